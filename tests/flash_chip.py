@@ -14,10 +14,11 @@ class FlashChip(UserContext):
     """`on_cut` is given what a cut before, or half way through, each operation would leave."""
 
     def __init__(self, monkeypatch, contents=None):
-        super().__init__(4096 * BLOCKS)
-        self.buffer = bytearray(contents or b"\xff" * 4096 * BLOCKS)
-        self.erases, self.on_cut = [0] * BLOCKS, lambda _: None
-        self.files = LittleFS(context=self, block_size=4096, block_count=BLOCKS, prog_size=256)
+        contents = contents or b"\xff" * 4096 * BLOCKS
+        super().__init__(len(contents))
+        self.buffer, blocks = bytearray(contents), len(contents) // 4096
+        self.erases, self.on_cut = [0] * blocks, lambda _: None
+        self.files = LittleFS(context=self, block_size=4096, block_count=blocks, prog_size=256)
         monkeypatch.setattr(latches, "os", SimpleNamespace(rename=self.files.rename))
         for module in (latches, sectors):
             monkeypatch.setattr(module, "open", self.open, raising=False)
@@ -46,7 +47,7 @@ class FlashChip(UserContext):
         return self._change(block * 4096, b"\xff" * 4096)
 
     def ioctl(self, *_):
-        return BLOCKS
+        return len(self.erases)
 
     def readblocks(self, block, into, offset):
         into[:] = self.buffer[block * 4096 + offset : block * 4096 + offset + len(into)]

@@ -4,7 +4,6 @@ import json
 import re
 import shutil
 import signal
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -12,6 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 from command_line import stellwerk
 from layouts import example, tables_of
 from live_box import LiveBox
+from places import RELEASED
 from serving import PATIENCE_S, panel
 from stellwerk._examples import EXAMPLES
 
@@ -204,7 +204,7 @@ def test_a_real_box_is_shown_and_the_picture_greys_when_either_link_is_lost(page
 
 
 def test_a_recording_and_a_log_can_be_scrubbed(page, tmp_path):
-    with panel("--open", Path(__file__).parent / "stored/recording-1.json") as (url, _):
+    with panel("--open", RELEASED / "recording.json") as (url, _):
         open_page(page, url)
         shows(page, "points", "P3", "normal")
         page.get_by_label("Step through the events").focus()

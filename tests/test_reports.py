@@ -10,6 +10,7 @@ from vcd.reader import TokenKind, tokenize
 
 from command_line import as_json, stellwerk
 from layouts import example
+from places import RELEASED
 from stellwerk._examples import EXAMPLES
 from stellwerk_hil._reports.recording import read_recording, scenario_in
 
@@ -57,7 +58,7 @@ def test_a_recorded_failure_replays_too(write_scenario, tmp_path):
 
 
 def test_a_recording_of_format_1_opens():
-    recording = read_recording(Path(__file__).parent / "stored/recording-1.json")
+    recording = read_recording(RELEASED / "recording.json")
     scenario = scenario_in(Path(), recording, recording.runs[0])
     assert (len(scenario.statements), len(recording.runs[0].moments)) > (3, 3)
 
@@ -73,7 +74,7 @@ def test_a_recording_of_format_1_opens():
     ],
 )
 def test_a_damaged_recording_is_refused(tmp_path, old, new, cause):
-    text = (Path(__file__).parent / "stored/recording-1.json").read_text(encoding="utf-8")
+    text = (RELEASED / "recording.json").read_text(encoding="utf-8")
     (tmp_path / "r.json").write_text(text.replace(old, new), encoding="utf-8")
     errors = stellwerk("replay", tmp_path / "r.json", status=2).stderr
     assert (cause in errors, "r.json" in errors) == (True, True)

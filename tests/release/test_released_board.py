@@ -1,0 +1,74 @@
+"""A board that a release flashed, with its latches and its log."""
+
+import json
+import lzma
+import shutil
+import struct
+from array import array
+
+import pytest
+
+from command_line import as_json
+from flash_chip import FlashChip
+from places import RELEASED
+from stellwerk._box.status import Notice
+from stellwerk._wiring.choosing import wiring_for
+from stellwerk_fw.board.ledger import Ledger
+from stellwerk_fw.board.sectors import Sectors
+from stellwerk_fw.box import journal, latches
+from stellwerk_fw.box.keeper import Keeper
+from stellwerk_fw.box.unit import Box
+from stellwerk_hil._benching import PinField
+from stellwerk_hil._emulator.cable import Cable
+from stellwerk_hil._emulator.image import emulator_image
+from stellwerk_hil._emulator.pico import Pico
+from surface import keys_in
+
+FLASH = lzma.decompress((RELEASED / "board-flash.xz").read_bytes())
+LOG = json.loads((RELEASED / "log.json").read_text())["entries"]
+KEYS = json.loads((RELEASED / "json-keys.json").read_text())
+
+
+def test_the_latch_file_and_the_ledger_open(monkeypatch):
+    tables = wiring_for(RELEASED / "garden.toml", None, None, remember=False).tables
+    numbers, chip = tables.numbering, FlashChip(monkeypatch, FLASH)
+    store = Keeper(latches.FILE, Ledger(Sectors(chip, "ledger")))
+    box = Box(array("H", tables.data), store)
+    latched = {numbers.names[each]: box.latch_of(each) for each in box.latching_elements()}
+    assert latched == {
+        "P1": latches.STORED_TRAILED,
+        "P2": latches.STORED_UNPROVED,
+        "B-A": latches.STORED_GIVEN_UP,
+    }
+    assert box.counters == [1, 1, 0]
+    entries = struct.iter_unpack(journal.ENTRY, store.since(0))
+    texts = [Notice.decode(numbers, code, element).text for *_, code, element in entries]
+    assert texts == [entry["text"] for entry in LOG]
+
+
+@pytest.mark.emulator
+def test_log_reads_the_released_build_and_flash_upgrades_it(tmp_path):
+    layout = shutil.copytree(RELEASED, tmp_path / "released") / "garden.toml"
+    field = PinField(wiring_for(layout, None, None), Pico(emulator_image()))
+    field.pico.disk = FLASH
+    field.connect()
+    field.scan(10)
+    with Cable(field.pico) as cable:
+        before = as_json("log", layout, "--port", cable.port)
+        flashed = as_json("flash", layout, "--port", cable.port)
+    assert before["entries"][: len(LOG)] == LOG
+    assert (set(KEYS["log"]) <= keys_in(before), set(KEYS["flash"]) <= keys_in(flashed)) == (
+        True,
+        True,
+    )
+
+    field.connect()
+    field.scan(10)
+    status = field.box.status()
+    assert (status.points("P1"), status.points("P2")) == ("trailed", "unproved")
+    assert (status.route("B-A"), status.resets, status.emergency_releases) == ("free", 1, 1)
+    with Cable(field.pico) as cable:
+        after = as_json("log", layout, "--port", cable.port)["entries"]
+    kept = len(before["entries"])
+    assert after[:kept] == before["entries"]
+    assert "started" in [entry["reason"] for entry in after[kept:]]
