@@ -17,10 +17,11 @@ test: lint types
 lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 
 # The firmware is checked once for each board, with its stubs in place of CPython's library.
 types: .venv/.tools $(STUB_BOARDS:%=.venv/stubs/%)
-	$(BIN)/mypy host hil/stellwerk_hil benchmarks tools
+	$(BIN)/mypy host hil/stellwerk_hil cli benchmarks tests/mutation
 	for board in $(STUB_BOARDS); do \
 	  MYPYPATH=.venv/stubs/$$board $(BIN)/mypy --custom-typeshed-dir .venv/stubs/$$board \
 	    --no-site-packages --cache-dir .mypy_cache/$$board firmware || exit 1; \
@@ -29,14 +30,15 @@ types: .venv/.tools $(STUB_BOARDS:%=.venv/stubs/%)
 	  --no-site-packages --cache-dir .mypy_cache/$(PICO) hil/stellwerk_fixture
 
 fuzz: .venv/.tools
-	$(BIN)/pytest -n 2 --hypothesis-profile long tests/test_random_*.py
+	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/test_random_working.py \
+	  tests/firmware/onboard/test_random_running.py
 
 mutants: .venv/.tools
-	$(BIN)/python tools/mutants.py
+	$(BIN)/python tests/mutation/run.py
 
 rig: .venv/.product
 	$(BIN)/stellwerk run $(SCENARIOS)/box --on emulator --fixture emulator
-	$(BIN)/stellwerk run $(SCENARIOS)/train --on emulator --fixture emulator --board tests/radio.box.toml
+	$(BIN)/stellwerk run $(SCENARIOS)/train --on emulator --fixture emulator --board tests/hil/radio.box.toml
 
 bench: .venv/.tools
 	$(BIN)/python benchmarks/host.py
@@ -44,7 +46,7 @@ bench: .venv/.tools
 	$(BIN)/python benchmarks/emulated.py
 
 clean:
-	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis .import_linter_cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -11,14 +11,14 @@ from stations import oberhausen
 from stellwerk._box.status import Command
 from stellwerk._control.derive import read_control_table
 from stellwerk._examples import EXAMPLES
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.rig import Rig
 from stellwerk._trains.model import CLASSES
 from stellwerk._wiring.choosing import wiring_for
 from stellwerk._wiring.model import Wiring
 from stellwerk_fw.link.radio import KEY_FILE
-from stellwerk_hil._benching import emulated_box, measure, quickened
 from stellwerk_hil._emulator.cab import PinCab
-from stellwerk_hil._rig import Rig
-from stellwerk_hil._targets.cpython import CPython
+from stellwerk_hil._measuring import emulated_box, measure, quickened
 
 LOOP = EXAMPLES / "layouts" / "loop.toml"
 _PHASES = 20

@@ -15,7 +15,7 @@ from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._examples import EXAMPLES
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests/support"))
 from live_box import LiveBox  # type: ignore[import-not-found]
 
 _TRIES = 40

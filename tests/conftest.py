@@ -4,10 +4,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from stellwerk._examples import EXAMPLES
-from stellwerk_hil._scenario.reader import read_scenario
-from stellwerk_hil._scenario.runner import run_scenario
-from stellwerk_hil._targets.cpython import CPython
-from stellwerk_hil._targets.micropython import MicroPython, find_micropython
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.micropython import MicroPython, find_micropython
+from stellwerk._scenario.reader import read_scenario
+from stellwerk._scenario.runner import run_scenario
 
 settings.register_profile(
     "seeded",

@@ -1,1 +1,1 @@
-"""The rig: runs the firmware against the simulated railway."""
+"""Tests boards: on their ports, on the emulator, through the fixture, and from pytest."""

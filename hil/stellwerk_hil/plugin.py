@@ -11,9 +11,9 @@ import pytest
 
 if TYPE_CHECKING:
     from stellwerk._box.tables import BoxTables
-    from stellwerk_hil._handles import Dut, Railway
-    from stellwerk_hil._scenario.script import Script
-    from stellwerk_hil._targets.base import Target
+    from stellwerk._rig.target import Target
+    from stellwerk._scenario.script import Script
+    from stellwerk_hil._plugin_objects import Dut, Railway
 
 _TARGET = pytest.StashKey["Target"]()
 
@@ -66,8 +66,8 @@ class _ScenarioItem(pytest.Item):
     def runtest(self) -> None:
         from stellwerk._link import LinkError
         from stellwerk._mistakes import BadInputError
-        from stellwerk_hil._scenario.reader import read_scenario
-        from stellwerk_hil._scenario.runner import run_scenario
+        from stellwerk._scenario.reader import read_scenario
+        from stellwerk._scenario.runner import run_scenario
 
         try:
             failure: object = run_scenario(
@@ -109,7 +109,7 @@ def _tables_for(request: pytest.FixtureRequest) -> "BoxTables":
 
 @pytest.fixture
 def _stellwerk_script(request: pytest.FixtureRequest) -> Iterator["Script"]:
-    from stellwerk_hil._scenario.script import Script
+    from stellwerk._scenario.script import Script
 
     with _target_of(request.config).open_rig(_tables_for(request)) as rig:
         yield Script(rig)
@@ -118,7 +118,7 @@ def _stellwerk_script(request: pytest.FixtureRequest) -> Iterator["Script"]:
 @pytest.fixture
 def dut(_stellwerk_script: "Script") -> "Dut":
     """The signal box under test, whatever runs it."""
-    from stellwerk_hil._handles import Dut
+    from stellwerk_hil._plugin_objects import Dut
 
     return Dut(_stellwerk_script)
 
@@ -126,7 +126,7 @@ def dut(_stellwerk_script: "Script") -> "Dut":
 @pytest.fixture
 def railway(_stellwerk_script: "Script") -> "Railway":
     """The simulated railway around `dut`."""
-    from stellwerk_hil._handles import Railway
+    from stellwerk_hil._plugin_objects import Railway
 
     return Railway(_stellwerk_script)
 
@@ -136,7 +136,7 @@ def random_working(request: pytest.FixtureRequest) -> Callable[..., None]:
     """Call it to try the layout with random commands, trains and faults. It needs Hypothesis."""
     from hypothesis import strategies
 
-    from stellwerk_hil._random_working import work_at_random
+    from stellwerk._random_working import work_at_random
 
     tables, target = strategies.just(_tables_for(request)), _target_of(request.config)
     return lambda runs=20: work_at_random(tables, [target], runs)

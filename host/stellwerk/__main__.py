@@ -1,3 +1,3 @@
-from stellwerk._cli import main
+from stellwerk_cli import main
 
 main()

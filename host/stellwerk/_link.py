@@ -3,6 +3,7 @@
 import secrets
 import struct
 import time
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from stellwerk._mistakes import printable
@@ -33,6 +34,10 @@ class Port(Protocol):
     def write(self, data: bytes, /) -> int | None: ...
 
 
+class ClosablePort(Port, Protocol):
+    def close(self) -> None: ...
+
+
 class Greeting(NamedTuple):
     checksum: int
     is_bench: bool
@@ -50,8 +55,17 @@ class Figures(NamedTuple):
 
 
 class Link:
-    def __init__(self, port: Port, patience_s: float = 1.0, tries: int = 5) -> None:
+    """`clock_s` measures the patience. An emulated board has its own, however slow the host is."""
+
+    def __init__(
+        self,
+        port: Port,
+        patience_s: float = 1.0,
+        tries: int = 5,
+        clock_s: Callable[[], float] = time.monotonic,
+    ) -> None:
         self.port = port
+        self._clock_s = clock_s
         self._patience_s = patience_s
         self._tries = tries
         self._deframer = Deframer(_LONGEST_REPLY)
@@ -97,8 +111,8 @@ class Link:
         raise LinkError(f"the board gave no answer in {self._tries * self._patience_s:g} s")
 
     def _await_reply(self) -> bytes | None:
-        deadline = time.monotonic() + self._patience_s
-        while time.monotonic() < deadline:
+        deadline = self._clock_s() + self._patience_s
+        while self._clock_s() < deadline:
             data = self.port.read(1)
             for message in self._deframer.feed(data + self.port.read(self.port.in_waiting)):
                 if len(message) < messages.HEADER_BYTES:

@@ -16,12 +16,12 @@ from stellwerk._wiring.choosing import wiring_for
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.sectors import Sectors
 from stellwerk_fw.box import journal, latches
-from stellwerk_fw.box.keeper import Keeper
+from stellwerk_fw.box.flash_store import FlashStore
 from stellwerk_fw.box.unit import Box
-from stellwerk_hil._benching import PinField
 from stellwerk_hil._emulator.cable import Cable
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
+from stellwerk_hil._measuring import PinField
 from surface import keys_in
 
 FLASH = lzma.decompress((RELEASED / "board-flash.xz").read_bytes())
@@ -32,7 +32,7 @@ KEYS = json.loads((RELEASED / "json-keys.json").read_text())
 def test_the_latch_file_and_the_ledger_open(monkeypatch):
     tables = wiring_for(RELEASED / "garden.toml", None, None, remember=False).tables
     numbers, chip = tables.numbering, FlashChip(monkeypatch, FLASH)
-    store = Keeper(latches.FILE, Ledger(Sectors(chip, "ledger")))
+    store = FlashStore(latches.FILE, Ledger(Sectors(chip, "ledger")))
     box = Box(array("H", tables.data), store)
     latched = {numbers.names[each]: box.latch_of(each) for each in box.latching_elements()}
     assert latched == {

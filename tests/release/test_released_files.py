@@ -10,8 +10,8 @@ from typer.main import get_command
 from command_line import as_json, stellwerk
 from layouts import example, random_layout, tables_of
 from places import RELEASED
-from stellwerk._cli.app import app
 from stellwerk._onboard.maps import pack_maps
+from stellwerk_cli._app import app
 from surface import keys_in, parameters_of
 
 

@@ -6,7 +6,7 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 from machine import WDT
 
 from stellwerk_fw.board.console import Console
-from stellwerk_fw.board.meter import Meter
+from stellwerk_fw.link.meter import Meter
 from stellwerk_fw.link.session import Session
 
 # Longer than the slowest flash erase, with its bookkeeping.

@@ -1,7 +1,8 @@
 """When a signal may show proceed, and which aspect it then shows."""
 
-from stellwerk_fw.box.codes import DIVERGING, NEXT_CLEAR, PROCEED
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.box.lists import find
+from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR, PROCEED
+from stellwerk_fw.rules.fields import (
     APPROACHED,
     ASPECT,
     AUTOMATIC,
@@ -43,7 +44,6 @@ from stellwerk_fw.box.fields import (
     UNPROVED,
     WANTED,
 )
-from stellwerk_fw.box.lists import find
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 

@@ -1,7 +1,10 @@
 """How far one train may go. It reads what the last scan decided, and can only add locks."""
 
-from stellwerk_fw.box.claims import Train
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.box.train_reports import Train
+from stellwerk_fw.box.unit import Box
+from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
+from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
+from stellwerk_fw.rules.fields import (
     ASPECT,
     BOX,
     EMERGENCY,
@@ -20,9 +23,6 @@ from stellwerk_fw.box.fields import (
     TRAILED,
     UNPROVED,
 )
-from stellwerk_fw.box.unit import Box
-from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
-from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
 
 # A train holds two plans of this many, and each way may add three cells to each.
 MOST_WAYS = 40

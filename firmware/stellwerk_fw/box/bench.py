@@ -1,13 +1,12 @@
 """The bench build: the host supplies the inputs and the time, and the box runs in lockstep."""
 
+import gc
 import os
 import struct
 from binascii import crc32
 
 from stellwerk_fw import line
 from stellwerk_fw.box import latches, tables
-from stellwerk_fw.box.codes import NO_COMMAND
-from stellwerk_fw.box.fields import SCAN_MS
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import (
@@ -19,6 +18,8 @@ from stellwerk_fw.link.messages import (
     RADIO,
     RESTART,
 )
+from stellwerk_fw.rules.codes import NO_COMMAND
+from stellwerk_fw.rules.fields import SCAN_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,9 +46,25 @@ class _Memory(latches.Store):
 class Bench(Server):
     flags = BENCH
 
-    def __init__(self, box: Box) -> None:
+    def __init__(self, box: Box, folder: str = "") -> None:
         super().__init__(box, max(_FIELD_BYTES + len(box.inputs), _LONGEST_HEARD))
-        self.dispatcher: Dispatcher | None = None
+        self._folder = folder
+        self._dispatcher: Dispatcher | None = None
+
+    @property
+    def dispatcher(self) -> "Dispatcher | None":
+        """It is loaded for the first train, so a large station has room to run without.
+
+        A box that has no map serves no trains.
+        """
+        if not self._dispatcher and line.FILE in os.listdir(self._folder or "."):
+            gc.collect()
+            from stellwerk_fw.box.dispatcher import Dispatcher
+            from stellwerk_fw.link.radio import open_radio_end
+
+            track = line.Line(self._folder + line.FILE)
+            self._dispatcher = Dispatcher(self.box, track, open_radio_end(self._folder, track))
+        return self._dispatcher
 
     def handle(self, kind: int, payload: bytes) -> None:
         if kind == RADIO and self.dispatcher and len(payload) >= 2:
@@ -94,8 +111,8 @@ class Bench(Server):
         del self.box, self.log  # a large station's state does not fit twice
         self.box = Box(table, _Memory(stored))
         self.log = self.box.journal
-        if self.dispatcher:
-            self.dispatcher = self.dispatcher.restarted(self.box)
+        if self._dispatcher:
+            self._dispatcher = self._dispatcher.restarted(self.box)
 
     def step(self, elapsed_ms: int, command: int, element: int) -> int:
         reason = self.scan(elapsed_ms, command, element)
@@ -121,21 +138,5 @@ def _work_radio(dispatcher: "Dispatcher", request: bytes) -> bytes:
 
 def open_bench(folder: str, build: "type[Bench]" = Bench) -> Bench:
     """`folder` is empty, or ends in a slash."""
-    bench = build(open_box(folder))
-    bench.dispatcher = open_dispatcher(folder, bench.box)
-    return bench
-
-
-def open_box(folder: str) -> Box:
-    return Box(tables.load_tables(folder + tables.FILE), latches.Store(folder + latches.FILE))
-
-
-def open_dispatcher(folder: str, box: Box) -> "Dispatcher | None":
-    """A box that has no map serves no trains."""
-    if line.FILE not in os.listdir(folder or "."):
-        return None
-    from stellwerk_fw.box.dispatcher import Dispatcher
-    from stellwerk_fw.link.radio import open_radio_end
-
-    track = line.Line(folder + line.FILE)
-    return Dispatcher(box, track, open_radio_end(folder, track))
+    table = tables.load_tables(folder + tables.FILE)
+    return build(Box(table, latches.Store(folder + latches.FILE)), folder)

@@ -4,9 +4,8 @@ import gc
 
 import micropython
 
-from stellwerk_fw.board.meter import Meter
-from stellwerk_fw.box.bench import Bench, open_box, open_dispatcher
-from stellwerk_fw.link.messages import RADIO
+from stellwerk_fw.box.bench import Bench, open_bench
+from stellwerk_fw.link.meter import Meter
 from stellwerk_fw.link.stdio import serve
 
 
@@ -14,13 +13,6 @@ class _StrictBench(Bench):
     """Scans with the heap locked, so that every run also shows that a scan allocates nothing."""
 
     meter: Meter
-
-    def handle(self, kind: int, payload: bytes) -> None:
-        """The radio is loaded for the first train, so a large station has room to run without."""
-        if kind == RADIO and not self.dispatcher:
-            gc.collect()
-            self.dispatcher = open_dispatcher("", self.box)
-        Bench.handle(self, kind, payload)
 
     def scan(self, elapsed_ms: int, command: int, element: int) -> int:
         self.meter.begin()
@@ -34,6 +26,6 @@ class _StrictBench(Bench):
 
 def main() -> None:
     gc.collect()
-    bench = _StrictBench(open_box(""))
+    bench = open_bench("", _StrictBench)
     bench.meter = Meter()
     serve(bench)

@@ -1,7 +1,7 @@
 """Levers and push-buttons. A movement asks the box once, and the box may refuse."""
 
-from stellwerk_fw.box.codes import CANCEL, NO_COMMAND, RELEASE, SET
 from stellwerk_fw.drivers.field import Field
+from stellwerk_fw.rules.codes import CANCEL, NO_COMMAND, RELEASE, SET
 from stellwerk_fw.subset import ptr8, viper
 
 # The first two controls are keys, which are held while another is worked.

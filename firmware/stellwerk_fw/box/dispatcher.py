@@ -6,9 +6,8 @@ All its work is done in `work`, a short step at a time, in whatever time the sca
 import struct
 
 from stellwerk_fw.box.authority import Walk
-from stellwerk_fw.box.claims import Train
-from stellwerk_fw.box.fields import FLAGS, OCCUPIED, RESERVED_FOR
 from stellwerk_fw.box.tables import checksum_of
+from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import ANSWER_MS, BOX_CHECKSUM, Line
 from stellwerk_fw.link.radio import (
@@ -27,6 +26,7 @@ from stellwerk_fw.link.radio import (
     WANTS_TO_MOVE,
     RadioEnd,
 )
+from stellwerk_fw.rules.fields import FLAGS, OCCUPIED, RESERVED_FOR
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

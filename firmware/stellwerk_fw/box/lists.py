@@ -6,7 +6,7 @@ A list of sections or signals is the number of runs, the number of elements, the
 last address of each run, which may ascend or descend. Runs let a large station fit in a Pico.
 """
 
-from stellwerk_fw.box.fields import FLAGS, HOLDER, ROW
+from stellwerk_fw.rules.fields import FLAGS, HOLDER, ROW
 from stellwerk_fw.subset import ptr16, ptr32, viper
 
 

@@ -1,6 +1,7 @@
 """What a held route locks. Locks are never stored: each scan derives them from the routes."""
 
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.box.lists import find, mark
+from stellwerk_fw.rules.fields import (
     FLAGS,
     FLANK_POINTS,
     FLANK_PROTECTED,
@@ -24,7 +25,6 @@ from stellwerk_fw.box.fields import (
     ROUTE_SECTIONS,
     WANTED,
 )
-from stellwerk_fw.box.lists import find, mark
 from stellwerk_fw.subset import ptr16, ptr32, viper
 
 

@@ -4,7 +4,8 @@ Part names are those of Kohlfürst, "Die elektrische Verkettung an den Westingho
 und Weichenstellhebeln" (1908).
 """
 
-from stellwerk_fw.box.codes import (
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AIR_LOW,
     BELL,
@@ -22,7 +23,7 @@ from stellwerk_fw.box.codes import (
     WHITE_MINUS,
     WHITE_PLUS,
 )
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.fields import (
     BOX,
     ELECTRIC,
     FAILED,
@@ -51,7 +52,6 @@ from stellwerk_fw.box.fields import (
     UNCHECKED,
     UNPROVED,
 )
-from stellwerk_fw.box.refusals import refuse
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 

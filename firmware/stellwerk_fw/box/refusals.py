@@ -1,6 +1,6 @@
 """Every refusal names the element in the way, and the route that holds it if one does."""
 
-from stellwerk_fw.box.fields import BOX, REFUSED_ELEMENT, REFUSED_HOLDER
+from stellwerk_fw.rules.fields import BOX, REFUSED_ELEMENT, REFUSED_HOLDER
 from stellwerk_fw.subset import ptr32, viper
 
 

@@ -1,7 +1,10 @@
 """How a route is freed: by its train, by cancelling, or by the emergency release."""
 
-from stellwerk_fw.box.codes import ACCEPTED, NOT_LOCKED
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.box.lists import find, flags_at
+from stellwerk_fw.box.locking import find_in_overlap, lock_route
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
+from stellwerk_fw.rules.fields import (
     APPROACHED,
     ARRIVED,
     AUTOMATIC,
@@ -39,9 +42,6 @@ from stellwerk_fw.box.fields import (
     TIMER,
     WANTED,
 )
-from stellwerk_fw.box.lists import find, flags_at
-from stellwerk_fw.box.locking import find_in_overlap, lock_route
-from stellwerk_fw.box.refusals import refuse
 from stellwerk_fw.subset import ptr16, ptr32, viper
 
 

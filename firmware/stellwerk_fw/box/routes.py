@@ -1,6 +1,10 @@
 """Setting a route: it is granted whole, at once, or refused. Nothing is queued."""
 
-from stellwerk_fw.box.codes import (
+from stellwerk_fw.box.lists import find, mark
+from stellwerk_fw.box.locking import find_in_overlap, lock_route
+from stellwerk_fw.box.points import refuse_throw, throw
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.rules.codes import (
     ACCEPTED,
     NO_SUCH_COMMAND,
     POINTS_TRAILED,
@@ -12,7 +16,7 @@ from stellwerk_fw.box.codes import (
     SECTION_START_LOCKED,
     STARTING_UP,
 )
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.fields import (
     APPROACHED,
     ASKED_AS_ENTRY,
     ASKED_AS_EXIT,
@@ -56,10 +60,6 @@ from stellwerk_fw.box.fields import (
     UNPROVED,
     WANTED,
 )
-from stellwerk_fw.box.lists import find, mark
-from stellwerk_fw.box.locking import find_in_overlap, lock_route
-from stellwerk_fw.box.points import refuse_throw, throw
-from stellwerk_fw.box.refusals import refuse
 from stellwerk_fw.subset import ptr16, ptr32, viper
 
 

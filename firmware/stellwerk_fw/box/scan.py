@@ -1,7 +1,15 @@
 """One scan of the box: a pure step from state, inputs and one command to state and outputs."""
 
 from stellwerk_fw.box.aspects import clear_signals
-from stellwerk_fw.box.codes import (
+from stellwerk_fw.box.points import check_points, drive_points, pull_lever, reset_points
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.box.release import give_up_route, hold_routes
+from stellwerk_fw.box.routes import request_route
+from stellwerk_fw.box.sections import read_track_circuits
+from stellwerk_fw.box.signals import check_signals, drive_signals
+from stellwerk_fw.box.startup import begin, hold_stretches, release_stretches
+from stellwerk_fw.box.yards import drive_retarders, reset_yard, watch_yards
+from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AIR_OK,
     ALL_STOP,
@@ -18,7 +26,7 @@ from stellwerk_fw.box.codes import (
     SET,
     WIRING_FAULT,
 )
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.fields import (
     AIR_SWITCH,
     ASKED_FOR_RELEASE,
     BAD_WIRING,
@@ -42,14 +50,6 @@ from stellwerk_fw.box.fields import (
     STOPPING_ALL,
     YARD_ROW,
 )
-from stellwerk_fw.box.points import check_points, drive_points, pull_lever, reset_points
-from stellwerk_fw.box.refusals import refuse
-from stellwerk_fw.box.release import give_up_route, hold_routes
-from stellwerk_fw.box.routes import request_route
-from stellwerk_fw.box.sections import read_track_circuits
-from stellwerk_fw.box.signals import check_signals, drive_signals
-from stellwerk_fw.box.startup import begin, hold_stretches, release_stretches
-from stellwerk_fw.box.yards import drive_retarders, reset_yard, watch_yards
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 

@@ -1,7 +1,7 @@
 """Track circuits."""
 
-from stellwerk_fw.box.codes import TRACK_CLEAR
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.codes import TRACK_CLEAR
+from stellwerk_fw.rules.fields import (
     CLEAR_MS,
     FIRST_POINTS,
     FIRST_SECTION,

@@ -2,7 +2,6 @@
 
 import struct
 
-from stellwerk_fw.box.codes import ACCEPTED, NO_COMMAND
 from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import (
@@ -17,11 +16,12 @@ from stellwerk_fw.link.messages import (
     STATUS_REPLY,
 )
 from stellwerk_fw.link.session import Session, identity
+from stellwerk_fw.rules.codes import ACCEPTED, NO_COMMAND
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from stellwerk_fw.box.flash_store import FlashStore
     from stellwerk_fw.box.journal import Journal
-    from stellwerk_fw.box.keeper import Keeper
 
 
 class Server(Session):
@@ -32,7 +32,7 @@ class Server(Session):
     def __init__(self, box: Box, longest_payload: int = 16) -> None:
         super().__init__(longest_payload)
         self.box = box
-        self.log: Journal | Keeper = box.journal
+        self.log: Journal | FlashStore = box.journal
         self.command = NO_COMMAND
         self.element = 0
 

@@ -7,12 +7,12 @@ from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.loop import Loop
 from stellwerk_fw.board.sectors import Sectors, board_flash
 from stellwerk_fw.box import latches, tables
-from stellwerk_fw.box.codes import ALL_STOP, CRASHED, NO_COMMAND, WATCHDOG_RESET, WIRING_FAULT
-from stellwerk_fw.box.fields import BOX, FIRST_SIGNAL, SCAN_MS
-from stellwerk_fw.box.keeper import Keeper
+from stellwerk_fw.box.flash_store import FlashStore
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import NOT_PROVED
+from stellwerk_fw.rules.codes import ALL_STOP, CRASHED, NO_COMMAND, WATCHDOG_RESET, WIRING_FAULT
+from stellwerk_fw.rules.fields import BOX, FIRST_SIGNAL, SCAN_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,12 +27,12 @@ _CHORE_MS = 3
 
 
 class BoxLoop(Loop):
-    def __init__(self, build: "Build", field: "Field", box: Box, keeper: Keeper) -> None:
+    def __init__(self, build: "Build", field: "Field", box: Box, store: FlashStore) -> None:
         self._server = Server(box)
-        self._server.log = keeper
+        self._server.log = store
         self._server.flags = 0 if build["proved"] else NOT_PROVED
         super().__init__(self._server, box.table[SCAN_MS], _CHORE_MS)
-        self._box, self._field, self._keeper = box, field, keeper
+        self._box, self._field, self._store = box, field, store
         self._controls: Any = None
         self._solenoids: Any = None
         self._radio: Any = None
@@ -50,9 +50,9 @@ class BoxLoop(Loop):
         else:
             box.outputs = field.source
         if "radio" in build:
-            from stellwerk_fw.box.radio_post import RadioPost
+            from stellwerk_fw.box.radio_link import RadioLink
 
-            self._radio = RadioPost(box, build["radio"])
+            self._radio = RadioLink(box, build["radio"])
 
     def scan(self, elapsed_ms: int) -> None:
         # With the heap locked, calls keep their frames on the stack, which is much quicker.
@@ -67,7 +67,7 @@ class BoxLoop(Loop):
         field.read(box.inputs)
         if field.is_faulty:
             box.inputs[BOX] |= WIRING_FAULT | ALL_STOP if field.has_lost_outputs else WIRING_FAULT
-        if self._keeper.is_stuck:
+        if self._store.is_stuck:
             box.inputs[BOX] |= ALL_STOP
         # The lever frame comes before the host, whose command can wait a scan.
         asker = self._controls
@@ -90,20 +90,20 @@ class BoxLoop(Loop):
             self._server.answer(self._verdict)
             self._verdict = -1
             return True
-        keeper = self._keeper
-        if keeper.wants_to_erase and self._has_scanned:
+        store = self._store
+        if store.wants_to_erase and self._has_scanned:
             outputs = self._box.outputs
             shows_proceed = any(outputs[self._box.table[FIRST_SIGNAL] :])
             self._stopped_scans = 0 if shows_proceed else self._stopped_scans + 1
             if self._stopped_scans >= _STOPPED_SCANS:
-                keeper.erase()
+                store.erase()
                 self._stopped_scans = 0  # so that scans come between one erase and the next
         self._has_scanned = False
-        return keeper.work() or bool(self._radio and self._radio.work())
+        return store.work() or bool(self._radio and self._radio.work())
 
     def note_crash(self) -> None:
         self._box.journal.record(CRASHED, BOX)
-        while self._keeper.work():
+        while self._store.work():
             pass
 
 
@@ -111,9 +111,9 @@ def open_loop(build: "Build", field: "Field") -> BoxLoop:
     table = tables.load_tables(tables.FILE)
     if tables.checksum_of(table) != build["checksum"]:
         raise ValueError("the tables are for another build")
-    keeper = Keeper(latches.FILE, Ledger(Sectors(board_flash(), "ledger")))
-    box = Box(table, keeper)
+    store = FlashStore(latches.FILE, Ledger(Sectors(board_flash(), "ledger")))
+    box = Box(table, store)
     if machine.reset_cause() == machine.WDT_RESET:
         box.journal.record(WATCHDOG_RESET, BOX)
-    keeper.begin(box)
-    return BoxLoop(build, field, box, keeper)
+    store.begin(box)
+    return BoxLoop(build, field, box, store)

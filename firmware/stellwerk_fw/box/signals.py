@@ -1,7 +1,7 @@
 """Signals: their own return check, and the lamps."""
 
-from stellwerk_fw.box.codes import BELL, STOP_PROVED
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.codes import BELL, STOP_PROVED
+from stellwerk_fw.rules.fields import (
     ASPECT,
     COMMANDED_OFF,
     FAILED,

@@ -1,7 +1,9 @@
 """Start-up: a train may still be running on a route that the box has forgotten."""
 
-from stellwerk_fw.box.codes import ACCEPTED, NORMAL, NOT_LOCKED, REVERSE
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.box.lists import find, mark
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.rules.codes import ACCEPTED, NORMAL, NOT_LOCKED, REVERSE
+from stellwerk_fw.rules.fields import (
     ASKED_FOR_RELEASE,
     BOX,
     CANCELLED,
@@ -38,8 +40,6 @@ from stellwerk_fw.box.fields import (
     UNPROVED,
     WANTED,
 )
-from stellwerk_fw.box.lists import find, mark
-from stellwerk_fw.box.refusals import refuse
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 

@@ -2,7 +2,16 @@
 
 from array import array
 
-from stellwerk_fw.box.codes import (
+from stellwerk_fw.box.journal import Journal
+from stellwerk_fw.box.latches import (
+    STORED_GIVEN_UP,
+    STORED_TRAILED,
+    STORED_UNPROVED,
+    Store,
+)
+from stellwerk_fw.box.scan import scan
+from stellwerk_fw.box.tables import checksum_of
+from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AIR_LOW,
     BOX_STARTED,
@@ -19,7 +28,7 @@ from stellwerk_fw.box.codes import (
     STORE_UNREADABLE,
     TIMED_CANCEL,
 )
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.fields import (
     BAD_WIRING,
     BOX,
     CANCELLED,
@@ -49,15 +58,6 @@ from stellwerk_fw.box.fields import (
     UNPROVED,
     WANTED,
 )
-from stellwerk_fw.box.journal import Journal
-from stellwerk_fw.box.latches import (
-    STORED_GIVEN_UP,
-    STORED_TRAILED,
-    STORED_UNPROVED,
-    Store,
-)
-from stellwerk_fw.box.scan import scan
-from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False

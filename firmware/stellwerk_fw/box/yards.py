@@ -4,7 +4,9 @@ A yard's signal is an automatic one whose route is the blocking distance, so onl
 into that. A hold order is the cancelling of that route.
 """
 
-from stellwerk_fw.box.codes import (
+from stellwerk_fw.box.lists import find, flags_at, mark
+from stellwerk_fw.box.refusals import refuse
+from stellwerk_fw.rules.codes import (
     ACCEPTED,
     BELL,
     CUT_MAY_BE_MOVING,
@@ -14,7 +16,7 @@ from stellwerk_fw.box.codes import (
     SECTION_OCCUPIED,
     STARTING_UP,
 )
-from stellwerk_fw.box.fields import (
+from stellwerk_fw.rules.fields import (
     ADMITTED,
     BOX,
     BOX_ROW,
@@ -46,8 +48,6 @@ from stellwerk_fw.box.fields import (
     YARD_ROW,
     YARD_RUN,
 )
-from stellwerk_fw.box.lists import find, flags_at, mark
-from stellwerk_fw.box.refusals import refuse
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 

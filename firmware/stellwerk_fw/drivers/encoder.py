@@ -5,7 +5,7 @@ from time import ticks_us
 
 from machine import Pin, disable_irq, enable_irq
 
-from stellwerk_fw.onboard.codes import TICKS_MASK
+from stellwerk_fw.link.cab_codes import TICKS_MASK
 
 # The place in a turn of the Gray code, for the levels of channels A and B.
 _PHASES = b"\x00\x03\x01\x02"

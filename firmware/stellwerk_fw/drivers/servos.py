@@ -1,6 +1,6 @@
 """Points worked by a servo, walked from end to end. With neither valve it gets no pulses."""
 
-from stellwerk_fw.box.codes import NORMAL, REVERSE
+from stellwerk_fw.rules.codes import NORMAL, REVERSE
 
 PERIOD_US = 20_000
 

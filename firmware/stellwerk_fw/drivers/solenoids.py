@@ -2,8 +2,8 @@
 
 from array import array
 
-from stellwerk_fw.box.fields import POSITION, THROWING
 from stellwerk_fw.drivers.mapping import copy
+from stellwerk_fw.rules.fields import POSITION, THROWING
 from stellwerk_fw.subset import ptr8, ptr16, viper
 
 

@@ -2,7 +2,7 @@
 
 from machine import ADC, PWM, Pin
 
-from stellwerk_fw.onboard.codes import TRACTION
+from stellwerk_fw.link.cab_codes import TRACTION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

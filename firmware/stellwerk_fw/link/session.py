@@ -23,7 +23,7 @@ from stellwerk_fw.link.messages import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.meter import Meter
+    from stellwerk_fw.link.meter import Meter
 
 # A host that stops reading loses its oldest replies, and may ask again.
 _MOST_UNSENT = 4

@@ -1,6 +1,6 @@
 """Decides on the two brakes. Each has its own reason, and neither depends on the other."""
 
-from stellwerk_fw.onboard.codes import (
+from stellwerk_fw.link.cab_codes import (
     ALL_WELL,
     EMERGENCY_OVERSPEED,
     EMERGENCY_RELEASED,

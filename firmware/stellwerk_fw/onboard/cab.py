@@ -1,7 +1,7 @@
 """The cab signal, after "Lokomotivsignale in Frankreich" (1920): a caution must be acknowledged."""
 
-from stellwerk_fw.box.codes import NEXT_CLEAR, PROCEED
-from stellwerk_fw.onboard.codes import CAB_CLEAR, CAB_PROCEED, CAB_STOP, HORN
+from stellwerk_fw.link.cab_codes import CAB_CLEAR, CAB_PROCEED, CAB_STOP, HORN
+from stellwerk_fw.rules.codes import NEXT_CLEAR, PROCEED
 
 _ACKNOWLEDGE_WITHIN_S = 5.0
 

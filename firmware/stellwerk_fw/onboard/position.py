@@ -1,7 +1,7 @@
 """Where the head is: an interval that grows with the run, and that each balise narrows."""
 
 from stellwerk_fw.line import BOUNDARY
-from stellwerk_fw.onboard.codes import ALL_WELL, BALISES_MISSED, OFF_THE_MAP, WRONG_BALISE
+from stellwerk_fw.link.cab_codes import ALL_WELL, BALISES_MISSED, OFF_THE_MAP, WRONG_BALISE
 from stellwerk_fw.onboard.path import Path
 from stellwerk_fw.onboard.schima import Stock
 

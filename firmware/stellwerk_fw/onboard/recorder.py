@@ -2,7 +2,7 @@
 
 import struct
 
-from stellwerk_fw.onboard.codes import NOTED_MESSAGE, NOTED_OUTPUTS, NOTED_SPEED, NOTED_SWITCHES
+from stellwerk_fw.link.cab_codes import NOTED_MESSAGE, NOTED_OUTPUTS, NOTED_SPEED, NOTED_SWITCHES
 
 CAPACITY = 512
 ENTRY = "<IIBHI"  # serial number, tenths of a second since start-up, kind, tenths of km/h, value

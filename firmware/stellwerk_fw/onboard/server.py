@@ -16,8 +16,8 @@ from stellwerk_fw.onboard.unit import Unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from stellwerk_fw.onboard.flash_recorder import FlashRecorder
     from stellwerk_fw.onboard.recorder import Recorder
-    from stellwerk_fw.onboard.tape import Tape
 
 
 class Server(Session):
@@ -26,7 +26,7 @@ class Server(Session):
     def __init__(self, unit: Unit, longest_payload: int = 16) -> None:
         super().__init__(longest_payload)
         self.unit = unit
-        self.log: Recorder | Tape = unit.recorder
+        self.log: Recorder | FlashRecorder = unit.recorder
 
     def handle(self, kind: int, payload: bytes) -> None:
         if kind == HELLO:

@@ -9,15 +9,15 @@ from stellwerk_fw.board.sectors import Sectors, board_flash
 from stellwerk_fw.drivers.encoder import Encoder
 from stellwerk_fw.drivers.modem import open_modem
 from stellwerk_fw.drivers.rfid import TagReader
-from stellwerk_fw.onboard.assembly import open_unit
-from stellwerk_fw.onboard.codes import (
+from stellwerk_fw.link.cab_codes import (
     BACKWARD,
     FORWARD,
     NOTED_START,
     SERVICE_RELEASED,
 )
+from stellwerk_fw.onboard.assembly import open_unit
+from stellwerk_fw.onboard.flash_recorder import FlashRecorder
 from stellwerk_fw.onboard.server import Server
-from stellwerk_fw.onboard.tape import Tape
 from stellwerk_fw.onboard.unit import CYCLE_MS, Unit
 
 TYPE_CHECKING = False
@@ -39,11 +39,13 @@ class OnboardLoop(Loop):
         self._tags = TagReader(build["rfid"])
         self._modem = open_modem(build["radio"])
         self._switches = bytearray(1)
-        self._tape = server.log = Tape(unit.recorder, Ledger(Sectors(board_flash(), "ledger")))
+        self._stored = server.log = FlashRecorder(
+            unit.recorder, Ledger(Sectors(board_flash(), "ledger"))
+        )
         self._has_cycled = False
         self._planned = 0
         unit.recorder.note(NOTED_START, 0)
-        while self._tape.work(True):
+        while self._stored.work(True):
             pass
 
     def scan(self, elapsed_ms: int) -> None:
@@ -61,14 +63,14 @@ class OnboardLoop(Loop):
     def do_chore(self) -> bool:
         unit = self._unit
         if not self._has_cycled:
-            return self._plan() or self._tape.work(False)
+            return self._plan() or self._stored.work(False)
         self._has_cycled = False
         unit.talk(self._modem.hear())
         if unit.authority.unsent:
             self._modem.send(unit.authority.unsent)
             unit.authority.unsent = b""
         if unit.wheel.at_rest and not unit.outputs & SERVICE_RELEASED:
-            self._tape.work(True)
+            self._stored.work(True)
         return True
 
     def _plan(self) -> bool:

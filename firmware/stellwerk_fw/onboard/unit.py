@@ -1,11 +1,7 @@
 """One cycle of the onboard unit: from the wheel, the tags, the radio and the cab to the outputs."""
 
 from stellwerk_fw.line import Line
-from stellwerk_fw.link.radio import IS_MOVING, UNSURE, WANTS_TO_MOVE, RadioEnd
-from stellwerk_fw.onboard.authority import Authority
-from stellwerk_fw.onboard.brakes import Brakes
-from stellwerk_fw.onboard.cab import CabSignal
-from stellwerk_fw.onboard.codes import (
+from stellwerk_fw.link.cab_codes import (
     ACKNOWLEDGE,
     ALL_WELL,
     ASK_ACKNOWLEDGE,
@@ -38,6 +34,10 @@ from stellwerk_fw.onboard.codes import (
     WHEEL_NEVER_TURNED,
     WHEEL_SILENT,
 )
+from stellwerk_fw.link.radio import IS_MOVING, UNSURE, WANTS_TO_MOVE, RadioEnd
+from stellwerk_fw.onboard.authority import Authority
+from stellwerk_fw.onboard.brakes import Brakes
+from stellwerk_fw.onboard.cab import CabSignal
 from stellwerk_fw.onboard.locating import Locator
 from stellwerk_fw.onboard.margins import WALKING_MPS
 from stellwerk_fw.onboard.planner import Planner

@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from stellwerk_fw.onboard.codes import TICKS_HALF, TICKS_MASK
+from stellwerk_fw.link.cab_codes import TICKS_HALF, TICKS_MASK
 from stellwerk_fw.onboard.schima import Stock
 
 _AT_REST_S = 1.0

@@ -3,7 +3,6 @@
 from functools import partial
 
 from stellwerk._flashing.building import service_build
-from stellwerk._link import Link
 from stellwerk._onboard.client import Display, OnboardClient
 from stellwerk._onboard.maps import pack_maps
 from stellwerk._sim.sensors import tag_frame
@@ -13,7 +12,6 @@ from stellwerk_fw.onboard.wheel import ticks_between
 from stellwerk_hil._emulator.harness import Harness
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
-from stellwerk_hil._targets.emulator import PATIENCE_S
 
 _GRAY_CODE = ((False, False), (True, False), (True, True), (False, True))
 _BYTE_NS = 1_042_000
@@ -36,7 +34,7 @@ class PinCab(OnboardClient):
         self._radio.on_byte = self._spoken.append
         self._turn(0)
         self.pico.run(60)
-        super().__init__(Link(self.pico, PATIENCE_S, tries=1), pack_maps(wiring.tables))
+        super().__init__(self.pico.link(), pack_maps(wiring.tables))
 
     def cycle(self, sensors: tuple[int, int, int, int, int], heard: bytes) -> tuple[Display, bytes]:
         now_us, count, edge_us, switches, tag = sensors

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
+from stellwerk._rig.real_time import Clock
 from stellwerk_fixture import pins
 from stellwerk_hil._emulator.pico import Pico
-from stellwerk_hil._fixture.loom import Loom
-from stellwerk_hil._pace import Clock
+from stellwerk_hil._fixture.cabling import Cabling
 
 _LEVELS = {0: False, 1: True}
 _SLICE_MS = 2.0
@@ -21,18 +21,18 @@ _LONGEST_SKIP_MS = 500
 class Pair(Clock):
     """`wires` takes each of the fixture's pins to the board's. A test may spoil it."""
 
-    def __init__(self, board: Pico, fixture: Pico, loom: Loom) -> None:
+    def __init__(self, board: Pico, fixture: Pico, cabling: Cabling) -> None:
         self.board, self.fixture = board, fixture
-        self.wires = {s.fixture_pin: s.board_pin for s in loom.strands.values()}
+        self.wires = {s.fixture_pin: s.board_pin for s in cabling.strands.values()}
         self.has_reset_line = True
         self.after_slice: list[Callable[[], None]] = []
-        self._loom = loom
+        self._cabling = cabling
         self._is_held = False
         self._skips_from_ms = 0.0
         self._uart_free_ns: dict[object, float] = {}
         # The emulator would work through every servo pulse of the time skipped.
-        self._may_skip = not any(wire.kind == "servo" for wire in loom.wiring.places)
-        for strand in loom.strands.values():
+        self._may_skip = not any(wire.kind == "servo" for wire in cabling.wiring.places)
+        for strand in cabling.strands.values():
             is_beat = strand.name.endswith(".heartbeat") or strand.name.startswith("chain.")
             pin = strand.fixture_pin
             fixture.mcu.gpio[pin].add_listener(partial(self._from_fixture, pin, is_beat))
@@ -78,7 +78,7 @@ class Pair(Clock):
         if not is_beat and self._may_skip:
             self.stay_awake(CALM_MS)
         for end in (end for end, board_pin in self.wires.items() if board_pin == pin):
-            if end == pins.CHAIN_LOAD and "chain" in self._loom.wiring.buses:
+            if end == pins.CHAIN_LOAD and "chain" in self._cabling.wiring.buses:
                 _put(self.fixture, end, level)
                 self._step_pio()
             else:
@@ -98,10 +98,10 @@ class Pair(Clock):
 
     def _join_buses(self) -> None:
         """The emulator's SPI and UARTs deal in bytes, so their pins are worked from here."""
-        buses, used = self._loom.wiring.board.buses, self._loom.wiring.buses
+        buses, used = self._cabling.wiring.board.buses, self._cabling.wiring.buses
         if "chain" in used:
             spi = self.board.mcu.spi[buses["chain"][0]]
-            byte_ns = 8e9 / self._loom.wiring.keys.chain_hz
+            byte_ns = 8e9 / self._cabling.wiring.keys.chain_hz
             spi.on_transmit = lambda byte: self.board.clock.create_alarm(
                 partial(spi.complete_transmit, self._shift(byte))
             ).schedule(byte_ns)

@@ -6,8 +6,10 @@ from typing import Any
 
 from stellwerk._extras import require
 from stellwerk._flashing.images import FLASH_START, SECTOR_BYTES, Image, file_system
-from stellwerk._link import LinkError
+from stellwerk._link import Link, LinkError
 
+# In its own time. That is enough for a large station to start and prepare its ledger.
+PATIENCE_S = 10.0
 _ERASES = (0x20, 0xD8)
 _PROGRAM = 0x02
 _READ_WAITS_MS = 20
@@ -79,6 +81,9 @@ class Pico:
                     f"the emulated board did not get there; it said {self.received[-300:]!r}"
                 )
             self.run(step_ms)
+
+    def link(self) -> Link:
+        return Link(self, PATIENCE_S, tries=1, clock_s=lambda: self.ms / 1000)
 
     def power_cycle(self) -> None:
         from rp2040py.device.base_device import ResetCause

@@ -11,9 +11,9 @@ from stellwerk._flashing.compiling import compile_source
 from stellwerk._flashing.installing import Progress, copy_build
 from stellwerk._flashing.ports import open_port
 from stellwerk._link import LinkError
+from stellwerk._rig.real_time import Clock
+from stellwerk_hil._fixture.cabling import FIXTURE_BOARD
 from stellwerk_hil._fixture.client import Fixture
-from stellwerk_hil._fixture.loom import FIXTURE_BOARD
-from stellwerk_hil._pace import Clock
 
 _MAIN = b"from stellwerk_fixture.main import main\n\nmain()\n"
 _PATIENCE_S = 90

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from stellwerk._link import Link
 from stellwerk._onboard.client import Display, OnboardClient
 from stellwerk._onboard.maps import Maps
+from stellwerk._rig.real_time import Pace
 from stellwerk._sim.sensors import tag_frame
-from stellwerk_fw.onboard.codes import ACKNOWLEDGE, MAINTENANCE_RESET
+from stellwerk_fw.link.cab_codes import ACKNOWLEDGE, MAINTENANCE_RESET
 from stellwerk_fw.onboard.unit import CYCLE_MS
 from stellwerk_fw.onboard.wheel import ticks_between
-from stellwerk_hil._fixture.stand import Stand
-from stellwerk_hil._pace import Pace
+from stellwerk_hil._fixture.wired_board import WiredBoard
 
 # A step of the train is known only when it is over, so its pulses are played this much later.
 _PLAYED_AFTER_MS = 140
@@ -21,9 +21,9 @@ _CYCLES_PER_CHECK = 10
 
 
 class FixtureCab(OnboardClient):
-    def __init__(self, link: Link, maps: Maps, stand: Stand, pace: Pace) -> None:
+    def __init__(self, link: Link, maps: Maps, wired: WiredBoard, pace: Pace) -> None:
         super().__init__(link, maps)
-        self._stand, self._fixture, self._pace = stand, stand.fixture, pace
+        self._wired, self._fixture, self._pace = wired, wired.fixture, pace
         self._cycles = 0
         self._zero_ms = self._edge_ms = 0.0
         self._count = self._driven = -1
@@ -35,7 +35,7 @@ class FixtureCab(OnboardClient):
     def cycle(self, sensors: tuple[int, int, int, int, int], heard: bytes) -> tuple[Display, bytes]:
         now_us, count, edge_us, switches, tag = sensors
         if not self._cycles:
-            self._zero_ms, self._count = self._stand.clock.ms() + _PLAYED_AFTER_MS, count
+            self._zero_ms, self._count = self._wired.clock.ms() + _PLAYED_AFTER_MS, count
         end_ms = self._zero_ms + self._cycles * CYCLE_MS
         self._cycles += 1
         if pulses := ticks_between(self._count, count):
@@ -50,8 +50,8 @@ class FixtureCab(OnboardClient):
         display, spoken = self.display(), self._fixture.take_heard()
         while self._fixture.samples:
             if not (sample := self._fixture.samples.popleft()).is_input:
-                self._stand.levels.take(sample.own, sample.ring)
-        outputs = self._stand.levels.over(display.outputs.to_bytes(3, "little"))
+                self._wired.levels.take(sample.own, sample.ring)
+        outputs = self._wired.levels.over(display.outputs.to_bytes(3, "little"))
         return display._replace(outputs=int.from_bytes(outputs[:2], "little")), spoken
 
     def _turn(self, pulses: int, start_ms: float, last_ms: float) -> None:
@@ -69,4 +69,4 @@ class FixtureCab(OnboardClient):
             switches |= pressed
         if switches != self._driven:
             self._driven = switches
-            self._fixture.drive(*self._stand.levels.for_inputs(bytes([switches])))
+            self._fixture.drive(*self._wired.levels.for_inputs(bytes([switches])))

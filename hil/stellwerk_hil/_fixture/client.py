@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from stellwerk._link import LinkError, Port
 from stellwerk._mistakes import printable
+from stellwerk._rig.real_time import Clock, FellBehindError
 from stellwerk_fixture.pins import VERSION
 from stellwerk_fw.link.frames import FLAG_BYTE
-from stellwerk_hil._pace import Clock, FellBehindError
 
 TICKS = 1 << 30
 _PATIENCE_MS = 3000

@@ -9,14 +9,15 @@ from stellwerk._box.status import Command, Notice, Status
 from stellwerk._box.tables import BoxTables
 from stellwerk._link import LinkError
 from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._rig.boards import BoardSource
+from stellwerk._rig.events import Moment, changes
+from stellwerk._rig.real_time import Pace
+from stellwerk._rig.rig import Rig
+from stellwerk._rig.target import Target
 from stellwerk._sim.lineside import THROW_MS
 from stellwerk._sim.track import ViolationError
-from stellwerk_fw.box.codes import PROCEED
-from stellwerk_hil._events import Moment, changes
-from stellwerk_hil._fixture.stand import Stand
-from stellwerk_hil._pace import Pace
-from stellwerk_hil._rig import Rig
-from stellwerk_hil._targets.base import Target
+from stellwerk_fw.rules.codes import PROCEED
+from stellwerk_hil._fixture.wired_board import WiredBoard
 
 # Inputs on a chain wait for the end of one scan, and are read by the next.
 _REACTION_SCANS = 2
@@ -31,8 +32,8 @@ class PinRig(Rig):
 
     pace: Pace
 
-    def __init__(self, tables: BoxTables, target: Target, stand: Stand) -> None:
-        self._stand, self._fixture = stand, stand.fixture
+    def __init__(self, tables: BoxTables, target: Target, wired: WiredBoard) -> None:
+        self._wired, self._fixture = wired, wired.fixture
         self._reaction_ms = _REACTION_SCANS * tables.control.layout.timing.scan_ms + _PASSING_ON_MS
         self._on_their_way: deque[bytes] = deque()
         self._calm_ms = self._asked_ms = self._may_be_stale_ms = 0
@@ -62,7 +63,7 @@ class PinRig(Rig):
 
     def power_cycle(self) -> None:
         self.tell("box", "the box is reset")
-        self._stand.hold()
+        self._wired.hold()
         self._take_samples()
         self._boot()
 
@@ -96,11 +97,11 @@ class PinRig(Rig):
             self._may_be_stale_ms = 0
         return True
 
-    def _start(self, target: Target) -> None:
-        self.pace = Pace(self._stand.clock)
+    def _start(self, source: BoardSource) -> None:
+        self.pace = Pace(self._wired.clock)
         self.fleet.box_modem.wire = self._fixture.speak
         self._inputs = self._applied = self.railway.sample()
-        self._stand.set_up(self._inputs)
+        self._wired.set_up(self._inputs)
         numbering = self.tables.numbering
         self._reported = self._status = Status(
             numbering, bytes(numbering.first_stretch), bytes(numbering.elements)
@@ -111,10 +112,10 @@ class PinRig(Rig):
         self._begin()
 
     def _stop(self) -> None:
-        self._stand.hang_up()
+        self._wired.hang_up()
 
     def _boot(self) -> None:
-        self.box = BoxClient(self._stand.start(), self.tables)
+        self.box = BoxClient(self._wired.start(), self.tables)
         self.railway.advance(max(int(self.pace.now_ms) - self.railway.now_ms, 0))
         self._beats = (-1, 0)
         self._expect_news(0)
@@ -145,7 +146,7 @@ class PinRig(Rig):
             raise LinkError(f"the board cannot be made ready: {command} is refused, for {refusal}")
 
     def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
-        if self._stand.loom.wiring.radio != "uart":
+        if self._wired.cabling.wiring.radio != "uart":
             fix = 'Write radio = "uart" in the board file, and flash the board again.'
             raise BadInputError(Mistake("the fixture", "has no radio wired for trains", fix))
         return self._fixture.take_heard()
@@ -177,7 +178,7 @@ class PinRig(Rig):
         if self.railway.changed and (inputs := self.railway.sample()) != self._inputs:
             self._inputs = inputs
             self._on_their_way.append(inputs)
-            self._fixture.drive(*self._stand.levels.for_inputs(inputs))
+            self._fixture.drive(*self._wired.levels.for_inputs(inputs))
             self._expect_news(self._reaction_ms)
 
     def _take_samples(self) -> None:
@@ -185,7 +186,7 @@ class PinRig(Rig):
         while self._fixture.samples:
             sample = self._fixture.samples.popleft()
             if not sample.is_input:
-                self._stand.levels.take(sample.own, sample.ring)
+                self._wired.levels.take(sample.own, sample.ring)
                 self._expect_news(0)
                 self._show()
             elif self._on_their_way:
@@ -205,7 +206,7 @@ class PinRig(Rig):
         self._show()
 
     def _show(self) -> None:
-        outputs = bytearray(self._stand.levels.over(self._reported.outputs))
+        outputs = bytearray(self._wired.levels.over(self._reported.outputs))
         for number in self.tables.numbering.signals.values():
             outputs[number] *= outputs[number] & PROCEED
         before, self._status = self._status, replace(self._reported, outputs=bytes(outputs))
@@ -216,11 +217,11 @@ class PinRig(Rig):
     def _judge(self) -> None:
         self._is_judged = True
         self.railway.judge_aspects()
-        for cause in self._stand.levels.disagreements(self._reported.outputs):
+        for cause in self._wired.levels.disagreements(self._reported.outputs):
             raise ViolationError("wrong output", cause)
         beats, since_ms = self._beats
         is_due = self.railway.now_ms > since_ms + self._reaction_ms
-        if is_due and "box.heartbeat" in self._stand.loom.strands:
+        if is_due and "box.heartbeat" in self._wired.cabling.strands:
             self._beats = self._fixture.pulse().beats, int(self.pace.now_ms)
             if self._beats[0] == beats:
                 raise ViolationError("wrong output", "the heartbeat has stopped")

@@ -1,1 +1,1 @@
-"""The things that can run the firmware."""
+"""The boards, real and emulated, that can run the firmware."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk_hil._targets.base import Target
-from stellwerk_hil._targets.cpython import CPython
-from stellwerk_hil._targets.micropython import MicroPython, find_micropython
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.micropython import MicroPython, find_micropython
+from stellwerk._rig.target import Target
 
 _NAMES = ("cpython", "micropython", "emulator")
 

@@ -2,13 +2,13 @@
 
 from stellwerk._flashing.building import bench_files
 from stellwerk._link import Link
+from stellwerk._rig.boards import Board
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.target import Target
 from stellwerk._wiring.boards import BOARDS
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
-from stellwerk_hil._targets.base import Board, Target
-from stellwerk_hil._targets.cpython import CPython
 
-PATIENCE_S = 120.0
 # By then the firmware has stopped treating a byte as Ctrl-C.
 _BOOT_MS = 60
 
@@ -32,7 +32,7 @@ class _Board(Board):
 
     def power_on(self) -> Link:
         self._pico.run(_BOOT_MS)
-        return Link(self._pico, PATIENCE_S, tries=1)
+        return self._pico.link()
 
     def power_off(self) -> None:
         self._pico.power_cycle()

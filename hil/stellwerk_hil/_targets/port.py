@@ -2,10 +2,11 @@
 
 from stellwerk._flashing.ports import open_port
 from stellwerk._link import Link, LinkError
+from stellwerk._rig.boards import Board
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.real_time import Clock, Pace
+from stellwerk._rig.target import Target
 from stellwerk_fw.link.messages import RESTART
-from stellwerk_hil._pace import Clock, Pace
-from stellwerk_hil._targets.base import Board, Target
-from stellwerk_hil._targets.cpython import CPython
 
 _PATIENCE_S = 3.0
 
@@ -14,7 +15,7 @@ class SerialPort(Target):
     def __init__(self, name: str, *, lockstep: bool) -> None:
         self._name = name
         if not lockstep:
-            self.pace, self.stepping = Pace(Clock()), "every-scan"
+            self.pace = Pace(Clock())
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
         return _Board(self._name) if unit == "box" else CPython().board(unit, files)

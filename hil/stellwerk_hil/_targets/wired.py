@@ -10,6 +10,11 @@ from stellwerk._link import Link, LinkError
 from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._onboard.client import OnboardClient
 from stellwerk._onboard.maps import Maps
+from stellwerk._rig.boards import Board
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.real_time import Clock, Pace
+from stellwerk._rig.rig import Rig
+from stellwerk._rig.target import Target
 from stellwerk._sim.radio import Modem
 from stellwerk._trains.stock import pack_stock
 from stellwerk._wiring.choosing import wiring_for
@@ -17,14 +22,10 @@ from stellwerk._wiring.model import Wiring
 from stellwerk_fw.link.radio import KEY_BYTES
 from stellwerk_fw.onboard import schima
 from stellwerk_hil._fixture.cab import FixtureCab
-from stellwerk_hil._fixture.loom import Loom
+from stellwerk_hil._fixture.cabling import Cabling
 from stellwerk_hil._fixture.pin_rig import PinRig
 from stellwerk_hil._fixture.self_test import faults_of
-from stellwerk_hil._fixture.stand import Stand
-from stellwerk_hil._pace import Clock, Pace
-from stellwerk_hil._rig import Rig
-from stellwerk_hil._targets.base import Board, Target
-from stellwerk_hil._targets.cpython import CPython
+from stellwerk_hil._fixture.wired_board import WiredBoard
 
 _PATIENCE_S = 1.0
 
@@ -34,52 +35,52 @@ class Wired(Target):
 
     def __init__(self, board_file: Path | None, train: str | None) -> None:
         self._board_file, self._train = board_file, train
-        self._stand: Stand | None = None
+        self._wired: WiredBoard | None = None
         self._is_cab_taken = False
 
     @abstractmethod
-    def open_stand(self, loom: Loom) -> Stand: ...
+    def open_wired(self, cabling: Cabling) -> WiredBoard: ...
 
     def open_rig(self, tables: BoxTables) -> Rig:
-        stand = self._stand_for(tables)
-        self.key, self._is_cab_taken = stand.key, False
+        wired = self._wired_for(tables)
+        self.key, self._is_cab_taken = wired.key, False
         if not self._train:
-            return PinRig(tables, self, stand)
-        self.pace = Pace(stand.clock)
+            return PinRig(tables, self, wired)
+        self.pace = Pace(wired.clock)
         return Rig(tables, self)
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
-        stand = self._stand
-        if unit == "box" or self._is_cab_taken or not (stand and self.pace):
+        wired = self._wired
+        if unit == "box" or self._is_cab_taken or not (wired and self.pace):
             return CPython().board(unit, files)
-        wiring = stand.loom.wiring
+        wiring = wired.cabling.wiring
         layout = wiring.tables.control.layout
         if not wiring.train or files[schima.FILE] != pack_stock(wiring.train, layout, 1):
             cause = "is not the class of the scenario's first train"
             raise BadInputError(Mistake("--train", cause, "Flash and name that class."))
         self._is_cab_taken = True
-        return _CabBoard(stand, self.pace)
+        return _CabBoard(wired, self.pace)
 
     def close(self) -> None:
-        if self._stand:
-            stand, self._stand = self._stand, None
-            stand.close()
+        if self._wired:
+            wired, self._wired = self._wired, None
+            wired.close()
 
-    def _stand_for(self, tables: BoxTables) -> Stand:
+    def _wired_for(self, tables: BoxTables) -> WiredBoard:
         """The harness is tested once, before its first use."""
-        if self._stand and self._stand.loom.wiring.tables.data == tables.data:
-            return self._stand
+        if self._wired and self._wired.cabling.wiring.tables.data == tables.data:
+            return self._wired
         self.close()
         path = tables.control.layout.path
         wiring = wiring_for(path, self._board_file, self._train, tables=tables, remember=False)
-        self._stand = stand = self.open_stand(Loom(wiring))
+        self._wired = wired = self.open_wired(Cabling(wiring))
         try:
-            if faults := faults_of(stand):
+            if faults := faults_of(wired):
                 raise LinkError("\n".join(["The harness is faulty.", *faults]))
         except BaseException:
             self.close()
             raise
-        return stand
+        return wired
 
 
 class TwoPorts(Wired):
@@ -87,9 +88,9 @@ class TwoPorts(Wired):
         super().__init__(board_file, train)
         self._on, self._fixture = on, fixture
 
-    def open_stand(self, loom: Loom) -> Stand:
-        key, port = _key_for(loom.wiring), open_port(self._fixture)
-        return Stand(loom, key, Clock(), port, lambda: open_port(self._on), _PATIENCE_S)
+    def open_wired(self, cabling: Cabling) -> WiredBoard:
+        key, port = _key_for(cabling.wiring), open_port(self._fixture)
+        return WiredBoard(cabling, key, Clock(), port, lambda: open_port(self._on), _PATIENCE_S)
 
 
 def _key_for(wiring: Wiring) -> bytes:
@@ -98,23 +99,23 @@ def _key_for(wiring: Wiring) -> bytes:
 
 
 class _CabBoard(Board):
-    def __init__(self, stand: Stand, pace: Pace) -> None:
+    def __init__(self, wired: WiredBoard, pace: Pace) -> None:
         super().__init__("onboard", {})
-        self._stand, self._pace = stand, pace
+        self._wired, self._pace = wired, pace
 
     def power_on(self) -> Link:
-        self._stand.set_up(bytes(1))
-        return self._stand.start()
+        self._wired.set_up(bytes(1))
+        return self._wired.start()
 
     def open_unit(self, maps: Maps) -> OnboardClient:
         """The railway stands still while the board starts."""
         stood_ms = self._pace.now_ms
-        cab = FixtureCab(self.power_on(), maps, self._stand, self._pace)
+        cab = FixtureCab(self.power_on(), maps, self._wired, self._pace)
         self._pace.set_to(stood_ms)
         return cab
 
     def connect(self, modem: Modem) -> None:
-        modem.wire = self._stand.fixture.speak
+        modem.wire = self._wired.fixture.speak
 
     def power_off(self) -> None:
-        self._stand.hang_up()
+        self._wired.hang_up()

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from stellwerk._box.status import Command, Notice, Status
 from stellwerk._box.tables import BoxTables
 from stellwerk._link import Link, LinkError
-from stellwerk_fw.box import codes, journal
+from stellwerk_fw.box import journal
 from stellwerk_fw.link import messages
+from stellwerk_fw.rules import codes
 
 
 @dataclass(frozen=True)

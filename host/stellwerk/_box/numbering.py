@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import pairwise
 
 from stellwerk._control.model import ControlTable
-from stellwerk_fw.box import fields
+from stellwerk_fw.rules import fields
 
 
 class Numbering:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk._box.numbering import Numbering
-from stellwerk_fw.box import codes, fields
+from stellwerk_fw.rules import codes, fields
 
 Verb = Literal["set", "cancel", "release", "lever", "reset", "hold", "resume"]
 

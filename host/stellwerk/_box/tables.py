@@ -11,10 +11,10 @@ from stellwerk._box.numbering import Numbering
 from stellwerk._control.model import ControlTable, Overlap, Route
 from stellwerk._layout.model import Lie, Yard
 from stellwerk._mistakes import BadInputError
-from stellwerk_fw.box import codes, fields
 from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.tables import FORMAT
 from stellwerk_fw.checksum import CRC_BYTES, sealed
+from stellwerk_fw.rules import codes, fields
 
 MAX_TABLE_BYTES = 512 * 1024
 POSITIONS: dict[Lie, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE}

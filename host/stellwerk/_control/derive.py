@@ -10,7 +10,7 @@ from stellwerk._control.flank import flank_of
 from stellwerk._control.model import ControlTable, Flank, Route, lies_of
 from stellwerk._control.overlaps import OverlapFinder
 from stellwerk._control.paths import Budget, Walk, paths_from
-from stellwerk._control.stretches import stretches_of
+from stellwerk._control.startup_locks import stretches_of
 from stellwerk._layout.model import Layout, Signal
 from stellwerk._layout.reader import read_layout
 from stellwerk._mistakes import BadInputError

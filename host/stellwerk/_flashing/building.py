@@ -22,12 +22,12 @@ from stellwerk_fw.onboard import profile, schima
 
 # A bench build's radio is only a serial request, so its key guards nothing.
 BENCH_KEY = bytes(KEY_BYTES)
-_MAIN = b"from stellwerk_fw.board.start import main\n\nmain()\n"
+_MAIN = b"from stellwerk_fw.start import main\n\nmain()\n"
 # Modules that are loaded only if the build has this entry.
 _OPTIONAL = {
     "controls": "box.controls",
     "solenoids": "drivers.solenoids",
-    "radio": "box.radio_post",
+    "radio": "box.radio_link",
 }
 
 
@@ -91,7 +91,7 @@ def bench_build(board: Board, tables: BoxTables) -> Build:
 def _with_firmware(
     board: Board, entries: dict[str, Any], modules: list[str], files: dict[str, bytes], native: bool
 ) -> dict[str, bytes]:
-    roots = ["board.start", entries["module"], *modules]
+    roots = ["start", entries["module"], *modules]
     firmware = compile_modules(roots, board.architecture, native=native)
     text = json.dumps({"format": description.FORMAT} | entries, separators=(",", ":"))
     return firmware | files | {"main.py": _MAIN, description.FILE: sealed(text.encode())}

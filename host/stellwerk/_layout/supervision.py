@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from stellwerk._shares import Share
+from stellwerk._fractions import Share
 from stellwerk._toml import Table
 
 LARGEST_TAG = (1 << 30) - 1

@@ -7,41 +7,44 @@ from typing import NamedTuple
 
 from stellwerk._link import Link, LinkError
 from stellwerk._onboard.maps import Maps
-from stellwerk_fw.link import messages
-from stellwerk_fw.onboard import codes, recorder
+from stellwerk_fw.link import cab_codes, messages
+from stellwerk_fw.onboard import recorder
 
 MESSAGES = {
-    codes.ALL_WELL: ("all-well", "all is well"),
-    codes.IN_NEUTRAL: ("in-neutral", "the reverser is not set"),
-    codes.NO_AUTHORITY: ("no-authority", "it has no authority yet"),
-    codes.AT_END_OF_AUTHORITY: ("end-of-authority", "it is at the end of its authority"),
-    codes.NO_SAFE_SPEED: ("no-safe-speed", "its brakes allow no safe speed on the line ahead"),
-    codes.OVERSPEED: ("overspeed", "it is too fast"),
-    codes.EMERGENCY_OVERSPEED: ("emergency", "it is too fast for the service brake"),
-    codes.RADIO_SILENT: ("radio-silent", "the box has not been heard"),
-    codes.UNACKNOWLEDGED: ("unacknowledged", "the caution was not acknowledged"),
-    codes.ROLLED_AWAY: ("rolled-away", "it has rolled away"),
-    codes.RUNAWAY: ("runaway", "it slows less than it should"),
-    codes.POSITION_UNKNOWN: ("position-unknown", "its position is unknown"),
-    codes.STANDING: ("standing", "it stands without power"),
-    codes.TOO_FEW_BRAKES: ("too-few-brakes", "it has too few brakes for full speed ahead"),
-    codes.WHEEL_SILENT: ("wheel-silent", "its wheel sensor fell silent"),
-    codes.WHEEL_NEVER_TURNED: ("wheel-never-turned", "its wheel sensor gives no pulse under power"),
-    codes.WRONG_BALISE: ("wrong-balise", "it read a balise that should not be there"),
-    codes.BALISES_MISSED: ("balises-missed", "it missed two balises running"),
-    codes.OFF_THE_MAP: ("off-the-map", "it ran past the track that it knows"),
-    codes.PASSED_AUTHORITY: ("passed-authority", "it has overrun the end of its authority"),
+    cab_codes.ALL_WELL: ("all-well", "all is well"),
+    cab_codes.IN_NEUTRAL: ("in-neutral", "the reverser is not set"),
+    cab_codes.NO_AUTHORITY: ("no-authority", "it has no authority yet"),
+    cab_codes.AT_END_OF_AUTHORITY: ("end-of-authority", "it is at the end of its authority"),
+    cab_codes.NO_SAFE_SPEED: ("no-safe-speed", "its brakes allow no safe speed on the line ahead"),
+    cab_codes.OVERSPEED: ("overspeed", "it is too fast"),
+    cab_codes.EMERGENCY_OVERSPEED: ("emergency", "it is too fast for the service brake"),
+    cab_codes.RADIO_SILENT: ("radio-silent", "the box has not been heard"),
+    cab_codes.UNACKNOWLEDGED: ("unacknowledged", "the caution was not acknowledged"),
+    cab_codes.ROLLED_AWAY: ("rolled-away", "it has rolled away"),
+    cab_codes.RUNAWAY: ("runaway", "it slows less than it should"),
+    cab_codes.POSITION_UNKNOWN: ("position-unknown", "its position is unknown"),
+    cab_codes.STANDING: ("standing", "it stands without power"),
+    cab_codes.TOO_FEW_BRAKES: ("too-few-brakes", "it has too few brakes for full speed ahead"),
+    cab_codes.WHEEL_SILENT: ("wheel-silent", "its wheel sensor fell silent"),
+    cab_codes.WHEEL_NEVER_TURNED: (
+        "wheel-never-turned",
+        "its wheel sensor gives no pulse under power",
+    ),
+    cab_codes.WRONG_BALISE: ("wrong-balise", "it read a balise that should not be there"),
+    cab_codes.BALISES_MISSED: ("balises-missed", "it missed two balises running"),
+    cab_codes.OFF_THE_MAP: ("off-the-map", "it ran past the track that it knows"),
+    cab_codes.PASSED_AUTHORITY: ("passed-authority", "it has overrun the end of its authority"),
 }
 # The names of the bits, from the lowest.
 _BITS = {
-    codes.NOTED_SWITCHES: ("switches", "forward backward power acknowledge reset dry wet"),
-    codes.NOTED_OUTPUTS: (
+    cab_codes.NOTED_SWITCHES: ("switches", "forward backward power acknowledge reset dry wet"),
+    cab_codes.NOTED_OUTPUTS: (
         "outputs",
         "traction service-released emergency-released sand counter-pressure jet horn warning slip "
         "cab-proceed cab-clear cab-stop ask",
     ),
 }
-_BRAKES_OFF = codes.SERVICE_RELEASED | codes.EMERGENCY_RELEASED
+_BRAKES_OFF = cab_codes.SERVICE_RELEASED | cab_codes.EMERGENCY_RELEASED
 _DISPLAY_BYTES = struct.calcsize(messages.DISPLAY_REPLY)
 
 
@@ -49,7 +52,7 @@ class Display(NamedTuple):
     """A unit's outputs, and what it shows the driver. `doubt_m` is negative if it is lost."""
 
     outputs: int = 0
-    message: int = codes.POSITION_UNKNOWN
+    message: int = cab_codes.POSITION_UNKNOWN
     speed_mps: float = 0.0
     permitted_mps: float = 0.0
     ceiling_mps: float = 0.0
@@ -88,9 +91,12 @@ class Record:
             label, names = _BITS[self.kind]
             on = [name for bit, name in enumerate(names.split()) if self.value >> bit & 1]
             return f"{label}: {', '.join(on) or 'none'}"
-        if self.kind == codes.NOTED_MESSAGE:
+        if self.kind == cab_codes.NOTED_MESSAGE:
             return MESSAGES.get(self.value, ("", f"message {self.value}"))[1]
-        others = {codes.NOTED_BALISE: f"balise {self.value}", codes.NOTED_START: "the unit starts"}
+        others = {
+            cab_codes.NOTED_BALISE: f"balise {self.value}",
+            cab_codes.NOTED_START: "the unit starts",
+        }
         return others.get(self.kind, "running" if self.speed_kmh else "at rest")
 
 

@@ -10,9 +10,9 @@ from stellwerk._layout.model import Balise, Layout, Passage
 from stellwerk._onboard.balises import balises_of
 from stellwerk._trains.stock import KMH
 from stellwerk_fw import line
-from stellwerk_fw.box.fields import ROW
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.onboard import profile
+from stellwerk_fw.rules.fields import ROW
 
 _LARGEST = (1 << 30) - 1
 

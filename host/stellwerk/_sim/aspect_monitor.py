@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from stellwerk._layout.model import OTHER_LIE, Lie, Passage, Signal
 from stellwerk._sim.track import Track, ViolationError
-from stellwerk_fw.box.codes import DIVERGING, NEXT_CLEAR
+from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR
 
 
 def check_aspects(track: Track) -> None:

@@ -10,7 +10,7 @@ from stellwerk._layout.model import Yard
 from stellwerk._sim.body import Body
 from stellwerk._sim.dynamics import Demand, Dynamics
 from stellwerk._sim.track import Track
-from stellwerk._sim.trains import Train
+from stellwerk._sim.trains import STAND_OFF_M, Train
 from stellwerk._trains.model import TrainClass
 from stellwerk._trains.stock import KMH
 
@@ -19,7 +19,6 @@ _WAGONS_TO_A_BRAKE = 8
 _HAND_GRIP = 0.155
 # He gives no force for the retarder. This share of the weight in it stops his cut within his 30 m.
 _RETARDER_GRIP = 0.4
-_STAND_OFF_M = 1.0
 _LOOK_AHEAD_M = 200
 _BRAKE_PLANNED = 0.6
 _LAG_S = 2.0
@@ -39,7 +38,7 @@ class Cut(Train):
             brake_delay_s=0.5,
         )
         berth = track.choose(track.layout.onward(yard.ways[0].back)).back
-        short_m = min(_STAND_OFF_M, berth.piece.length_m / 2)
+        short_m = min(STAND_OFF_M, berth.piece.length_m / 2)
         super().__init__(Body(name, track, berth, short_m, kind.length), track, kind)
         self.has_hand_brake = True
         self._dynamics = Dynamics(kind, track.layout.scale)
@@ -76,7 +75,7 @@ class Cut(Train):
         rolling_mps2 = -dynamics.slope_mps2(gradient) - dynamics.resistance_mps2()
         room_m = self.room_m(_LOOK_AHEAD_M) - _LAG_S * self.speed_mps
         stopping_mps2 = _BRAKE_PLANNED * (brake_mps2 - rolling_mps2)
-        if room_m < _STAND_OFF_M or stopping_mps2 <= 0 or self.speed_mps < 0:
+        if room_m < STAND_OFF_M or stopping_mps2 <= 0 or self.speed_mps < 0:
             return 1.0
         wanted_mps = min(self.kind.top_speed * KMH, math.sqrt(2 * stopping_mps2 * room_m))
         needed_mps2 = rolling_mps2 + (self.speed_mps - wanted_mps) / _LAG_S

@@ -5,7 +5,7 @@ from typing import Literal
 from stellwerk._onboard.client import Display
 from stellwerk._sim.dynamics import Dynamics
 from stellwerk._trains.model import TrainClass
-from stellwerk_fw.onboard.codes import SLIP
+from stellwerk_fw.link.cab_codes import SLIP
 
 Manner = Literal["careful", "reckless", "coast", "absent", "by hand"]
 

@@ -11,7 +11,7 @@ from stellwerk._sim.track import Track, ViolationError
 from stellwerk._sim.train_monitors import check_trains
 from stellwerk._sim.trains import Train
 from stellwerk._sim.yard_monitor import check_yards
-from stellwerk_fw.box import codes, fields
+from stellwerk_fw.rules import codes, fields
 
 TICK_MS = 100
 _CONTACTS: dict[Lie | None, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE, None: 0}

@@ -15,7 +15,7 @@ from stellwerk._sim.track import Track
 from stellwerk._sim.trains import Train
 from stellwerk._trains.model import TrainClass
 from stellwerk._trains.stock import pulse_m
-from stellwerk_fw.onboard import codes
+from stellwerk_fw.link import cab_codes
 
 _SERVICE_BRAKE = 0.9
 _SANDED = 10 / 8
@@ -25,15 +25,15 @@ _ACKNOWLEDGE_AFTER_TICKS = 8
 _JUDGE_EVERY_TICKS = 3
 _SIGHTING_MARGIN_M = 12.0
 _ROUTINE = (
-    codes.ALL_WELL,
-    codes.IN_NEUTRAL,
-    codes.NO_AUTHORITY,
-    codes.AT_END_OF_AUTHORITY,
-    codes.OVERSPEED,
-    codes.STANDING,
-    codes.TOO_FEW_BRAKES,
+    cab_codes.ALL_WELL,
+    cab_codes.IN_NEUTRAL,
+    cab_codes.NO_AUTHORITY,
+    cab_codes.AT_END_OF_AUTHORITY,
+    cab_codes.OVERSPEED,
+    cab_codes.STANDING,
+    cab_codes.TOO_FEW_BRAKES,
 )
-_RAIL_SWITCH = {"dry": codes.RAIL_DRY, "wet": codes.RAIL_WET, "greasy": 0}
+_RAIL_SWITCH = {"dry": cab_codes.RAIL_DRY, "wet": cab_codes.RAIL_WET, "greasy": 0}
 
 
 class Sample(NamedTuple):
@@ -84,26 +84,26 @@ class SupervisedTrain(Train):
         super().change_ends()
         self._cab_a_leads = not self._cab_a_leads
         # The driver has seen nothing yet from this end.
-        outputs = self.display.outputs & ~codes.TRACTION
+        outputs = self.display.outputs & ~cab_codes.TRACTION
         self.display = self.display._replace(outputs=outputs, permitted_mps=0.0)
 
     def run(self, seconds: float) -> float:
         track, outputs = self._track, self.display.outputs
         self._gradient = self._mean_gradient()
-        felt = self._adhesion(track.rail, outputs & codes.JET)
+        felt = self._adhesion(track.rail, outputs & cab_codes.JET)
         if self.manner == "careful":
             self._power, brake = self._careful.controls(self._as_seen(), self._gradient, felt)
         elif self.manner == "by hand":
             self._power, brake = self.handles
         else:
             self._power, brake = float(self.manner == "reckless"), float(self.manner == "absent")
-        if not outputs & codes.EMERGENCY_RELEASED:
+        if not outputs & cab_codes.EMERGENCY_RELEASED:
             brake = 1.0
-        elif not outputs & codes.SERVICE_RELEASED:
+        elif not outputs & cab_codes.SERVICE_RELEASED:
             brake = max(brake, _SERVICE_BRAKE)
-        sand = bool(outputs & codes.SAND)
-        power = self._power if outputs & codes.TRACTION else 0.0
-        demand = Demand(power, brake, bool(outputs & codes.COUNTER_PRESSURE), sand)
+        sand = bool(outputs & cab_codes.SAND)
+        power = self._power if outputs & cab_codes.TRACTION else 0.0
+        demand = Demand(power, brake, bool(outputs & cab_codes.COUNTER_PRESSURE), sand)
         metres = self.dynamics.step(
             demand, self._gradient, felt * (_SANDED if sand else 1), seconds
         )
@@ -150,15 +150,15 @@ class SupervisedTrain(Train):
         switches, self.pressed = self.pressed | _RAIL_SWITCH[self._track.declared_rail], 0
         if self.manner == "absent":
             return switches
-        is_asked = self.display.outputs & codes.ASK_ACKNOWLEDGE and self.manner in (
+        is_asked = self.display.outputs & cab_codes.ASK_ACKNOWLEDGE and self.manner in (
             "careful",
             "reckless",
         )
         self._asked_ticks = self._asked_ticks + 1 if is_asked else 0
         if self._asked_ticks == _ACKNOWLEDGE_AFTER_TICKS:
-            switches, self._asked_ticks = switches | codes.ACKNOWLEDGE, 0
-        gear = codes.FORWARD if self._cab_a_leads else codes.BACKWARD
-        return switches | gear | (codes.POWER if self._power else 0)
+            switches, self._asked_ticks = switches | cab_codes.ACKNOWLEDGE, 0
+        gear = cab_codes.FORWARD if self._cab_a_leads else cab_codes.BACKWARD
+        return switches | gear | (cab_codes.POWER if self._power else 0)
 
     def _as_seen(self) -> Display:
         """While the unit is lost, the driver stops for signals and buffer stops on sight."""

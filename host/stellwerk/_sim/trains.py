@@ -5,7 +5,7 @@ from stellwerk._sim.body import Body
 from stellwerk._sim.track import Track
 from stellwerk._trains.model import CLASSES, TrainClass
 
-_STAND_OFF_M = 1.0
+STAND_OFF_M = 1.0
 
 
 class Train:
@@ -38,10 +38,10 @@ class Train:
     def room_m(self, wanted_m: float) -> float:
         layout = self._track.layout
         for passage, distance_m in self.body.ahead():
-            if distance_m > wanted_m + _STAND_OFF_M:
+            if distance_m > wanted_m + STAND_OFF_M:
                 break
             signal = layout.signal_after(passage)
             if passage.end in layout.stops or (signal and not self._track.heads[signal.name].lamps):
-                room_m = distance_m - _STAND_OFF_M
+                room_m = distance_m - STAND_OFF_M
                 return room_m if room_m > 1e-6 else 0.0
         return wanted_m

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from stellwerk._shares import Share
+from stellwerk._fractions import Share
 from stellwerk._toml import Table
 
 FORMAT = 1

@@ -9,7 +9,7 @@ from stellwerk._wiring.sheet import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._wiring.wires import Wire
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
-from stellwerk_fw.onboard.codes import POWER
+from stellwerk_fw.link.cab_codes import POWER
 
 _ONBOARD_SOURCES = 3
 

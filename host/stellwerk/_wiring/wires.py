@@ -7,8 +7,8 @@ from typing import Literal
 from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Layout
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
-from stellwerk_fw.box import codes
-from stellwerk_fw.onboard import codes as cab
+from stellwerk_fw.link import cab_codes
+from stellwerk_fw.rules import codes
 
 # A control is an input too, but goes to the lever frame. The last four need the board's own pins.
 Kind = Literal["input", "control", "output", "servo", "heartbeat", "pulses", "analogue", "pwm"]
@@ -138,34 +138,41 @@ def onboard_wires(layout: Layout, keys: BoardKeys, *, counter_pressure: bool) ->
     if keys.traction == "pwm":
         yield Wire("cab", "regulator", "analogue", "0 V is closed, 3.3 V full power")
         yield Wire("train", "motor", "pwm", "the motor's duty, at 20 kHz")
-        yield _output("train", "backward", "cab B leads", 2, cab.BACKWARD, optional=True)
+        yield _output("train", "backward", "cab B leads", 2, cab_codes.BACKWARD, optional=True)
     else:
-        yield Wire("cab", "power", "input", "the regulator is open", 0, cab.POWER)
-        yield _output("train", "traction", "traction is allowed", 0, cab.TRACTION, optional=False)
+        yield Wire("cab", "power", "input", "the regulator is open", 0, cab_codes.POWER)
+        yield _output(
+            "train", "traction", "traction is allowed", 0, cab_codes.TRACTION, optional=False
+        )
     for role, bit, meaning in (
-        ("forward", cab.FORWARD, "the reverser is set for cab A"),
-        ("backward", cab.BACKWARD, "the reverser is set for cab B"),
-        ("acknowledge", cab.ACKNOWLEDGE, "the button is pressed"),
-        ("maintenance-reset", cab.MAINTENANCE_RESET, "the key is turned"),
-        ("rail-dry", cab.RAIL_DRY, "the rail is dry"),
-        ("rail-wet", cab.RAIL_WET, "the rail is wet; with neither, greasy"),
+        ("forward", cab_codes.FORWARD, "the reverser is set for cab A"),
+        ("backward", cab_codes.BACKWARD, "the reverser is set for cab B"),
+        ("acknowledge", cab_codes.ACKNOWLEDGE, "the button is pressed"),
+        ("maintenance-reset", cab_codes.MAINTENANCE_RESET, "the key is turned"),
+        ("rail-dry", cab_codes.RAIL_DRY, "the rail is dry"),
+        ("rail-wet", cab_codes.RAIL_WET, "the rail is wet; with neither, greasy"),
     ):
         yield Wire(
             "cab", role, "input", meaning, 0, bit, is_optional=role.startswith(("back", "rail"))
         )
     has_tunnel = any(piece.tunnel for piece in layout.pieces.values())
     for element, role, bit, meaning in (
-        ("train", "service-release", cab.SERVICE_RELEASED, "the service brake is off"),
-        ("train", "emergency-release", cab.EMERGENCY_RELEASED, "the emergency brake is off"),
-        ("train", "sand", cab.SAND, "sand runs"),
-        ("train", "counter-pressure", cab.COUNTER_PRESSURE * counter_pressure, "the engine brakes"),
-        ("train", "jet", cab.JET * has_tunnel, "the rail is washed"),
-        ("cab", "horn", cab.HORN, "the horn sounds"),
-        ("cab", "warning", cab.WARNING, "the train is too fast"),
-        ("cab", "ask", cab.ASK_ACKNOWLEDGE, "the unit wants an acknowledgement"),
-        ("cab", "stop", cab.CAB_STOP, "the next signal is at stop"),
-        ("cab", "proceed", cab.CAB_PROCEED, "it shows caution or clear"),
-        ("cab", "clear", cab.CAB_CLEAR, "it shows clear"),
+        ("train", "service-release", cab_codes.SERVICE_RELEASED, "the service brake is off"),
+        ("train", "emergency-release", cab_codes.EMERGENCY_RELEASED, "the emergency brake is off"),
+        ("train", "sand", cab_codes.SAND, "sand runs"),
+        (
+            "train",
+            "counter-pressure",
+            cab_codes.COUNTER_PRESSURE * counter_pressure,
+            "the engine brakes",
+        ),
+        ("train", "jet", cab_codes.JET * has_tunnel, "the rail is washed"),
+        ("cab", "horn", cab_codes.HORN, "the horn sounds"),
+        ("cab", "warning", cab_codes.WARNING, "the train is too fast"),
+        ("cab", "ask", cab_codes.ASK_ACKNOWLEDGE, "the unit wants an acknowledgement"),
+        ("cab", "stop", cab_codes.CAB_STOP, "the next signal is at stop"),
+        ("cab", "proceed", cab_codes.CAB_PROCEED, "it shows caution or clear"),
+        ("cab", "clear", cab_codes.CAB_CLEAR, "it shows clear"),
     ):
         if bit:
             byte, mask = (1, bit >> 8) if bit > 0xFF else (0, bit)

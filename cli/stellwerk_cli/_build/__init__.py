@@ -1,0 +1,1 @@
+"""Commands that turn a layout into a working board."""

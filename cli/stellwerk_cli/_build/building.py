@@ -1,0 +1,97 @@
+"""`stellwerk build` and `stellwerk flash`."""
+
+import shutil
+from pathlib import Path
+
+from stellwerk_cli._common.output import UNPROVED_NOTE, print_json
+from stellwerk_cli._common.progress import progress_bar
+from stellwerk_cli._test.prove import insist_on_proof
+from stellwerk._flashing.building import Build, bench_build, service_build
+from stellwerk._flashing.images import read_image, write_uf2
+from stellwerk._flashing.installing import install
+from stellwerk._flashing.keys import key_beside, read_or_make_key
+from stellwerk._flashing.ports import find_port
+from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._wiring.choosing import wiring_for
+from stellwerk_fw.board.build import FILE as DESCRIPTION
+from stellwerk_hil._fixture.building import install_fixture
+
+
+def make_build(
+    layout: Path,
+    board: Path | None,
+    train: str | None,
+    number: int | None,
+    *,
+    inspected: bool,
+    proves: bool,
+    as_json: bool,
+) -> Build:
+    if bool(train) != bool(number):
+        fix = "Give each train its own number, like: --train goods --number 1"
+        raise BadInputError(Mistake("--train and --number", "go together", fix))
+    wiring = wiring_for(layout, board, train)
+    key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
+    if proves and not train:
+        insist_on_proof(wiring.tables, as_json=as_json)
+    return service_build(wiring, key, number=number or 0, inspected=inspected, proved=proves)
+
+
+def make_bench_build(layout: Path, board: Path | None) -> Build:
+    wiring = wiring_for(layout, board, None, remember=False)
+    return bench_build(wiring.board, wiring.tables)
+
+
+def write_build(build: Build, out: Path, uf2: Path | None, *, as_json: bool) -> None:
+    image = read_image(uf2) if uf2 else None
+    if image and image.machine != build.board.machine:
+        cause = f"is for the {image.machine}, but the board is a {build.board.title}"
+        raise BadInputError(Mistake(str(uf2), cause, "Set `board` in the board file."))
+    folder, whole = out / "files", out / "stellwerk.uf2"
+    files = build.files | build.first_files
+    try:
+        if folder.exists() and any(folder.iterdir()) and not (folder / DESCRIPTION).is_file():
+            raise BadInputError(Mistake(str(folder), "holds other files", "Name another folder."))
+        shutil.rmtree(folder / "stellwerk_fw", ignore_errors=True)
+        for name, data in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(data)
+        if image:
+            write_uf2(image, files, whole)
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror}"
+        raise BadInputError(Mistake(str(out), cause, "Name another folder.")) from None
+    checksum = f"{build.checksum:08x}"
+    if as_json:
+        print_json({"folder": str(folder), "uf2": image and str(whole), "checksum": checksum})
+        return
+    print(
+        printable(
+            f"Wrote {len(files)} files for a {build.board.title} to {folder}. Checksum {checksum}."
+        )
+    )
+    if image:
+        print(printable(f"Hold BOOTSEL, plug the board in, and drop {whole} onto its drive."))
+        print("That replaces all that is on it, latches and log too. `stellwerk flash` keeps them.")
+
+
+def flash_build(build: Build, port: str | None, *, as_json: bool) -> None:
+    port = port or find_port()
+    with progress_bar() as progress:
+        greeting = install(build, port, progress)
+    checksum = f"{greeting.checksum:08x}"
+    if as_json:
+        print_json(
+            {
+                "port": port,
+                "checksum": checksum,
+                "interpreter": greeting.interpreter,
+                "unproved": greeting.is_unproved,
+            }
+        )
+    else:
+        print(
+            printable(f"The board on {port} runs checksum {checksum}, on {greeting.interpreter}.")
+        )
+        if greeting.is_unproved:
+            print(UNPROVED_NOTE)

@@ -1,0 +1,67 @@
+"""`stellwerk log`."""
+
+import sys
+from pathlib import Path
+
+from stellwerk._box.client import BoxClient
+from stellwerk._box.tables import pack_tables
+from stellwerk._control.derive import read_control_table
+from stellwerk._flashing.ports import find_port, open_port
+from stellwerk._link import Link, LinkError
+from stellwerk._onboard.client import OnboardClient
+from stellwerk._onboard.maps import pack_maps
+from stellwerk_cli._common.output import UNPROVED_NOTE, print_csv, print_json
+
+_Entry = dict[str, object]
+
+
+def print_log(layout: Path, port: str | None, style: str) -> None:
+    tables = pack_tables(read_control_table(layout))
+    with open_port(port or find_port()) as serial:
+        link = Link(serial, patience_s=3)
+        try:
+            greeting = link.greet()
+        except LinkError as error:
+            raise LinkError(
+                f"{error}. If it has stopped itself, unplug it and plug it in."
+            ) from None
+        if greeting.is_onboard:
+            entries = _recorder(OnboardClient(link, pack_maps(tables)))
+        else:
+            entries = _box_log(BoxClient(link, tables))
+    if greeting.is_unproved:
+        print(UNPROVED_NOTE, file=sys.stderr)
+    if style == "json":
+        print_json({"entries": entries, "unproved": greeting.is_unproved})
+    elif style == "csv":
+        print_csv([list(entries[0]) if entries else [], *(list(e.values()) for e in entries)])
+    else:
+        for entry in entries:
+            speed = f"{entry['speed_kmh']:6} km/h" if "speed_kmh" in entry else ""
+            print(f"{entry['seconds']:9} s{speed}  {entry['text']}")
+
+
+def _box_log(box: BoxClient) -> list[_Entry]:
+    """Elements are stored as numbers, which meant other things under an earlier layout."""
+    log = box.log()
+    changed = max((e.serial for e in log if e.notice.reason == "new-layout"), default=0)
+    entries: list[_Entry] = []
+    for entry in log:
+        notice, is_old = entry.notice, entry.serial < changed
+        entries.append(
+            {
+                "serial": entry.serial,
+                "seconds": entry.seconds,
+                "reason": notice.reason,
+                "element": "" if is_old else notice.element,
+                "text": f"{notice.reason}, under an earlier layout" if is_old else notice.text,
+            }
+        )
+    return entries
+
+
+def _recorder(unit: OnboardClient) -> list[_Entry]:
+    return [
+        {"serial": r.serial, "seconds": r.seconds, "speed_kmh": r.speed_kmh, "text": r.words}
+        for r in unit.records()
+    ]

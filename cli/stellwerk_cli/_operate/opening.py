@@ -1,0 +1,29 @@
+"""Opens the view that a command's options mean."""
+
+from functools import partial
+from pathlib import Path
+
+from stellwerk._box.tables import BoxTables
+from stellwerk._flashing.ports import open_port
+from stellwerk._reports.recording import MAX_BYTES
+from stellwerk._text import read_text
+from stellwerk._views.board import RealBoard
+from stellwerk._views.history import Logged, Recorded
+from stellwerk._views.simulation import Simulation
+from stellwerk._views.view import View
+from stellwerk_hil._targets.choice import BenchOptions, choose_target, is_port
+
+
+def live_view(tables: BoxTables, on: str) -> View:
+    """A board with a bench build gets the simulated railway."""
+    if is_port(on):
+        board = RealBoard(tables, partial(open_port, on))
+        if not board.box.is_bench:
+            return board
+        board.close()
+    return Simulation(tables, choose_target(on, BenchOptions(lockstep=True)))
+
+
+def past_view(path: Path, tables: BoxTables, run: int) -> View:
+    is_recording = '"stellwerk recording"' in read_text(path, MAX_BYTES)
+    return Recorded(path, run) if is_recording else Logged(path, tables)

@@ -1,0 +1,1 @@
+"""Commands that test a layout or a board."""

@@ -1,0 +1,50 @@
+"""`stellwerk commission` and `stellwerk campaign`."""
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import track
+
+from stellwerk._box.tables import pack_tables
+from stellwerk._commissioning.campaign import Campaign
+from stellwerk._commissioning.checks import checks_for
+from stellwerk._control.derive import read_control_table
+from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._rig.target import Target
+from stellwerk._scenario.reader import scenario_of
+from stellwerk._scenario.runner import run_scenario
+from stellwerk_cli._common.output import print_json, unchecked_note
+from stellwerk_cli._common.target import open_target
+from stellwerk_cli._test.suite import Reports, run_suite
+
+
+def commission(path: Path, target: Target, reports: Reports) -> int:
+    tables = pack_tables(read_control_table(path))
+    if not (tables.control.routes or tables.control.layout.points):
+        raise BadInputError(Mistake(str(path), "has no routes or points to test", "Add signals."))
+    scenarios = (scenario_of(c.title, path, tables, c.lines) for c in checks_for(tables.control))
+    status, _ = run_suite(scenarios, lambda each: run_scenario(each, target), reports, "tests")
+    return status
+
+
+def run_campaign(path: Path, on: str, *, as_json: bool) -> None:
+    tables = pack_tables(read_control_table(path))
+    campaign, screen = Campaign(tables, open_target(on)), Console(stderr=True)
+    faults = track(
+        campaign.faults, "Spoiling", console=screen, transient=True, disable=not screen.is_terminal
+    )
+    findings = [campaign.judge(fault) for fault in faults]
+    counts = Counter(finding.verdict for finding in findings)
+    if as_json:
+        unchecked = tables.control.layout.unchecked
+        print_json(
+            {"counts": counts, "faults": list(map(asdict, findings)), "unchecked": unchecked}
+        )
+        return
+    for finding in sorted(findings, key=lambda finding: finding.verdict == "not detectable"):
+        print(f"{finding.verdict:<15} {finding.fault}: {finding.because}")
+    print(", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + ".")
+    if note := unchecked_note(tables.control.layout):
+        print(note)

@@ -1,0 +1,107 @@
+"""`stellwerk prove`, and the proof that comes before a build."""
+
+import os
+import sys
+from contextlib import redirect_stdout, suppress
+from itertools import count
+from pathlib import Path
+
+from stellwerk._box.tables import BoxTables, pack_tables
+from stellwerk._control.derive import read_control_table
+from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._proof import cache
+from stellwerk._proof.verdict import ASSUMPTIONS, Verdict, properties_of, prove
+from stellwerk._proof.witness.search import Witness
+from stellwerk._scenario.words import quoted
+from stellwerk_cli._common.errors import FAILED
+from stellwerk_cli._common.output import print_json, unchecked_note
+from stellwerk_cli._common.progress import progress_bar
+
+_BEFORE_A_BUILD_S = 3600
+
+
+def prove_layout(path: Path, limit_s: float, folder: Path, *, as_json: bool) -> int:
+    tables = pack_tables(read_control_table(path))
+    if not folder.is_dir():
+        raise BadInputError(Mistake(str(folder), "is not a folder", "Name one that exists."))
+    verdict = _prove(tables, limit_s)
+    saved = _save(verdict.witness, path, folder) if verdict.witness else None
+    if as_json:
+        print_json(_as_json(verdict, tables, saved))
+    else:
+        _print(verdict, tables, saved)
+    return 0 if verdict.is_proved else FAILED
+
+
+def insist_on_proof(tables: BoxTables, *, as_json: bool) -> None:
+    if cache.is_proved(tables):
+        return
+    verdict = _prove(tables, _BEFORE_A_BUILD_S)
+    if not verdict.is_proved:
+        with redirect_stdout(sys.stderr):
+            _print(verdict, tables, None)
+            print("Nothing was built. See `stellwerk prove`; --no-prove builds it all the same.")
+        if as_json:
+            print_json({"error": "the layout is not proved", **_as_json(verdict, tables, None)})
+        sys.exit(FAILED)
+
+
+def _prove(tables: BoxTables, limit_s: float) -> Verdict:
+    with progress_bar() as progress:
+        verdict = prove(tables, limit_s, progress)
+    if verdict.is_proved:
+        cache.remember(tables)
+    return verdict
+
+
+def _save(witness: Witness, layout: Path, folder: Path) -> Path:
+    """It overwrites nothing."""
+    way = layout.resolve()
+    with suppress(ValueError):  # on another drive
+        way = Path(os.path.relpath(way, folder.resolve()))
+    lines = (f"# {printable(witness.cause)}", f"layout {quoted(way.as_posix())}", *witness.lines)
+    names = (folder / f"{layout.stem}-unsafe-{number}.scn" for number in count(1))
+    path = next(name for name in names if not name.exists())
+    try:
+        path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror}), but the proof failed: {witness.cause}"
+        raise BadInputError(Mistake(str(path), cause, "Name another folder with --save.")) from None
+    return path
+
+
+def _print(verdict: Verdict, tables: BoxTables, saved: Path | None) -> None:
+    for number, words in properties_of(tables).items():
+        print(f"{verdict.result(number):<8} {number}. {words}")
+    print()
+    if verdict.witness:
+        print(printable(f"This can happen: {verdict.witness.cause}."))
+        if saved:
+            print(printable(f"To replay it, give {saved} to `stellwerk run`."))
+        print()
+    elif verdict.doubts:
+        print("No scenario was found that fails, but these could not be ruled out:")
+        print(*(f"  {printable(doubt)}\n" for doubt in verdict.doubts), sep="")
+    print("This assumes:", *(f"  {assumption}" for assumption in ASSUMPTIONS), sep="\n")
+    if note := unchecked_note(tables.control.layout):
+        print(f"  {printable(note)}. They are taken to have obeyed.")
+    outcome = "Proved" if verdict.is_proved else "Not proved"
+    print(f"\n{outcome}, for checksum {tables.checksum:08x}, in {verdict.seconds:.1f} s.")
+
+
+def _as_json(verdict: Verdict, tables: BoxTables, saved: Path | None) -> dict[str, object]:
+    properties = [
+        {"number": n, "statement": words, "result": verdict.result(n), "claims": verdict.claims[n]}
+        for n, words in properties_of(tables).items()
+    ]
+    return {
+        "proved": verdict.is_proved,
+        "properties": properties,
+        "seconds": round(verdict.seconds, 2),
+        "checksum": f"{tables.checksum:08x}",
+        "cause": verdict.witness.cause if verdict.witness else None,
+        "scenario": str(saved) if saved else None,
+        "doubts": verdict.doubts,
+        "assumptions": ASSUMPTIONS,
+        "unchecked": tables.control.layout.unchecked,
+    }

@@ -1,0 +1,64 @@
+"""`stellwerk run`."""
+
+import sys
+from pathlib import Path
+
+from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._plots import check_picture_path, plot_runs
+from stellwerk._rig.events import Event
+from stellwerk._rig.target import Target
+from stellwerk._scenario.reader import Scenario, read_scenario
+from stellwerk._scenario.runner import Result, run_scenario
+from stellwerk_cli._common.errors import LINK_FAILED
+from stellwerk_cli._test.suite import Reports, run_suite
+
+
+def run_scenarios(
+    paths: list[Path], target: Target, reports: Reports, *, verbose: bool, plot: Path | None
+) -> int:
+    scenarios = _read_all(paths)
+    if plot:
+        check_picture_path(plot)
+
+    def show(event: Event) -> None:
+        print(event, file=sys.stderr if reports.as_json else sys.stdout)
+
+    def run(scenario: Scenario) -> Result:
+        return run_scenario(scenario, target, [show] if verbose else [], keeps_samples=bool(plot))
+
+    status, results = run_suite(scenarios, run, reports, "scenarios")
+    if plot and status != LINK_FAILED:
+        runs = [
+            (f"{r.scenario.path.stem}: {name}", run)
+            for r in results
+            for name, run in r.samples.items()
+        ]
+        plot_runs(runs, plot)
+    return status
+
+
+def _read_all(paths: list[Path]) -> list[Scenario]:
+    """Nothing runs until every file is sound."""
+    scenarios, mistakes = [], []
+    for path in paths:
+        try:
+            files = _files_at(path)
+        except OSError:
+            files = [path]  # reading it will say why
+        if not files:
+            mistakes.append(Mistake(str(path), "holds no .scn files", "Name the scenario files."))
+        for file in files:
+            try:
+                scenarios.append(read_scenario(file))
+            except BadInputError as error:
+                mistakes += error.mistakes
+    if mistakes:
+        raise BadInputError(*mistakes)
+    return scenarios
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    found = (file for file in path.rglob("*") if file.suffix.lower() == ".scn")
+    return sorted(file for file in found if not file.name.startswith("._"))

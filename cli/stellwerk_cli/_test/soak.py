@@ -1,0 +1,70 @@
+"""`stellwerk soak`."""
+
+import os
+from dataclasses import asdict
+from itertools import count
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import Progress
+
+from stellwerk._box.tables import pack_tables
+from stellwerk._control.derive import read_control_table
+from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._rig.rig import Rig
+from stellwerk._scenario.words import quoted
+from stellwerk._soak.soak import Soak
+from stellwerk_cli._common.errors import FAILED
+from stellwerk_cli._common.output import print_json, unchecked_note
+from stellwerk_cli._common.target import open_target
+from stellwerk_cli._plan.calc.inputs import bounded
+
+_MOST_HOURS = 100
+
+
+def run_soak(
+    path: Path, trains: int, hours: float, seed: int, folder: Path, on: str, *, as_json: bool
+) -> int:
+    total_ms = round(3_600_000 * bounded("--hours", hours, 0.001, _MOST_HOURS))
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise BadInputError(Mistake(str(folder), "is not a folder to write in", "Change --save."))
+    tables = pack_tables(read_control_table(path))
+    screen = Console(stderr=True)
+    with (
+        Rig(tables, open_target(on)) as rig,
+        Progress(console=screen, transient=True, disable=not screen.is_terminal) as progress,
+    ):
+        soak, bar = Soak(rig, trains, seed), progress.add_task("Soaking", total=total_ms)
+        failure = soak.run(total_ms, lambda now_ms: progress.update(bar, completed=now_ms))
+        tally, interpreter = soak.tally, rig.box.interpreter
+    if not tally.trains and not failure:
+        fix = "Run for longer, or give the layout shorter trains of its own."
+        raise BadInputError(Mistake(str(path), "no train found room, so nothing was shown", fix))
+    saved = _save(path, folder, seed, soak.script.lines) if failure else None
+
+    if as_json:
+        outcome = {"violations": int(bool(failure)), "interpreter": interpreter}
+        details = {"scenario": saved and str(saved), "failure": failure and asdict(failure)}
+        print_json(outcome | asdict(tally) | details | {"unchecked": rig.layout.unchecked})
+    else:
+        print(
+            f"In {tally.hours:.3g} h, {tally.trains} trains ran {tally.km:.1f} km over "
+            f"{tally.routes_set} routes; {tally.km_at_end:.1f} km of that in the last tenth.\n"
+            f"Faults: {tally.faults}. Interventions: {tally.interventions}. "
+            f"Trains lifted off, stuck or broken: {tally.lifted}.\n"
+            f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
+        )
+        print(
+            f"{failure}\nTo replay it: stellwerk run {printable(str(saved))}"
+            if failure
+            else "No violation."
+        )
+    return FAILED if failure else 0
+
+
+def _save(layout: Path, folder: Path, seed: int, lines: list[str]) -> Path:
+    names = (f"soak-{seed}{f'-{n}' if n > 1 else ''}.scn" for n in count(1))
+    path = next(folder / name for name in names if not (folder / name).exists())
+    heading = f"layout {quoted(layout.resolve().as_posix())}"
+    path.write_text("\n".join([heading, *lines, ""]), encoding="utf-8")
+    return path

@@ -1,0 +1,110 @@
+"""Runs many scenarios and reports on them, even if the board is lost half way."""
+
+import io
+import sys
+import textwrap
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from stellwerk._link import LinkError
+from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._reports.junit import junit_xml
+from stellwerk._reports.page import report_page
+from stellwerk._reports.recording import recording_of
+from stellwerk._reports.waves import write_vcd
+from stellwerk._scenario.reader import Scenario
+from stellwerk._scenario.runner import Result
+from stellwerk_cli._common.errors import FAILED, LINK_FAILED
+from stellwerk_cli._common.output import print_json, unchecked_note
+
+
+@dataclass(frozen=True)
+class Reports:
+    as_json: bool
+    junit: Path | None
+    html: Path | None
+    vcd: Path | None
+    record: Path | None = None
+
+    def __post_init__(self) -> None:
+        for path in filter(None, (self.junit, self.html, self.vcd, self.record)):
+            if path.is_dir() or not path.parent.is_dir():
+                fix = "Name a file in a folder that exists."
+                raise BadInputError(Mistake(str(path), "cannot be written", fix))
+
+    def write_files(self, results: list[Result], lost: str) -> None:
+        if self.junit:
+            _write(self.junit, junit_xml(results, lost))
+        if self.html:
+            _write(self.html, report_page(results, lost))
+        if self.record:
+            _write(self.record, recording_of(results))
+        if self.vcd:
+            write_vcd(results, waves := io.StringIO())
+            _write(self.vcd, waves.getvalue())
+
+
+def _write(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        cause = f"cannot be written: {error.strerror}"
+        raise BadInputError(Mistake(str(path), cause, "Name another file.")) from None
+
+
+def run_suite(
+    scenarios: Iterable[Scenario],
+    run: Callable[[Scenario], Result],
+    reports: Reports,
+    list_key: str,
+) -> tuple[int, list[Result]]:
+    """Returns the exit status, and the results so far."""
+    results: list[Result] = []
+    lost = ""
+    try:
+        for scenario in scenarios:
+            results.append(run(scenario))
+            if not reports.as_json:
+                _print_result(results[-1])
+    except LinkError as error:
+        lost = str(error)
+        print(lost, file=sys.stderr)
+    reports.write_files(results, lost)
+    failed = sum(1 for result in results if result.failure)
+    passed, interpreter = len(results) - failed, results[0].interpreter if results else None
+    if reports.as_json:
+        summary = {
+            "passed": passed,
+            "failed": failed,
+            "interpreter": interpreter,
+            "error": lost or None,
+        }
+        print_json(summary | {list_key: [_as_json(result) for result in results]})
+    else:
+        notes = dict.fromkeys(unchecked_note(r.scenario.tables.control.layout) for r in results)
+        print(*(f"{note}\n" for note in notes if note), sep="", end="")
+        ending = "The rest did not run." if lost else f"The firmware ran on {interpreter}."
+        print(f"{passed} passed, {failed} failed. {ending}")
+    return LINK_FAILED if lost else FAILED if failed else 0, results
+
+
+def _print_result(result: Result) -> None:
+    verdict = "FAIL" if result.failure else "pass"
+    how = "simulated" if result.jitter_ms is None else f"in real time, jitter {result.jitter_ms} ms"
+    print(f"{verdict}  {printable(result.scenario.name)}  ({result.simulated_s:.1f} s {how})")
+    if result.failure:
+        print(textwrap.indent(str(result.failure), " " * 6))
+    sys.stdout.flush()
+
+
+def _as_json(result: Result) -> dict[str, object]:
+    return {
+        "name": result.scenario.name,
+        "file": str(result.scenario.path),
+        "passed": result.failure is None,
+        "simulated_s": result.simulated_s,
+        "jitter_ms": result.jitter_ms,
+        "unchecked": result.scenario.tables.control.layout.unchecked,
+        "failure": asdict(result.failure) if result.failure else None,
+    }

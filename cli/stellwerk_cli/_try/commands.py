@@ -1,0 +1,78 @@
+"""The options of these commands. Each imports the rest late, so that help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, LayoutFile, On
+
+commands = typer.Typer()
+
+
+@commands.command()
+def demo(
+    on: On = DEFAULT_TARGET,
+    fast: Annotated[bool, typer.Option("--fast", help="Do not pause for reading.")] = False,
+) -> None:
+    """Watch the signal box work a passing loop."""
+    from stellwerk_cli._try.demo import tell_demo
+
+    raise typer.Exit(tell_demo(on, fast=fast))
+
+
+@commands.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    loop: Annotated[
+        bool, typer.Option("--loop", help="Start from the demo's passing loop.")
+    ] = False,
+    yard: Annotated[bool, typer.Option("--yard", help="Start from a gravity yard.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a starter layout and scenario."""
+    from stellwerk_cli._try.init import write_starter
+
+    if loop and yard:
+        raise typer.BadParameter("choose one of --loop and --yard")
+    write_starter(folder, "loop" if loop else "yard" if yard else None, as_json=as_json)
+
+
+@commands.command()
+def check(layout: LayoutFile, as_json: AsJson = False) -> None:
+    """Find mistakes and weaknesses in a layout."""
+    from stellwerk_cli._try.check import check_layout
+
+    check_layout(layout, as_json=as_json)
+
+
+@commands.command()
+def routes(
+    layout: LayoutFile,
+    as_json: AsJson = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
+    as_svg: Annotated[bool, typer.Option("--svg", help="Print the track diagram.")] = False,
+) -> None:
+    """Print the control table that follows from the track."""
+    from stellwerk_cli._try.routes import print_routes
+
+    if as_json + as_csv + as_svg > 1:
+        raise typer.BadParameter("choose one of --json, --csv and --svg")
+    print_routes(layout, "json" if as_json else "csv" if as_csv else "svg" if as_svg else "text")
+
+
+@commands.command()
+def console(layout: LayoutFile, on: On = DEFAULT_TARGET) -> None:
+    """Work the box by typing scenario statements."""
+    from stellwerk_cli._try.console import run_console
+
+    raise typer.Exit(run_console(layout, on))
+
+
+@commands.command()
+def schema() -> None:
+    """Print the JSON Schema of layout files, for editors."""
+    from stellwerk._layout.schema import LayoutKeys
+    from stellwerk_cli._common.output import print_json
+
+    print_json(LayoutKeys.model_json_schema())

@@ -1,0 +1,178 @@
+"""Loads a box as hard as its railway can, and reads its own measurements."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+
+from stellwerk._box.client import BoxClient
+from stellwerk._box.status import Command
+from stellwerk._box.tables import BoxTables, pack_tables
+from stellwerk._control.conflicts import conflicts_of
+from stellwerk._control.model import ControlTable, Route
+from stellwerk._flashing.building import service_build
+from stellwerk._link import LinkError
+from stellwerk._rig.target import Target
+from stellwerk._wiring.model import Wiring
+from stellwerk_fw.box import latches
+from stellwerk_fw.box.tables import FILE as TABLES_FILE
+from stellwerk_fw.link.radio import KEY_BYTES
+from stellwerk_fw.rules import codes
+from stellwerk_hil._emulator.harness import Harness
+from stellwerk_hil._emulator.image import emulator_image
+from stellwerk_hil._emulator.pico import Pico
+
+_MOST_STEPS = 12
+_QUICK = {"startup_s": 0.1, "clear_s": 0.0, "throw_s": 1.0, "signal_s": 1.0}
+
+
+@dataclass(frozen=True)
+class Measurement:
+    scan_worst_ms: float
+    allocated_per_scan_bytes: int
+    heap_free_bytes: int
+    scans: int
+    routes_held: int
+    includes_io: bool
+    interpreter: str
+
+
+def quickened(control: ControlTable) -> BoxTables:
+    """The same tables with short timers. A scan's work does not depend on them."""
+    layout = replace(control.layout, timing=control.layout.timing.model_copy(update=_QUICK))
+    return pack_tables(replace(control, layout=layout))
+
+
+class Field(ABC):
+    """A railway whose points and signals answer at once."""
+
+    box: BoxClient
+    includes_io = False
+
+    def __init__(self, tables: BoxTables) -> None:
+        self.tables = tables
+        self.occupied: set[str] = set()
+
+    @abstractmethod
+    def scan(self, count: int) -> None: ...
+
+    def inputs_for(self, outputs: bytes | bytearray) -> bytearray:
+        numbers = self.tables.numbering
+        inputs = bytearray([codes.AIR_OK] * numbers.first_stretch)
+        for name in self.occupied:
+            inputs[numbers.sections[name]] = 0
+        for number in numbers.points.values():
+            inputs[number] = outputs[number] & (codes.NORMAL | codes.REVERSE) or codes.NORMAL
+        for number in numbers.signals.values():
+            inputs[number] = not outputs[number] & codes.PROCEED
+        return inputs
+
+
+class SerialField(Field):
+    """A bench build, whose scan is the logic alone."""
+
+    def __init__(self, tables: BoxTables, target: Target) -> None:
+        super().__init__(tables)
+        self.board = target.board(
+            "box", {TABLES_FILE: tables.data, latches.FILE: tables.fresh_latches}
+        )
+        self.box = BoxClient(self.board.power_on(), tables)
+        self._outputs = bytes(tables.numbering.first_stretch)
+
+    def scan(self, count: int) -> None:
+        period_ms = self.tables.control.layout.timing.scan_ms
+        for _ in range(count):
+            self._outputs = self.box.field(bytes(self.inputs_for(self._outputs)), 0, period_ms, 1)[
+                2
+            ].outputs
+
+
+class PinField(Field):
+    """The service build on the emulator, worked through its pins."""
+
+    includes_io = True
+
+    def __init__(self, wiring: Wiring, pico: Pico) -> None:
+        super().__init__(wiring.tables)
+        self.pico = pico
+        self.harness = Harness(self.pico, wiring)
+        self.held: dict[str, bool] = {}
+        self._drives = [w for w in wiring.places if w.kind == "output" and w.mask == w.value]
+        self._inputs = [wire for wire in wiring.places if wire.kind == "input"]
+        self._outputs = bytearray(wiring.tables.numbering.first_stretch)
+        self.harness.on_outputs = self.answer
+        self.answer()
+
+    def connect(self) -> None:
+        self.pico.run(60)
+        self.box = BoxClient(self.pico.link(), self.tables)
+
+    def answer(self) -> None:
+        """`held` overrides single inputs. Blades stay where they are when the drive is off."""
+        outputs = bytearray(len(self._outputs))
+        for wire in self._drives:
+            outputs[wire.byte] |= wire.mask * self.harness.is_on(wire)
+        for number in self.tables.numbering.points.values():
+            outputs[number] = (
+                outputs[number] & (codes.NORMAL | codes.REVERSE) or self._outputs[number]
+            )
+        self._outputs, inputs = outputs, self.inputs_for(outputs)
+        for wire in self._inputs:
+            self.harness.set(wire, on=self.held.get(wire.name, bool(inputs[wire.byte] & wire.mask)))
+
+    def scan(self, count: int) -> None:
+        self.answer()
+        self.pico.run(count * self.tables.control.layout.timing.scan_ms)
+
+
+def emulated_box(wiring: Wiring, *, native: bool = True) -> PinField:
+    build = service_build(wiring, bytes(KEY_BYTES), inspected=True, native=native)
+    field = PinField(wiring, Pico(emulator_image(), build.files | build.first_files))
+    field.connect()
+    return field
+
+
+def measure(field: Field) -> Measurement:
+    """The start-up hold; then all the routes that fit together; then a train along each."""
+    box = field.box
+    field.scan(1)
+    first = box.link.meter()
+    while box.status().starting_up:
+        field.scan(6)
+    routes = [route for route in _most_routes(field.tables.control) if _is_set(field, route)]
+    field.scan(2)
+    status = box.status()
+    if at_stop := [route.entry for route in routes if status.aspect(route.entry) == "stop"]:
+        raise LinkError(f"signal {at_stop[0]} does not clear, so the box is not fully loaded")
+    loaded = box.link.meter(weigh=True)
+    # A refusal with everything held is the longest search.
+    for name in list(field.tables.control.routes)[-1:]:
+        box.command(Command("set", name))
+    for step in range(min(_MOST_STEPS, max((len(r.sections) for r in routes), default=0) + 1)):
+        for behind in (1, 0):
+            field.occupied = {
+                s for r in routes for s in r.sections[max(step - behind, 0) : step + 1]
+            }
+            field.scan(1 + (not behind))
+    last = box.link.meter()
+    return Measurement(
+        scan_worst_ms=max(figures.worst_us for figures in (first, loaded, last)) / 1000,
+        allocated_per_scan_bytes=last.allocated_bytes,
+        heap_free_bytes=min(loaded.free_bytes, last.free_bytes),
+        scans=first.scans + loaded.scans + last.scans,
+        routes_held=len(routes),
+        includes_io=field.includes_io,
+        interpreter=box.interpreter,
+    )
+
+
+def _is_set(field: Field, route: Route) -> bool:
+    return not field.box.command(Command("set", route.name))
+
+
+def _most_routes(control: ControlTable) -> list[Route]:
+    """Those with the fewest conflicts first, until no more fit."""
+    conflicts = conflicts_of(list(control.routes.values()))
+    chosen: list[str] = []
+    for name in sorted(conflicts, key=lambda name: len(conflicts[name])):
+        if not set(conflicts[name]) & set(chosen):
+            chosen.append(name)
+    return [control.routes[name] for name in chosen]

@@ -1,1 +1,0 @@
-"""The verdict of a proof, and the search for a scenario that shows a failure."""

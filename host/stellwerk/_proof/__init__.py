@@ -1,0 +1,1 @@
+"""The proof that a box is safe for its layout."""

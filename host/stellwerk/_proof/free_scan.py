@@ -1,0 +1,141 @@
+"""Runs the firmware's `scan` on a layout's tables, with everything else free."""
+
+from array import array
+from collections.abc import Callable, Iterator
+
+from stellwerk._box.tables import BoxTables
+from stellwerk._proof.step import INVARIANT, Claim, State, Step
+from stellwerk._proof.symbolic.circuit import FALSE, Truth
+from stellwerk._proof.symbolic.executor import Executor
+from stellwerk._proof.symbolic.machine import Array, Frame, Machine
+from stellwerk._proof.symbolic.source import Source, SubsetError
+from stellwerk._proof.symbolic.words import Word, Words, bounds
+from stellwerk_fw.box.unit import LONGEST_SCAN_MS
+from stellwerk_fw.rules import codes, fields
+
+_BYTE = 8
+_FLAG_BITS = 13
+# These are written afresh in each scan before they are read, or only ever compared.
+_ADDRESS_BITS = 18
+
+
+class Widths:
+    """The bits that each word of the state may need. That they suffice is an invariant."""
+
+    def __init__(self, tables: BoxTables) -> None:
+        numbers, control, timing = tables.numbering, tables.control, tables.control.layout.timing
+        longest_s = max(
+            *(timing.clear_s, timing.throw_s, timing.signal_s, timing.release_s, timing.hold_s),
+            timing.trail_ms / 1000,
+        )
+        timer = round(1000 * longest_s + 4 * LONGEST_SCAN_MS).bit_length()
+        self.bits = [_FLAG_BITS, timer, _ADDRESS_BITS, _ADDRESS_BITS] * numbers.elements
+        for name, number in numbers.yards.items():
+            trap_ms = control.layout.yards[name].quickest_ms + 4 * LONGEST_SCAN_MS
+            self.bits[number * fields.ROW + fields.TIMER] = max(timer, trap_ms.bit_length())
+        for stretch in range(numbers.first_stretch, numbers.first_route):
+            self.bits[stretch * fields.ROW + fields.EMERGENCY_TIMER] = timer
+        for name, number in numbers.routes.items():
+            route = control.routes[name]
+            count, choices = len(route.sections).bit_length(), len(route.overlaps).bit_length()
+            creep_s = sum(way.piece.length_m for way in route.path) / 5 + 1
+            for place, bits in {
+                fields.OVERLAP_TIMER: round(1000 * (timing.overlap_s + creep_s + 2)).bit_length(),
+                fields.PASSED: count,
+                fields.RELEASED: count,
+                fields.OVERLAP: choices,
+                fields.ASKED_OVERLAP: choices,
+            }.items():
+                self.bits[number * fields.ROW + place] = bits
+
+    def claims(self, step: Step, element: int, rows: int = 1) -> Iterator[Claim]:
+        for at in range(element * fields.ROW, (element + rows) * fields.ROW):
+            word, most = step.after.cells[at], (1 << self.bits[at]) - 1
+            if bounds(word)[1] > most:
+                fault = f"word {at} of the state may grow past {most}"
+                yield Claim(INVARIANT, step.words.at_most(word, most), fault)
+
+
+def any_state(words: Words, widths: Widths) -> Array:
+    """Of a box that has started."""
+    state = [words.free_word(bits) for bits in widths.bits]
+    at = fields.BOX + fields.FLAGS
+    state[at] = words.bit_or(state[at], fields.STARTED)
+    return state
+
+
+def stored_state(words: Words, tables: BoxTables) -> Array:
+    """What `Box` makes of any store at all: zeros, but for the latches."""
+    numbers = tables.numbering
+    state: Array = [0] * (numbers.elements * fields.ROW)
+    for number in numbers.points.values():
+        latches = words.bit_and(words.free_word(_BYTE), fields.TRAILED | fields.UNPROVED)
+        state[number * fields.ROW + fields.FLAGS] = latches
+    table = array("H", tables.data)
+    for row in (number * fields.ROW for number in numbers.routes.values()):
+        if table[row + fields.KIND] & fields.STANDING:
+            state[row + fields.FLAGS] = words.choice(words.free(), fields.CANCELLED, fields.WANTED)
+    return state
+
+
+def free_scan(
+    source: Source,
+    tables: BoxTables,
+    words: Words,
+    before: Array,
+    *,
+    is_first: bool,
+    on_route: Callable[[], None] = lambda: None,
+) -> tuple[Step, Word, Array]:
+    """Also gives the answer to the command, and the report."""
+    numbers, machine = tables.numbering, Machine(words)
+
+    def free_bytes(count: int) -> Array:
+        return [words.free_word(_BYTE) for _ in range(count)]
+
+    outputs: Array = [0] * numbers.first_stretch if is_first else free_bytes(numbers.first_stretch)
+    elapsed = words.free_word(LONGEST_SCAN_MS.bit_length())
+    step = Step(
+        words,
+        tables.control.layout,
+        numbers,
+        is_first,
+        before=State(words, before, outputs),
+        after=State(words, list(before), list(outputs)),
+        inputs=free_bytes(numbers.first_stretch),
+        elapsed=elapsed,
+        command=words.free_word(_BYTE),
+        element=words.free_word(2 * _BYTE),
+    )
+
+    def on_command(*_: object) -> None:
+        step.middle, machine.is_command = State(words, list(step.after.cells), outputs), True
+
+    def on_last_check(caller: Frame, _: Truth) -> None:
+        if step.is_unopposed == FALSE:
+            step.is_unopposed = words.equal(caller.values.get("reason", 0), codes.ACCEPTED)
+
+    def on_take(_: Frame, guard: Truth) -> None:
+        step.taken[machine.route] = guard
+
+    machine.state, machine.on_route = step.after.cells, on_route
+    machine.on_call = {"_obey": on_command, "_refuse_route": on_last_check, "_take": on_take}
+    if not (scan := source.function("stellwerk_fw.box.scan", "scan")):
+        raise SubsetError("the firmware has no scan")
+    report: Array = [0] * numbers.elements
+    table: Array = [*array("H", tables.data)]
+    inputs, unwritten = list(step.inputs), list(table)
+    reason = Executor(source, machine).run(
+        scan,
+        table=table,
+        state=step.after.cells,
+        inputs=inputs,
+        outputs=step.after.outputs,
+        report=report,
+        elapsed_ms=elapsed,
+        command=step.command,
+        element=step.element,
+    )
+    if (table, inputs) != (unwritten, step.inputs):
+        raise SubsetError("a scan must change neither its tables nor its inputs")
+    return step, reason, report

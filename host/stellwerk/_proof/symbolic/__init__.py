@@ -1,0 +1,1 @@
+"""Turns staged firmware into a circuit, and asks a SAT solver about it."""

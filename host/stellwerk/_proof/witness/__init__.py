@@ -1,0 +1,1 @@
+"""The search for a scenario that shows a failure."""

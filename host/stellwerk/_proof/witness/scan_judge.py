@@ -1,0 +1,67 @@
+"""Runs the box on CPython, and judges its real scans by the prover's claims."""
+
+from stellwerk._link import Link
+from stellwerk._proof.claims.subjects import Key, Subjects, Survey
+from stellwerk._proof.step import INVARIANT, Claim, State, Step
+from stellwerk._proof.symbolic.circuit import FALSE
+from stellwerk._proof.symbolic.words import Words
+from stellwerk._rig.boards import Board
+from stellwerk._rig.cpython import InProcess, Wire
+from stellwerk._rig.target import Target
+from stellwerk_fw.box.bench import Bench, open_bench
+from stellwerk_fw.box.unit import LONGEST_SCAN_MS
+from stellwerk_fw.rules import fields
+
+# After so many scans in which nothing shows, only timers are running.
+_QUIET_SCANS = 3
+
+
+class ScanJudge(Target):
+    """`broken` gets each claim of a property that is false in a scan."""
+
+    def __init__(self, survey: Survey, keys: list[Key]) -> None:
+        self.broken: list[Claim] = []
+        self._survey, self._keys = survey, keys
+        self._judged: dict[bytes, list[Claim]] = {}
+        self._quiet, self._shown = 0, b""
+
+    def board(self, unit: str, files: dict[str, bytes]) -> Board:
+        judge = self
+
+        class Watched(Bench):
+            def scan(self, elapsed_ms: int, command: int, element: int) -> int:
+                before = list(self.box.state), list(self.box.outputs)
+                reason = super().scan(elapsed_ms, command, element)
+                judge.judge(self, before, min(elapsed_ms, LONGEST_SCAN_MS), command, element)
+                return reason
+
+        class WatchedBoard(InProcess):
+            def power_on(self) -> Link:
+                return Link(Wire(open_bench(f"{self.folder}/", Watched)))
+
+        return WatchedBoard(unit, files)
+
+    def judge(self, bench: Bench, before: tuple[list[int], list[int]], *given: int) -> None:
+        box, words = bench.box, Words()
+        shown = bytes(box.inputs + box.outputs + box.report) + repr(given[1:]).encode()
+        self._quiet, self._shown = self._quiet + 1 if shown == self._shown else 0, shown
+        if self._quiet > _QUIET_SCANS:
+            return
+        case = shown + repr((before, given)).encode()
+        if case not in self._judged:
+            step = Step(
+                words,
+                self._survey.layout,
+                self._survey.tables.numbering,
+                not before[0][fields.BOX + fields.FLAGS] & fields.STARTED,
+                State(words, [*before[0]], [*before[1]]),
+                State(words, [*box.state], [*box.outputs]),
+                [*box.inputs],
+                given[0],
+                given[1],
+                given[2],
+            )
+            makers = Subjects(self._survey, step).makers
+            claims = (claim for key in self._keys for claim in makers[key]().claims)
+            self._judged[case] = [c for c in claims if c.number > INVARIANT and c.truth == FALSE]
+        self.broken += self._judged[case]

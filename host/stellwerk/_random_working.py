@@ -1,0 +1,248 @@
+"""A Hypothesis state machine: random commands, trains and faults, judged by the monitors."""
+
+import sys
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import islice
+from typing import TypeVar
+
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
+
+from stellwerk._box.status import Command, Notice, Verb
+from stellwerk._box.tables import BoxTables
+from stellwerk._layout.model import Piece
+from stellwerk._rig.rig import Rig
+from stellwerk._rig.target import Target
+from stellwerk._sim.body import Body, NoRoomError
+from stellwerk._sim.lineside import THROW_MS
+from stellwerk._sim.railway import Railway
+from stellwerk._sim.trains import Train
+
+_Item = TypeVar("_Item")
+choices = st.integers(0, 999)
+
+
+def pick(choose_from: Iterable[_Item], choice: int) -> list[_Item]:
+    names = list(choose_from)
+    return [names[choice % len(names)]] if names else []
+
+
+class Working(RuleBasedStateMachine):
+    """Does each thing to every rig. A monitor that sees danger raises."""
+
+    def __init__(self, layouts: "st.SearchStrategy[BoxTables]", targets: list[Target]) -> None:
+        super().__init__()
+        self.layouts, self.targets = layouts, targets
+        self.rigs: list[Rig] = []
+        self.trains_placed = 0
+
+    @initialize(data=st.data())
+    def build(self, data: st.DataObject) -> None:
+        tables = data.draw(self.layouts)
+        self.rigs += (target.open_rig(tables) for target in self.targets)
+        self.rig, self.layout, self.routes = (
+            self.rigs[0],
+            tables.control.layout,
+            tables.control.routes,
+        )
+
+    def command(self, verb: Verb, name: str, position: str = "") -> Notice | None:
+        answers = [rig.command(Command(verb, name, position)) for rig in self.rigs]
+        assert len(set(answers)) == 1
+        return answers[0]
+
+    def on_railway(self, act: Callable[[Railway], object]) -> None:
+        for rig in self.rigs:
+            act(rig.railway)
+            rig.react()
+
+    def in_use(self) -> set[Piece]:
+        """The pieces under trains, and those that they can reach without passing a signal."""
+        pieces: set[Piece] = set()
+        for train in self.rig.railway.trains.values():
+            pieces |= {way.piece for way in train.body.ways}
+            for way, _ in islice(train.body.ahead(), 50):
+                pieces.add(way.piece)
+                if self.layout.signal_after(way):
+                    break
+        return pieces
+
+    @rule(choice=choices, ms=st.sampled_from([0, 2500, 10_000]))
+    def set_route(self, choice: int, ms: int) -> None:
+        for name in pick(self.routes, choice):
+            self.command("set", name)
+        self.wait(ms)
+
+    @rule(choice=choices, ms=st.sampled_from([2200, 4000, 9000, 25_000]))
+    def start_waiting_train(self, choice: int, ms: int) -> None:
+        ways = [train.body.ways[-1] for train in self.rig.railway.trains.values()]
+        signals = {signal.name for way in ways if (signal := self.layout.signal_after(way))}
+        for name in pick([n for n, route in self.routes.items() if route.entry in signals], choice):
+            self.command("set", name)
+            self.wait(ms)
+
+    @rule(choice=choices)
+    def cancel(self, choice: int) -> None:
+        for name in pick([n for n in self.routes if self.rig.status.route(n) == "held"], choice):
+            self.command("cancel", name)
+
+    @rule(choice=choices)
+    def release(self, choice: int) -> None:
+        """The signaller keeps his word: nothing is running on what he releases."""
+        busy = {piece.section for piece in self.in_use()}
+        names = [name for name, route in self.routes.items() if busy.isdisjoint(route.sections)]
+        for name in pick(names + ([] if busy else list(self.layout.sections)), choice):
+            self.command("release", name)
+
+    @rule(choice=choices, position=st.sampled_from(["normal", "reverse"]))
+    def lever(self, choice: int, position: str) -> None:
+        for name in pick(self.layout.points, choice):
+            self.command("lever", name, position)
+
+    @rule(choice=choices)
+    def reset(self, choice: int) -> None:
+        for name in pick(self.layout.points, choice):
+            self.command("reset", name)
+
+    @rule(choice=choices, ms=st.sampled_from([0, 500, 1500, None]))
+    def shunt(self, choice: int, ms: int | None) -> None:
+        for name in pick(self.layout.sections, choice):
+            self.on_railway(partial(Railway.shunt, section=name, on=True))
+            if ms is not None:
+                self.wait(ms)
+                self.on_railway(partial(Railway.shunt, section=name, on=False))
+
+    @rule(choice=choices, ms=st.sampled_from([10, 60, 2000]))
+    def trail(self, choice: int, ms: int) -> None:
+        busy = self.in_use()
+        names = [name for name, p in self.layout.points.items() if p.detection and p not in busy]
+        for name in pick(names, choice):
+            for rig in self.rigs:
+                rig.railway.machine(name).force_open(ms)
+                rig.react()
+
+    @rule(choice=choices, jammed=st.booleans())
+    def jam(self, choice: int, jammed: bool) -> None:
+        names = [*self.layout.points, *self.layout.signals]
+        for name in pick([name for name in names if name not in self.layout.unchecked], choice):
+            self.set_jam(name, jammed)
+
+    def set_jam(self, name: str, jammed: bool) -> None:
+        for rig in self.rigs:
+            part = (rig.railway.machine if name in self.layout.points else rig.railway.head)(name)
+            (part.jam if jammed else part.mend)()
+            rig.react()
+
+    @rule(ok=st.booleans())
+    def air(self, ok: bool) -> None:
+        self.on_railway(lambda railway: railway.set_air(ok=ok))
+
+    @rule(ms=st.sampled_from([0, 10_000]))
+    def power_cycle(self, ms: int) -> None:
+        for rig in self.rigs:
+            rig.power_cycle()
+        self.wait(ms)
+
+    @rule(ms=st.sampled_from([50, 400, 2500, 12_000]))
+    def wait(self, ms: int) -> None:
+        for rig in self.rigs:
+            rig.run(ms)
+
+    @rule(choice=choices, length_m=st.sampled_from([15, 100]), mps=st.sampled_from([3, 12, 30]))
+    def add_train(self, choice: int, length_m: int, mps: int) -> None:
+        """At a signal, on track that is nobody else's."""
+        self.trains_placed += 1
+        for signal in pick(self.layout.main_signals.values(), choice):
+            busy, trains = self.in_use(), []
+            for track in (rig.railway.track for rig in self.rigs):
+                way = track.choose(self.layout.in_rear(signal)).back
+                try:
+                    body = Body(str(self.trains_placed), track, way, 5, length_m)
+                except NoRoomError:
+                    return
+                trains.append(Train(body, track))
+            pieces = [way.piece for way in body.ways]
+            if all(self.is_spare(piece) and piece not in busy for piece in pieces):
+                for rig, train in zip(self.rigs, trains, strict=True):
+                    train.set_speed_mps = mps
+                    rig.railway.add(train)
+                    rig.react()
+
+    def is_spare(self, piece: Piece) -> bool:
+        machine = self.rig.railway.track.machines.get(piece.name)
+        is_free = self.rig.status.section(piece.section) == "free"
+        return is_free and not (machine and machine.is_moving)
+
+    @rule(choice=choices)
+    def lift_train_off(self, choice: int) -> None:
+        for name in pick(self.rig.railway.trains, choice):
+            self.on_railway(partial(Railway.remove, name=name))
+
+    @invariant()
+    def all_interpreters_agree(self) -> None:
+        assert len({(rig.status.outputs, rig.status.report, rig.now_ms) for rig in self.rigs}) <= 1
+
+    def teardown(self) -> None:
+        try:
+            if len(self.rigs) == 1 and not sys.exception():
+                self.put_everything_right()
+                self.every_route_clears()
+        finally:
+            for rig in self.rigs:
+                rig.close()
+
+    @property
+    def settling_ms(self) -> int:
+        timing = self.layout.timing
+        return max(round(1000 * max(timing.throw_s, timing.signal_s)), THROW_MS) + 300
+
+    def put_everything_right(self) -> None:
+        for name in list(self.rig.railway.trains):
+            self.rig.railway.remove(name)
+        for name in self.layout.sections:
+            self.rig.railway.shunt(name, on=False)
+        for name in (*self.layout.points, *self.layout.signals):
+            self.set_jam(name, False)
+        self.air(True)
+        for name in self.routes:
+            self.command("cancel", name)
+        timing = self.layout.timing
+        self.wait(
+            round(1000 * (timing.hold_s + timing.release_s + timing.clear_s + timing.signal_s + 3))
+        )
+        for name in self.layout.points:
+            self.command("reset", name)
+            for position in ("normal", "reverse", "normal"):
+                assert self.command("lever", name, position) is None
+                self.wait(self.settling_ms)
+        assert not self.rig.status.bell
+
+    def every_route_clears(self) -> None:
+        """Whatever went before, the box is not left refusing good moves."""
+        for name, route in self.routes.items():
+            assert self.command("set", name) is None
+            self.wait(self.settling_ms)
+            assert self.rig.status.aspect(route.entry) != "stop", name
+            assert self.command("cancel", name) is None
+            self.wait(self.settling_ms)
+
+
+def work_at_random(
+    layouts: "st.SearchStrategy[BoxTables]", targets: list[Target], runs: int
+) -> None:
+    """With several targets, all get the same and must agree."""
+    limits = settings(
+        max_examples=runs,
+        stateful_step_count=60,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(lambda: Working(layouts, targets), settings=limits)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""The firmware and the simulated railway, run together in lockstep."""

@@ -1,0 +1,59 @@
+"""Statements that do something: to the box, to the lineside, or to time."""
+
+from stellwerk._box.status import Command
+from stellwerk._rig.rig import Rig
+from stellwerk._scenario.forms import Form
+
+_TRAIL_MS = 2000
+
+COMMANDS = (
+    Form("set ROUTE", "Ask for a route", lambda name: Command("set", name)),
+    Form("cancel ROUTE", "Give a route up", lambda name: Command("cancel", name)),
+    Form("release ROUTE|SECTION", "Emergency release", lambda name: Command("release", name)),
+    Form("lever POINTS normal|reverse", "Throw points", lambda *values: Command("lever", *values)),
+    Form(
+        "reset POINTS|YARD",
+        "Reset trailed points; let a cut go",
+        lambda name: Command("reset", name),
+    ),
+    Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
+    Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
+)
+
+
+def _shunt(rig: Rig, section: str, *, on: bool) -> None:
+    rig.railway.shunt(section, on=on)
+    rig.react()
+
+
+def _trail(rig: Rig, points: str, ms: int = _TRAIL_MS) -> None:
+    rig.tell("fault", f"the blades of points {points} are forced open")
+    rig.railway.machine(points).force_open(ms)
+    rig.react()
+
+
+def _jam(rig: Rig, name: str, *, jammed: bool = True) -> None:
+    railway = rig.railway
+    part = railway.machine(name) if name in rig.layout.points else railway.head(name)
+    rig.tell("fault", f"{name} is {'jammed' if jammed else 'mended'}")
+    (part.jam if jammed else part.mend)()
+    rig.react()
+
+
+def _air(rig: Rig, pressure: str) -> None:
+    rig.tell("fault", f"the air pressure is {pressure}")
+    rig.railway.set_air(ok=pressure == "ok")
+    rig.react()
+
+
+ACTIONS = (
+    Form("occupy SECTION", "Shunt a track circuit", lambda rig, name: _shunt(rig, name, on=True)),
+    Form("vacate SECTION", "Lift that shunt", lambda rig, name: _shunt(rig, name, on=False)),
+    Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
+    Form("jam POINTS|SIGNAL", "Points do not close; a signal does not prove stop", _jam),
+    Form("mend POINTS|SIGNAL", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)),
+    Form("air low|ok", "Set the air pressure", _air),
+    Form("power-cycle", "Cut the box's power and restart it", lambda rig: rig.power_cycle()),
+    Form("seed NUMBER", "Seed the radio's losses", lambda rig, n: rig.fleet.channel.chance.seed(n)),
+    Form("wait TIME", "Let time pass", lambda rig, ms: rig.run(ms)),
+)

@@ -1,0 +1,135 @@
+"""Breaks things at random, and puts them right as a signaller and a fitter would."""
+
+import random
+from collections.abc import Callable, Iterator
+
+from stellwerk._box.status import Command
+from stellwerk._layout.model import Piece
+from stellwerk._scenario.script import Script
+
+_CHANCE_PER_STEP = 0.04
+# No box can save a train whose points are forced open right in front of it.
+_TOO_LATE_M = 1200.0
+
+# It yields to let one step of the soak pass.
+_Fault = Iterator[None]
+
+
+class Faults:
+    def __init__(self, script: Script, chance: random.Random) -> None:
+        self.count = 0
+        self._script, self._rig = script, script.rig
+        self._chance = chance
+        self._under_way: list[_Fault] = []
+        self._kinds: list[Callable[[], _Fault]] = [
+            self._trail,
+            self._jam,
+            self._track_circuit,
+            self._cancel,
+            self._lever,
+            self._power_cut,
+            self._weather,
+            self._radio,
+            self._odometer,
+            self._missed_balise,
+        ]
+
+    def work(self) -> None:
+        if self._chance.random() < _CHANCE_PER_STEP:
+            self._under_way.append(self._chance.choice(self._kinds)())
+        self._under_way = [fault for fault in self._under_way if next(fault, False) is None]
+        self._restore_points()
+
+    def _cause(self, *words: str) -> None:
+        self.count += 1
+        self._script.do(*words)
+
+    def _for_a_while(self) -> _Fault:
+        for _ in range(self._chance.randint(1, 9)):
+            yield
+
+    def _pick(self, names: list[str]) -> list[str]:
+        return self._chance.sample(names, min(1, len(names)))
+
+    def _checked(self, names: list[str]) -> list[str]:
+        return [name for name in names if name not in self._rig.layout.unchecked]
+
+    def _trail(self) -> _Fault:
+        busy: set[Piece] = set()
+        for train in self._rig.railway.trains.values():
+            busy.update(way.piece for way in train.body.ways)
+            for way, distance_m in train.body.ahead():
+                busy.add(way.piece)
+                if distance_m > _TOO_LATE_M:
+                    break
+        names = [name for name, piece in self._rig.layout.points.items() if piece not in busy]
+        for name in self._pick(self._checked(names)):
+            self._cause("trail", name, "for", self._chance.choice(["20ms", "100ms", "2s"]))
+        yield
+
+    def _restore_points(self) -> None:
+        """A step towards reset and the proving run, wherever the box allows one."""
+        rig, ask = self._rig, self._script.ask
+        for name in rig.layout.points:
+            state, lie = rig.status.points(name), rig.railway.track.machines[name].lie
+            if state == "trailed":
+                ask(Command("reset", name))
+            elif state in ("unproved", "failed", "undetected"):
+                ask(Command("lever", name, "reverse" if lie == "normal" else "normal"))
+
+    def _jam(self) -> _Fault:
+        for name in self._pick(
+            self._checked([*self._rig.layout.points, *self._rig.layout.signals])
+        ):
+            self._cause("jam", name)
+            yield from self._for_a_while()
+            self._script.do("mend", name)
+
+    def _track_circuit(self) -> _Fault:
+        for name in self._pick(list(self._rig.layout.sections)):
+            self._cause("occupy", name)
+            yield from self._for_a_while()
+            self._script.do("vacate", name)
+
+    def _cancel(self) -> _Fault:
+        rig = self._rig
+        for name in self._pick(
+            [n for n in rig.tables.control.routes if rig.status.route(n) == "held"]
+        ):
+            self.count += self._script.ask(Command("cancel", name))
+        yield
+
+    def _lever(self) -> _Fault:
+        for name in self._pick(list(self._rig.layout.points)):
+            self._script.ask(Command("lever", name, self._chance.choice(["normal", "reverse"])))
+        yield
+
+    def _power_cut(self) -> _Fault:
+        self._cause("power-cycle")
+        yield
+
+    def _weather(self) -> _Fault:
+        """Rail that worsens under a moving train would be nobody's fault."""
+        if any(train.speed_mps for train in self._rig.railway.trains.values()):
+            self._cause("rail", "dry")
+        else:
+            self._cause("rail", self._chance.choice(["wet", "wet", "greasy"]))
+        yield
+
+    def _of_a_train(self, verb: str, broken: str, mended: str) -> _Fault:
+        for name in self._pick(list(self._rig.railway.trains)):
+            self._cause(verb, name, broken)
+            yield from self._for_a_while()
+            if name in self._rig.railway.trains:
+                self._script.do(verb, name, mended)
+
+    def _radio(self) -> _Fault:
+        return self._of_a_train("radio", "off", "on")
+
+    def _odometer(self) -> _Fault:
+        return self._of_a_train("odometer", "dead", "ok")
+
+    def _missed_balise(self) -> _Fault:
+        for name in self._pick(list(self._rig.railway.trains)):
+            self._cause("miss", name, "1")
+        yield

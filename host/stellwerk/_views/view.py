@@ -1,0 +1,73 @@
+"""What every view offers, and the picture that it gives."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import Any
+
+from stellwerk._box.status import Notice, Status
+from stellwerk._box.tables import BoxTables
+from stellwerk._mistakes import printable
+from stellwerk._rig.events import Event
+from stellwerk_fw.rules import codes, fields
+
+Json = dict[str, Any]
+EVENTS_SHOWN = 40
+_LEVERS = {codes.NORMAL: "normal", codes.REVERSE: "reverse"}
+
+
+class View(ABC):
+    """Only one thread may use it. `mode` is simulation, board, recording or log."""
+
+    mode: str
+
+    def __init__(self, tables: BoxTables) -> None:
+        self.tables = tables
+        self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
+        self.trouble = ""
+
+    def work(self, elapsed_ms: float) -> None:  # noqa: B027
+        """Called some thirty times a second."""
+
+    def close(self) -> None:  # noqa: B027
+        """For one that holds a board."""
+
+    @abstractmethod
+    def picture(self) -> Json:
+        """`live` is false unless the rest can be believed."""
+
+    @abstractmethod
+    def do(self, words: list[str]) -> Json:
+        """`refusal` says why not, and `element` may name what is in the way."""
+
+    def _picture_of(self, status: Status | None, now_ms: float) -> Json:
+        events = [[event.at_ms / 1000, event.kind, printable(event.text)] for event in self.events]
+        common = {"live": bool(status), "trouble": self.trouble, "seconds": now_ms / 1000}
+        return common | {"events": events} | (_states(status) if status else {})
+
+
+def answer_of(refusal: Notice | None) -> Json:
+    if not refusal:
+        return {}
+    return {"refusal": refusal.text, "element": refusal.element, "reason": refusal.reason}
+
+
+def _states(status: Status) -> Json:
+    numbers = status.numbering
+    return {
+        "sections": {name: status.section(name) for name in numbers.sections},
+        "signals": {name: status.aspect(name) for name in numbers.signals},
+        "points": {
+            name: {
+                "state": status.points(name),
+                "lever": _LEVERS.get(status.report[number] & fields.POSITION),
+                "checked": bool(status.report[number] & fields.THROWING),
+                "window": status.indicator(name),
+            }
+            for name, number in numbers.points.items()
+        },
+        "routes": [name for name in numbers.routes if status.route(name) == "held"],
+        "retarders": {name: status.retarder(name) for name in numbers.yards},
+        "bell": status.bell,
+        "starting_up": status.starting_up,
+        "resets": status.resets,
+    }

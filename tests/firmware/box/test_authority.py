@@ -1,0 +1,250 @@
+"""The walk that gives a train its authority, over a state that the test sets."""
+
+from array import array
+from itertools import pairwise
+from types import SimpleNamespace
+
+import pytest
+
+from layouts import tables_of
+from stellwerk._onboard.maps import pack_maps
+from stellwerk_fw.box import authority
+from stellwerk_fw.box.authority import Walk
+from stellwerk_fw.box.train_reports import Train
+from stellwerk_fw.line import Line
+from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
+from stellwerk_fw.rules import codes, fields
+
+# Every piece is 100 m long. A2 is in section A1; S leads into B, and T into N.
+LAYOUT = """
+format = 1
+buffers = ["end"]
+track.A1 = { ends = ["in", "a1"], length = 100 }
+track.A2 = { ends = ["a1", "a2"], length = 100, section = "A1" }
+track.A3 = { ends = ["a2", "s"], length = 100 }
+track.B = { ends = ["s", "b"], length = 100 }
+points.P = { toe = "b", normal = "n", reverse = "r", length = 100 }
+track.N = { ends = ["n", "out"], length = 100 }
+track.R = { ends = ["r", "r2"], length = 100 }
+points.Q = { toe = "r2", normal = "spur", reverse = "end", length = 100 }
+signal.S = { at = "s", into = "B" }
+signal.T = { at = "n", into = "N" }
+signal.W = { at = "r2", into = "R" }
+"""
+STOP_SIGNAL = AT_DANGER | HAS_SIGNAL
+
+
+class Railway:
+    def __init__(self, folder):
+        tables = tables_of(LAYOUT, folder)
+        maps, self.numbers, self.routes = pack_maps(tables), tables.numbering, tables.control.routes
+        (folder / "line.bin").write_bytes(maps.line)
+        self.line = Line(str(folder / "line.bin"))
+        self.way = {(way.piece.name, way.end): number for way, number in maps.ways.items()}
+        self.state = array("i", [0] * (self.numbers.elements * fields.ROW))
+        self.box = SimpleNamespace(table=array("H", tables.data), state=self.state)
+        self.train = Train(1)
+        self.train.flags, self.trains = WANTS_TO_MOVE, {1: self.train}
+        self.lay("P", codes.NORMAL)
+
+    def at(self, section, field=fields.FLAGS):
+        return self.numbers.sections[section] * fields.ROW + field
+
+    def lay(self, points, flags):
+        self.state[self.numbers.points[points] * fields.ROW] = flags ^ fields.INDICATED
+
+    def occupy(self, *sections):
+        for section in sections:
+            self.state[self.at(section)] |= fields.OCCUPIED
+
+    def hold(self, name, *, clear=True):
+        route, row = self.routes[name], self.numbers.routes[name] * fields.ROW
+        for section in route.sections:
+            self.state[self.at(section)] |= fields.ROUTE_LOCKED
+            self.state[self.at(section, fields.HOLDER)] = row
+        self.state[self.numbers.signals[route.entry] * fields.ROW + fields.ASPECT] = clear
+        return row
+
+    def other(self, tail_m, head_m, *ways):
+        other = self.trains[len(self.trains) + 1] = Train(len(self.trains) + 1)
+        other.stand(self.line, [self.way[way] for way in ways], tail_m, head_m)
+        return other
+
+    def walk(self, way=("A1", "a1"), head=(50, 50, 50)):
+        """The metres from the start of the first way, and the flags."""
+        self.last = walk = Walk(self.box, self.line, self.train, self.way[way], head)
+        while walk.step(self.trains):
+            assert walk.count < 20
+        return 100 * walk.count - walk.short_m, walk.flags
+
+
+@pytest.fixture
+def railway(tmp_path):
+    return Railway(tmp_path)
+
+
+def test_it_ends_at_a_signal_at_stop_and_reserves_the_track_before(railway):
+    assert railway.walk() == (300, STOP_SIGNAL)
+    assert railway.last.reserved == [railway.at("A3")]
+    assert railway.state[railway.at("A3", fields.RESERVED_FOR)] == 1
+
+
+def test_it_follows_routes_and_gives_the_lamps_of_the_first_signal_ahead(railway):
+    railway.hold("S-T")
+    assert railway.walk() == (500, STOP_SIGNAL | codes.PROCEED)
+    assert railway.last.reserved == [railway.at("A3")]
+    railway.hold("T-out")
+    railway.state[railway.numbers.signals["T"] * fields.ROW + fields.ASPECT] = 3
+    assert railway.walk() == (600, HAS_SIGNAL | LEAVES | codes.PROCEED)
+    railway.occupy("A3", "B")
+    assert railway.walk(("A3", "s"), (99, 103, 103)) == (400, HAS_SIGNAL | LEAVES | 3)
+
+
+def test_it_takes_the_legs_that_are_set_and_ends_at_a_buffer_stop(railway):
+    railway.hold("S-end")
+    for name in "PQ":
+        railway.lay(name, codes.REVERSE)
+    assert (railway.walk(), railway.last.choices) == ((700, HAS_SIGNAL | codes.PROCEED), 3)
+
+
+@pytest.mark.parametrize("flag", [fields.INDICATED, fields.TRAILED, fields.UNPROVED])
+def test_it_ends_before_points_that_are_not_sound(railway, flag):
+    railway.lay("P", codes.NORMAL | flag)
+    assert railway.walk(("B", "b")) == (100, 0)
+
+
+def test_it_ends_before_trailing_points_that_lie_against_it(railway):
+    assert railway.walk(("R", "r")) == (100, 0)
+    assert railway.walk(("N", "n")) == (600, LEAVES)
+    assert railway.last.choices == 0
+
+
+@pytest.mark.parametrize(
+    ("limit", "most", "metres"), [("MOST_WAYS", 2, 200), ("MOST_FACING", 1, 500)]
+)
+def test_it_is_no_longer_than_can_be_sent(railway, monkeypatch, limit, most, metres):
+    monkeypatch.setattr(authority, limit, most)
+    railway.hold("S-end")
+    railway.lay("P", codes.REVERSE)
+    assert railway.walk()[0] == metres
+
+
+def test_an_occupied_section_is_the_trains_own_only_if_it_can_have_reached_it(railway):
+    railway.occupy("A1", "A3")
+    assert railway.walk(head=(50, 50, 199)) == (200, AT_DANGER)
+    assert railway.walk(head=(50, 50, 201)) == (300, STOP_SIGNAL)
+    railway.state[railway.at("A3")] = 0
+    railway.occupy("B")
+    assert railway.walk(head=(50, 50, 301))[0] == 300
+    assert railway.last.reserved
+
+
+def test_a_train_within_a_route_goes_on_only_its_way_and_not_once_it_is_being_released(railway):
+    row = railway.hold("S-end", clear=False)
+    for name in "PQ":
+        railway.lay(name, codes.REVERSE)
+    for way, metres in ((("B", "b"), 400), (("P", "r"), 300), (("R", "r2"), 200)):
+        assert railway.walk(way)[0] == metres
+    for way in (("Q", "r2"), ("R", "r"), ("P", "b")):
+        railway.state[railway.numbers.signals["W"] * fields.ROW + fields.ASPECT] = 1
+        assert railway.walk(way)[0] == 100
+    railway.state[row] = fields.EMERGENCY
+    assert railway.walk(("B", "b"))[0] == 100
+
+
+def test_a_train_does_not_join_a_route_from_a_section_that_it_has_released(railway):
+    railway.hold("S-T", clear=False)
+    railway.state[railway.at("B")] = railway.state[railway.at("B", fields.HOLDER)] = 0
+    assert railway.walk(("B", "b"))[0] == 100
+
+
+@pytest.mark.parametrize("runs", [[8, 16], [16, 8], [8, 8, 20, 12], [12, 16, 8, 8]])
+def test_a_route_leads_only_from_each_section_into_the_next(railway, runs):
+    sections = [
+        at
+        for a, b in zip(runs[::2], runs[1::2], strict=True)
+        for at in range(a, b + (1 if a <= b else -1), 4 if a <= b else -4)
+    ]
+    table = [0] * 4 + [len(runs) // 2, len(sections), *runs]
+    table[fields.ROUTE_SECTIONS] = 1
+    walk = Walk(SimpleNamespace(table=table, state=[]), railway.line, railway.train, 2, (0, 0, 0))
+    pairs = [(first, second) for first in range(4, 28, 4) for second in range(4, 28, 4)]
+    assert {pair for pair in pairs if walk._leads(0, *pair)} == set(pairwise(sections))
+
+
+@pytest.mark.parametrize("bar", ["reserved", "holding", "standing", "overlap"])
+def test_free_track_is_not_always_reserved_but_what_is_reserved_is_kept(railway, bar):
+    reserved_for = railway.at("A3", fields.RESERVED_FOR)
+    railway.state[reserved_for] = 2 * (bar == "reserved")
+    railway.state[fields.BOX] = fields.HOLDING * (bar == "holding")
+    railway.train.flags *= bar != "standing"
+    railway.state[railway.at("A3")] = fields.OVERLAP_LOCKED * (bar == "overlap")
+    assert railway.walk() == (200, 0)
+    railway.state[reserved_for] = 1
+    assert railway.walk()[0] == 300
+
+
+def test_it_ends_at_the_nearest_train_ahead_in_the_same_section(railway):
+    railway.other(10, 30, ("A1", "a1"))
+    railway.other(70, 120, ("A2", "a2"), ("A3", "s"))
+    railway.other(40, 60, ("A2", "a2"))
+    railway.train.stand(railway.line, [railway.way["A1", "a1"]], 35, 50)
+    assert railway.walk() == (140, AT_DANGER | AT_TRAIN)
+    del railway.trains[4]
+    assert railway.walk()[0] == 170
+
+
+def test_beyond_its_own_sections_only_track_circuits_count(railway):
+    railway.other(10, 30, ("A3", "s"))
+    assert railway.walk() == (300, STOP_SIGNAL)
+
+
+def test_trains_that_face_each_other_get_no_track_twice(railway):
+    railway.occupy("A3")
+    other = railway.other(10, 30, ("A2", "a1"))
+    assert railway.walk()[0] == 170
+    ours, railway.train = railway.train, other
+    other.flags = WANTS_TO_MOVE
+    assert railway.walk(("A2", "a1"), (30, 30, 30))[0] == 30
+
+    # One that does not want to move claims nothing, and one that is behind is no hindrance.
+    ours.claims, ours.flags, railway.train = {}, 0, ours
+    railway.walk()
+    assert ours.claims == {}
+    assert railway.walk(("A2", "a2"), (95, 95, 95))[0] == 100
+
+
+def test_a_claim_is_never_shortened_and_a_train_on_the_other_leg_blocks_the_points(railway):
+    other = railway.other(-20, 130, ("P", "n"), ("N", "out"))
+    other.claim(railway.line, railway.way["N", "out"], 80)
+    other.claim(railway.line, railway.way["N", "out"], 50)
+
+    def room(way, low_m=0, high_m=0):
+        return other.room_left(railway.line, railway.way[way], low_m, high_m)
+
+    assert [room(way) for way in (("N", "n"), ("N", "out"), ("P", "n"), ("P", "r"))] == [
+        20,
+        0,
+        0,
+        0,
+    ]
+    assert [room(("P", "n"), 0, high_m) for high_m in (-50, 150)] == [0, 0]
+    assert (room(("N", "out"), 40, 40), room(("P", "b"), 50, 50)) == (None, 0)
+    other.stand(railway.line, [railway.way["N", "out"]], 10, 20)
+    other.claim(railway.line, railway.way["R", "r2"], 50)
+    assert (room(("P", "r")), room(("R", "r2"), -50, -50)) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("way", "tail_m", "head_m"), [(("A2", "a2"), 20, 30), (("A2", "a1"), 70, 80)]
+)
+def test_a_train_just_inside_the_next_piece_is_ahead_whichever_way_it_faces(
+    railway, way, tail_m, head_m
+):
+    railway.other(tail_m, head_m, way)
+    assert railway.walk(head=(50, 60, 50))[0] == 120
+
+
+def test_a_train_fills_each_piece_from_its_start_and_blocks_the_other_leg_however_short(railway):
+    other = railway.other(80, 130, ("B", "b"), ("P", "n"))
+    assert [other.room_left(railway.line, railway.way["P", end], 0, 0) for end in "nr"] == [0, 0]

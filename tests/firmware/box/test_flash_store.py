@@ -1,0 +1,138 @@
+"""The latches and the log in flash. This runs on CPython, with the real littlefs."""
+
+import struct
+from array import array
+
+import pytest
+
+from flash_chip import FlashChip
+from layouts import example, tables_of
+from stellwerk_fw.board import ledger
+from stellwerk_fw.board.ledger import Ledger
+from stellwerk_fw.board.sectors import Sectors
+from stellwerk_fw.box import journal
+from stellwerk_fw.box.flash_store import FlashStore
+from stellwerk_fw.box.unit import Box
+from stellwerk_fw.rules import codes, fields
+
+
+@pytest.fixture
+def tables(tmp_path):
+    return tables_of(example("loop"), tmp_path)
+
+
+class Booted:
+    def __init__(self, chip, tables):
+        self.store = FlashStore("latches.bin", Ledger(Sectors(chip, "ledger")))
+        self.box = Box(array("H", tables.data), self.store)
+        self.points = list(tables.numbering.points.values())
+        self.store.begin(self.box)
+
+    @property
+    def latches(self):
+        return [self.box.latch_of(points) for points in self.points]
+
+    def change(self, step):
+        """Each set in turn goes on through trailed, unproved and sound."""
+        points = self.points[step % 3]
+        self.box.state[4 * points] = (fields.TRAILED, fields.UNPROVED, 0)[step // 3 % 3]
+        self.box.journal.record(codes.POINTS_TRAILED, points)
+        self.box.unsaved = True
+
+    def flush(self):
+        while self.store.work():
+            pass
+
+    def log(self):
+        entries = []
+        while data := self.store.since(entries[-1][0] + 1 if entries else 0):
+            entries += struct.iter_unpack(journal.ENTRY, data)
+        return entries
+
+
+def new_chip(monkeypatch, tables):
+    chip = FlashChip(monkeypatch)
+    with chip.open("latches.bin", "wb") as file:
+        file.write(tables.fresh_latches)
+    return chip
+
+
+def test_a_power_cut_at_any_flash_operation_leaves_the_old_latches_or_the_new(monkeypatch, tables):
+    chip, cuts, allowed = new_chip(monkeypatch, tables), [], [[0, 0, 0]]
+
+    def watch(contents):
+        cuts.append((contents, allowed, booted and booted.store.written))
+
+    booted, chip.on_cut = None, watch
+    booted = Booted(chip, tables)
+    for step in range(580):
+        # The first start; then round the ring unwatched; then over a sector's end and an erase.
+        chip.on_cut = watch if step < 5 or step > 560 else lambda _: None
+        booted.change(step)
+        allowed = [allowed[-1], booted.latches]
+        booted.flush()
+        allowed = allowed[-1:]
+        if booted.store.wants_to_erase:
+            booted.store.erase()
+    assert len(cuts) > 150
+    assert booted.store.written > ledger.SECTORS * 128
+    for contents, latches, written in cuts:
+        after = Booted(FlashChip(monkeypatch, contents), tables)
+        assert (after.latches in latches, after.store.is_stuck) == (True, False)
+        assert after.store.written >= (written or 0)
+        assert len(after.log()) >= min((written or 0) // 2, 190)
+
+
+def test_nothing_is_erased_until_asked_and_a_full_ledger_stops_the_signals(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    erases, steps = sum(chip.erases), 0
+    while not booted.store.is_stuck:
+        booted.change(steps)
+        booted.flush()
+        steps += 1
+    assert (sum(chip.erases), steps > 300) == (erases, True)
+    booted.store.erase()
+    assert not booted.store.is_stuck
+    assert Booted(FlashChip(monkeypatch, chip.buffer), tables).latches == booted.latches
+
+
+def test_the_log_is_bounded_and_wears_the_flash_little(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    for _ in range(5000):
+        booted.box.journal.record(codes.SIGNAL_FAILED, 20)
+        booted.flush()
+        if booted.store.wants_to_erase:
+            booted.store.erase()
+    serials = [entry[0] for entry in booted.log()]
+    assert serials == list(range(serials[0], 5001))
+    assert 500 < len(serials) < ledger.SECTORS * 128
+    assert sum(chip.erases) < 5000 / 50
+
+
+def test_a_damaged_record_counts_as_all_points_trailed(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    before = bytes(chip.buffer)
+    booted.change(0)
+    booted.flush()
+    first = next(at for at, byte in enumerate(before) if chip.buffer[at] != byte)
+    chip.buffer[first + 9] ^= 1
+    assert Booted(FlashChip(monkeypatch, chip.buffer), tables).latches == [1, 1, 1]
+
+
+def test_files_that_were_copied_back_are_not_written_behind_the_file_systems_back(
+    monkeypatch, tables
+):
+    chip = new_chip(monkeypatch, tables)
+    Booted(chip, tables)
+    for name in chip.files.listdir("/"):
+        with chip.open(name, "rb") as file:
+            data = file.read()
+        with chip.open(name, "wb") as file:
+            file.write(data)
+    booted = Booted(chip, tables)
+    booted.change(0)
+    booted.flush()
+    assert Booted(FlashChip(monkeypatch, chip.buffer), tables).latches == [1, 0, 0]

@@ -1,0 +1,26 @@
+"""The induction alone, on layouts that between them have every kind of element."""
+
+import math
+
+import pytest
+
+from layouts import BLOCK_LINE, example, tables_of
+from stellwerk._proof.claims.subjects import Survey
+from stellwerk._proof.induction import Induction
+from stellwerk._proof.symbolic.source import Source
+
+MIXED_LOOP = example(
+    "loop",
+    ("P1 = { ", "P1 = { drive = 'electric', "),
+    ("P3 = { ", "P3 = { detection = false, "),
+    ("M2 = { ", "M2 = { proving = false, "),
+    ("overlap = 30", "overlap = 100"),
+)
+
+
+@pytest.mark.parametrize("layout", [MIXED_LOOP, BLOCK_LINE], ids=["loop", "block"])
+def test_no_claim_is_left_unproved(tmp_path, layout):
+    induction = Induction(Source(), Survey(tables_of(layout, tmp_path)), math.inf, lambda *_: None)
+    induction.run()
+    assert induction.gaps == []
+    assert sum(induction.counts.values()) > 200

@@ -1,0 +1,169 @@
+"""Tests the tests: each mutant of the safety logic must fail one, or be explained.
+
+Give parts of mutants' names to try only those. The tests run on CPython, in forks of one pytest.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import time
+import tomllib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import pytest
+from _pytest.runner import runtestprotocol
+from hypothesis import Phase, settings
+
+from mutants import Mutant, could_notice, install, mutants_of, watch
+
+LEAST_KILLED = 0.95
+_ROOT = Path(__file__).parents[2]
+_BOX = "aspects authority claims lists locking points release routes scan sections signals startup"
+_BOX += " yards"
+_ONBOARD = "authority brakes cab plan planner position runaway standstill steps unit wheel"
+_MODULES = [f"box.{n}" for n in _BOX.split()] + [f"onboard.{n}" for n in _ONBOARD.split()]
+# Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
+_TESTS = ("box_*", "onboard_*")
+_SLOWER_AT_MOST = 10
+_Answer = TypeVar("_Answer")
+
+
+class _Test(NamedTuple):
+    item: pytest.Item
+    seconds: float
+    reached: set[tuple[str, int, bool]]
+
+
+_tests: list[_Test] = []
+
+
+def _forked(work: Callable[[], _Answer]) -> _Answer | None:
+    """None if it hangs or crashes."""
+    reading, writing = os.pipe()
+    if not (child := os.fork()):
+        try:
+            with open(writing, "wb") as pipe:
+                pickle.dump(work(), pipe)
+        finally:
+            os._exit(0)
+    os.close(writing)
+    with open(reading, "rb") as pipe:
+        data = pipe.read()
+    os.waitpid(child, 0)
+    return pickle.loads(data) if data else None
+
+
+def _passes(item: pytest.Item) -> bool:
+    return not any(report.failed for report in runtestprotocol(item, log=False))
+
+
+def _survey(items: list[pytest.Item], mutants: list[Mutant]) -> Iterator[_Test]:
+    def run_all() -> list[tuple[bool, float, set[tuple[str, int, bool]]]]:
+        reached: set[tuple[str, int, bool]] = set()
+        watch(mutants, reached)
+        found = []
+        for item in items:
+            reached.clear()
+            began = time.monotonic()
+            found.append((_passes(item), time.monotonic() - began, set(reached)))
+        return found
+
+    for item, (passed, seconds, reached) in zip(items, _forked(run_all) or [], strict=True):
+        if not passed:
+            pytest.exit(f"{item.nodeid} fails with no mutant", 1)
+        yield _Test(item, seconds, reached)
+
+
+def _could_kill(test: _Test, mutant: Mutant) -> bool:
+    if "test_box_proof" in test.item.nodeid:  # it reads the code without running it
+        return mutant.module.startswith("box.")
+    return could_notice(mutant, test.reached)
+
+
+def _can_install(mutant: Mutant) -> bool:
+    """Or its crash would count as a kill."""
+    install(mutant)
+    return True
+
+
+def _survivors(mutants: list[Mutant]) -> list[Mutant]:
+    """Of one function. A test that has killed here is tried first."""
+    kills, alive = Counter[str](), []
+    for mutant in mutants:
+        tests = [test for test in _tests if _could_kill(test, mutant)]
+        tests.sort(key=lambda test: (test.seconds + 0.02) / (1 + 5 * kills[test.item.nodeid]))
+
+        def first_failure(mutant: Mutant = mutant, tests: list[_Test] = tests) -> str:
+            install(mutant)
+            for test in tests:
+                signal.alarm(round(_SLOWER_AT_MOST * (test.seconds + 1)))
+                if not _passes(test.item):
+                    return test.item.nodeid
+            return ""
+
+        if not _forked(partial(_can_install, mutant)):
+            raise RuntimeError(f"this cannot be installed: {mutant.name}")
+        if killer := _forked(first_failure):
+            kills[killer] += 1
+        elif killer == "":
+            alive.append(mutant)
+    return alive
+
+
+class _Plugin:
+    def __init__(self, mutants: list[Mutant]) -> None:
+        self._mutants = mutants
+        self.alive: list[Mutant] | None = None
+
+    def pytest_runtestloop(self, session: pytest.Session) -> bool:
+        _tests.extend(_survey(session.items, self._mutants))
+        groups = defaultdict(list)
+        for mutant in self._mutants:
+            groups[mutant.module, mutant.function].append(mutant)
+        alive = []
+        with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
+            for group, found in zip(groups, pool.map(_survivors, groups.values()), strict=True):
+                print(f"{'.'.join(group)}: {len(found)} of {len(groups[group])} survive")
+                print(*(f"  {m.line}: {m.name}\n" for m in found), sep="", end="", flush=True)
+                alive += found
+        self.alive = alive
+        return True
+
+
+def main(parts: list[str]) -> int:
+    everyone = (mutant for module in _MODULES for mutant in mutants_of(module))
+    mutants = [m for m in everyone if not parts or any(part in m.name for part in parts)]
+    files = [str(path) for name in _TESTS for path in _ROOT.glob(f"tests/test_{name}.py")]
+    settings.register_profile("mutants", derandomize=True, deadline=None, phases=[Phase.generate])
+    options = [
+        "-qs",
+        "-k",
+        "not micropython",
+        "--hypothesis-profile",
+        "mutants",
+        "--disable-warnings",
+    ]
+    pytest.main([*options, "-p", "no:cacheprovider", *files], [plugin := _Plugin(mutants)])
+    if plugin.alive is None or not mutants:
+        return 1
+    reasons = tomllib.loads((_ROOT / "tests/survivors.toml").read_text(encoding="utf-8"))
+    explained = {name for group in reasons["survivors"] for name in group["names"]}
+    alive = {mutant.name for mutant in plugin.alive}
+    for name in sorted(alive - explained):
+        print(f"needs a test or a reason: {name}")
+    for name in sorted(explained - alive) if not parts else ():
+        print(f"no longer survives: {name}")
+    share = 1 - len(alive) / len(mutants)
+    print(f"{len(mutants) - len(alive)} of {len(mutants)} mutants were killed ({share:.1%}).")
+    return int(bool(alive - explained) or (share < LEAST_KILLED and not parts))
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

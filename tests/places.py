@@ -1,6 +1,0 @@
-"""Folders that tests read."""
-
-from pathlib import Path
-
-ROOT = Path(__file__).resolve().parents[1]
-RELEASED = ROOT / "tests/release/90c0506"

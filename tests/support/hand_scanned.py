@@ -1,0 +1,50 @@
+"""A box that is scanned by hand, with no railway."""
+
+from array import array
+
+from stellwerk._box.status import Command, Notice, Status
+from stellwerk_fw.box.scan import scan
+from stellwerk_fw.rules import codes, fields
+
+
+class Frame:
+    """Points and signals answer at once, unless their input is `held`."""
+
+    def __init__(self, tables, held):
+        self.numbers, self.table, self.held = tables.numbering, array("H", tables.data), held
+        self.state = array("i", [0] * (self.numbers.elements * fields.ROW))
+        self.outputs, self.report = (
+            bytearray(self.numbers.first_stretch),
+            bytearray(self.numbers.elements),
+        )
+        self.status = Status(self.numbers, self.outputs, self.report)
+
+    def scan(self, ms=20, command=0, element=0):
+        numbers, inputs = self.numbers, bytearray([1] * len(self.outputs))
+        for number in numbers.points.values():
+            inputs[number] = self.outputs[number] & 3 or codes.NORMAL
+        for number in numbers.signals.values():
+            inputs[number] = not self.outputs[number]
+        for name, value in self.held.items():
+            inputs[self.number(name)] = value
+        return scan(self.table, self.state, inputs, self.outputs, self.report, ms, command, element)
+
+    def number(self, name):
+        """Where a name is used twice, `#` marks the section."""
+        numbers = self.numbers
+        return (
+            numbers.sections[name[1:]]
+            if name[0] == "#"
+            else {"box": 0, **numbers.points, **numbers.signals}[name]
+        )
+
+    def wait(self, seconds):
+        for _ in range(round(10 * seconds)):
+            self.scan(100)
+
+    def ask(self, words):
+        """The reason for a refusal, or an empty string."""
+        reason = self.scan(20, *Command(*words.split()).encoded(self.numbers))
+        element = self.state[fields.REFUSED_ELEMENT] >> 2
+        notice = Notice.decode(self.numbers, reason, element)
+        return f"{notice.reason} {notice.element}" if reason else ""
