@@ -5,10 +5,13 @@ STUB_BOARDS := $(PICO) esp32
 STUB_VERSION := 1.27.*
 SCENARIOS ?= host/stellwerk/examples/scenarios
 
-.PHONY: demo test lint types fuzz mutants rig bench clean
+.PHONY: demo quick test lint types fuzz mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
+
+quick: lint
+	$(BIN)/pytest -q -n 2 -m "not slow and not emulator"
 
 test: lint types
 	$(BIN)/python -m stellwerk_hil._emulator.image

@@ -1,7 +1,7 @@
 """The marks of the subset that viper, CPython and the prover can all read; see docs/design.md.
 
-Here they do nothing, so the source runs anywhere as it stands. When the host stages the firmware
-it turns `@viper` into `@micropython.viper` and folds the named constants in.
+They are for the few quick loops outside the rule book. Here they do nothing, so the source runs
+anywhere as it stands. Staging turns `@viper` into `@micropython.viper`.
 """
 
 TYPE_CHECKING = False

@@ -62,10 +62,10 @@ class Link:
         port: Port,
         patience_s: float = 1.0,
         tries: int = 5,
-        clock_s: Callable[[], float] = time.monotonic,
+        clock_s: Callable[[], float] | None = None,
     ) -> None:
         self.port = port
-        self._clock_s = clock_s
+        self._clock_s = clock_s or time.monotonic
         self._patience_s = patience_s
         self._tries = tries
         self._deframer = Deframer(_LONGEST_REPLY)

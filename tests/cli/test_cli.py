@@ -2,13 +2,16 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
+from typer.main import get_command
 
 from command_line import LOOP, as_json, stellwerk
 from layouts import example
+from stellwerk_cli._app import app
 
 
 def test_routes_as_json_has_the_published_keys():
@@ -120,3 +123,18 @@ def test_help_imports_nothing_heavy():
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "typer" in imported
     assert not any(name in imported for name in ("pydantic", "serial", "stellwerk_hil", "rich."))
+
+
+@pytest.mark.parametrize(
+    ("words", "headings"),
+    [
+        ([], ["Try it", "Build", "Test", "Operate", "Plan"]),
+        (["calc"], ["Speeds, brakes and times", "Loads and gradients", "Yards"]),
+    ],
+)
+def test_help_groups_every_command_and_cuts_no_summary_short(words, headings):
+    shown = stellwerk(*words, "--help", env=os.environ | {"COLUMNS": "60"}).stdout
+    assert re.findall(r"(?m)^(\w.*):$", shown) == ["Options", *headings]
+    group = get_command(app).commands["calc"] if words else get_command(app)
+    for name, command in group.commands.items():
+        assert f" {name} {command.help}" in " ".join(shown.split())

@@ -4,11 +4,14 @@ Booting takes a while, so each test is one story on one board.
 """
 
 import json
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
 from command_line import as_json, stellwerk
 from layouts import example, tables_of
+from stellwerk import _link
 from stellwerk._box.status import Command
 from stellwerk._examples import EXAMPLES
 from stellwerk._flashing import installing
@@ -224,7 +227,9 @@ def test_expanders_servos_solenoids_and_levers(wiring_of):
         assert not field.box.status().has_lost_chip
 
 
-def test_after_a_crash_every_output_is_off_and_the_bell_rings(wiring_of):
+def test_after_a_crash_every_output_is_off_and_the_bell_rings(wiring_of, monkeypatch):
+    # However slow the host seems, only the board's own time may use up the patience.
+    monkeypatch.setattr(_link, "time", SimpleNamespace(monotonic=count(step=1000).__next__))
     wiring = wiring_of("expand = 'mcp23017'")
     build = service_build(wiring, b"", inspected=True)
     sabotage = (
@@ -255,13 +260,13 @@ def test_a_board_whose_file_system_is_damaged_drives_nothing(wiring_of):
 
 def test_the_onboard_unit_brakes_from_real_encoder_pulses(wiring_of):
     cab = PinCab(wiring_of("", CLASSES["goods"]), bytes(32), 1)
-    now_us = count = 0
+    now_us = edges = 0
 
     def run(cycles, switches, pulses=0, tag=0):
-        nonlocal now_us, count
+        nonlocal now_us, edges
         for _ in range(cycles):
-            now_us, count = now_us + 100_000, count + pulses
-            outputs = cab.cycle((now_us, count, now_us - 1000, switches, tag), b"")[0].outputs
+            now_us, edges = now_us + 100_000, edges + pulses
+            outputs = cab.cycle((now_us, edges, now_us - 1000, switches, tag), b"")[0].outputs
         return outputs & (
             cab_codes.TRACTION | cab_codes.SERVICE_RELEASED | cab_codes.EMERGENCY_RELEASED
         )

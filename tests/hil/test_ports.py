@@ -32,7 +32,7 @@ def board_on_a_port(micropython, tables, folder):
         (folder / name).write_bytes(data)
     far_end, near_end = os.openpty()
     code = "from stellwerk_fw.box.bench_main import main; main()"
-    process = micropython.start(code, folder, far_end, subprocess.DEVNULL)
+    process = micropython.start(code, tables.uses, folder, far_end, subprocess.DEVNULL)
     os.close(far_end)
     try:
         yield os.ttyname(near_end), process

@@ -14,6 +14,8 @@ from layouts import example, tables_of
 from live_box import LiveBox
 from serving import eventually, running
 
+pytestmark = pytest.mark.slow
+
 BROKER = """
 import asyncio, sys
 from amqtt.broker import Broker

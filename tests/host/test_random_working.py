@@ -3,12 +3,15 @@
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 
 from layouts import BLOCK_LINE, example, random_layouts, tables_of
 from stellwerk._random_working import work_at_random
 from stellwerk._rig.cpython import CPython
+
+pytestmark = pytest.mark.slow
 
 QUICK = "\n[timing]\nrelease_s = 8\noverlap_s = 3\nthrow_s = 3\nscan_ms = 50\n"
 EXAMPLE_LAYOUTS = st.sampled_from(

@@ -9,7 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType, FunctionType
 
-from stellwerk._proof.symbolic import source
+from stellwerk._staging import rule_book
+from stellwerk._staging.layout_uses import EVERYTHING
+from stellwerk._staging.rules import staged_rules
 
 _PROBE = "_mutation_probe"
 _OPPOSITES = {"min": "max", "max": "min"}
@@ -25,6 +27,10 @@ class Mutant:
     line: int
     change: str
     name: str
+
+    @property
+    def is_rule(self) -> bool:
+        return self.module.startswith("rules.")
 
 
 def mutants_of(module: str) -> list[Mutant]:
@@ -50,6 +56,10 @@ def _changes(function: ast.FunctionDef) -> Iterator[tuple[ast.expr | ast.stmt, s
                 yield from ((operand, change) for operand in operands)
             case ast.Call(ast.Name(name)) if name in _OPPOSITES:
                 yield node, "opposite"
+            case ast.Return(ast.Compare() as test):
+                yield from ((test, "never"), (test, "always"))
+            case ast.Assign([_, _, *_] as targets) if function.name != "__init__":
+                yield from ((each, "left") for each in targets if isinstance(each, ast.Attribute))
             case ast.Assign([ast.Subscript() | ast.Attribute(), *_]) | ast.AugAssign():
                 if function.name != "__init__":
                     yield node, "dropped"
@@ -58,22 +68,33 @@ def _changes(function: ast.FunctionDef) -> Iterator[tuple[ast.expr | ast.stmt, s
 
 
 def install(mutant: Mutant) -> None:
-    """Both in the code that runs, and in the text that the prover reads."""
+    """A rule is changed before staging, so the simulator and the prover both get the change."""
 
     def mutate(node: ast.AST) -> ast.AST:
         if isinstance(node, ast.Call) and mutant.change == "opposite":
             node.func = ast.Name(_OPPOSITES[ast.unparse(node.func)], ast.Load())
             return node
+        if mutant.change == "left":
+            return ast.Name("unused", ast.Store())
         truth = int(mutant.change == "always")
         return ast.Pass() if mutant.change == "dropped" else ast.Constant(truth)
 
-    tree, read = _swap_in(mutant.module, {mutant.place: mutate}), source.read_firmware
-    ours = f"stellwerk_fw.{mutant.module}"
-    source.read_firmware = lambda module: ast.unparse(tree) if module == ours else read(module)
+    tree = _changed(mutant.module, {mutant.place: mutate})
+    if not mutant.is_rule:
+        _swap_in(mutant.module, tree)
+        return
+
+    def read(module: str) -> str:
+        is_ours = mutant.module == f"rules.{module}"
+        return ast.unparse(tree) if is_ours else rule_book.read_rules(module)
+
+    book = rule_book.RuleBook(read)
+    vars(rule_book)["shipped"] = lambda: book
+    staged_rules(EVERYTHING)
 
 
 def watch(mutants: list[Mutant], reached: set[tuple[str, int, bool]]) -> None:
-    """From now on, `reached` gets each module, place and truth that comes up."""
+    """From now on, `reached` gets each module, place and truth that comes up outside the rules."""
 
     def probe(module: str, place: int, value: object) -> object:
         reached.add((module, place, bool(value)))
@@ -81,6 +102,8 @@ def watch(mutants: list[Mutant], reached: set[tuple[str, int, bool]]) -> None:
 
     def probing(mutant: Mutant) -> Callable[[ast.AST], ast.AST]:
         def wrap(node: ast.AST) -> ast.AST:
+            if mutant.change == "left":
+                return node
             value = node if isinstance(node, ast.expr) else ast.Constant(1)
             arguments = [ast.Constant(mutant.module), ast.Constant(mutant.place), value]
             call = ast.Call(ast.Name(_PROBE, ast.Load()), arguments, [])
@@ -89,13 +112,16 @@ def watch(mutants: list[Mutant], reached: set[tuple[str, int, bool]]) -> None:
         return wrap
 
     setattr(builtins, _PROBE, probe)
-    for module in {mutant.module for mutant in mutants}:
-        _swap_in(module, {m.place: probing(m) for m in mutants if m.module == module})
+    for module in {mutant.module for mutant in mutants if not mutant.is_rule}:
+        probes = {m.place: probing(m) for m in mutants if m.module == module}
+        _swap_in(module, _changed(module, probes))
 
 
 def could_notice(mutant: Mutant, reached: set[tuple[str, int, bool]]) -> bool:
     """A test cannot, if the condition never came out the other way in it."""
     truths = {"never": (True,), "always": (False,)}.get(mutant.change, (True, False))
+    if mutant.change == "left":
+        return any(module == mutant.module for module, _, _ in reached)
     return any((mutant.module, mutant.place, truth) in reached for truth in truths)
 
 
@@ -104,7 +130,7 @@ def _parse(module: str) -> ast.Module:
     return ast.parse(Path(path).read_text(encoding="utf-8"))
 
 
-def _swap_in(module: str, changes: dict[int, Callable[[ast.AST], ast.AST]]) -> ast.Module:
+def _changed(module: str, changes: dict[int, Callable[[ast.AST], ast.AST]]) -> ast.Module:
     tree = _parse(module)
     by_node = {node: changes[at] for at, node in enumerate(ast.walk(tree)) if at in changes}
 
@@ -113,16 +139,19 @@ def _swap_in(module: str, changes: dict[int, Callable[[ast.AST], ast.AST]]) -> a
             self.generic_visit(node)
             return by_node[node](node) if node in by_node else node
 
-    loaded = importlib.import_module(f"stellwerk_fw.{module}")
     Changer().visit(tree)
-    for code in _codes(compile(ast.fix_missing_locations(tree), module, "exec")):
+    return ast.fix_missing_locations(tree)
+
+
+def _swap_in(module: str, tree: ast.Module) -> None:
+    loaded = importlib.import_module(f"stellwerk_fw.{module}")
+    for code in _codes(compile(tree, module, "exec")):
         owner: object = loaded
         for name in code.co_qualname.split("."):
             owner = getattr(owner, name, None)
         function = owner.fget if isinstance(owner, property) else owner
         if isinstance(function, FunctionType):
             function.__code__ = code
-    return tree
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

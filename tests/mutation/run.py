@@ -22,15 +22,18 @@ from _pytest.runner import runtestprotocol
 from hypothesis import Phase, settings
 
 from mutants import Mutant, could_notice, install, mutants_of, watch
+from stellwerk._staging import rule_book
 
 LEAST_KILLED = 0.95
 _ROOT = Path(__file__).parents[2]
-_BOX = "aspects authority claims lists locking points release routes scan sections signals startup"
-_BOX += " yards"
 _ONBOARD = "authority brakes cab plan planner position runaway standstill steps unit wheel"
-_MODULES = [f"box.{n}" for n in _BOX.split()] + [f"onboard.{n}" for n in _ONBOARD.split()]
+_MODULES = [f"rules.{name}" for name in rule_book.MODULES] + ["box.authority", "box.train_reports"]
+_MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
-_TESTS = ("box_*", "onboard_*")
+_TESTS = ["rules", "box/test_authority.py"]
+_TESTS += [
+    f"onboard/test_{n}.py" for n in ("authority", "brakes", "plan", "position", "unit", "wheel")
+]
 _SLOWER_AT_MOST = 10
 _Answer = TypeVar("_Answer")
 
@@ -82,8 +85,8 @@ def _survey(items: list[pytest.Item], mutants: list[Mutant]) -> Iterator[_Test]:
 
 
 def _could_kill(test: _Test, mutant: Mutant) -> bool:
-    if "test_box_proof" in test.item.nodeid:  # it reads the code without running it
-        return mutant.module.startswith("box.")
+    if mutant.is_rule:
+        return test.item.path.parent.name == "rules"
     return could_notice(mutant, test.reached)
 
 
@@ -140,7 +143,7 @@ class _Plugin:
 def main(parts: list[str]) -> int:
     everyone = (mutant for module in _MODULES for mutant in mutants_of(module))
     mutants = [m for m in everyone if not parts or any(part in m.name for part in parts)]
-    files = [str(path) for name in _TESTS for path in _ROOT.glob(f"tests/test_{name}.py")]
+    files = [str(_ROOT / "tests/firmware" / name) for name in _TESTS]
     settings.register_profile("mutants", derandomize=True, deadline=None, phases=[Phase.generate])
     options = [
         "-qs",
@@ -153,7 +156,7 @@ def main(parts: list[str]) -> int:
     pytest.main([*options, "-p", "no:cacheprovider", *files], [plugin := _Plugin(mutants)])
     if plugin.alive is None or not mutants:
         return 1
-    reasons = tomllib.loads((_ROOT / "tests/survivors.toml").read_text(encoding="utf-8"))
+    reasons = tomllib.loads(Path(__file__).with_name("survivors.toml").read_text(encoding="utf-8"))
     explained = {name for group in reasons["survivors"] for name in group["names"]}
     alive = {mutant.name for mutant in plugin.alive}
     for name in sorted(alive - explained):

@@ -4,12 +4,12 @@ import json
 import lzma
 import shutil
 import struct
-from array import array
 
 import pytest
 
 from command_line import as_json
 from flash_chip import FlashChip
+from layouts import box_of
 from places import RELEASED
 from stellwerk._box.status import Notice
 from stellwerk._wiring.choosing import wiring_for
@@ -17,7 +17,6 @@ from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.sectors import Sectors
 from stellwerk_fw.box import journal, latches
 from stellwerk_fw.box.flash_store import FlashStore
-from stellwerk_fw.box.unit import Box
 from stellwerk_hil._emulator.cable import Cable
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
@@ -33,7 +32,7 @@ def test_the_latch_file_and_the_ledger_open(monkeypatch):
     tables = wiring_for(RELEASED / "garden.toml", None, None, remember=False).tables
     numbers, chip = tables.numbering, FlashChip(monkeypatch, FLASH)
     store = FlashStore(latches.FILE, Ledger(Sectors(chip, "ledger")))
-    box = Box(array("H", tables.data), store)
+    box = box_of(tables, store)
     latched = {numbers.names[each]: box.latch_of(each) for each in box.latching_elements()}
     assert latched == {
         "P1": latches.STORED_TRAILED,

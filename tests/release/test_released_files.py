@@ -14,6 +14,8 @@ from stellwerk._onboard.maps import pack_maps
 from stellwerk_cli._app import app
 from surface import keys_in, parameters_of
 
+pytestmark = pytest.mark.slow
+
 
 def released(name):
     return json.loads((RELEASED / name).read_text(encoding="utf-8"))

@@ -3,8 +3,9 @@
 from array import array
 
 from stellwerk._box.status import Command, Notice, Status
-from stellwerk_fw.box.scan import scan
-from stellwerk_fw.rules import codes, fields
+from stellwerk._staging.rules import staged_rules
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 
 class Frame:
@@ -12,11 +13,12 @@ class Frame:
 
     def __init__(self, tables, held):
         self.numbers, self.table, self.held = tables.numbering, array("H", tables.data), held
-        self.state = array("i", [0] * (self.numbers.elements * fields.ROW))
+        self.state = array("i", [0] * (self.numbers.elements * codes.ROW))
         self.outputs, self.report = (
             bytearray(self.numbers.first_stretch),
             bytearray(self.numbers.elements),
         )
+        self._scan = staged_rules(tables.uses).scan
         self.status = Status(self.numbers, self.outputs, self.report)
 
     def scan(self, ms=20, command=0, element=0):
@@ -27,7 +29,8 @@ class Frame:
             inputs[number] = not self.outputs[number]
         for name, value in self.held.items():
             inputs[self.number(name)] = value
-        return scan(self.table, self.state, inputs, self.outputs, self.report, ms, command, element)
+        arrays = self.table, self.state, inputs, self.outputs, self.report
+        return self._scan(*arrays, ms, command, element * codes.ROW)
 
     def number(self, name):
         """Where a name is used twice, `#` marks the section."""
@@ -45,6 +48,6 @@ class Frame:
     def ask(self, words):
         """The reason for a refusal, or an empty string."""
         reason = self.scan(20, *Command(*words.split()).encoded(self.numbers))
-        element = self.state[fields.REFUSED_ELEMENT] >> 2
+        element = self.state[e.SignalBox.obstacle.place] >> 2
         notice = Notice.decode(self.numbers, reason, element)
         return f"{notice.reason} {notice.element}" if reason else ""

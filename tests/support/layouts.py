@@ -1,5 +1,6 @@
 """Layouts for tests."""
 
+from array import array
 from random import Random
 
 from hypothesis import strategies as st
@@ -7,6 +8,8 @@ from hypothesis import strategies as st
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._examples import EXAMPLES
+from stellwerk._staging.rules import staged_rules
+from stellwerk_fw.box.unit import Box
 
 
 def example(name, *replacements):
@@ -21,6 +24,10 @@ def tables_of(text, folder):
     path = folder / "layout.toml"
     path.write_text(text, encoding="utf-8")
     return pack_tables(read_control_table(path))
+
+
+def box_of(tables, store):
+    return Box(array("H", tables.data), store, staged_rules(tables.uses).scan)
 
 
 BLOCK_LINE = """

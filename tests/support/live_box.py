@@ -5,10 +5,9 @@ import select
 import threading
 import tty
 
+from layouts import box_of
 from stellwerk_fw.box import latches
 from stellwerk_fw.box.server import Server
-from stellwerk_fw.box.tables import load_tables
-from stellwerk_fw.box.unit import Box
 from stellwerk_fw.rules import codes
 
 
@@ -16,10 +15,8 @@ class LiveBox:
     """Its points and signals answer at once. Set `occupied`, or clear `is_answering`."""
 
     def __init__(self, tables, folder):
-        (folder / "tables.bin").write_bytes(tables.data)
         (folder / "latches.bin").write_bytes(tables.fresh_latches)
-        table = load_tables(str(folder / "tables.bin"))
-        self.box = Box(table, latches.Store(str(folder / "latches.bin")))
+        self.box = box_of(tables, latches.Store(str(folder / "latches.bin")))
         self.occupied, self.is_answering, self._is_on = set(), True, True
         self._numbers, self._server = tables.numbering, Server(self.box)
         for _ in range(100):

@@ -1,28 +1,12 @@
 """How far one train may go. It reads what the last scan decided, and can only add locks."""
 
+from stellwerk_fw.box.tables import followed
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
 from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
-from stellwerk_fw.rules.fields import (
-    ASPECT,
-    BOX,
-    EMERGENCY,
-    FLAGS,
-    HOLDER,
-    HOLDING,
-    INDICATED,
-    OCCUPIED,
-    OVERLAP_LOCKED,
-    POSITION,
-    RESERVED_FOR,
-    ROUTE_ENTRY,
-    ROUTE_LOCKED,
-    ROUTE_SECTIONS,
-    ROW,
-    TRAILED,
-    UNPROVED,
-)
+from stellwerk_fw.rules.codes import BOTH, ROW
+from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
 
 # A train holds two plans of this many, and each way may add three cells to each.
 MOST_WAYS = 40
@@ -61,7 +45,7 @@ class Walk:
             return False
         signal, following = line.signal_after(way), line.next(way)
         if signal and not self.flags & HAS_SIGNAL and length_m >= self._own_m:
-            self.flags |= HAS_SIGNAL | self._state[signal + ASPECT]
+            self.flags |= HAS_SIGNAL | self._state[signal + Signal.aspect.place]
         if following == BOUNDARY:
             self.flags |= LEAVES
         if following <= BOUNDARY or self.count == MOST_WAYS or self._facing == MOST_FACING:
@@ -96,12 +80,17 @@ class Walk:
     def _as_points_lie(self, way: int) -> int:
         """The way that is set, or 0."""
         line = self._line
-        points = line.points(way) & ~POSITION
+        points = line.points(way) & ~BOTH
         if not points:
             return way
-        flags = self._state[points + FLAGS] & (POSITION | INDICATED | TRAILED | UNPROVED)
+        flags = self._state[points + Points.flags.place]
+        if (
+            flags & (Points.trailed.mask | Points.unproved.mask)
+            or not flags & Points.indicated.mask
+        ):
+            return 0
         for choice in (way, way + 2) if line.is_facing(way) else (way,):
-            if flags == line.points(choice) & POSITION | INDICATED:
+            if flags & Points.lever.mask == line.points(choice) & BOTH:
                 return choice
         return 0
 
@@ -109,48 +98,54 @@ class Walk:
         state, before = self._state, self._line.section(self._way)
         if section == before:
             return True
-        flags, holder = state[section + FLAGS], state[section + HOLDER]
+        flags, holder = state[section + Section.flags.place], state[section + Section.holder.place]
         if holder and holder != self._route:
             if signal:
-                is_own = self._table[holder + ROUTE_ENTRY] == signal
+                is_own = followed(self._table, holder + Route.entry.place) == signal
             else:
-                is_own = state[before + HOLDER] == holder and self._leads(holder, before, section)
+                is_own = state[before + Section.holder.place] == holder and self._leads(
+                    holder, before, section
+                )
             self._route = holder if is_own else 0
-        if flags & OCCUPIED and self._is_under_train and distance_m < self._own_m:
+        if flags & Section.occupied.mask and self._is_under_train and distance_m < self._own_m:
             return True
         self._is_under_train = False
-        if flags & OCCUPIED or (signal and not state[signal + ASPECT]):
+        if flags & Section.occupied.mask or (signal and not state[signal + Signal.aspect.place]):
             self.flags |= AT_DANGER
             return False
-        if flags & ROUTE_LOCKED:
-            return holder == self._route and not state[holder + FLAGS] & EMERGENCY
+        if flags & Section.route_locked.mask:
+            return (
+                holder == self._route
+                and not state[holder + Route.flags.place] & Route.emergency.mask
+            )
         return self._reserve(section, before)
 
     def _leads(self, route: int, first: int, second: int) -> bool:
         """Whether the route runs from the one section straight into the other."""
-        table = self._table
-        runs = (table[route + ROUTE_SECTIONS] << 2) + 2
-        previous = 0
-        for run in range(runs, runs + 2 * table[runs - 2], 2):
-            start, end = table[run], table[run + 1]
-            stride = ROW if start <= end else -ROW
-            if (previous, start) == (first, second) or (
-                second - first == stride and min(start, end) <= min(first, second) < max(start, end)
-            ):
-                return True
-            previous = end
+        table, previous = self._table, 0
+        for half in range(Route.sections.words):
+            runs = followed(table, route + Route.sections.place + half)
+            for run in range(runs + 1, runs + 1 + table[runs], 2):
+                start, end = followed(table, run), followed(table, run + 1)
+                if (previous, start) == (first, second) or (
+                    second - first == (ROW if start <= end else -ROW)
+                    and min(start, end) <= min(first, second) < max(start, end)
+                ):
+                    return True
+                previous = end
         return False
 
     def _reserve(self, section: int, before: int) -> bool:
         """A train between signals has no route, so the track ahead of it is locked for it."""
         state, number = self._state, self._train.number
-        if state[section + RESERVED_FOR] != number and (
-            state[section + RESERVED_FOR]
-            or state[BOX + FLAGS] & HOLDING
+        new_locks = state[section + Section.flags.place] & ~state[before + Section.flags.place]
+        if state[section + Section.reserved_for.place] != number and (
+            state[section + Section.reserved_for.place]
+            or state[SignalBox.flags.place] & SignalBox.in_startup_hold.mask
             or not self._train.flags & WANTS_TO_MOVE
-            or state[section + FLAGS] & ~state[before + FLAGS] & OVERLAP_LOCKED
+            or new_locks & Section.overlap_locked.mask
         ):
             return False
-        state[section + RESERVED_FOR] = number
+        state[section + Section.reserved_for.place] = number
         self.reserved.append(section)
         return True

@@ -19,12 +19,13 @@ from stellwerk_fw.link.messages import (
     RESTART,
 )
 from stellwerk_fw.rules.codes import NO_COMMAND
-from stellwerk_fw.rules.fields import SCAN_MS
+from stellwerk_fw.rules.elements import SignalBox
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.box.dispatcher import Dispatcher
     from stellwerk_fw.box.latches import Stored
+    from stellwerk_fw.rules.fields import Scan
 
 _FIELD_BYTES = 8
 _LONGEST_HEARD = 600
@@ -75,7 +76,9 @@ class Bench(Server):
         elif kind != FIELD:
             super().handle(kind, payload)
             if self.command:
-                self.answer(self.step(self.box.table[SCAN_MS], self.command, self.element))
+                self.answer(
+                    self.step(self.box.table[SignalBox.scan_ms.place], self.command, self.element)
+                )
         elif len(payload) == _FIELD_BYTES + len(self.box.inputs):
             idle_ms, period_ms, most = struct.unpack_from(FIELD_REQUEST, payload)
             done, settled = self.run(payload[_FIELD_BYTES:], idle_ms, period_ms, most)
@@ -105,11 +108,11 @@ class Bench(Server):
 
     def _restart(self, as_new: bool) -> None:
         """For a board whose power the host cannot cut. As new, nothing is latched or counted."""
-        table, stored = self.box.table, self.box.stored()
+        table, scan, stored = self.box.table, self.box.scan, self.box.stored()
         if as_new:
             stored = ([0, 0, 0], {tag: 0 for tag in stored[1]}, 0, stored[3])  # noqa: C420
         del self.box, self.log  # a large station's state does not fit twice
-        self.box = Box(table, _Memory(stored))
+        self.box = Box(table, _Memory(stored), scan)
         self.log = self.box.journal
         if self._dispatcher:
             self._dispatcher = self._dispatcher.restarted(self.box)
@@ -136,7 +139,7 @@ def _work_radio(dispatcher: "Dispatcher", request: bytes) -> bytes:
     return reply
 
 
-def open_bench(folder: str, build: "type[Bench]" = Bench) -> Bench:
+def open_bench(folder: str, scan: "Scan", build: "type[Bench]" = Bench) -> Bench:
     """`folder` is empty, or ends in a slash."""
     table = tables.load_tables(folder + tables.FILE)
-    return build(Box(table, latches.Store(folder + latches.FILE)), folder)
+    return build(Box(table, latches.Store(folder + latches.FILE), scan), folder)

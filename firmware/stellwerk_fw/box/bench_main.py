@@ -7,6 +7,7 @@ import micropython
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.link.meter import Meter
 from stellwerk_fw.link.stdio import serve
+from stellwerk_fw.rules.scan import scan
 
 
 class _StrictBench(Bench):
@@ -26,6 +27,6 @@ class _StrictBench(Bench):
 
 def main() -> None:
     gc.collect()
-    bench = open_bench("", _StrictBench)
+    bench = open_bench("", scan, _StrictBench)
     bench.meter = Meter()
     serve(bench)

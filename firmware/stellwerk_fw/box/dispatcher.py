@@ -26,7 +26,7 @@ from stellwerk_fw.link.radio import (
     WANTS_TO_MOVE,
     RadioEnd,
 )
-from stellwerk_fw.rules.fields import FLAGS, OCCUPIED, RESERVED_FOR
+from stellwerk_fw.rules.elements import Section
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -115,11 +115,10 @@ class Dispatcher:
 
     def _mind_silent(self, train: Train) -> None:
         """It is forgotten only when the track circuits show that it is not there."""
-        state = self._box.state
         sections = [self._line.section(claim[0]) for claim in train.claims.values()]
-        if not any([state[section + FLAGS] & OCCUPIED for section in sections]):
+        if not any([self._is_occupied(section) for section in sections]):
             train.claims = {}
-        is_seen = train.claims or any([state[s + FLAGS] & OCCUPIED for s in train.reserved])
+        is_seen = train.claims or any([self._is_occupied(s) for s in train.reserved])
         if not is_seen or train.silent_ms == _RESERVE_FOR_MS:
             self._keep_reserved(train, [])
         if not (train.claims or train.reserved):
@@ -167,9 +166,8 @@ class Dispatcher:
         yield True
 
         ways = line.unpack(fields[5], fields[6], fields[7])
-        state = self._box.state
         # A train that no track circuit sees is not where it says it is.
-        if not any([state[line.section(way) + FLAGS] & OCCUPIED for way in ways]):
+        if not any([self._is_occupied(line.section(way)) for way in ways]):
             return b""
         if not (flags & UNSURE and train.claims):
             train.stand(line, ways, tail_m, high_m)
@@ -185,16 +183,19 @@ class Dispatcher:
             yield True
 
         # A moving train may overrun a shortened authority, so it keeps what it has not reached.
-        unreached = [s for s in train.reserved if not state[s + FLAGS] & OCCUPIED]
+        unreached = [s for s in train.reserved if not self._is_occupied(s)]
         kept = [s for s in unreached if s not in walk.reserved] if flags & IS_MOVING else []
         self._keep_reserved(train, walk.reserved + kept)
         return bytes(
             struct.pack(AUTHORITY, stamp, walk.count, walk.choices, walk.short_m, walk.flags)
         )
 
+    def _is_occupied(self, section: int) -> int:
+        return self._box.state[section + Section.flags.place] & Section.occupied.mask
+
     def _keep_reserved(self, train: Train, sections: "list[int]") -> None:
         self.has_relocked = self.has_relocked or sections != train.reserved
         for section in train.reserved:
             if section not in sections:
-                self._box.state[section + RESERVED_FOR] = 0
+                self._box.state[section + Section.reserved_for.place] = 0
         train.reserved = sections

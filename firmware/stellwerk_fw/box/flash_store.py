@@ -10,8 +10,7 @@ from array import array
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.box.journal import CAPACITY, ENTRY
 from stellwerk_fw.box.latches import Store
-from stellwerk_fw.rules.codes import STORE_UNWRITABLE
-from stellwerk_fw.rules.fields import BOX
+from stellwerk_fw.rules.codes import BOX, STORE_UNWRITABLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

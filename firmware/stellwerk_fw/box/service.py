@@ -11,8 +11,16 @@ from stellwerk_fw.box.flash_store import FlashStore
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import NOT_PROVED
-from stellwerk_fw.rules.codes import ALL_STOP, CRASHED, NO_COMMAND, WATCHDOG_RESET, WIRING_FAULT
-from stellwerk_fw.rules.fields import BOX, FIRST_SIGNAL, SCAN_MS
+from stellwerk_fw.rules.codes import (
+    ALL_STOP,
+    BOX,
+    CRASHED,
+    NO_COMMAND,
+    WATCHDOG_RESET,
+    WIRING_FAULT,
+)
+from stellwerk_fw.rules.elements import SignalBox
+from stellwerk_fw.rules.scan import scan
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,7 +39,7 @@ class BoxLoop(Loop):
         self._server = Server(box)
         self._server.log = store
         self._server.flags = 0 if build["proved"] else NOT_PROVED
-        super().__init__(self._server, box.table[SCAN_MS], _CHORE_MS)
+        super().__init__(self._server, box.table[SignalBox.scan_ms.place], _CHORE_MS)
         self._box, self._field, self._store = box, field, store
         self._controls: Any = None
         self._solenoids: Any = None
@@ -93,7 +101,7 @@ class BoxLoop(Loop):
         store = self._store
         if store.wants_to_erase and self._has_scanned:
             outputs = self._box.outputs
-            shows_proceed = any(outputs[self._box.table[FIRST_SIGNAL] :])
+            shows_proceed = any(outputs[self._box.table[SignalBox.signals.place] :])
             self._stopped_scans = 0 if shows_proceed else self._stopped_scans + 1
             if self._stopped_scans >= _STOPPED_SCANS:
                 store.erase()
@@ -112,7 +120,7 @@ def open_loop(build: "Build", field: "Field") -> BoxLoop:
     if tables.checksum_of(table) != build["checksum"]:
         raise ValueError("the tables are for another build")
     store = FlashStore(latches.FILE, Ledger(Sectors(board_flash(), "ledger")))
-    box = Box(table, store)
+    box = Box(table, store, scan)
     if machine.reset_cause() == machine.WDT_RESET:
         box.journal.record(WATCHDOG_RESET, BOX)
     store.begin(box)

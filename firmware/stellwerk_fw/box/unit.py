@@ -9,11 +9,11 @@ from stellwerk_fw.box.latches import (
     STORED_UNPROVED,
     Store,
 )
-from stellwerk_fw.box.scan import scan
-from stellwerk_fw.box.tables import checksum_of
+from stellwerk_fw.box.tables import checksum_of, followed
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AIR_LOW,
+    BOX,
     BOX_STARTED,
     CHIP_LOST,
     CUT_TOO_FAST,
@@ -24,45 +24,19 @@ from stellwerk_fw.rules.codes import (
     RELEASE,
     RESET,
     RESET_DONE,
+    ROW,
     SIGNAL_FAILED,
     STORE_UNREADABLE,
     TIMED_CANCEL,
-)
-from stellwerk_fw.rules.fields import (
-    BAD_WIRING,
-    BOX,
-    CANCELLED,
-    ELEMENTS,
-    EMERGENCY,
-    FAILED,
-    FIRST_POINTS,
-    FIRST_ROUTE,
-    FIRST_SECTION,
-    FIRST_SIGNAL,
-    FIRST_STRETCH,
-    FLAGS,
-    FLANK_ROUTE_TAG,
-    HELD,
-    KIND,
-    LOW_AIR,
-    POINTS_TAG,
-    REFUSED_ELEMENT,
-    REFUSED_HOLDER,
-    ROUTE_FLANK,
-    ROUTE_ROW,
-    ROW,
-    STANDING,
-    TIMED,
     TOO_FAST,
-    TRAILED,
-    UNPROVED,
-    WANTED,
 )
+from stellwerk_fw.rules.elements import Points, Route, Signal, SignalBox
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.box.latches import Stored
+    from stellwerk_fw.rules.fields import Scan
 
 # After a stall, timers gain no more than this: nothing was watched in the meantime.
 LONGEST_SCAN_MS = 1000
@@ -71,27 +45,31 @@ LONGEST_SCAN_MS = 1000
 class Box:
     """`unsaved` is set when a latch or a counter changes; whoever stores them clears it."""
 
-    def __init__(self, table: "array[int]", store: Store) -> None:
+    def __init__(self, table: "array[int]", store: Store, scan: "Scan") -> None:
+        """`scan` is that of the rules which were staged for this table."""
         self.table = table
-        self.state = array("i", range(table[ELEMENTS] * ROW))
+        self.scan = scan
+        self._first_route = table[SignalBox.routes.place]
+        elements = table[SignalBox.routes.place + 1]
+        self.state = array("i", range(elements * ROW))
         _clear(self.state, len(self.state))
-        self.inputs = bytearray(table[FIRST_STRETCH])
-        self.outputs = bytearray(table[FIRST_STRETCH])
-        self.report = bytearray(table[ELEMENTS])
+        self.inputs = bytearray(table[SignalBox.signals.place + 1])
+        self.outputs = bytearray(len(self.inputs))
+        self.report = bytearray(elements)
         self.journal = Journal()
         self.counters = [0, 0, 0]  # resets, emergency releases, timed cancels
         self.store = store
         self.unsaved = False
-        self._noticed = bytearray(table[ELEMENTS])
+        self._noticed = bytearray(elements)
         self._load()
 
     def decide(self, elapsed_ms: int, command: int, element: int) -> int:
         """Turn `inputs` into `outputs` and `report`. Allocates nothing."""
         if elapsed_ms > LONGEST_SCAN_MS:
             elapsed_ms = LONGEST_SCAN_MS
-        table, state = self.table, self.state
-        return scan(
-            table, state, self.inputs, self.outputs, self.report, elapsed_ms, command, element
+        table, state, target = self.table, self.state, element * ROW
+        return self.scan(
+            table, state, self.inputs, self.outputs, self.report, elapsed_ms, command, target
         )
 
     def take_note(self, elapsed_ms: int, command: int, element: int, reason: int) -> None:
@@ -102,35 +80,37 @@ class Box:
         elif reason == ACCEPTED and command == RELEASE:
             self._count(EMERGENCY_RELEASE, element)
         report = self.report
-        if report != self._noticed:
-            changed = _next_news(self.table, report, self._noticed, 0)
-            while changed >= 0:
-                self._notice(changed)
-                changed = _next_news(self.table, report, self._noticed, changed + 1)
+        changed = _next_news(BOX, report, self._noticed, self.table)
+        while changed >= 0:
+            self._notice(changed)
+            changed = _next_news(changed, report, self._noticed, self.table)
 
     def refusal(self) -> "tuple[int, int]":
         """The element in the way of the last command, and the route that holds it or 0."""
-        return self.state[BOX + REFUSED_ELEMENT] >> 2, self.state[BOX + REFUSED_HOLDER] >> 2
+        state = self.state
+        return state[SignalBox.obstacle.place] // ROW, state[SignalBox.obstacle_holder.place] // ROW
 
     def latching_elements(self) -> "list[int]":
         """The points, and the routes that stand from start-up."""
         table = self.table
-        routes = range(table[FIRST_ROUTE], table[ELEMENTS], ROUTE_ROW // ROW)
-        standing = [route for route in routes if table[route * ROW + KIND] & STANDING]
-        return list(range(table[FIRST_POINTS], table[FIRST_SIGNAL])) + standing
+        points = range(table[SignalBox.points.place], table[SignalBox.points.place + 1])
+        routes = range(self._first_route, len(self.report), Route.row // ROW)
+        return list(points) + [route for route in routes if self._is_standing(route)]
 
     def latch_of(self, element: int) -> int:
-        flags = self.state[element * ROW + FLAGS]
-        if element >= self.table[FIRST_ROUTE]:
-            return STORED_GIVEN_UP if flags & (CANCELLED | EMERGENCY) or not flags else 0
-        return (STORED_TRAILED if flags & TRAILED else 0) | (
-            STORED_UNPROVED if flags & UNPROVED else 0
+        if element >= self._first_route:
+            flags = self.state[element * ROW + Route.flags.place]
+            is_given_up = flags & (Route.cancelled.mask | Route.emergency.mask) or not flags
+            return STORED_GIVEN_UP if is_given_up else 0
+        flags = self.state[element * ROW + Points.flags.place]
+        return (STORED_TRAILED if flags & Points.trailed.mask else 0) | (
+            STORED_UNPROVED if flags & Points.unproved.mask else 0
         )
 
     def tag_of(self, element: int) -> int:
-        table, at = self.table, element * ROW + POINTS_TAG
-        if element >= table[FIRST_ROUTE]:
-            at = table[element * ROW + ROUTE_FLANK] * 4 + FLANK_ROUTE_TAG
+        table, at = self.table, element * ROW + Points.tag.place
+        if element >= self._first_route:
+            at = followed(table, element * ROW + Route.tag.spill) + Route.tag.place
         return table[at] | table[at + 1] << 16
 
     def stored(self, records: int = 0) -> "Stored":
@@ -147,12 +127,16 @@ class Box:
             # Points that the store does not know are new, and have yet to be proved.
             latch = STORED_TRAILED | STORED_GIVEN_UP
             latch = stored[1].get(self.tag_of(element), STORED_UNPROVED) if stored else latch
-            if element >= self.table[FIRST_ROUTE]:
-                flags = CANCELLED if latch & STORED_GIVEN_UP else WANTED
+            if element >= self._first_route:
+                flags = Route.cancelled.mask if latch & STORED_GIVEN_UP else Route.wanted.mask
+                self.state[element * ROW + Route.flags.place] = flags
             else:
-                flags = TRAILED if latch & STORED_TRAILED else 0
-                flags |= UNPROVED if latch & STORED_UNPROVED else 0
-            self.state[element * ROW + FLAGS] = flags
+                flags = Points.trailed.mask if latch & STORED_TRAILED else 0
+                flags |= Points.unproved.mask if latch & STORED_UNPROVED else 0
+                self.state[element * ROW + Points.flags.place] = flags
+
+    def _is_standing(self, route: int) -> int:
+        return self.table[route * ROW + Route.kind.place] & Route.standing.mask
 
     def _notice(self, element: int) -> None:
         table = self.table
@@ -160,28 +144,28 @@ class Box:
         raised = changed & self.report[element]
         self._noticed[element] = self.report[element]
         if element == BOX:
-            if raised & LOW_AIR:
+            if raised & SignalBox.air_low.mask:
                 self.journal.record(AIR_LOW, BOX)
-            if raised & BAD_WIRING:
+            if raised & SignalBox.wiring_faulty.mask:
                 self.journal.record(CHIP_LOST, BOX)
-        elif element < table[FIRST_SECTION]:
+        elif element < table[SignalBox.sections.place]:
             for cause in range(4):
                 if raised & TOO_FAST << cause:
                     self.journal.record(CUT_TOO_FAST + cause, element)
-        elif element < table[FIRST_SIGNAL]:
-            if changed & (TRAILED | UNPROVED):
+        elif element < table[SignalBox.signals.place]:
+            if changed & (Points.trailed.mask | Points.unproved.mask):
                 self.unsaved = True
-            if raised & TRAILED:
+            if raised & Points.trailed.mask:
                 self.journal.record(POINTS_TRAILED, element)
-            if raised & FAILED:
+            if raised & Points.failed.mask:
                 self.journal.record(POINTS_FAILED, element)
-        elif element < table[FIRST_STRETCH]:
-            if raised & FAILED:
+        elif element < self._first_route:
+            if raised & Signal.failed.mask:
                 self.journal.record(SIGNAL_FAILED, element)
         else:
-            if table[element * ROW + KIND] & STANDING:
+            if self._is_standing(element):
                 self.unsaved = True
-            if raised & TIMED:
+            if raised & Route.timing_cancel.mask:
                 self._count(TIMED_CANCEL, element)
 
     def _count(self, code: int, element: int) -> None:
@@ -197,19 +181,29 @@ def _clear(words: ptr32, size: int) -> None:
 
 
 @viper
-def _next_news(table: ptr16, report: ptr8, noticed: ptr8, start: int) -> int:
-    """The next element with a change that may need logging. Other changes are just taken over."""
-    for at in range(start, table[ELEMENTS]):
-        changed = report[at] ^ noticed[at]
-        if changed:
-            if at < table[FIRST_SECTION]:
+def _next_news(at: int, report: ptr8, noticed: ptr8, table: ptr16) -> int:
+    """The first element from `at` on with a change that may need logging or storing."""
+    end = table[SignalBox.sections.place]
+    while at < end:
+        if report[at] != noticed[at]:
+            return at
+        at += 1
+    alarms = Points.trailed.mask | Points.unproved.mask | Points.failed.mask | Signal.failed.mask
+    at = at if at > table[SignalBox.points.place] else table[SignalBox.points.place]
+    end = table[SignalBox.signals.place + 1]
+    while at < end:
+        if (report[at] ^ noticed[at]) & alarms:
+            return at
+        at += 1
+    latched = Route.held.mask | Route.cancelled.mask | Route.emergency.mask
+    at = at if at > table[SignalBox.routes.place] else table[SignalBox.routes.place]
+    end = table[SignalBox.routes.place + 1]
+    while at < end:
+        if report[at] != noticed[at]:
+            changed = report[at] ^ noticed[at]
+            is_standing = table[at * ROW + Route.kind.place] & Route.standing.mask
+            if changed & Route.timing_cancel.mask or (is_standing and changed & latched):
                 return at
-            alarming = changed & (TRAILED | UNPROVED | FAILED)
-            if alarming and at >= table[FIRST_POINTS] and at < table[FIRST_STRETCH]:
-                return at
-            if at >= table[FIRST_ROUTE]:
-                latched = HELD | CANCELLED | EMERGENCY if table[(at << 2) + KIND] & STANDING else 0
-                if changed & (TIMED | latched):
-                    return at
             noticed[at] = report[at]
+        at += Route.row >> 2
     return -1

@@ -29,7 +29,7 @@ class Field:
         self.source = bytearray(build["sources"])
         self._valid = bytearray(len(self.raw_in))
         self._controls, self._outputs, self._end = build["lists"]
-        scatter(self.wires, self._outputs, self._end, self.source, self.raw_out, 0)
+        scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
         self._heart = Pin(build["heartbeat"], Pin.OUT, value=0) if "heartbeat" in build else None
         self._bell = build.get("bell")
         self._beat = 0
@@ -55,7 +55,7 @@ class Field:
             must_review = not read() or must_review
         if must_review:
             self._review()
-        gather(self.wires, 1, self._controls, self.raw_in, self._valid, inputs, len(inputs))
+        gather(1, self.wires, self._controls, self.raw_in, self._valid, inputs, len(inputs))
 
     def _review(self) -> None:
         self.is_faulty = self.has_lost_outputs = False
@@ -69,11 +69,11 @@ class Field:
     def read_controls(self, controls: bytearray) -> None:
         """From what the last `read` saw."""
         first, end = self._controls, self._outputs
-        gather(self.wires, first, end, self.raw_in, self._valid, controls, len(controls))
+        gather(first, self.wires, end, self.raw_in, self._valid, controls, len(controls))
 
     def write(self) -> None:
         """From `source`. The heartbeat stops while any output cannot be trusted."""
-        scatter(self.wires, self._outputs, self._end, self.source, self.raw_out, 1)
+        scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 1)
         for write in self._writes:
             write()
         if self._heart:
@@ -83,7 +83,7 @@ class Field:
     def make_safe(self) -> None:
         if self._heart:
             self._heart(0)
-        scatter(self.wires, self._outputs, self._end, self.source, self.raw_out, 0)
+        scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
         for chip in self._chips:
             chip.shut()
 

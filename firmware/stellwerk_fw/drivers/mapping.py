@@ -11,26 +11,33 @@ FORMAT = 1
 FILE = "wires.bin"
 
 
+# Viper keeps the first two parameters in registers, and a `while` is quicker than a `range`.
 @viper
-def gather(
-    wires: ptr16, first: int, end: int, raw: ptr8, valid: ptr8, into: ptr8, size: int
-) -> None:
-    for element in range(size):
-        into[element] = 0
-    for at in range(first, end, 2):
-        place = wires[at] >> 1
-        if (raw[place >> 3] >> (place & 7) ^ wires[at]) & valid[place >> 3]:
-            into[wires[at + 1] >> 3] |= 1 << (wires[at + 1] & 7)
+def gather(at: int, wires: ptr16, end: int, raw: ptr8, valid: ptr8, into: ptr8, size: int) -> None:
+    while size:
+        size -= 1
+        into[size] = 0
+    while at < end:
+        wire = wires[at]
+        byte = wire >> 4
+        if (raw[byte] >> (wire >> 1 & 7) ^ wire) & valid[byte]:
+            target = wires[at + 1]
+            element = target >> 3
+            into[element] = into[element] | 1 << (target & 7)
+        at += 2
 
 
 @viper
-def scatter(wires: ptr16, first: int, end: int, source: ptr8, raw: ptr8, is_live: int) -> None:
-    for at in range(first, end, 3):
-        place = wires[at] >> 1
-        level = wires[at] & 1
-        if is_live and source[wires[at + 1]] & wires[at + 2] >> 8 == wires[at + 2] & 0xFF:
-            level ^= 1
-        raw[place >> 3] = raw[place >> 3] & ~(1 << (place & 7)) | level << (place & 7)
+def scatter(at: int, wires: ptr16, end: int, source: ptr8, raw: ptr8, is_live: int) -> None:
+    while at < end:
+        wire = wires[at]
+        test = wires[at + 2]
+        if is_live and source[wires[at + 1]] & test >> 8 == test & 0xFF:
+            wire ^= 1
+        byte = wire >> 4
+        bit = wire >> 1 & 7
+        raw[byte] = raw[byte] & ~(1 << bit) | (wire & 1) << bit
+        at += 3
 
 
 @viper

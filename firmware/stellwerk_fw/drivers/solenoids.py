@@ -3,7 +3,8 @@
 from array import array
 
 from stellwerk_fw.drivers.mapping import copy
-from stellwerk_fw.rules.fields import POSITION, THROWING
+from stellwerk_fw.rules.codes import BOTH
+from stellwerk_fw.rules.elements import Points
 from stellwerk_fw.subset import ptr8, ptr16, viper
 
 
@@ -23,10 +24,10 @@ class Solenoids:
 def _shape(words: ptr16, size: int, source: ptr8, report: ptr8, elapsed_ms: int) -> None:
     for at in range(0, size, 4):
         points = words[at]
-        coil = source[points] & POSITION if report[points] & THROWING else 0
+        coil = source[points] & BOTH if report[points] & Points.throwing.mask else 0
         if coil != words[at + 2]:
             words[at + 2] = coil
             words[at + 3] = words[at + 1]
         else:
             words[at + 3] = words[at + 3] - elapsed_ms if words[at + 3] > elapsed_ms else 0
-        source[points] = source[points] & ~POSITION | (coil if words[at + 3] else 0)
+        source[points] = source[points] & ~BOTH | (coil if words[at + 3] else 0)

@@ -1,5 +1,9 @@
 """What goes into the box and what comes out. These numbers travel on the serial link."""
 
+# Element 0. An element's address is its number times ROW.
+BOX = 0
+ROW = 4
+
 # Inputs, a byte for each element. A broken wire reads 0, which is always the restrictive state.
 AIR_OK = 1
 # These two come from the drivers, not from a wire.
@@ -8,8 +12,10 @@ ALL_STOP = 4
 TRACK_CLEAR = 1
 STOP_PROVED = 1
 # The detection contacts d1 and d2 among the inputs; the valves E6 and E7 among the outputs.
+NEITHER = 0
 NORMAL = 1
 REVERSE = 2
+BOTH = 3
 
 # Outputs, a byte for each element. 0 is always safe.
 BELL = 1
@@ -17,10 +23,20 @@ WHITE_PLUS = 4
 WHITE_MINUS = 8
 RED = 16
 LEVER_FREE = 32
+STOP = 0
 PROCEED = 1
 NEXT_CLEAR = 2
 DIVERGING = 4
 LET_THROUGH = 1
+
+# What a yard makes of its cut. All but the last are reported.
+NO_CUT = 0
+ADMITTED = 1
+TOO_FAST = 2
+TOO_CLOSE = 4
+TOWARDS_DEPARTURE = 8
+UNTIMED = 16
+TIMING = 32
 
 # Commands.
 NO_COMMAND = 0
@@ -58,7 +74,7 @@ STORE_UNWRITABLE = 35
 CHIP_LOST = 36
 CRASHED = 37
 WATCHDOG_RESET = 38
-# In the order of a yard's flags.
+# In the order of a yard's reasons for catching a cut.
 CUT_TOO_FAST = 39
 CUT_TOO_CLOSE = 40
 CUT_TOWARDS_DEPARTURE = 41

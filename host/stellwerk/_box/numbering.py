@@ -1,18 +1,23 @@
 """Gives each element of a layout the number by which the firmware knows it."""
 
+import zlib
 from collections import Counter
 from itertools import pairwise
 
 from stellwerk._control.model import ControlTable
-from stellwerk_fw.rules import fields
+from stellwerk._layout.model import Lie
+from stellwerk_fw.rules import codes, elements
+
+POSITIONS: dict[Lie, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE}
 
 
 class Numbering:
     def __init__(self, control: ControlTable) -> None:
         layout = control.layout
-        first_yard, yard_stride = fields.BOX_ROW // fields.ROW, fields.YARD_ROW // fields.ROW
-        self.yards = _count(list(layout.yards), first_yard, yard_stride)
-        self.first_section = first_yard + yard_stride * len(self.yards)
+        self.first_yard = elements.SignalBox.row // codes.ROW
+        yard_stride = elements.Yard.row // codes.ROW
+        self.yards = _count(list(layout.yards), self.first_yard, yard_stride)
+        self.first_section = self.first_yard + yard_stride * len(self.yards)
         self.sections = _count(_in_runs(control), self.first_section)
         self.first_points = self.first_section + len(self.sections)
         self.points = _count(list(layout.points), self.first_points)
@@ -20,14 +25,19 @@ class Numbering:
         self.signals = _count(list(layout.signals), self.first_signal)
         self.first_stretch = self.first_signal + len(self.signals)
         self.first_route = self.first_stretch + len(control.stretches)
-        stride = fields.ROUTE_ROW // fields.ROW
+        stride = elements.Route.row // codes.ROW
         self.routes = _count(list(control.routes), self.first_route, stride)
         self.elements = self.first_route + stride * len(self.routes)
         by_entry = {route.entry: self.routes[name] for name, route in control.routes.items()}
         self.yard_routes = {name: by_entry[yard.signal] for name, yard in layout.yards.items()}
         kinds = (self.yards, self.sections, self.points, self.signals, self.routes)
         self.names = {number: name for kind in kinds for name, number in kind.items()}
-        self.names[fields.BOX] = "box"
+        self.names[codes.BOX] = "box"
+
+
+def tag_of(name: str) -> int:
+    """Stands for a name in the store. It has 30 bits, so that it is a small int on the board."""
+    return zlib.crc32(name.encode()) >> 2
 
 
 def _count(names: list[str], first: int, stride: int = 1) -> dict[str, int]:

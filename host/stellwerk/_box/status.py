@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk._box.numbering import Numbering
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 Verb = Literal["set", "cancel", "release", "lever", "reset", "hold", "resume"]
 
@@ -78,10 +79,10 @@ _ALARMS = {
     "cut-untimed",
 }
 _CATCHES = {
-    fields.TOO_FAST: "too-fast",
-    fields.TOO_CLOSE: "too-close",
-    fields.TOWARDS_DEPARTURE: "departure",
-    fields.UNTIMED: "untimed",
+    codes.TOO_FAST: "too-fast",
+    codes.TOO_CLOSE: "too-close",
+    codes.TOWARDS_DEPARTURE: "departure",
+    codes.UNTIMED: "untimed",
 }
 
 
@@ -125,7 +126,7 @@ class Notice:
             words = "the cut that {element} had caught was let go"
         elif code == codes.SECTION_HELD and not holder:
             words = "section {element} is held for an overlap"
-        spoken = "the air drives" if element == fields.BOX else name
+        spoken = "the air drives" if element == codes.BOX else name
         return cls(reason, name, words.format(element=spoken, holder=numbering.names.get(holder)))
 
     @property
@@ -150,15 +151,15 @@ class Status:
 
     @property
     def bell(self) -> bool:
-        return bool(self.outputs[fields.BOX] & codes.BELL)
+        return bool(self.outputs[codes.BOX] & codes.BELL)
 
     @property
     def starting_up(self) -> bool:
-        return bool(self.report[fields.BOX] & fields.HOLDING)
+        return bool(self.report[codes.BOX] & e.SignalBox.in_startup_hold.mask)
 
     @property
     def has_lost_chip(self) -> bool:
-        return bool(self.report[fields.BOX] & fields.BAD_WIRING)
+        return bool(self.report[codes.BOX] & e.SignalBox.wiring_faulty.mask)
 
     def aspect(self, signal: str) -> str:
         """stop, caution or clear, and then `diverging` where the route does."""
@@ -171,14 +172,14 @@ class Status:
     def points(self, name: str) -> str:
         flags = self.report[self.numbering.points[name]]
         for flag, state in (
-            (fields.TRAILED, "trailed"),
-            (fields.FAILED, "failed"),
-            (fields.THROWING, "moving"),
-            (fields.UNPROVED, "unproved"),
+            (e.Points.trailed.mask, "trailed"),
+            (e.Points.failed.mask, "failed"),
+            (e.Points.throwing.mask, "moving"),
+            (e.Points.unproved.mask, "unproved"),
         ):
             if flags & flag:
                 return state
-        if not flags & fields.INDICATED:
+        if not flags & e.Points.indicated.mask:
             return "undetected"
         return "normal" if flags & codes.NORMAL else "reverse"
 
@@ -194,13 +195,13 @@ class Status:
         return _CATCHES.get(self.report[self.numbering.yards[yard]], "nothing")
 
     def route(self, name: str) -> str:
-        return "held" if self.report[self.numbering.routes[name]] & fields.HELD else "free"
+        return "held" if self.report[self.numbering.routes[name]] & e.Route.held.mask else "free"
 
     def occupancy(self, section: str) -> str:
         return "occupied" if self.section(section) == "occupied" else "clear"
 
     def section(self, name: str) -> str:
         flags = self.report[self.numbering.sections[name]]
-        if flags & fields.OCCUPIED:
+        if flags & e.Section.occupied.mask:
             return "occupied"
         return "locked" if flags else "free"

@@ -1,26 +1,25 @@
-"""Packs a control table into the words that the firmware reads; see its `fields.py`."""
+"""Turns a control table into the table that the rule book reads."""
 
-import math
 import struct
-import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from stellwerk._box.numbering import Numbering
+from stellwerk._box.checksum import layout_checksum
+from stellwerk._box.numbering import POSITIONS, Numbering, tag_of
+from stellwerk._box.rows import Rows
+from stellwerk._box.size_limit import check_size
 from stellwerk._control.model import ControlTable, Overlap, Route
 from stellwerk._layout.model import Lie, Yard
 from stellwerk._mistakes import BadInputError
+from stellwerk._staging.layout_uses import WIDE_SHIFT, uses_in, uses_of
 from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.tables import FORMAT
-from stellwerk_fw.checksum import CRC_BYTES, sealed
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.checksum import sealed
+from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.codes import BOX
 
-MAX_TABLE_BYTES = 512 * 1024
-POSITIONS: dict[Lie, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE}
-_CREEP_M_PER_S = 20 / 3.6
-_LARGEST_WORD = 0xFFFF
-_UNCUT_POINTS = 3
+_NARROW_WORDS = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +29,18 @@ class BoxTables:
     control: ControlTable
     numbering: Numbering
     data: bytes
+    checksum: int
 
     @property
-    def checksum(self) -> int:
-        return int.from_bytes(self.data[-CRC_BYTES:], "little")
+    def uses(self) -> int:
+        """What its rules are staged for."""
+        return uses_in(self.data)
 
     @property
     def fresh_latches(self) -> bytes:
         """The store of a box that has never run: nothing trailed, nothing counted."""
         return pack_latches(
-            ([0, 0, 0], dict.fromkeys(map(_tag, self.numbering.points), 0), 0, self.checksum)
+            ([0, 0, 0], dict.fromkeys(map(tag_of, self.numbering.points), 0), 0, self.checksum)
         )
 
     @property
@@ -49,207 +50,174 @@ class BoxTables:
 
 
 def pack_tables(control: ControlTable) -> BoxTables:
-    packer = _Packer(control)
-    words = packer.pack()
-    return BoxTables(control, packer.numbers, sealed(struct.pack(f"<{len(words)}H", *words)))
-
-
-def _tag(name: str) -> int:
-    # 30 bits, so that it is a small int on the board.
-    return zlib.crc32(name.encode()) >> 2
-
-
-def _bits(*pairs: tuple[object, int]) -> int:
-    return sum(bit for condition, bit in pairs if condition)
+    numbers = Numbering(control)
+    checksum = layout_checksum(control, numbers)
+    words = _Packer(control, numbers, 0).pack(checksum)
+    if len(words) > _NARROW_WORDS:
+        words = _Packer(control, numbers, WIDE_SHIFT).pack(checksum)
+    check_size(control.layout, words)
+    return BoxTables(control, numbers, sealed(struct.pack(f"<{len(words)}H", *words)), checksum)
 
 
 class _Packer:
-    def __init__(self, control: ControlTable) -> None:
-        self.numbers = Numbering(control)
-        self._control = control
-        self._layout = control.layout
-        self._words = [0] * (self.numbers.elements * fields.ROW)
-        needs = {tuple(route.points.items()) for route in control.routes.values()}
-        self._starts = Counter(each[:cut] for each in needs for cut in range(1, len(each)))
-        self._ends = Counter(each[cut:] for each in needs for cut in range(1, len(each)))
-        self._lists: dict[tuple[int, ...], int] = {}
+    def __init__(self, control: ControlTable, numbers: Numbering, link_shift: int) -> None:
+        self._control, self._layout, self._numbers = control, control.layout, numbers
+        self._rows = Rows(numbers.elements, link_shift)
+        self._need = {
+            (name, lie): self._rows.record(e.Need, points=number, position=position)
+            for name, number in numbers.points.items()
+            for lie, position in POSITIONS.items()
+        }
 
-    def pack(self) -> list[int]:
-        self._box_row()
+    def pack(self, checksum: int) -> list[int]:
+        rows, routes = self._rows, self._control.routes.values()
         for yard in self._layout.yards.values():
-            self._yard_row(yard)
-        self._points_rows()
-        self._signal_rows()
-        for number, stretch in enumerate(self._control.stretches, self.numbers.first_stretch):
-            row = {
-                fields.STRETCH_TRIGGERS: self._section_set(stretch.triggers),
-                fields.STRETCH_WATCHED: self._section_set(stretch.watched),
-                fields.STRETCH_BERTHS: self._section_set(stretch.berths),
-            }
-            self._row(number, row)
-        for route in self._control.routes.values():
-            self._route_row(route)
-        return self._words
+            self._yard(yard)
+        self._points()
+        self._signals()
+        self._stretches()
+        rows.expect(e.Route.sections, (self._in_order(route.sections) for route in routes))
+        rows.expect(e.Route.points, (self._needs(route.points) for route in routes))
+        for route in routes:
+            self._route(route)
+        # Its own row may be the first to use a field.
+        for _ in range(2):
+            self._box(checksum, uses_of(rows.used))
+        return rows.words
 
-    def _row(self, number: int, row: dict[int, int]) -> None:
-        for field, value in row.items():
-            self._words[number * fields.ROW + field] = value
-
-    def _box_row(self) -> None:
-        numbers, timing = self.numbers, self._layout.timing
-        row = {
-            fields.TABLE_FORMAT: FORMAT,
-            fields.BOX_KIND: _bits((self._layout.rules.air_switch, fields.AIR_SWITCH)),
-            fields.FIRST_SECTION: numbers.first_section,
-            fields.FIRST_POINTS: numbers.first_points,
-            fields.FIRST_SIGNAL: numbers.first_signal,
-            fields.FIRST_STRETCH: numbers.first_stretch,
-            fields.FIRST_ROUTE: numbers.first_route,
-            fields.ELEMENTS: numbers.elements,
-            fields.SCAN_MS: timing.scan_ms,
-            fields.TRAIL_MS: timing.trail_ms,
-        }
-        seconds = {
-            fields.CLEAR_MS: timing.clear_s,
-            fields.THROW_MS: timing.throw_s,
-            fields.SIGNAL_MS: timing.signal_s,
-            fields.OVERLAP_MS: timing.overlap_s,
-            fields.RELEASE_MS: timing.release_s,
+    def _box(self, checksum: int, uses: int) -> None:
+        numbers, timing = self._numbers, self._layout.timing
+        self._rows.put(
+            e.SignalBox,
+            BOX,
+            table_format=FORMAT,
+            layout_checksum=checksum,
+            uses=uses,
+            link_shift=self._rows.link_shift,
+            yards=range(numbers.first_yard, numbers.first_section),
+            sections=range(numbers.first_section, numbers.first_points),
+            points=range(numbers.first_points, numbers.first_signal),
+            signals=range(numbers.first_signal, numbers.first_stretch),
+            stretches=range(numbers.first_stretch, numbers.first_route),
+            routes=range(numbers.first_route, numbers.elements),
+            has_air_switch=self._layout.rules.air_switch,
+            scan_ms=timing.scan_ms,
+            trail_ms=timing.trail_ms,
+            clear_ms=round(1000 * timing.clear_s),
+            throw_ms=round(1000 * timing.throw_s),
+            signal_ms=round(1000 * timing.signal_s),
+            overlap_ms=round(1000 * timing.overlap_s),
+            release_ms=round(1000 * timing.release_s),
             # A section that reads clear from the start must still do so for `clear_s`.
-            fields.STARTUP_MS: max(timing.hold_s, timing.clear_s),
-        }
-        for field, value in seconds.items():
-            row[field + 1], row[field] = divmod(round(1000 * value), 1 << 16)
-        self._row(fields.BOX, row)
+            startup_ms=round(1000 * max(timing.hold_s, timing.clear_s)),
+        )
 
-    def _yard_row(self, yard: Yard) -> None:
+    def _yard(self, yard: Yard) -> None:
+        sections = self._numbers.sections
         crossings = [name for name in yard.sections if name in self._layout.junction_sections]
         run = yard.sections[: yard.sections.index(crossings[-1])] if crossings else []
-        row = {
-            fields.YARD_ROUTE: self.numbers.yard_routes[yard.name] * fields.ROW,
-            fields.YARD_RETARDER: self._section(yard.retarder),
-            fields.YARD_QUICKEST_MS: yard.quickest_ms,
-            fields.YARD_BEFORE_TRAP: self._section(yard.before_trap),
-            fields.YARD_NEAR: self._runs(list(map(self._section, yard.near))),
-            fields.YARD_AHEAD: self._list([len(yard.ahead), *map(self._section, yard.ahead)]),
-            fields.YARD_RUN: self._section_set(run),
-            fields.YARD_CROSSINGS: self._section_set(crossings),
-        }
-        self._row(self.numbers.yards[yard.name], row)
+        self._rows.put(
+            e.Yard,
+            self._numbers.yards[yard.name],
+            route=self._numbers.yard_routes[yard.name],
+            retarder=sections[yard.retarder],
+            before_trap=sections[yard.before_trap],
+            before_retarder=sections[yard.near[-2]],
+            quickest_ms=yard.quickest_ms,
+            trap_to_retarder=self._in_order(yard.near),
+            past_trap=self._in_order(yard.near[1:]),
+            past_retarder=self._in_order(yard.ahead),
+            run_to_crossings=self._in_order(run),
+            crossings=self._in_order(crossings),
+        )
 
-    def _points_rows(self) -> None:
-        tags = Counter(map(_tag, self._layout.points))
+    def _points(self) -> None:
+        tags = Counter(map(tag_of, self._layout.points))
         for name, piece in self._layout.points.items():
-            if tags[_tag(name)] > 1:
+            if tags[tag_of(name)] > 1:
                 cause = "its name has the same checksum as that of another set of points"
                 raise BadInputError(self._layout.mistake(("points", name), cause, "Rename it."))
-            row = {
-                fields.KIND: _bits(
-                    (not piece.detection, fields.UNCHECKED), (piece.drive != "air", fields.ELECTRIC)
-                ),
-                fields.POINTS_SECTION: self._section(piece.section),
-            }
-            row[fields.POINTS_TAG + 1], row[fields.POINTS_TAG] = divmod(_tag(name), 1 << 16)
-            self._row(self.numbers.points[name], row)
+            self._rows.put(
+                e.Points,
+                self._numbers.points[name],
+                unchecked=not piece.detection,
+                electric=piece.drive != "air",
+                section=self._numbers.sections[piece.section],
+                tag=tag_of(name),
+            )
 
-    def _signal_rows(self) -> None:
+    def _signals(self) -> None:
+        numbers = self._numbers
         for name, signal in self._layout.signals.items():
-            row = {
-                fields.KIND: _bits((not signal.proving, fields.UNCHECKED)),
-                fields.SIGNAL_MAIN: self._signal(signal.repeats),
-                fields.SIGNAL_BEYOND: self._section(self._layout.pieces[signal.into].section),
-                fields.SIGNAL_APPROACH: self._section_set(self._control.approaches.get(name, ())),
-            }
-            self._row(self.numbers.signals[name], row)
+            self._rows.put(
+                e.Signal,
+                numbers.signals[name],
+                unchecked=not signal.proving,
+                repeats=numbers.signals[signal.repeats] if signal.repeats else 0,
+                section_beyond=numbers.sections[self._layout.pieces[signal.into].section],
+                approach=self._any_order(self._control.approaches.get(name, ())),
+            )
 
-    def _route_row(self, route: Route) -> None:
-        layout, last, flank = self._layout, route.sections[-1], route.flank
-        last_m = sum(p.piece.length_m for p in route.path if p.piece.section == last)
-        protected = [self._section(route.sections[flank.steps[name]]) for name in flank.points]
-        flank_lists = (
-            self._needs(flank.points),
-            self._list([len(protected), *protected]),
-            self._runs(sorted(map(self._signal, flank.signals))),
-        )
-        first, second = self._halves(route.points)
-        run_s = min(math.ceil(round(last_m / _CREEP_M_PER_S, 3)), _LARGEST_WORD)
-        standing = route.name in self._control.standing
-        tag = divmod(_tag(f"route\n{route.name}"), 1 << 16)[::-1] if standing else ()
-        overlap_lists = [word for overlap in route.overlaps for word in self._overlap(overlap)]
-        overlap_lists += [run_s] if route.overlaps else []
-        row = {
-            fields.KIND: _bits(
-                (layout.signals[route.entry].automatic, fields.AUTOMATIC),
-                (standing, fields.STANDING),
-                (route.diverging, fields.DIVERGES),
-                (last in layout.junction_sections, fields.ENDS_AT_JUNCTION),
-                (not (route.exit_signal or route.exit in layout.stops), fields.LEAVES_LAYOUT),
-            ),
-            fields.ROUTE_ENTRY: self._signal(route.entry),
-            fields.ROUTE_EXIT: self._signal(route.exit_signal),
-            fields.ROUTE_SECTIONS: self._runs(list(map(self._section, route.sections))),
-            fields.ROUTE_POINTS: self._needs(first),
-            fields.ROUTE_MORE_POINTS: self._needs(second) if second else 0,
-            fields.ROUTE_FLANK: self._list([*flank_lists, *tag]),
-            fields.ROUTE_OVERLAPS: self._list([len(route.overlaps), *overlap_lists]),
-        }
-        self._row(self.numbers.routes[route.name], row)
+    def _stretches(self) -> None:
+        for number, stretch in enumerate(self._control.stretches, self._numbers.first_stretch):
+            self._rows.put(
+                e.Stretch,
+                number,
+                triggers=self._any_order(stretch.triggers),
+                watched=self._any_order(stretch.watched),
+                berths=self._any_order(stretch.berths),
+            )
 
-    def _halves(self, lies: dict[str, Lie]) -> tuple[dict[str, Lie], dict[str, Lie]]:
-        """Cut where the two parts are shared with the most other routes."""
-        needs, count = tuple(lies.items()), len(lies)
-        if count <= _UNCUT_POINTS:
-            return lies, {}
-
-        def cost(cut: int) -> float:
-            return (2 + cut) / self._starts[needs[:cut]] + (2 + count - cut) / self._ends[
-                needs[cut:]
-            ]
-
-        cut = min(range(1, count), key=cost)
-        return dict(needs[:cut]), dict(needs[cut:])
-
-    def _overlap(self, overlap: Overlap) -> tuple[int, ...]:
-        return (
-            self._section_set(overlap.sections),
-            self._needs(overlap.points),
-            self._needs(dict.fromkeys(sorted(overlap.turnouts), "reverse")),
-            self._runs(sorted(map(self._signal, overlap.signals))),
+    def _route(self, route: Route) -> None:
+        layout, numbers = self._layout, self._numbers
+        is_standing = route.name in self._control.standing
+        flank_points = [
+            self._rows.record(
+                e.FlankNeed,
+                points=numbers.points[name],
+                position=POSITIONS[lie],
+                protects=numbers.sections[route.sections[route.flank.steps[name]]],
+            )
+            for name, lie in route.flank.points.items()
+        ]
+        self._rows.put(
+            e.Route,
+            numbers.routes[route.name],
+            automatic=layout.signals[route.entry].automatic,
+            standing=is_standing,
+            diverges=route.diverging,
+            ends_at_junction=route.sections[-1] in layout.junction_sections,
+            leaves_layout=not (route.exit_signal or route.exit in layout.stops),
+            entry=numbers.signals[route.entry],
+            exit=numbers.signals[route.exit_signal] if route.exit_signal else 0,
+            sections=self._in_order(route.sections),
+            points=self._needs(route.points),
+            section_count=len(route.sections),
+            flank_points=flank_points,
+            flank_signals=sorted(numbers.signals[name] for name in route.flank.signals),
+            overlaps=[self._overlap(route, *each) for each in enumerate(route.overlaps, 1)],
+            creep_s=route.creep_s if route.overlaps else 0,
+            tag=tag_of(f"route\n{route.name}") if is_standing else 0,
         )
 
-    def _section(self, name: str) -> int:
-        return self.numbers.sections[name] * fields.ROW
+    def _overlap(self, route: Route, choice: int, overlap: Overlap) -> int:
+        numbers = self._numbers
+        return self._rows.record(
+            e.Overlap,
+            choice=choice,
+            signal=numbers.signals[route.exit],
+            sections=self._any_order(overlap.sections),
+            points=self._needs(overlap.points),
+            reversed_facing_points=sorted(numbers.points[name] for name in overlap.turnouts),
+            onward_signals=sorted(numbers.signals[name] for name in overlap.signals),
+        )
 
-    def _signal(self, name: str | None) -> int:
-        return self.numbers.signals[name] * fields.ROW if name else 0
+    def _in_order(self, sections: Iterable[str]) -> list[int]:
+        return [self._numbers.sections[name] for name in sections]
 
-    def _section_set(self, names: Iterable[str]) -> int:
-        return self._runs(sorted(map(self._section, names)))
+    def _any_order(self, sections: Iterable[str]) -> list[int]:
+        """Sorted, they make the fewest runs."""
+        return sorted(self._in_order(sections))
 
-    def _needs(self, lies: dict[str, Lie]) -> int:
-        points = self.numbers.points
-        words = [points[name] * fields.ROW + POSITIONS[lie] for name, lie in lies.items()]
-        return self._list([len(words), *words])
-
-    def _runs(self, addresses: Sequence[int]) -> int:
-        ends: list[int] = []
-        for address in addresses:
-            step = address - ends[-1] if ends else 0
-            if abs(step) == fields.ROW and step * (ends[-1] - ends[-2]) >= 0:
-                ends[-1] = address
-            else:
-                ends += [address, address]
-        return self._list([len(ends) // 2, len(addresses), *ends])
-
-    def _list(self, words: Sequence[int]) -> int:
-        """Store a list once, and return the word that refers to it."""
-        key = tuple(words)
-        if key not in self._lists:
-            self._words += [0] * (-len(self._words) % 4)
-            self._lists[key] = len(self._words) // 4
-            self._words += words
-            if 2 * len(self._words) > MAX_TABLE_BYTES - CRC_BYTES:
-                cause = f"its tables are larger than the limit of {MAX_TABLE_BYTES // 1024} KB"
-                fix = "Split the railway among several boxes."
-                raise BadInputError(self._layout.mistake((), cause, fix))
-        return self._lists[key]
+    def _needs(self, lies: dict[str, Lie]) -> list[int]:
+        return [self._need[need] for need in lies.items()]

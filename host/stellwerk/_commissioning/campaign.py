@@ -20,7 +20,7 @@ from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.words import quoted
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire, box_wires
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
 
 Verdict = Literal["right-side", "detected", "not detectable"]
 _MOST_CHECKS = 8
@@ -127,7 +127,7 @@ class Campaign:
         drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
         low_air = Check("low air", "box", ("air low",))
         for wire in box_wires(self._tables, BoardKeys(), drives):
-            checks = (*general, low_air) if wire.byte == fields.BOX else self._about(wire.element)
+            checks = (*general, low_air) if wire.byte == codes.BOX else self._about(wire.element)
             if wire.kind in ("input", "output"):
                 for state in ("on", "off"):
                     yield Fault(

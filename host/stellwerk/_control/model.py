@@ -1,11 +1,15 @@
 """What a control table holds."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby
 
 from stellwerk._layout.model import Layout, Lie, Passage
 from stellwerk._mistakes import Mistake
+
+_CREEP_M_PER_S = 20 / 3.6
+_LONGEST_CREEP_S = 0xFFFF
 
 
 def sections_of(path: tuple[Passage, ...]) -> tuple[str, ...]:
@@ -72,6 +76,12 @@ class Route:
     @property
     def overlap(self) -> Overlap:
         return self.overlaps[0] if self.overlaps else NO_OVERLAP
+
+    @property
+    def creep_s(self) -> int:
+        """The time to run its last section at 20 km/h."""
+        last_m = sum(p.piece.length_m for p in self.path if p.piece.section == self.sections[-1])
+        return min(math.ceil(round(last_m / _CREEP_M_PER_S, 3)), _LONGEST_CREEP_S)
 
     @property
     def diverging(self) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 from stellwerk._box.tables import BoxTables
 from stellwerk._flashing.compiling import compile_modules
 from stellwerk._onboard.maps import pack_maps
+from stellwerk._staging.layout_uses import uses_among
 from stellwerk._trains.stock import pack_stock
 from stellwerk._wiring.boards import Board
 from stellwerk._wiring.model import Wiring
@@ -92,6 +93,6 @@ def _with_firmware(
     board: Board, entries: dict[str, Any], modules: list[str], files: dict[str, bytes], native: bool
 ) -> dict[str, bytes]:
     roots = ["start", entries["module"], *modules]
-    firmware = compile_modules(roots, board.architecture, native=native)
+    firmware = compile_modules(roots, uses_among(files), board.architecture, native=native)
     text = json.dumps({"format": description.FORMAT} | entries, separators=(",", ":"))
     return firmware | files | {"main.py": _MAIN, description.FILE: sealed(text.encode())}

@@ -4,43 +4,36 @@ import ast
 import subprocess
 from collections.abc import Iterable, Iterator
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
-from stellwerk._box.staging import FIRMWARE, staged_source
 from stellwerk._extras import require
 from stellwerk._link import LinkError
+from stellwerk._staging.modules import file_of, staged_module
+from stellwerk._staging.rule_book import FIRMWARE
 
 # mpy-cross writes this version, which MicroPython reads from 1.23 on.
 MPY_VERSION = (6, 3)
 
 
-def compile_modules(roots: Iterable[str], architecture: str, *, native: bool) -> dict[str, bytes]:
+def compile_modules(
+    roots: Iterable[str], uses: int, architecture: str, *, native: bool
+) -> dict[str, bytes]:
     """The named modules of the firmware, and all that they import as they load."""
     require("mpy_cross", "boards", "building")
     files, pending = {}, [f"{FIRMWARE.name}.{root}" for root in roots]
     while pending:
         module = pending.pop()
-        source = _source_of(module)
-        if (
-            source
-            and (name := f"{source.relative_to(FIRMWARE.parent).as_posix()[:-3]}.mpy") not in files
-        ):
-            files[name] = compile_source(
-                staged_source(source, native=native), source.name, architecture
-            )
-            pending += [module.rpartition(".")[0], *_imports(staged_source(source, native=native))]
+        path = PurePosixPath(file_of(module))
+        name = str(path.with_suffix(".mpy"))
+        if name not in files and (text := staged_module(module, uses, native=native)):
+            files[name] = compile_source(text.encode(), path.name, architecture)
+            pending += [".".join((*folder.parts, "__init__")) for folder in path.parents]
+            pending += _imports(text)
     return dict(sorted(files.items()))
 
 
-def _source_of(module: str) -> Path | None:
-    if not module.startswith(FIRMWARE.name):
-        return None
-    path = FIRMWARE.parent.joinpath(*module.split("."))
-    return next((p for p in (path / "__init__.py", path.with_suffix(".py")) if p.is_file()), None)
-
-
-def _imports(source: bytes) -> Iterator[str]:
+def _imports(source: str) -> Iterator[str]:
     for node in ast.parse(source).body:
         if isinstance(node, ast.ImportFrom) and node.module:
             yield node.module

@@ -5,14 +5,15 @@ import struct
 from collections import defaultdict
 from dataclasses import dataclass
 
-from stellwerk._box.tables import POSITIONS, BoxTables
+from stellwerk._box.numbering import POSITIONS
+from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Balise, Layout, Passage
 from stellwerk._onboard.balises import balises_of
 from stellwerk._trains.stock import KMH
 from stellwerk_fw import line
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.onboard import profile
-from stellwerk_fw.rules.fields import ROW
+from stellwerk_fw.rules.codes import ROW
 
 _LARGEST = (1 << 30) - 1
 

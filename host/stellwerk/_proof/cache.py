@@ -4,13 +4,14 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
-from stellwerk._box.staging import FIRMWARE
 from stellwerk._box.tables import BoxTables
 from stellwerk._cache import cache_folder
+from stellwerk._staging.rule_book import FIRMWARE
+from stellwerk._staging.rules import staged_rules
 from stellwerk._text import read_text
 
 _HERE = Path(__file__).parent
-_SOURCES = (FIRMWARE / "box", _HERE, _HERE.parent / "_layout")
+_SOURCES = (FIRMWARE / "box", FIRMWARE / "rules", _HERE, _HERE.parent / "_layout")
 
 
 def is_proved(tables: BoxTables) -> bool:
@@ -29,7 +30,8 @@ def remember(tables: BoxTables) -> None:
 
 def _mark_of(tables: BoxTables) -> Path:
     digest = hashlib.sha256()
-    sources = (path.read_bytes() for folder in _SOURCES for path in sorted(folder.glob("*.py")))
-    for part in (tables.data, read_text(tables.control.layout.path).encode(), *sources):
+    sources = (path.read_bytes() for folder in _SOURCES for path in sorted(folder.rglob("*.py")))
+    texts = read_text(tables.control.layout.path), *staged_rules(tables.uses).texts.values()
+    for part in (tables.data, *(text.encode() for text in texts), *sources):
         digest.update(hashlib.sha256(part).digest())
     return cache_folder() / "proofs" / digest.hexdigest()

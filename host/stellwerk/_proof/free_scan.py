@@ -11,7 +11,8 @@ from stellwerk._proof.symbolic.machine import Array, Frame, Machine
 from stellwerk._proof.symbolic.source import Source, SubsetError
 from stellwerk._proof.symbolic.words import Word, Words, bounds
 from stellwerk_fw.box.unit import LONGEST_SCAN_MS
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 _BYTE = 8
 _FLAG_BITS = 13
@@ -32,24 +33,26 @@ class Widths:
         self.bits = [_FLAG_BITS, timer, _ADDRESS_BITS, _ADDRESS_BITS] * numbers.elements
         for name, number in numbers.yards.items():
             trap_ms = control.layout.yards[name].quickest_ms + 4 * LONGEST_SCAN_MS
-            self.bits[number * fields.ROW + fields.TIMER] = max(timer, trap_ms.bit_length())
+            self.bits[number * codes.ROW + e.Yard.timer_ms.place] = max(timer, trap_ms.bit_length())
         for stretch in range(numbers.first_stretch, numbers.first_route):
-            self.bits[stretch * fields.ROW + fields.EMERGENCY_TIMER] = timer
+            self.bits[stretch * codes.ROW + e.Stretch.emergency_timer_ms.place] = timer
         for name, number in numbers.routes.items():
             route = control.routes[name]
             count, choices = len(route.sections).bit_length(), len(route.overlaps).bit_length()
             creep_s = sum(way.piece.length_m for way in route.path) / 5 + 1
             for place, bits in {
-                fields.OVERLAP_TIMER: round(1000 * (timing.overlap_s + creep_s + 2)).bit_length(),
-                fields.PASSED: count,
-                fields.RELEASED: count,
-                fields.OVERLAP: choices,
-                fields.ASKED_OVERLAP: choices,
+                e.Route.overlap_timer_ms.place: round(
+                    1000 * (timing.overlap_s + creep_s + 2)
+                ).bit_length(),
+                e.Route.passed.place: count,
+                e.Route.released.place: count,
+                e.Route.held_overlap.place: choices,
+                e.Route.asked_overlap.place: choices,
             }.items():
-                self.bits[number * fields.ROW + place] = bits
+                self.bits[number * codes.ROW + place] = bits
 
     def claims(self, step: Step, element: int, rows: int = 1) -> Iterator[Claim]:
-        for at in range(element * fields.ROW, (element + rows) * fields.ROW):
+        for at in range(element * codes.ROW, (element + rows) * codes.ROW):
             word, most = step.after.cells[at], (1 << self.bits[at]) - 1
             if bounds(word)[1] > most:
                 fault = f"word {at} of the state may grow past {most}"
@@ -59,22 +62,26 @@ class Widths:
 def any_state(words: Words, widths: Widths) -> Array:
     """Of a box that has started."""
     state = [words.free_word(bits) for bits in widths.bits]
-    at = fields.BOX + fields.FLAGS
-    state[at] = words.bit_or(state[at], fields.STARTED)
+    at = e.SignalBox.flags.place
+    state[at] = words.bit_or(state[at], e.SignalBox.started.mask)
     return state
 
 
 def stored_state(words: Words, tables: BoxTables) -> Array:
     """What `Box` makes of any store at all: zeros, but for the latches."""
     numbers = tables.numbering
-    state: Array = [0] * (numbers.elements * fields.ROW)
+    state: Array = [0] * (numbers.elements * codes.ROW)
     for number in numbers.points.values():
-        latches = words.bit_and(words.free_word(_BYTE), fields.TRAILED | fields.UNPROVED)
-        state[number * fields.ROW + fields.FLAGS] = latches
+        latches = words.bit_and(
+            words.free_word(_BYTE), e.Points.trailed.mask | e.Points.unproved.mask
+        )
+        state[number * codes.ROW + e.Points.flags.place] = latches
     table = array("H", tables.data)
-    for row in (number * fields.ROW for number in numbers.routes.values()):
-        if table[row + fields.KIND] & fields.STANDING:
-            state[row + fields.FLAGS] = words.choice(words.free(), fields.CANCELLED, fields.WANTED)
+    for row in (number * codes.ROW for number in numbers.routes.values()):
+        if table[row + e.Route.kind.place] & e.Route.standing.mask:
+            state[row + e.Route.flags.place] = words.choice(
+                words.free(), e.Route.cancelled.mask, e.Route.wanted.mask
+            )
     return state
 
 
@@ -120,7 +127,7 @@ def free_scan(
 
     machine.state, machine.on_route = step.after.cells, on_route
     machine.on_call = {"_obey": on_command, "_refuse_route": on_last_check, "_take": on_take}
-    if not (scan := source.function("stellwerk_fw.box.scan", "scan")):
+    if not (scan := source.function("stellwerk_fw.rules.scan", "scan")):
         raise SubsetError("the firmware has no scan")
     report: Array = [0] * numbers.elements
     table: Array = [*array("H", tables.data)]
@@ -134,7 +141,7 @@ def free_scan(
         report=report,
         elapsed_ms=elapsed,
         command=step.command,
-        element=step.element,
+        target=words.shift(step.element, 2),
     )
     if (table, inputs) != (unwritten, step.inputs):
         raise SubsetError("a scan must change neither its tables nor its inputs")

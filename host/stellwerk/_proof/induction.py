@@ -43,7 +43,7 @@ class Induction:
         self._deadline, self._progress = deadline, progress
 
     def run(self) -> None:
-        with _room_to_work():
+        with room_to_work():
             for is_first in (True, False):
                 self._prove(self._scan(is_first=is_first))
 
@@ -145,7 +145,7 @@ class _Prover:
 
 
 @contextmanager
-def _room_to_work() -> Iterator[None]:
+def room_to_work() -> Iterator[None]:
     """The circuit has millions of objects and no cycles, so collecting would only cost time."""
     depth, collects = sys.getrecursionlimit(), gc.isenabled()
     sys.setrecursionlimit(_DEEPEST)

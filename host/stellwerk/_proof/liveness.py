@@ -4,8 +4,8 @@ from array import array
 from collections.abc import Iterator
 
 from stellwerk._box.tables import BoxTables
-from stellwerk_fw.box.scan import scan
-from stellwerk_fw.rules import codes, fields
+from stellwerk._staging.rules import staged_rules
+from stellwerk_fw.rules import codes
 
 _SCANS = 5
 
@@ -29,11 +29,12 @@ class _SoundBox:
 
     def __init__(self, tables: BoxTables) -> None:
         self._numbers, timing = tables.numbering, tables.control.layout.timing
+        self._scan = staged_rules(tables.uses).scan
         self._table = array("H", tables.data)
         self._elapsed_ms = round(
             1000 * (timing.hold_s + timing.clear_s + timing.throw_s + timing.signal_s)
         )
-        self.state = array("i", [0] * (self._numbers.elements * fields.ROW))
+        self.state = array("i", [0] * (self._numbers.elements * codes.ROW))
         self.outputs = bytearray(self._numbers.first_stretch)
 
     def settle(self, signal: int = 0) -> bool:
@@ -46,10 +47,13 @@ class _SoundBox:
     def scan(self, command: int, element: int) -> None:
         numbers, outputs = self._numbers, self.outputs
         inputs = bytearray([codes.TRACK_CLEAR] * numbers.first_stretch)
-        inputs[fields.BOX] = codes.AIR_OK
+        inputs[codes.BOX] = codes.AIR_OK
         for number in numbers.points.values():
-            inputs[number] = outputs[number] & fields.POSITION or codes.NORMAL
+            inputs[number] = outputs[number] & codes.BOTH or codes.NORMAL
         for number in numbers.signals.values():
             inputs[number] = 0 if outputs[number] else codes.STOP_PROVED
         report = bytearray(numbers.elements)
-        scan(self._table, self.state, inputs, outputs, report, self._elapsed_ms, command, element)
+        target = element * codes.ROW
+        self._scan(
+            self._table, self.state, inputs, outputs, report, self._elapsed_ms, command, target
+        )

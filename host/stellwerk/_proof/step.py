@@ -4,15 +4,16 @@ Its words may be symbolic or known, so the same claims can also judge a real run
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from stellwerk._box.numbering import Numbering
-from stellwerk._box.tables import POSITIONS
+from stellwerk._box.numbering import POSITIONS, Numbering
 from stellwerk._layout.model import Layout, Lie
 from stellwerk._proof.symbolic.circuit import FALSE, Truth
 from stellwerk._proof.symbolic.machine import Array
 from stellwerk._proof.symbolic.words import Word, Words
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import Bits, Field, Flag
 
 # Claims that are not among the six properties.
 LEMMA = -1
@@ -37,27 +38,34 @@ class State:
     def __init__(self, words: Words, cells: Array, outputs: Array) -> None:
         self.cells, self.outputs, self._words = cells, outputs, words
 
-    def word(self, element: int, place: int) -> Word:
-        return self.cells[element * fields.ROW + place]
+    def word(self, element: int, word: Field[Any]) -> Word:
+        return self.cells[element * codes.ROW + word.place]
 
-    def flag(self, element: int, mask: int) -> Truth:
-        return self._words.any_of(self.word(element, fields.FLAGS), mask)
+    def flag(self, element: int, *flags: Flag) -> Truth:
+        """Whether any of them is set."""
+        words = self._words
+        return words.some(words.any_of(self.word(element, flag), flag.mask) for flag in flags)
 
-    def has(self, element: int, place: int) -> Truth:
-        return -self._words.equal(self.word(element, place), 0)
+    def bits(self, element: int, bits: Bits) -> Word:
+        return self._words.shift(
+            self._words.bit_and(self.word(element, bits), bits.mask), -bits.shift
+        )
+
+    def has(self, element: int, word: Field[Any]) -> Truth:
+        return -self._words.equal(self.word(element, word), 0)
 
     def lever(self, points: int) -> Word:
-        return self._words.bit_and(self.word(points, fields.FLAGS), fields.POSITION)
+        return self.bits(points, e.Points.lever)
 
     def valves(self, points: int) -> Word:
-        return self._words.bit_and(self.outputs[points], fields.POSITION)
+        return self._words.bit_and(self.outputs[points], codes.BOTH)
 
     def proceeds(self, signal: int) -> Truth:
         return -self._words.equal(self.outputs[signal], 0)
 
     def locks(self, route: int, step: int) -> Truth:
-        is_kept = self._words.at_most(self.word(route, fields.RELEASED), step)
-        return self._words.both(self.flag(route, fields.HELD), is_kept)
+        is_kept = self._words.at_most(self.word(route, e.Route.released), step)
+        return self._words.both(self.flag(route, e.Route.held), is_kept)
 
 
 @dataclass
@@ -92,18 +100,18 @@ class Step:
 
     def is_occupied(self, section: str) -> Truth:
         """It reads so now, or has not yet read clear for long enough."""
-        flag = self.after.flag(self.numbers.sections[section], fields.OCCUPIED)
+        flag = self.after.flag(self.numbers.sections[section], e.Section.occupied)
         return self.words.either(-self.reads_clear(section), flag)
 
     def contacts(self, points: str) -> Word:
-        return self.words.bit_and(self.inputs[self.numbers.points[points]], fields.POSITION)
+        return self.words.bit_and(self.inputs[self.numbers.points[points]], codes.BOTH)
 
     def lies(self, points: str, lie: Lie) -> Truth:
         """Detected so, and driven so. Unchecked points are believed once their throw is over."""
         words, number = self.words, self.numbers.points[points]
         is_driven = words.equal(self.after.valves(number), POSITIONS[lie])
         if not self.layout.points[points].detection:
-            return words.both(is_driven, -self.after.flag(number, fields.THROWING))
+            return words.both(is_driven, -self.after.flag(number, e.Points.throwing))
         return words.both(is_driven, words.equal(self.contacts(points), POSITIONS[lie]))
 
     def is_at_stop(self, signal: str) -> Truth:
@@ -115,24 +123,24 @@ class Step:
         words, number = self.words, self.numbers.signals[signal]
         if self.layout.signals[signal].proving:
             return words.any_of(self.inputs[number], codes.STOP_PROVED)
-        has_had_time = self.has_run(number, fields.TIMER, self.layout.timing.signal_s)
+        has_had_time = self.has_run(number, e.Signal.timer_ms, self.layout.timing.signal_s)
         return words.both(-self.before.proceeds(number), has_had_time)
 
-    def has_run(self, element: int, place: int, seconds: float) -> Truth:
-        return self.words.at_most(round(1000 * seconds), self.before.word(element, place))
+    def has_run(self, element: int, word: Field[Any], seconds: float) -> Truth:
+        return self.words.at_most(round(1000 * seconds), self.before.word(element, word))
 
-    def runs_out(self, element: int, place: int, seconds: float) -> Truth:
-        total = self.words.add(self.before.word(element, place), self.elapsed)
+    def runs_out(self, element: int, word: Field[Any], seconds: float) -> Truth:
+        total = self.words.add(self.before.word(element, word), self.elapsed)
         return self.words.less(round(1000 * seconds), total)
 
-    def is_unchanged(self, element: int, place: int) -> Truth:
-        return self.words.equal(self.after.word(element, place), self.before.word(element, place))
+    def is_unchanged(self, element: int, word: Field[Any]) -> Truth:
+        return self.words.equal(self.after.word(element, word), self.before.word(element, word))
 
-    def gains_elapsed(self, element: int, place: int) -> Truth:
-        total = self.words.add(self.before.word(element, place), self.elapsed)
-        return self.words.equal(self.after.word(element, place), total)
+    def gains_elapsed(self, element: int, word: Field[Any]) -> Truth:
+        total = self.words.add(self.before.word(element, word), self.elapsed)
+        return self.words.equal(self.after.word(element, word), total)
 
-    def keeps_time(self, element: int, place: int) -> Truth:
+    def keeps_time(self, element: int, word: Field[Any]) -> Truth:
         """A timer is cleared, stands still, or gains just what has passed."""
-        still, cleared = self.is_unchanged(element, place), -self.after.has(element, place)
-        return self.words.some((cleared, still, self.gains_elapsed(element, place)))
+        still, cleared = self.is_unchanged(element, word), -self.after.has(element, word)
+        return self.words.some((cleared, still, self.gains_elapsed(element, word)))

@@ -9,7 +9,7 @@ from stellwerk._proof.claims.subjects import Survey
 from stellwerk._proof.induction import Gap, Induction, Progress
 from stellwerk._proof.liveness import routes_tried
 from stellwerk._proof.step import INVARIANT, YARD
-from stellwerk._proof.symbolic.source import Source, SubsetError
+from stellwerk._proof.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proof.witness.search import Witness, find_witness
 from stellwerk._scenario.words import quoted
 
@@ -66,7 +66,7 @@ def prove(
 ) -> Verdict:
     began, verdict, survey = time.monotonic(), Verdict(), Survey(tables)
     verdict.doubts += (f"the track has no move for route {name}" for name in survey.strangers)
-    induction = Induction(source or Source(), survey, began + limit_s, progress)
+    induction = Induction(source or staged_for(tables.uses), survey, began + limit_s, progress)
     try:
         induction.run()
     except SubsetError as error:

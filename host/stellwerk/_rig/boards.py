@@ -11,6 +11,7 @@ from stellwerk._onboard.client import OnboardClient
 from stellwerk._onboard.maps import Maps
 from stellwerk._rig.real_time import Pace
 from stellwerk._sim.radio import Modem
+from stellwerk._staging.layout_uses import uses_among
 
 # Scans are left out where they can change nothing; merged where only timers run; or all run.
 Stepping = Literal["quick", "coarse", "every-scan"]
@@ -21,6 +22,7 @@ class Board(ABC):
 
     def __init__(self, unit: str, files: dict[str, bytes]) -> None:
         self.unit = unit
+        self.uses = uses_among(files)
         self._flash = TemporaryDirectory(prefix="stellwerk-")
         self.folder = Path(self._flash.name)
         for name, data in files.items():

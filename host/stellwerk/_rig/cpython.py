@@ -5,6 +5,7 @@ import importlib
 from stellwerk._link import Link
 from stellwerk._rig.boards import Board
 from stellwerk._rig.target import Target
+from stellwerk._staging.rules import staged_rules
 from stellwerk_fw.link.session import Session
 
 
@@ -16,7 +17,8 @@ class CPython(Target):
 class InProcess(Board):
     def power_on(self) -> Link:
         bench = importlib.import_module(f"stellwerk_fw.{self.unit}.bench")
-        return Link(Wire(bench.open_bench(f"{self.folder}/")))
+        rules = (staged_rules(self.uses).scan,) if self.unit == "box" else ()
+        return Link(Wire(bench.open_bench(f"{self.folder}/", *rules)))
 
     def power_off(self) -> None:
         """Nothing runs between requests."""

@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 
 import serial
 
-from stellwerk._box.staging import stage_firmware
 from stellwerk._link import Link, LinkError
 from stellwerk._rig.boards import Board
 from stellwerk._rig.target import Target
+from stellwerk._staging.modules import stage_firmware
 
 # About what a Pico has free.
 HEAP = "190k"
@@ -51,18 +51,26 @@ class MicroPython(Target):
         if native and not _has_viper(command):
             native = False
             self.notice = "This MicroPython has no viper, so the firmware runs as plain bytecode."
+        self._native = native
         self._staged = TemporaryDirectory(prefix="stellwerk-")
-        self.library = Path(self._staged.name)
-        stage_firmware(self.library, native=native)
+
+    def library(self, uses: int) -> Path:
+        """The firmware, staged for layouts that use so much of the rule book."""
+        folder = Path(self._staged.name) / str(uses)
+        if not folder.exists():
+            stage_firmware(folder, uses, native=self._native)
+        return folder
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
         return _Board(self, unit, files)
 
-    def start(self, code: str, folder: Path, port: int, errors: int) -> subprocess.Popen[bytes]:
+    def start(
+        self, code: str, uses: int, folder: Path, port: int, errors: int
+    ) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [*self._command, "-X", f"heapsize={HEAP}", "-c", code],
             cwd=folder,
-            env=os.environ | {"MICROPYPATH": str(self.library)},
+            env=os.environ | {"MICROPYPATH": str(self.library(uses))},
             stdin=port,
             stdout=port,
             stderr=errors,
@@ -93,7 +101,8 @@ class _Board(Board):
             port = serial.Serial(os.ttyname(near_end), timeout=0.2, write_timeout=_PATIENCE_S)
             code = _START.format(unit=self.unit)
             with errors.open("wb") as file:
-                self._running = self._target.start(code, self.folder, far_end, file.fileno()), port
+                process = self._target.start(code, self.uses, self.folder, far_end, file.fileno())
+            self._running = process, port
         finally:
             os.close(far_end)
             os.close(near_end)

@@ -11,7 +11,7 @@ from stellwerk._sim.track import Track, ViolationError
 from stellwerk._sim.train_monitors import check_trains
 from stellwerk._sim.trains import Train
 from stellwerk._sim.yard_monitor import check_yards
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
 
 TICK_MS = 100
 _CONTACTS: dict[Lie | None, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE, None: 0}
@@ -53,7 +53,7 @@ class Railway:
         self.changed = False
         wiring, track = self._wiring, self.track
         inputs = bytearray(wiring.first_stretch)
-        inputs[fields.BOX] = codes.AIR_OK * self._air_ok
+        inputs[codes.BOX] = codes.AIR_OK * self._air_ok
         for name, number in wiring.sections.items():
             inputs[number] = codes.TRACK_CLEAR * (name not in track.occupied)
         for name, piece in self.layout.points.items():
@@ -94,7 +94,7 @@ class Railway:
 
     @property
     def bell_rings(self) -> bool:
-        return bool(self._outputs[fields.BOX] & codes.BELL)
+        return bool(self._outputs[codes.BOX] & codes.BELL)
 
     def _object(self, violation: ViolationError) -> None:
         if self.violations is None:

@@ -8,7 +8,8 @@ from stellwerk._box.status import Notice, Status
 from stellwerk._box.tables import BoxTables
 from stellwerk._mistakes import printable
 from stellwerk._rig.events import Event
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 Json = dict[str, Any]
 EVENTS_SHOWN = 40
@@ -59,8 +60,8 @@ def _states(status: Status) -> Json:
         "points": {
             name: {
                 "state": status.points(name),
-                "lever": _LEVERS.get(status.report[number] & fields.POSITION),
-                "checked": bool(status.report[number] & fields.THROWING),
+                "lever": _LEVERS.get(status.report[number] & codes.BOTH),
+                "checked": bool(status.report[number] & e.Points.throwing.mask),
                 "window": status.indicator(name),
             }
             for name, number in numbers.points.items()

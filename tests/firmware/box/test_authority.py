@@ -13,7 +13,8 @@ from stellwerk_fw.box.authority import Walk
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.line import Line
 from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 # Every piece is 100 m long. A2 is in section A1; S leads into B, and T into N.
 LAYOUT = """
@@ -41,28 +42,28 @@ class Railway:
         (folder / "line.bin").write_bytes(maps.line)
         self.line = Line(str(folder / "line.bin"))
         self.way = {(way.piece.name, way.end): number for way, number in maps.ways.items()}
-        self.state = array("i", [0] * (self.numbers.elements * fields.ROW))
+        self.state = array("i", [0] * (self.numbers.elements * codes.ROW))
         self.box = SimpleNamespace(table=array("H", tables.data), state=self.state)
         self.train = Train(1)
         self.train.flags, self.trains = WANTS_TO_MOVE, {1: self.train}
         self.lay("P", codes.NORMAL)
 
-    def at(self, section, field=fields.FLAGS):
-        return self.numbers.sections[section] * fields.ROW + field
+    def at(self, section, field=e.Section.flags.place):
+        return self.numbers.sections[section] * codes.ROW + field
 
     def lay(self, points, flags):
-        self.state[self.numbers.points[points] * fields.ROW] = flags ^ fields.INDICATED
+        self.state[self.numbers.points[points] * codes.ROW] = flags ^ e.Points.indicated.mask
 
     def occupy(self, *sections):
         for section in sections:
-            self.state[self.at(section)] |= fields.OCCUPIED
+            self.state[self.at(section)] |= e.Section.occupied.mask
 
     def hold(self, name, *, clear=True):
-        route, row = self.routes[name], self.numbers.routes[name] * fields.ROW
+        route, row = self.routes[name], self.numbers.routes[name] * codes.ROW
         for section in route.sections:
-            self.state[self.at(section)] |= fields.ROUTE_LOCKED
-            self.state[self.at(section, fields.HOLDER)] = row
-        self.state[self.numbers.signals[route.entry] * fields.ROW + fields.ASPECT] = clear
+            self.state[self.at(section)] |= e.Section.route_locked.mask
+            self.state[self.at(section, e.Section.holder.place)] = row
+        self.state[self.numbers.signals[route.entry] * codes.ROW + e.Signal.aspect.place] = clear
         return row
 
     def other(self, tail_m, head_m, *ways):
@@ -86,7 +87,7 @@ def railway(tmp_path):
 def test_it_ends_at_a_signal_at_stop_and_reserves_the_track_before(railway):
     assert railway.walk() == (300, STOP_SIGNAL)
     assert railway.last.reserved == [railway.at("A3")]
-    assert railway.state[railway.at("A3", fields.RESERVED_FOR)] == 1
+    assert railway.state[railway.at("A3", e.Section.reserved_for.place)] == 1
 
 
 def test_it_follows_routes_and_gives_the_lamps_of_the_first_signal_ahead(railway):
@@ -94,7 +95,7 @@ def test_it_follows_routes_and_gives_the_lamps_of_the_first_signal_ahead(railway
     assert railway.walk() == (500, STOP_SIGNAL | codes.PROCEED)
     assert railway.last.reserved == [railway.at("A3")]
     railway.hold("T-out")
-    railway.state[railway.numbers.signals["T"] * fields.ROW + fields.ASPECT] = 3
+    railway.state[railway.numbers.signals["T"] * codes.ROW + e.Signal.aspect.place] = 3
     assert railway.walk() == (600, HAS_SIGNAL | LEAVES | codes.PROCEED)
     railway.occupy("A3", "B")
     assert railway.walk(("A3", "s"), (99, 103, 103)) == (400, HAS_SIGNAL | LEAVES | 3)
@@ -107,7 +108,9 @@ def test_it_takes_the_legs_that_are_set_and_ends_at_a_buffer_stop(railway):
     assert (railway.walk(), railway.last.choices) == ((700, HAS_SIGNAL | codes.PROCEED), 3)
 
 
-@pytest.mark.parametrize("flag", [fields.INDICATED, fields.TRAILED, fields.UNPROVED])
+@pytest.mark.parametrize(
+    "flag", [e.Points.indicated.mask, e.Points.trailed.mask, e.Points.unproved.mask]
+)
 def test_it_ends_before_points_that_are_not_sound(railway, flag):
     railway.lay("P", codes.NORMAL | flag)
     assert railway.walk(("B", "b")) == (100, 0)
@@ -146,39 +149,43 @@ def test_a_train_within_a_route_goes_on_only_its_way_and_not_once_it_is_being_re
     for way, metres in ((("B", "b"), 400), (("P", "r"), 300), (("R", "r2"), 200)):
         assert railway.walk(way)[0] == metres
     for way in (("Q", "r2"), ("R", "r"), ("P", "b")):
-        railway.state[railway.numbers.signals["W"] * fields.ROW + fields.ASPECT] = 1
+        railway.state[railway.numbers.signals["W"] * codes.ROW + e.Signal.aspect.place] = 1
         assert railway.walk(way)[0] == 100
-    railway.state[row] = fields.EMERGENCY
+    railway.state[row] = e.Route.emergency.mask
     assert railway.walk(("B", "b"))[0] == 100
 
 
 def test_a_train_does_not_join_a_route_from_a_section_that_it_has_released(railway):
     railway.hold("S-T", clear=False)
-    railway.state[railway.at("B")] = railway.state[railway.at("B", fields.HOLDER)] = 0
+    railway.state[railway.at("B")] = railway.state[railway.at("B", e.Section.holder.place)] = 0
     assert railway.walk(("B", "b"))[0] == 100
 
 
-@pytest.mark.parametrize("runs", [[8, 16], [16, 8], [8, 8, 20, 12], [12, 16, 8, 8]])
-def test_a_route_leads_only_from_each_section_into_the_next(railway, runs):
+@pytest.mark.parametrize("cut", [0, 2, 4])
+@pytest.mark.parametrize("runs", [[2, 4], [4, 2], [2, 2, 5, 3], [3, 4, 2, 2]])
+def test_a_route_leads_only_from_each_section_into_the_next(railway, runs, cut):
     sections = [
-        at
+        4 * number
         for a, b in zip(runs[::2], runs[1::2], strict=True)
-        for at in range(a, b + (1 if a <= b else -1), 4 if a <= b else -4)
+        for number in range(a, b + (1 if a <= b else -1), 1 if a <= b else -1)
     ]
-    table = [0] * 4 + [len(runs) // 2, len(sections), *runs]
-    table[fields.ROUTE_SECTIONS] = 1
+    route, table = 24, [0] * 48
+    table[e.SignalBox.link_shift.place] = 2
+    for half, words in enumerate((runs[:cut], runs[cut:])):
+        table[route + e.Route.sections.place + half] = 8 + 2 * half
+        table[32 + 8 * half : 33 + 8 * half + len(words)] = [len(words), *words]
     walk = Walk(SimpleNamespace(table=table, state=[]), railway.line, railway.train, 2, (0, 0, 0))
     pairs = [(first, second) for first in range(4, 28, 4) for second in range(4, 28, 4)]
-    assert {pair for pair in pairs if walk._leads(0, *pair)} == set(pairwise(sections))
+    assert {pair for pair in pairs if walk._leads(route, *pair)} == set(pairwise(sections))
 
 
 @pytest.mark.parametrize("bar", ["reserved", "holding", "standing", "overlap"])
 def test_free_track_is_not_always_reserved_but_what_is_reserved_is_kept(railway, bar):
-    reserved_for = railway.at("A3", fields.RESERVED_FOR)
+    reserved_for = railway.at("A3", e.Section.reserved_for.place)
     railway.state[reserved_for] = 2 * (bar == "reserved")
-    railway.state[fields.BOX] = fields.HOLDING * (bar == "holding")
+    railway.state[codes.BOX] = e.SignalBox.in_startup_hold.mask * (bar == "holding")
     railway.train.flags *= bar != "standing"
-    railway.state[railway.at("A3")] = fields.OVERLAP_LOCKED * (bar == "overlap")
+    railway.state[railway.at("A3")] = e.Section.overlap_locked.mask * (bar == "overlap")
     assert railway.walk() == (200, 0)
     railway.state[reserved_for] = 1
     assert railway.walk()[0] == 300

@@ -1,6 +1,10 @@
 """Who is given how much of the line."""
 
+import pytest
+
 from layouts import BLOCK_LINE
+
+pytestmark = pytest.mark.slow
 
 OVAL = """
 format = 1

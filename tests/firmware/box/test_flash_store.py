@@ -1,19 +1,18 @@
 """The latches and the log in flash. This runs on CPython, with the real littlefs."""
 
 import struct
-from array import array
 
 import pytest
 
 from flash_chip import FlashChip
-from layouts import example, tables_of
+from layouts import box_of, example, tables_of
 from stellwerk_fw.board import ledger
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.sectors import Sectors
 from stellwerk_fw.box import journal
 from stellwerk_fw.box.flash_store import FlashStore
-from stellwerk_fw.box.unit import Box
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 
 @pytest.fixture
@@ -24,7 +23,7 @@ def tables(tmp_path):
 class Booted:
     def __init__(self, chip, tables):
         self.store = FlashStore("latches.bin", Ledger(Sectors(chip, "ledger")))
-        self.box = Box(array("H", tables.data), self.store)
+        self.box = box_of(tables, self.store)
         self.points = list(tables.numbering.points.values())
         self.store.begin(self.box)
 
@@ -35,7 +34,9 @@ class Booted:
     def change(self, step):
         """Each set in turn goes on through trailed, unproved and sound."""
         points = self.points[step % 3]
-        self.box.state[4 * points] = (fields.TRAILED, fields.UNPROVED, 0)[step // 3 % 3]
+        self.box.state[4 * points] = (e.Points.trailed.mask, e.Points.unproved.mask, 0)[
+            step // 3 % 3
+        ]
         self.box.journal.record(codes.POINTS_TRAILED, points)
         self.box.unsaved = True
 

@@ -14,6 +14,7 @@ from stellwerk import _link
 from stellwerk._box.client import BoxClient
 from stellwerk._box.status import Command
 from stellwerk._link import Link, LinkError
+from stellwerk._staging.rules import staged_rules
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.link import messages
@@ -78,7 +79,7 @@ def tables(tmp_path_factory):
 @pytest.fixture
 def boot(tables, tmp_path):
     (tmp_path / "tables.bin").write_bytes(tables.data)
-    return lambda: open_bench(f"{tmp_path}/", CountingBench)
+    return lambda: open_bench(f"{tmp_path}/", staged_rules(tables.uses).scan, CountingBench)
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import random
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -13,6 +14,8 @@ from stellwerk._rig.rig import Rig
 from stellwerk._sim.dynamics import Dynamics
 from stellwerk._trains.model import CLASSES
 from stellwerk._trains.stock import stock_of
+
+pytestmark = pytest.mark.slow
 
 # Below this, the steps under a limit leave a driver no room.
 USEFUL_MPS = 10 / 3.6

@@ -12,6 +12,8 @@ from stellwerk._rig.cpython import CPython
 from stellwerk._rig.rig import Rig
 from stellwerk._trains.model import CLASSES
 
+pytestmark = pytest.mark.slow
+
 _SINGLE = struct.Struct("f")
 
 

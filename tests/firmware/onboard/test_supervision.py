@@ -12,6 +12,8 @@ from stellwerk._sim.track import ViolationError
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.onboard import plan, steps
 
+pytestmark = pytest.mark.slow
+
 
 def line(*pieces, extra=""):
     """Pieces T0, T1, ... in a row, ending at a buffer stop."""

@@ -7,7 +7,7 @@ import pytest
 from layouts import BLOCK_LINE, example, tables_of
 from stellwerk._proof.claims.subjects import Survey
 from stellwerk._proof.induction import Induction
-from stellwerk._proof.symbolic.source import Source
+from stellwerk._proof.symbolic.source import staged_for
 
 MIXED_LOOP = example(
     "loop",
@@ -20,7 +20,8 @@ MIXED_LOOP = example(
 
 @pytest.mark.parametrize("layout", [MIXED_LOOP, BLOCK_LINE], ids=["loop", "block"])
 def test_no_claim_is_left_unproved(tmp_path, layout):
-    induction = Induction(Source(), Survey(tables_of(layout, tmp_path)), math.inf, lambda *_: None)
+    tables = tables_of(layout, tmp_path)
+    induction = Induction(staged_for(tables.uses), Survey(tables), math.inf, lambda *_: None)
     induction.run()
     assert induction.gaps == []
     assert sum(induction.counts.values()) > 200

@@ -4,7 +4,8 @@ import pytest
 
 from hand_scanned import Frame
 from layouts import BLOCK_LINE, example, tables_of
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 QUICK = "\n[timing]\nstartup_s = 1\nrelease_s = 10\n"
 
@@ -51,7 +52,7 @@ def test_a_scan_with_no_command_is_accepted_and_a_wrong_one_does_nothing(frame_o
 def test_a_signal_stays_at_stop_if_it_or_its_exit_has_failed(frame_of, failed):
     frame = frame_of(**{failed: 0})
     assert (frame.ask("set A-N1"), frame.status.aspect("A")) == ("", "stop")
-    assert frame.report[frame.number(failed)] == fields.FAILED | fields.NOT_AT_STOP
+    assert frame.report[frame.number(failed)] == e.Signal.failed.mask | e.Signal.not_at_stop.mask
 
 
 def test_the_aspect_is_clear_towards_a_boundary_and_caution_towards_a_buffer_stop(frame_of):
@@ -87,7 +88,7 @@ def test_sound_points_bank_no_half_of_a_proving_run(frame_of):
     frame = frame_of()
     frame.ask("lever P1 reverse")
     frame.wait(1)
-    assert frame.report[frame.number("P1")] == codes.REVERSE | fields.INDICATED
+    assert frame.report[frame.number("P1")] == codes.REVERSE | e.Points.indicated.mask
 
 
 def test_the_lever_of_trailed_points_is_locked(frame_of):
@@ -100,7 +101,7 @@ def test_the_lever_of_trailed_points_is_locked(frame_of):
 
 def test_trailed_points_with_both_valves_off_can_be_reset_without_detection(frame_of):
     frame = frame_of(seconds=0, P1=0)
-    frame.state[frame.number("P1") * fields.ROW] = fields.TRAILED
+    frame.state[frame.number("P1") * codes.ROW] = e.Points.trailed.mask
     frame.wait(3)
     assert frame.ask("reset P1") == ""
 
@@ -174,7 +175,7 @@ def test_a_refusal_gives_the_first_reason_that_it_meets(frame_of):
 
 def test_a_section_that_is_reserved_for_a_train_is_locked(frame_of):
     frame = frame_of()
-    frame.state[frame.number("#P1") * fields.ROW + fields.RESERVED_FOR] = 1
+    frame.state[frame.number("#P1") * codes.ROW + e.Section.reserved_for.place] = 1
     assert [frame.ask(words) for words in ("set A-N1", "lever P1 reverse")] == [
         "locked-for-train P1"
     ] * 2
@@ -226,10 +227,12 @@ def test_a_signal_is_marked_while_a_route_from_it_waits_to_clear(frame_of):
     for command in ("set A-N2", "release A-N2"):
         frame.ask(command)
         frame.scan()
-        marks.append(frame.state[frame.number("A") * fields.ROW] & fields.MAY_CLEAR)
-    assert marks == [fields.MAY_CLEAR, 0]
+        marks.append(frame.state[frame.number("A") * codes.ROW] & e.Signal.has_route_wanted.mask)
+    assert marks == [e.Signal.has_route_wanted.mask, 0]
 
 
 def test_a_standing_route_holds_an_overlap_only_if_it_has_one(frame_of):
     frame = frame_of(example("scissors"))
-    assert frame.state[frame.numbers.routes["B-up_out"] * fields.ROW + fields.OVERLAP] == 0
+    assert (
+        frame.state[frame.numbers.routes["B-up_out"] * codes.ROW + e.Route.held_overlap.place] == 0
+    )

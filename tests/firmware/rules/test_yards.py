@@ -5,7 +5,8 @@ import pytest
 from hand_scanned import Frame
 from layouts import YARD_WITH_OVERLAP, example, tables_of
 from stellwerk._mistakes import BadInputError
-from stellwerk_fw.rules import codes, fields
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 # 25 m at 10.8 km/h take 8.33 s.
 SLOW = "occupy RUN1; occupy TRAP1; wait 8.4s; occupy LEAD1"
@@ -95,7 +96,7 @@ def test_there_may_be_more_track_between_the_trap_and_the_retarder(play):
 def test_a_cut_may_stand_in_the_trap_for_ever(tmp_path):
     frame = Frame(tables_of(example("yard"), tmp_path), {"#RUN1": 0, "#TRAP1": 0})
     frame.wait(100)
-    assert frame.state[frame.numbers.yards["Y1"] * fields.ROW + fields.TIMER] < 9000
+    assert frame.state[frame.numbers.yards["Y1"] * codes.ROW + e.Yard.timer_ms.place] < 9000
 
 
 def test_only_a_reset_lets_a_cut_go(tmp_path):
@@ -104,7 +105,7 @@ def test_only_a_reset_lets_a_cut_go(tmp_path):
     frame.held["#BRAKE1"] = 0
     frame.wait(600)
     yard = frame.numbers.yards["Y1"]
-    assert frame.state[yard * fields.ROW + fields.TIMER] < 31_000
+    assert frame.state[yard * codes.ROW + e.Yard.timer_ms.place] < 31_000
     assert frame.scan(20, codes.RELEASE, yard) != codes.ACCEPTED
     assert (frame.ask("reset Y1"), frame.status.retarder("Y1")) == ("", "released")
     frame.held["box"] = codes.ALL_STOP

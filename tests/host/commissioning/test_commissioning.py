@@ -20,6 +20,8 @@ from stellwerk._rig.cpython import CPython
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
 
+pytestmark = pytest.mark.slow
+
 QUICK = "\n[timing]\nrelease_s = 4\noverlap_s = 1\nscan_ms = 100\ntrail_ms = 200\n"
 
 

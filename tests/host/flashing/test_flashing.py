@@ -17,6 +17,8 @@ from stellwerk._wiring.boards import BOARDS
 from stellwerk_hil._emulator.cab import tag_frame
 from stellwerk_hil._emulator.image import emulator_image
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def layout(tmp_path):
@@ -29,7 +31,7 @@ def test_a_service_build_is_compiled_for_its_board_and_holds_no_bench(layout, bo
     layout.with_suffix(".box.toml").write_text(f"board = '{board}'\nradio = 'uart'")
     as_json("build", layout, "-o", layout.parent / "out")
     files = layout.parent / "out" / "files"
-    assert (files / "stellwerk_fw/box/scan.mpy").read_bytes()[2] >> 2 == architecture
+    assert (files / "stellwerk_fw/rules/scan.mpy").read_bytes()[2] >> 2 == architecture
     assert not list(files.rglob("*bench*"))
 
 

@@ -18,6 +18,8 @@ from stellwerk._scenario.runner import run_scenario
 from stellwerk._scenario.words import quoted
 from stellwerk_cli._plan.importing import import_file
 
+pytestmark = pytest.mark.slow
+
 LINES = [
     "ttobench/CH_StGallen_Wil.json",
     "ttobench/CH_Stadelhofen_Altstetten.json",

@@ -18,7 +18,10 @@ from stellwerk._examples import EXAMPLES
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="there is no Chromium on PATH"),
+]
 expect.set_options(timeout=1000 * PATIENCE_S)
 
 

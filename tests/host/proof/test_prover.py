@@ -1,32 +1,34 @@
 """`stellwerk prove` proves sound boxes, and finds faults in the firmware and in the tables."""
 
-import importlib
 import os
 import re
-from array import array
 from dataclasses import replace
 from pathlib import Path
-from types import FunctionType
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from command_line import as_json, stellwerk
-from layouts import BLOCK_LINE, YARD_WITH_OVERLAP, example, random_layout, tables_of
+from layouts import BLOCK_LINE, YARD_WITH_OVERLAP, box_of, example, random_layout, tables_of
 from shared_data import shared_path
 from stellwerk._box.tables import pack_tables
 from stellwerk._examples import EXAMPLES
 from stellwerk._proof import cache
-from stellwerk._proof.symbolic.source import Source, read_firmware
+from stellwerk._proof.symbolic.source import Source
 from stellwerk._proof.verdict import prove
 from stellwerk._proof.witness import search as witness
 from stellwerk._rig.cpython import CPython
 from stellwerk._scenario.reader import read_scenario, scenario_of
 from stellwerk._scenario.runner import run_scenario
+from stellwerk._staging import rule_book
+from stellwerk._staging.modules import staged_module
 from stellwerk_cli._test import prove as prove_command
-from stellwerk_fw.box.unit import Box
-from stellwerk_fw.rules import fields, latches
+from stellwerk_fw.box import latches
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+
+pytestmark = pytest.mark.slow
 
 QUICK = "\n[timing]\nrelease_s = 6\noverlap_s = 1\nscan_ms = 100\ntrail_ms = 200\n"
 LIMIT_S = 3600
@@ -64,19 +66,28 @@ def test_the_output_lists_its_assumptions_and_what_is_unchecked(tmp_path):
 
 @pytest.fixture
 def seed(monkeypatch):
-    """Puts one fault both into the text that is proved and into the code that runs."""
+    """Puts one fault into the rule book, from which the prover and the simulator are staged."""
 
     def seeded(module, old, new):
-        module = f"stellwerk_fw.box.{module}"
-        text = read_firmware(module)
-        assert text.count(old) == 1, f"{module} has changed: seed this fault afresh"
-        exec(text := text.replace(old, new), names := {"__name__": module})
-        for name, function in vars(importlib.import_module(module)).items():
-            if isinstance(function, FunctionType) and function.__module__ == module:
-                monkeypatch.setattr(function, "__code__", names[name].__code__)
-        return Source(lambda name: text if name == module else read_firmware(name))
+        assert rule_book.read_rules(module).count(old) == 1, f"{module} has changed: seed afresh"
+
+        def read(name):
+            return rule_book.read_rules(name).replace(old, new if name == module else old)
+
+        book = rule_book.RuleBook(read)
+        monkeypatch.setattr(rule_book, "shipped", lambda: book)
 
     return seeded
+
+
+def staged_with(tables, module, change):
+    """For faults that staging itself would have to make."""
+
+    def read(name):
+        text = staged_module(name, tables.uses)
+        return change(text) if name.endswith(module) else text
+
+    return Source(read)
 
 
 def assert_found(verdict, tables, number):
@@ -86,51 +97,76 @@ def assert_found(verdict, tables, number):
 
 
 FIRMWARE_FAULTS = [
-    (1, "aspects", "ROUTE_SECTIONS], 0, OCCUPIED", "ROUTE_SECTIONS], 1, OCCUPIED"),
-    (1, "aspects", "OVERLAP_SECTIONS], 0, OCCUPIED |", "OVERLAP_SECTIONS], 0,"),
-    (1, "aspects", "0, NOT_AT_STOP | MAY_CLEAR", "0, MAY_CLEAR"),
-    (1, "aspects", "or not int(_all_indicated(table, state, table[flank + FLANK_POINTS]))", ""),
-    (1, "aspects", "or not int(_all_indicated(table, state, table[route + ROUTE_POINTS]))", ""),
     (
         1,
-        "aspects",
-        "return int(_all_indicated(table, state, table[overlap + OVERLAP_POINTS]))",
-        "return 1",
+        "clearing",
+        "section in route.sections:\n        if ",
+        "step, section in enumerate(route.sections):\n        if step and ",
     ),
-    (1, "signals", "state[signal + ASPECT] = 0", "pass"),
-    (4, "points", "if lever and contacts == lever and believed:", "if lever and believed:"),
-    (2, "routes", "            if section:\n", "            if 0:\n"),
-    (2, "routes", "state[held + RELEASED], wanted", "state[held + RELEASED] + 9, wanted"),
-    (3, "points", "if state[section + FLAGS] & OCCUPIED:", "if 0:"),
-    (3, "points", "if state[points + HOLDER]:", "if 0:"),
-    (3, "points", "            output = lever\n", "            output = lever | NORMAL\n"),
-    (4, "aspects", "INDICATED | TRAILED | UNPROVED)", "INDICATED | UNPROVED)"),
-    (4, "points", "flags & ~(TRAILED | HALF_PROVED) | UNPROVED", "flags & ~TRAILED"),
-    (4, "points", "if flags & HALF_PROVED else", "if 1 else"),
-    (4, "points", "                flags |= TRAILED", "                pass"),
-    (4, "startup", "state[points + FLAGS] & (TRAILED | UNPROVED)", "0"),
-    (5, "release", "not flags & (APPROACHED | ENTERED)", "not flags & ENTERED"),
-    (5, "release", "        flags |= ENTERED", "        pass"),
-    (5, "release", "        if not here & OCCUPIED:\n", "        if 0:\n"),
-    (5, "release", "    elif not_proved:", "    elif 0:"),
+    (
+        1,
+        "clearing",
+        "overlap.sections:\n        if _is_in_use(section)",
+        "overlap.sections:\n        if section.locked_for_train",
+    ),
+    (1, "clearing", "signal.not_at_stop or ", ""),
+    (
+        1,
+        "clearing",
+        "route.flank_points:\n        if ",
+        "route.flank_points:\n        if False and ",
+    ),
+    (1, "clearing", "route.points:\n        if ", "route.points:\n        if False and "),
+    (1, "clearing", "overlap.points:\n        if ", "overlap.points:\n        if False and "),
+    (1, "signals", "signal.aspect = STOP", "pass"),
+    (4, "points", " and contacts == points.lever", ""),
+    (2, "setting", "            if section:\n", "            if False:\n"),
+    (2, "setting", "step >= held.released", "step >= held.released + 9"),
+    (3, "points", "if points.section.occupied:", "if False:"),
+    (3, "points", "if points.holder:", "if False:"),
+    (
+        3,
+        "points",
+        "points.valves = points.lever",
+        "points.valves = BOTH if points.lever == REVERSE else points.lever",
+    ),
+    (4, "clearing", "and not need.points.trailed", ""),
+    (
+        4,
+        "points",
+        "points.trailed = points.half_proved = False\n    points.unproved = True",
+        "points.trailed = False",
+    ),
+    (4, "points", "if points.half_proved:", "if True:"),
+    (4, "points", "points.trailed = True", "pass"),
+    (
+        4,
+        "startup",
+        "        if points.unchecked:",
+        "        points.trailed = points.unproved = False\n        if points.unchecked:",
+    ),
+    (5, "release", "not (route.approached or route.entered)", "not route.entered"),
+    (5, "release", "route.entered = True", "pass"),
+    (5, "release", "has_left and section.occupied", "has_left"),
+    (5, "release", "elif awaits_stop:", "elif False:"),
     (
         5,
         "release",
-        "        state[route + TIMER] += elapsed_ms\n    elif",
-        "        state[route + TIMER] += elapsed_ms << 2\n    elif",
+        "elapsed_ms\n    elif",
+        "elapsed_ms + elapsed_ms + elapsed_ms + elapsed_ms\n    elif",
     ),
-    (5, "release", ">= overlap_ms + 1000 * run_s", ">= overlap_ms"),
-    (5, "sections", "> clear_ms:", "> 0:"),
-    (6, "startup", "= STARTED | HOLDING", "= STARTED"),
-    (6, "points", "if state[BOX + FLAGS] & HOLDING:", "if 0:"),
+    (5, "release", " + 1000 * route.creep_s", ""),
+    (5, "sections", "> box.clear_ms:", "> 0:"),
+    (6, "startup", "box.started = box.in_startup_hold = True", "box.started = True"),
+    (6, "points", "if box.in_startup_hold:", "if False:"),
     (
         6,
-        "routes",
-        "        return int(refuse(state, STARTING_UP",
-        "        _throw_all(table, state, table[route + ROUTE_POINTS])\n"
-        "        return int(refuse(state, STARTING_UP",
+        "setting",
+        "        return refuse(STARTING_UP",
+        "        for need in route.points: throw(need.points, need.position)\n"
+        "        return refuse(STARTING_UP",
     ),
-    (7, "aspects", "return 0 if table[overlaps] else 1", "return 0"),
+    (7, "clearing", "return not route.overlaps", "return False"),
 ]
 
 
@@ -139,7 +175,8 @@ FIRMWARE_FAULTS = [
 )
 def test_a_fault_in_the_firmware_is_found(tmp_path, seed, number, module, old, new):
     tables = tables_of(example("loop") + QUICK, tmp_path)
-    assert_found(prove(tables, LIMIT_S, source=seed(module, old, new)), tables, number)
+    seed(module, old, new)
+    assert_found(prove(tables, LIMIT_S), tables, number)
 
 
 def test_a_yard_has_a_property_of_its_own():
@@ -148,14 +185,14 @@ def test_a_yard_has_a_property_of_its_own():
 
 
 YARD_FAULTS = [
-    ("mark(table, state, table[yard + YARD_CROSSINGS], 0, START_LOCKED, 0)", "pass"),
+    ("lock_for_train(yard.crossings)", "pass"),
     ("return TOO_FAST", "pass"),
-    ("TOO_CLOSE if int(", "ADMITTED if int("),
-    ("flags & TAIL_IN and before & OCCUPIED", "0"),
-    ("holder != table[yard + YARD_ROUTE]", "holder == 1"),
-    ("retarder & JUST_CLEARED or", "0 or"),
-    ("return int(refuse(state, CUT_MAY_BE_MOVING, yard, 0))", "pass"),
-    ("outputs[yard >> 2] = 0", "outputs[yard >> 2] = LET_THROUGH if flags & TIMING else 0"),
+    ("TOO_CLOSE if any_occupied", "ADMITTED if any_occupied"),
+    ("yard.tail_in and yard.before_retarder.occupied", "False"),
+    ("section.holder is not yard.route", "False"),
+    ("yard.retarder.just_cleared or", "False or"),
+    ("return refuse(CUT_MAY_BE_MOVING, yard, None)", "pass"),
+    ("yard.outputs = 0", "yard.outputs = 1 if yard.timing else 0"),
 ]
 
 
@@ -164,51 +201,51 @@ def test_a_fault_in_the_yard_is_found(tmp_path, seed, old, new):
     tables = tables_of(
         example("yard", ("release_s = 30", "release_s = 3\nscan_ms = 200")), tmp_path
     )
-    assert_found(prove(tables, LIMIT_S, source=seed("yards", old, new)), tables, 8)
+    seed("yards", old, new)
+    assert_found(prove(tables, LIMIT_S), tables, 8)
 
 
 def test_a_retarder_that_overlooks_an_overlap_is_found(tmp_path, seed):
     tables = tables_of(YARD_WITH_OVERLAP.replace("= 30\n", "= 3\nscan_ms = 200\n"), tmp_path)
     assert prove(tables, LIMIT_S).is_proved
-    assert_found(prove(tables, LIMIT_S, source=seed("yards", "& OVERLAP_LOCKED", "& 0")), tables, 8)
+    seed("yards", "section.overlap_locked", "False")
+    assert_found(prove(tables, LIMIT_S), tables, 8)
 
 
 @pytest.mark.parametrize(
     ("module", "old", "new"),
     [
-        ("points", "timer < throw_ms", "timer < 1"),
-        ("signals", "            if timer >= signal_ms:", "            if timer >= 0:"),
-        ("signals", "COMMANDED_OFF\n            timer = 0", "COMMANDED_OFF"),
+        ("points", "points.timer_ms < box.throw_ms", "points.timer_ms < 1"),
+        ("signals", "    if signal.timer_ms >= box.signal_ms:", "    if True:"),
+        ("signals", "was_showing = True\n            signal.timer_ms = 0", "was_showing = True"),
     ],
 )
 def test_unchecked_equipment_that_is_believed_too_soon_is_not_proved(
-    tmp_path, monkeypatch, module, old, new
+    tmp_path, monkeypatch, seed, module, old, new
 ):
     monkeypatch.setattr(witness, "_MOST_TRIALS", 1)
     changes = ("P1 = { ", "P1 = { detection = false, "), ("M2 = { ", "M2 = { proving = false, ")
     tables = tables_of(example("loop", *changes), tmp_path)
     assert prove(tables, LIMIT_S).is_proved
-
-    def read(name):
-        return read_firmware(name).replace(old, new if name.endswith(module) else old)
-
-    assert not prove(tables, LIMIT_S, source=Source(read)).is_proved
+    seed(module, old, new)
+    assert not prove(tables, LIMIT_S).is_proved
 
 
 @pytest.mark.parametrize(
     "more",
     [
-        "def find(): pass",
-        "PROCEED = 0",
+        "def _is_safe_to_proceed(): pass",
+        "micropython = 0",
         "if 1: range = list",
         "from os import *",
-        "def f():\n global find",
+        "def f():\n global _is_safe_to_proceed",
     ],
 )
 def test_a_name_with_two_meanings_is_refused(tmp_path, more):
-    source = Source(lambda name: read_firmware(name) + more * name.endswith("aspects"))
-    verdict = prove(tables_of(BLOCK_LINE, tmp_path), LIMIT_S, source=source)
-    assert "aspects.py: a name must have one meaning" in verdict.doubts[0]
+    tables = tables_of(BLOCK_LINE, tmp_path)
+    source = staged_with(tables, "clearing", lambda text: text + more)
+    verdict = prove(tables, LIMIT_S, source=source)
+    assert "clearing.py: a name must have one meaning" in verdict.doubts[0]
 
 
 def dropping(section):
@@ -278,7 +315,7 @@ def test_a_missing_approach_and_a_short_timer_in_the_tables_are_found(tmp_path):
     unwatched = pack_tables(replace(sound.control, approaches={}))
     assert_found(prove(unwatched, LIMIT_S), unwatched, 5)
     hasty = tables_of(example("loop") + QUICK.replace("= 6", "= 2\nstartup_s = 6"), tmp_path)
-    hasty = replace(sound, data=hasty.data)
+    hasty = replace(sound, data=hasty.data, checksum=hasty.checksum)
     assert_found(prove(hasty, LIMIT_S), hasty, 5)
 
 
@@ -300,9 +337,12 @@ def test_a_failure_is_saved_as_a_scenario_and_stops_a_build(tmp_path, monkeypatc
 def test_what_is_merely_not_inductive_is_unknown(tmp_path, seed, monkeypatch):
     """No run sets that flag of a section, but no invariant says so."""
     monkeypatch.setattr(witness, "_MOST_TRIALS", 20)
-    old = "if not inputs[section >> 2] & TRACK_CLEAR"
-    source = seed("sections", old, old + " and not state[section + FLAGS] & 4096")
-    verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S, source=source)
+    seed(
+        "sections",
+        "if not section.reads_clear",
+        "if not section.reads_clear and section.flags < 4096",
+    )
+    verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S)
     assert (verdict.witness, {verdict.result(n) for n in range(1, 8)}) == (None, {"unknown"})
     assert "may be out of reach" in verdict.doubts[0]
 
@@ -314,18 +354,17 @@ def test_what_is_merely_not_inductive_is_unknown(tmp_path, seed, monkeypatch):
         ("inputs[section]", "is outside 0 to"),
     ],
 )
-def test_firmware_that_cannot_be_read_is_unknown(tmp_path, seed, new, doubt):
-    source = seed("sections", "inputs[section >> 2]", new)
-    verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S, source=source)
+def test_firmware_that_cannot_be_read_is_unknown(tmp_path, new, doubt):
+    tables = tables_of(example("loop"), tmp_path)
+    source = staged_with(tables, "sections", lambda text: text.replace("inputs[section >> 2]", new))
+    verdict = prove(tables, LIMIT_S, source=source)
     assert (verdict.result(1), bool(re.search(doubt, verdict.doubts[0]))) == ("unknown", True)
 
 
 def test_a_timer_that_could_overflow_is_not_proved(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(witness, "_MOST_TRIALS", 1)
-    source = seed(
-        "signals", "flags |= FAILED\n", "flags |= FAILED\n            timer += elapsed_ms\n"
-    )
-    verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S, source=source)
+    seed("signals", "signal.failed = True", "signal.failed = True; signal.timer_ms += elapsed_ms")
+    verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S)
     assert (verdict.is_proved, "may grow past" in verdict.doubts[0]) == (False, True)
 
 
@@ -339,15 +378,14 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
     tables = tables_of(
         BLOCK_LINE if len(stored or ()) % 2 else example("loop"), tmp_path_factory.mktemp("box")
     )
-    table = array("H", tables.data)
-    blank = Box(table, latches.Store(os.devnull))
+    blank = box_of(tables, latches.Store(os.devnull))
     tags = map(blank.tag_of, blank.latching_elements())
     blank.store.load = lambda: stored and ([0, 0, 0], dict(zip(tags, stored, strict=False)), 0, 0)
-    state = Box(table, blank.store).state
+    state = box_of(tables, blank.store).state
     for number in tables.numbering.points.values():
-        state[number * fields.ROW] &= ~(fields.TRAILED | fields.UNPROVED)
-    for row in (tables.numbering.routes[name] * fields.ROW for name in tables.control.standing):
-        assert state[row] in (fields.CANCELLED, fields.WANTED)
+        state[number * codes.ROW] &= ~(e.Points.trailed.mask | e.Points.unproved.mask)
+    for row in (tables.numbering.routes[name] * codes.ROW for name in tables.control.standing):
+        assert state[row] in (e.Route.cancelled.mask, e.Route.wanted.mask)
         state[row] = 0
     assert not any(state)
 

@@ -12,20 +12,24 @@ from hypothesis import strategies as st
 
 from layouts import BLOCK_LINE, example, random_layout, tables_of
 from stellwerk._proof.free_scan import Widths, free_scan
+from stellwerk._proof.induction import room_to_work
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE
 from stellwerk._proof.symbolic.executor import Executor
 from stellwerk._proof.symbolic.machine import Machine
 from stellwerk._proof.symbolic.slices import Slice
-from stellwerk._proof.symbolic.source import ROOT, Source, SubsetError, read_firmware
+from stellwerk._proof.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proof.symbolic.subset import check_subset
 from stellwerk._proof.symbolic.words import Words, bounds
-from stellwerk_fw.rules import codes, fields
+from stellwerk._staging.layout_uses import EVERYTHING
+from stellwerk._staging.modules import stage_firmware
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 # Makes each case from the last one's result, with noise, since pure noise sets no route.
 ON_MICROPYTHON = """
 import json, sys
 from array import array
-from stellwerk_fw.box.scan import scan
+from stellwerk_fw.rules.scan import scan
 table, bits, points, cases = json.load(open("cases.json"))
 table, state, results = array("H", table), array("i", [0] * len(bits)), open("results.json", "w")
 for noise, inputs, given in cases:
@@ -36,7 +40,7 @@ for noise, inputs, given in cases:
     for at in points:
         inputs[at] = state[4 * at] & 3 or 1 if inputs[at] == 1 else inputs[at]
     before, outputs, report = list(state), bytearray(len(inputs)), bytearray(len(bits) // 4)
-    reason = scan(table, state, bytearray(inputs), outputs, report, *given)
+    reason = scan(table, state, bytearray(inputs), outputs, report, *given[:2], 4 * given[2])
     after = [reason] + list(state) + list(outputs) + list(report)
     print(json.dumps([before + inputs + given, after]), file=results)
 results.close()
@@ -58,7 +62,7 @@ def random_cases(numbers, bits, count):
                 [at, chance.getrandbits(chance.randint(0, most)) * (chance.random() < share)]
                 for at, most in enumerate(bits)
             ]
-            noise += [[fields.FLAGS, fields.STARTED]] * (share < 1)
+            noise += [[e.SignalBox.flags.place, e.SignalBox.started.mask]] * (share < 1)
         inputs = [
             chance.randrange(256) if chance.random() < 0.05 else 1
             for _ in range(numbers.first_stretch)
@@ -109,15 +113,21 @@ def test_the_formula_agrees_with_micropython_on_random_states(micropython, tmp_p
         json.dumps([table, bits, points, list(random_cases(numbers, bits, 600))])
     )
     command = [*micropython._command, "-X", "heapsize=8m", "-c", ON_MICROPYTHON]
-    subprocess.run(command, cwd=tmp_path, env={"MICROPYPATH": str(micropython.library)}, check=True)
+    subprocess.run(
+        command,
+        cwd=tmp_path,
+        env={"MICROPYPATH": str(micropython.library(tables.uses))},
+        check=True,
+    )
     lines = (tmp_path / "results.json").read_text().splitlines()
     cases, expected = zip(*map(json.loads, lines), strict=True)
 
     before = [words.free_word(width) for width in bits]
-    step, reason, report = free_scan(Source(), tables, words, before, is_first=True)
+    step, reason, report = free_scan(staged_for(tables.uses), tables, words, before, is_first=True)
     free = [*before, *step.inputs, step.elapsed, step.command, step.element]
     results = [reason, *step.after.cells, *step.after.outputs, *report]
-    assert evaluate(words, free, results, cases) == list(expected)
+    with room_to_work():
+        assert evaluate(words, free, results, cases) == list(expected)
     first_signal = 1 + len(bits) + numbers.first_signal
     assert any(any(after[first_signal:][: len(numbers.signals)]) for after in expected)
     assert len({after[0] for after in expected}) >= 5
@@ -147,11 +157,12 @@ def test_words_reckon_as_ints_do(x, y, by):
     assert evaluate(words, free, raised, [(x + 64, y + 64)]) == [[v + 1000 for _, v in sums]]
 
 
-def test_every_viper_function_keeps_to_the_subset():
-    source, checked, marks = Source(), 0, 0
-    for path in sorted((ROOT / "stellwerk_fw").rglob("*.py")):
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        marks += len(re.findall(r"^\s*@.*viper", read_firmware(module), re.MULTILINE))
+def test_every_viper_function_keeps_to_the_subset(tmp_path):
+    source, checked, marks = staged_for(EVERYTHING), 0, 0
+    stage_firmware(tmp_path, EVERYTHING)
+    for path in sorted(tmp_path.rglob("*.py")):
+        module = ".".join(path.relative_to(tmp_path).with_suffix("").parts)
+        marks += len(re.findall(r"^\s*@.*viper", path.read_text("utf-8"), re.MULTILINE))
         for function in source.functions(module):
             check_subset(source, function)
             checked += 1
@@ -159,14 +170,14 @@ def test_every_viper_function_keeps_to_the_subset():
 
 
 TRIAL = """\
-from stellwerk_fw.rules.fields import ROW
+import os
 OWN = 1
 def plain(x): return x
-@viper
+@micropython.viper
 def store(state: ptr32, x: int) -> int:
     state[0] = x
     return x
-@viper
+@micropython.viper
 def trial({parameters}) -> int:
     {body}
 """
@@ -174,7 +185,7 @@ def trial({parameters}) -> int:
 
 def run_trial(body, words, x, parameters="state: ptr32, outputs: ptr8, x: int"):
     text = TRIAL.format(parameters=parameters, body=body.replace("\n", "\n    "))
-    source = Source(lambda module: text if module == "trial" else read_firmware(module))
+    source = Source(lambda _: text)
     trial = source.function("trial", "trial")
     return Executor(source, Machine(words)).run(trial, state=[0, 0], outputs=[0], x=x)
 
@@ -198,7 +209,7 @@ def run_free(body):
         ("if x or int(store(state, 7)): pass\nreturn state[0]", 1, 0),
         ("if x and int(store(state, 7)): pass\nreturn state[0]", 1, 7),
         ("if x:\n  if x > 1: return 1\nif x < 9: return 2\nreturn 3", 5, 1),
-        ("for at in range(ROW):\n  if at >= x: return at\nreturn 9", 2, 2),
+        ("for at in range(4):\n  if at >= x: return at\nreturn 9", 2, 2),
     ],
 )
 def test_known_and_free_words_both_behave_as_on_the_board(body, x, expected):
@@ -248,7 +259,7 @@ def test_known_and_free_words_both_behave_as_on_the_board(body, x, expected):
         ("return 1 if 0 < x < 2 else 0", "one plain comparison"),
         ("return 1 if x in state else 0", "one plain comparison"),
         ("return x & 0x40000000", "too large"),
-        ("return OWN", "nor an imported constant"),
+        ("return OWN", "any global is an object"),
         ("return state", "only be indexed or passed on"),
         ("return min(x, 1)", "only viper functions"),
         ("return int(plain(x))", "only viper functions"),
@@ -260,16 +271,16 @@ def test_known_and_free_words_both_behave_as_on_the_board(body, x, expected):
     ],
 )
 def test_what_is_outside_the_subset_is_refused_with_its_line(body, cause):
-    with pytest.raises(SubsetError, match=rf"^trial\.py:10: .*{cause}"):
+    with pytest.raises(SubsetError, match=rf"^trial\.py:10, as staged: .*{cause}"):
         run_free(body)
 
 
 def test_a_local_that_only_one_branch_sets_is_refused():
-    with pytest.raises(SubsetError, match=r"^trial\.py:11: .*not set on every path"):
+    with pytest.raises(SubsetError, match=r"^trial\.py:11, as staged: .*not set on every path"):
         run_free("if x: y = 1\nreturn y")
 
 
 @pytest.mark.parametrize("parameters", ["x", "x: bool", "x: int = 0", "*x: int"])
 def test_parameters_must_be_plain_ints_or_pointers(parameters):
-    with pytest.raises(SubsetError, match=r"^trial\.py:9: .*parameter"):
+    with pytest.raises(SubsetError, match=r"^trial\.py:9, as staged: .*parameter"):
         run_trial("return 0", Words(), 0, parameters)

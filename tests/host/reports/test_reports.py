@@ -14,6 +14,8 @@ from places import RELEASED
 from stellwerk._examples import EXAMPLES
 from stellwerk._reports.recording import read_recording, scenario_in
 
+pytestmark = pytest.mark.slow
+
 
 def test_reports_keep_names_as_text(write_scenario, tmp_path):
     name = "<i>&$end Ä"

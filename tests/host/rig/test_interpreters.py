@@ -55,12 +55,13 @@ def test_plain_bytecode_gives_them_too(tmp_path):
 def test_a_scan_that_allocates_is_caught_by_the_heap_lock(tmp_path):
     """Every scan on MicroPython runs with the heap locked. This shows that the lock bites."""
     spoiled = MicroPython(find_micropython())
-    unit = spoiled.library / "stellwerk_fw" / "box" / "unit.py"
+    tables = tables_of(example("loop"), tmp_path)
+    unit = spoiled.library(tables.uses) / "stellwerk_fw" / "box" / "unit.py"
     unit.write_text(
         unit.read_text().replace(" report = self.report\n", " report = self.report[:]\n")
     )
     with pytest.raises(LinkError, match="heap is locked"):
-        Rig(tables_of(example("loop"), tmp_path), spoiled)
+        Rig(tables, spoiled)
 
 
 def test_a_firmware_that_dies_is_a_link_error(tmp_path, micropython):

@@ -11,6 +11,8 @@ from stellwerk._scenario.runner import run_scenario
 from stellwerk._scenario.statements import read_statement, summary
 from stellwerk._scenario.words import SlipError, quoted, split
 
+pytestmark = pytest.mark.slow
+
 SHIPPED = sorted(EXAMPLES.rglob("*.scn"))
 
 

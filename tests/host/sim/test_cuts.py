@@ -10,6 +10,8 @@ from stellwerk._scenario.script import Script
 from stellwerk._sim.track import ViolationError
 from stellwerk_fw.rules import codes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("wagons", [5, 17, 25])
 def test_the_cuts_an_hour_are_those_of_schmitzs_equations_6_and_7(tmp_path, wagons):

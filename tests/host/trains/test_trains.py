@@ -18,6 +18,8 @@ from stellwerk._trains.reader import read_trains
 from stellwerk_cli._test.soak import run_soak
 from stellwerk_fw.onboard import plan
 
+pytestmark = pytest.mark.slow
+
 GARDEN = EXAMPLES / "layouts" / "garden.toml"
 
 

@@ -7,7 +7,8 @@ from stellwerk._layout.model import Lie, Passage
 from stellwerk._layout.moves import Move, Run
 from stellwerk._proof.step import Claim, Step
 from stellwerk._proof.symbolic.circuit import TRUE, Truth
-from stellwerk_fw.rules import fields as f
+from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import Flag
 
 _Need = tuple[int, Truth, str]
 
@@ -29,7 +30,7 @@ class AspectClaims:
 
     def __iter__(self) -> Iterator[Claim]:
         words, after, entry = self._step.words, self._step.after, self._move.entry.name
-        shows = after.flag(self._number, f.SHOWING)
+        shows = after.flag(self._number, e.Route.showing)
         for number, truth, cause in self._needs():
             fault = f"signal {entry} shows proceed, but {cause}"
             shown = (("expect", "signal", entry, "stop"),)
@@ -38,12 +39,14 @@ class AspectClaims:
     def _needs(self) -> Iterator[_Need]:
         step, words, move = self._step, self._step.words, self._move
         yield 1, step.after.locks(self._number, 0), "its route is not locked"
-        yield from self._along(move.path, f.ROUTE_LOCKED, "")
-        chosen = step.after.word(self._number, f.OVERLAP)
+        yield from self._along(move.path, e.Section.route_locked, "")
+        chosen = step.after.word(self._number, e.Route.held_overlap)
         options = [words.equal(chosen, index + 1) for index in range(len(self._overlaps))]
         yield 1, words.some(options) if move.overlaps else TRUE, "it holds no overlap"
         for is_chosen, overlap in zip(options, self._overlaps, strict=True):
-            for number, truth, cause in self._along(overlap, f.OVERLAP_LOCKED, ", in its overlap"):
+            for number, truth, cause in self._along(
+                overlap, e.Section.overlap_locked, ", in its overlap"
+            ):
                 yield number, words.implies(is_chosen, truth), cause
         for _, name, _ in self._flanks.first_points():
             yield 4, self._is_proved(name), f"points {name} on its flank are trailed or unproved"
@@ -51,7 +54,7 @@ class AspectClaims:
             cause = f"nothing keeps a vehicle from running into {leg.piece.name} at {leg.end}"
             yield 1, self._is_guarded(leg, set()), cause
 
-    def _along(self, run: Run, lock: int, where: str) -> Iterator[_Need]:
+    def _along(self, run: Run, lock: Flag, where: str) -> Iterator[_Need]:
         step = self._step
         for name in run.sections:
             yield 1, -step.is_occupied(name), f"section {name} is occupied{where}"
@@ -68,11 +71,13 @@ class AspectClaims:
     def _rest(self, name: str, lie: Lie) -> Truth:
         step = self._step
         self.points.add(name)
-        is_locked = step.after.has(step.numbers.points[name], f.HOLDER)
+        is_locked = step.after.has(step.numbers.points[name], e.Points.holder)
         return step.words.both(step.lies(name, lie), is_locked)
 
     def _is_proved(self, name: str) -> Truth:
-        return -self._step.after.flag(self._step.numbers.points[name], f.TRAILED | f.UNPROVED)
+        return -self._step.after.flag(
+            self._step.numbers.points[name], e.Points.trailed, e.Points.unproved
+        )
 
     def _is_guarded(self, way: Passage, behind: set[Passage]) -> Truth:
         """Nothing can come in along this way, as far as the track has the means to stop it."""

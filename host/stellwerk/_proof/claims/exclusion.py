@@ -12,7 +12,7 @@ from stellwerk._proof.step import LEMMA, Claim, State, Step
 from stellwerk._proof.symbolic.circuit import Truth
 from stellwerk._proof.symbolic.words import Word
 from stellwerk_fw.rules import codes
-from stellwerk_fw.rules import fields as f
+from stellwerk_fw.rules import elements as e
 
 
 class Exclusion:
@@ -54,14 +54,18 @@ class Exclusion:
         number, sections = step.numbers.routes[route], self._moves[route].path.sections
         if not middle:
             return
-        released, takes = middle.word(number, f.RELEASED), step.takes(number)
+        released, takes = middle.word(number, e.Route.released), step.takes(number)
         is_whole = words.either(words.equal(released, 0), words.at_most(len(sections), released))
-        may_repeat = words.both(is_whole, middle.has(number, f.OVERLAP)) if choices else is_whole
+        may_repeat = (
+            words.both(is_whole, middle.has(number, e.Route.held_overlap)) if choices else is_whole
+        )
         yield Claim(LEMMA, words.implies(takes, step.asks(codes.SET, number)), "asked")
-        yield Claim(LEMMA, words.implies(takes, -middle.flag(f.BOX, f.HOLDING)), "")
-        is_early = words.both(takes, step.after.flag(f.BOX, f.HOLDING))
+        yield Claim(
+            LEMMA, words.implies(takes, -middle.flag(codes.BOX, e.SignalBox.in_startup_hold)), ""
+        )
+        is_early = words.both(takes, step.after.flag(codes.BOX, e.SignalBox.in_startup_hold))
         yield Claim(6, -is_early, f"route {route} is set in the start-up hold")
-        is_held = words.both(takes, middle.flag(number, f.HELD))
+        is_held = words.both(takes, middle.flag(number, e.Route.held))
         yield Claim(LEMMA, words.implies(is_held, may_repeat), "")
         for section in sections:
             yield Claim(LEMMA, words.implies(takes, self._is_granted(section)), f"of {section}")
@@ -83,7 +87,7 @@ class Exclusion:
 
     def _is_granted(self, section: str) -> Truth:
         step, words = self._step, self._step.words
-        is_asked = step.after.flag(step.numbers.sections[section], f.ASKED_FOR_ROUTE)
+        is_asked = step.after.flag(step.numbers.sections[section], e.Section.asked_for_route)
         return words.every((words.equal(step.command, codes.SET), step.is_unopposed, is_asked))
 
     def _lockers(self, state: State, section: str) -> Iterator[tuple[str, int, Truth]]:

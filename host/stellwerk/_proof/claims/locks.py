@@ -12,7 +12,8 @@ from stellwerk._proof.claims.lineside import stay
 from stellwerk._proof.step import Claim, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
-from stellwerk_fw.rules import fields as f
+from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import Flag
 
 _CREEP_MPS = 20 / 3.6
 
@@ -27,22 +28,22 @@ class LockClaims:
         self._as_held = (("expect", "route", name, "held"),)
         self._cancelling = (("cancel", name), ("expect", "route", name, "held", "for", "1s"))
         words, sections = step.words, move.path.sections
-        self._is_timed = step.runs_out(number, f.TIMER, step.layout.timing.release_s)
+        self._is_timed = step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s)
         self._occupied = [step.is_occupied(section) for section in sections]
         in_rear = words.some(map(step.is_occupied, approach_to(step.layout, move.entry)))
-        self._is_approached = words.both(self._was(f.CLEARED), in_rear)
+        self._is_approached = words.both(self._was(e.Route.has_cleared), in_rear)
         self._passed = list(self._passings())
 
         is_unused = -words.some(
-            (self._was(f.ENTERED | f.APPROACHED), self._is_approached, *self._occupied)
+            (self._was(e.Route.entered, e.Route.approached), self._is_approached, *self._occupied)
         )
         is_in_use = words.some(
             words.both(step.before.locks(number, at), on) for at, on in enumerate(self._occupied)
         )
         has_waited = words.both(self._is_timed, -is_in_use)
         self._may_end = words.either(
-            words.both(self._was(f.CANCELLED), words.either(is_unused, has_waited)),
-            words.both(self._was(f.EMERGENCY), self._is_timed),
+            words.both(self._was(e.Route.cancelled), words.either(is_unused, has_waited)),
+            words.both(self._was(e.Route.emergency), self._is_timed),
         )
         # The route is over, and is set afresh in the same scan.
         is_over = words.either(self._may_end, self._passed[-1])
@@ -56,19 +57,19 @@ class LockClaims:
         if self._overlaps:
             yield from self._overlapping()
 
-    def _was(self, mask: int) -> Truth:
-        return self._step.before.flag(self._number, mask)
+    def _was(self, *flags: Flag) -> Truth:
+        return self._step.before.flag(self._number, *flags)
 
-    def _is(self, mask: int) -> Truth:
-        return self._step.after.flag(self._number, mask)
+    def _is(self, *flags: Flag) -> Truth:
+        return self._step.after.flag(self._number, *flags)
 
     def _passings(self) -> Iterator[Truth]:
         """For each section, that the train has passed it: earlier, or in this scan."""
         step, words, move = self._step, self._step.words, self._move
-        passed, last = step.before.word(self._number, f.PASSED), len(self._occupied) - 1
+        passed, last = step.before.word(self._number, e.Route.passed), len(self._occupied) - 1
         has_reached = TRUE
         for at, name in enumerate(move.path.sections):
-            was_occupied = step.before.flag(step.numbers.sections[name], f.OCCUPIED)
+            was_occupied = step.before.flag(step.numbers.sections[name], e.Section.occupied)
             clears = words.both(was_occupied, -self._occupied[at])
             if at < last:
                 now = words.every((words.equal(passed, at), clears, self._occupied[at + 1]))
@@ -82,7 +83,9 @@ class LockClaims:
         step, words, exit_signal = self._step, self._step.words, self._move.exit_signal
         beyond = step.layout.pieces[exit_signal.into].section if exit_signal else None
         is_seen_beyond = words.both(clears, step.is_occupied(beyond)) if beyond else FALSE
-        has_left_unseen = words.every((self._was(f.ARRIVED), self._is_timed, -self._occupied[-1]))
+        has_left_unseen = words.every(
+            (self._was(e.Route.arrived), self._is_timed, -self._occupied[-1])
+        )
         is_berthed = FALSE if name in step.layout.junction_sections else self._occupied[-1]
         return words.some((is_seen_beyond, has_left_unseen, is_berthed))
 
@@ -97,9 +100,10 @@ class LockClaims:
             shown = (("expect", "blades", name, lie, "for", "1s"),)
             yield Claim(3, words.implies(is_locked, stay(step, name)), fault, shown)
         is_new = words.both(
-            step.asks(codes.SET, number), words.both(-self._was(f.HELD), self._is(f.HELD))
+            step.asks(codes.SET, number),
+            words.both(-self._was(e.Route.held), self._is(e.Route.held)),
         )
-        is_early = words.both(is_new, step.after.flag(f.BOX, f.HOLDING))
+        is_early = words.both(is_new, step.after.flag(codes.BOX, e.SignalBox.in_startup_hold))
         fault = f"route {self._name} is set in the start-up hold"
         as_free = (("expect", "route", self._name, "free"),)
         yield Claim(6, TRUE if step.is_first else -is_early, fault, as_free)
@@ -112,14 +116,20 @@ class LockClaims:
             is_allowed = words.some((-was, now, self._passed[at], self._may_end))
             fault = f"route {self._name} frees {name} ahead of its train"
             yield Claim(5, is_allowed, fault, shown)
-            bites = words.implies(now, step.after.flag(step.numbers.sections[name], f.ROUTE_LOCKED))
+            bites = words.implies(
+                now, step.after.flag(step.numbers.sections[name], e.Section.route_locked)
+            )
             yield Claim(5, bites, f"route {self._name} does not lock {name}", shown)
-            counts = words.less(at, step.after.word(number, f.PASSED))
+            counts = words.less(at, step.after.word(number, e.Route.passed))
             fault = f"route {self._name} takes {name} as passed, with no train seen to pass it"
             yield Claim(5, words.implies(counts, self._passed[at]), fault, shown)
         entry = self._move.entry.name
         ends = words.every(
-            (step.before.locks(number, 0), -step.after.locks(number, 0), -self._was(f.EMERGENCY))
+            (
+                step.before.locks(number, 0),
+                -step.after.locks(number, 0),
+                -self._was(e.Route.emergency),
+            )
         )
         was_at_stop = -step.before.proceeds(step.numbers.signals[entry])
         has_fallen = words.both(was_at_stop, step.has_fallen(entry))
@@ -127,27 +137,27 @@ class LockClaims:
         yield Claim(5, words.implies(ends, has_fallen), fault, self._as_held)
 
     def _remembering(self) -> Iterator[Claim]:
-        words, is_held = self._step.words, self._is(f.HELD)
+        words, is_held = self._step.words, self._is(e.Route.held)
         # An automatic signal clears again only when all is clear, and then that train has gone.
-        clears_again = self._is(f.SHOWING) if self._move.entry.automatic else FALSE
+        clears_again = self._is(e.Route.showing) if self._move.entry.automatic else FALSE
         forgets = words.some(
-            (-is_held, self._starts_anew, words.both(clears_again, self._was(f.ENTERED)))
+            (-is_held, self._starts_anew, words.both(clears_again, self._was(e.Route.entered)))
         )
-        for mask, cause, what in (
-            (f.CLEARED, self._is(f.SHOWING), "that its signal has cleared"),
-            (f.APPROACHED, self._is_approached, "a train that approaches"),
-            (f.ENTERED, words.some(self._occupied), "a train that has entered"),
+        for flag, cause, what in (
+            (e.Route.has_cleared, self._is(e.Route.showing), "that its signal has cleared"),
+            (e.Route.approached, self._is_approached, "a train that approaches"),
+            (e.Route.entered, words.some(self._occupied), "a train that has entered"),
         ):
-            is_known = words.either(cause, self._was(mask))
-            remembers = words.implies(is_known, words.either(self._is(mask), forgets))
+            is_known = words.either(cause, self._was(flag))
+            remembers = words.implies(is_known, words.either(self._is(flag), forgets))
             yield Claim(5, remembers, f"route {self._name} forgets {what}", self._cancelling)
-        arrives = words.both(self._is(f.ARRIVED), -self._was(f.ARRIVED))
+        arrives = words.both(self._is(e.Route.arrived), -self._was(e.Route.arrived))
         fault = f"route {self._name} takes its train to have arrived"
         yield Claim(5, words.implies(arrives, self._arrives), fault)
 
     def _timing(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
-        is_cleared = -step.after.has(number, f.TIMER)
+        is_cleared = -step.after.has(number, e.Route.timer_ms)
         waiting = (
             (
                 "expect",
@@ -159,11 +169,14 @@ class LockClaims:
             ),
         )
         fault = f"route {self._name} times its release too fast"
-        yield Claim(5, step.keeps_time(number, f.TIMER), fault, waiting)
-        for mask, command in ((f.CANCELLED, codes.CANCEL), (f.EMERGENCY, codes.RELEASE)):
-            is_new = words.both(self._is(mask), -self._was(mask))
+        yield Claim(5, step.keeps_time(number, e.Route.timer_ms), fault, waiting)
+        for flag, command in (
+            (e.Route.cancelled, codes.CANCEL),
+            (e.Route.emergency, codes.RELEASE),
+        ):
+            is_new = words.both(self._is(flag), -self._was(flag))
             is_asked = words.both(
-                step.asks(command, number), words.either(is_cleared, self._was(f.EMERGENCY))
+                step.asks(command, number), words.either(is_cleared, self._was(e.Route.emergency))
             )
             fault = f"route {self._name} starts its release unasked, or with time already counted"
             yield Claim(5, words.implies(is_new, is_asked), fault, waiting)
@@ -171,7 +184,7 @@ class LockClaims:
             words.both(step.after.locks(number, at), on) for at, on in enumerate(self._occupied)
         )
         is_still = words.some(
-            (is_cleared, step.is_unchanged(number, f.TIMER), self._was(f.EMERGENCY))
+            (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
         )
         fault = f"route {self._name} counts towards its release while it is occupied"
         yield Claim(5, words.implies(is_in_use, is_still), fault, waiting)
@@ -180,21 +193,26 @@ class LockClaims:
         step, words, number, path = self._step, self._step.words, self._number, self._move.path
         last_m = sum(way.piece.length_m for at, way in path.steps if at == path.steps[-1][0])
         wait_ms = int(1000 * (step.layout.timing.overlap_s + last_m / _CREEP_MPS)) - 1
-        has_stopped = words.at_most(wait_ms, step.before.word(number, f.OVERLAP_TIMER))
-        may_go = words.either(self._may_end, words.both(self._was(f.ARRIVED), has_stopped))
+        has_stopped = words.at_most(wait_ms, step.before.word(number, e.Route.overlap_timer_ms))
+        may_go = words.either(self._may_end, words.both(self._was(e.Route.arrived), has_stopped))
         is_kept = words.some(
-            (-step.before.has(number, f.OVERLAP), step.is_unchanged(number, f.OVERLAP), may_go)
+            (
+                -step.before.has(number, e.Route.held_overlap),
+                step.is_unchanged(number, e.Route.held_overlap),
+                may_go,
+            )
         )
         shown = (("expect", "section", self._overlaps[0].sections[0], "locked"),)
         yield Claim(5, is_kept, f"route {self._name} gives up its overlap too soon", shown)
         fault = f"route {self._name} times its overlap too fast"
-        yield Claim(5, step.keeps_time(number, f.OVERLAP_TIMER), fault)
+        yield Claim(5, step.keeps_time(number, e.Route.overlap_timer_ms), fault)
         for index, overlap in enumerate(self._overlaps, 1):
             was, now = (
-                words.equal(s.word(number, f.OVERLAP), index) for s in (step.before, step.after)
+                words.equal(s.word(number, e.Route.held_overlap), index)
+                for s in (step.before, step.after)
             )
             for name in overlap.sections:
-                bites = step.after.flag(step.numbers.sections[name], f.OVERLAP_LOCKED)
+                bites = step.after.flag(step.numbers.sections[name], e.Section.overlap_locked)
                 fault = f"route {self._name} does not lock {name}, in its overlap"
                 yield Claim(
                     5, words.implies(now, bites), fault, (("expect", "section", name, "locked"),)

@@ -14,7 +14,8 @@ from stellwerk._proof.claims.locks import LockClaims
 from stellwerk._proof.free_scan import Widths
 from stellwerk._proof.step import INVARIANT, Claim, State, Step
 from stellwerk._proof.symbolic.circuit import TRUE, Origin, Truth
-from stellwerk_fw.rules import fields as f
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 Key = tuple[str, str]
 # A subject, and the label of some of its lemmas.
@@ -94,8 +95,8 @@ class Subjects:
 
     def _box(self, _: str) -> Subject:
         step = self._step
-        of, rows = partial(invariants.of_box, step), f.BOX_ROW // f.ROW
-        return self._with_invariant(lineside.of_box(step), f.BOX, of, rows)
+        of, rows = partial(invariants.of_box, step), e.SignalBox.row // codes.ROW
+        return self._with_invariant(lineside.of_box(step), codes.BOX, of, rows)
 
     def _section(self, name: str) -> Subject:
         step, number = self._step, self._numbers.sections[name]
@@ -156,7 +157,7 @@ class Subjects:
         about = survey.moves[name], survey.overlaps[name], survey.flanks[name]
         aspects = AspectClaims(step, number, *about)
         claims = [*aspects, *LockClaims(step, name, *about), *self._exclusion.on_keeping(name)]
-        of, rows = partial(self._route_invariant, name), f.ROUTE_ROW // f.ROW
+        of, rows = partial(self._route_invariant, name), e.Route.row // codes.ROW
         subject = self._with_invariant(claims, number, of, rows)
         subject.keeps, subject.route = lambda origin: origin.route == number, number
         subject.uses = [("taking", name, ""), ("taking", name, "asked")]
@@ -166,10 +167,13 @@ class Subjects:
         for run in (about[0].path, *about[1]):
             for section in map(self._numbers.sections.__getitem__, run.sections):
                 subject.locks += [
-                    step.after.flag(section, m) for m in (f.ROUTE_LOCKED, f.OVERLAP_LOCKED)
+                    step.after.flag(section, m)
+                    for m in (e.Section.route_locked, e.Section.overlap_locked)
                 ]
         for points in map(self._numbers.points.__getitem__, sorted(aspects.points)):
-            subject.locks += [s.has(points, f.HOLDER) for s in (step.middle, step.after) if s]
+            subject.locks += [
+                s.has(points, e.Points.holder) for s in (step.middle, step.after) if s
+            ]
         return subject
 
     def _yard(self, name: str) -> Subject:
@@ -177,7 +181,7 @@ class Subjects:
         claims = yards.YardClaims(
             step, step.layout.yards[name], self._survey.moves, self._survey.overlaps
         )
-        rows = f.YARD_ROW // f.ROW
+        rows = e.Yard.row // codes.ROW
         return self._with_invariant(
             claims, number, lambda s: yards.invariant(step, s, number), rows
         )

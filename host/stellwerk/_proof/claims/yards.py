@@ -8,22 +8,24 @@ from stellwerk._layout.moves import Move, Run
 from stellwerk._proof.step import YARD, Claim, State, Step
 from stellwerk._proof.symbolic.circuit import Truth
 from stellwerk_fw.rules import codes
-from stellwerk_fw.rules import fields as f
+from stellwerk_fw.rules import elements as e
 
 
 def invariant(step: Step, state: State, number: int) -> Iterator[Truth]:
     """It is in one phase at a time."""
     phases = (
-        0,
-        f.TIMING,
-        f.ADMITTED,
-        f.ADMITTED | f.TAIL_IN,
-        f.TOO_FAST,
-        f.TOO_CLOSE,
-        f.TOWARDS_DEPARTURE,
-        f.UNTIMED,
+        codes.NO_CUT,
+        codes.TIMING,
+        codes.ADMITTED,
+        codes.ADMITTED | e.Yard.tail_in.mask,
+        codes.TOO_FAST,
+        codes.TOO_CLOSE,
+        codes.TOWARDS_DEPARTURE,
+        codes.UNTIMED,
     )
-    yield step.words.some(step.words.equal(state.word(number, f.FLAGS), each) for each in phases)
+    yield step.words.some(
+        step.words.equal(state.word(number, e.Yard.phase), each) for each in phases
+    )
 
 
 class YardClaims:
@@ -54,10 +56,10 @@ class YardClaims:
         for name in (name for name, move in self._moves.items() if move.entry.name == yard.signal):
             route = step.numbers.routes[name]
             was_on_hold = words.both(
-                -step.before.flag(route, f.WANTED), -step.asks(codes.SET, route)
+                -step.before.flag(route, e.Route.wanted), -step.asks(codes.SET, route)
             )
             is_on_hold = words.either(was_on_hold, step.asks(codes.CANCEL, route))
-            stays = words.both(-proceeds, -step.after.flag(route, f.WANTED))
+            stays = words.both(-proceeds, -step.after.flag(route, e.Route.wanted))
             fault = f"signal {yard.signal} may start a cut against a hold order"
             yield Claim(YARD, words.implies(is_on_hold, stays), fault, shown)
 
@@ -72,7 +74,7 @@ class YardClaims:
                 is_coming = self._any_occupied(yard.sections[: yard.sections.index(section) + 1])
                 fault = f"signal {entry} shows proceed before a cut has cleared {section}"
                 shows, shown = (
-                    step.after.flag(route, f.SHOWING),
+                    step.after.flag(route, e.Route.showing),
                     (("expect", "signal", entry, "stop"),),
                 )
                 yield Claim(YARD, -words.both(shows, is_coming), fault, shown)
@@ -83,7 +85,7 @@ class YardClaims:
     def _overruns(self) -> Iterator[Claim]:
         step, words, yard = self._step, self._step.words, self._yard
         for name, overlaps in self._overlaps.items():
-            chosen = step.after.word(step.numbers.routes[name], f.OVERLAP)
+            chosen = step.after.word(step.numbers.routes[name], e.Route.held_overlap)
             for choice, overlap in enumerate(overlaps, 1):
                 if set(overlap.sections) & set(yard.ahead):
                     is_open = words.both(
@@ -96,10 +98,10 @@ class YardClaims:
         """What comes to the retarder after the timed cut's tail has gone in is another cut."""
         step, words, yard, number = self._step, self._step.words, self._yard, self._number
         stays = words.both(
-            step.before.flag(number, f.ADMITTED), step.after.flag(number, f.ADMITTED)
+            step.before.flag(number, e.Yard.admitted), step.after.flag(number, e.Yard.admitted)
         )
         stays = words.both(stays, -step.asks(codes.RESET, number))
-        was_in, is_in = (state.flag(number, f.TAIL_IN) for state in (step.before, step.after))
+        was_in, is_in = (state.flag(number, e.Yard.tail_in) for state in (step.before, step.after))
         is_coming = step.is_occupied(yard.near[-2])
         goes_in = words.both(step.is_occupied(yard.retarder), -is_coming)
         is_noted = words.implies(words.either(was_in, goes_in), words.both(is_in, -is_coming))
@@ -114,22 +116,26 @@ class YardClaims:
 
     def _admission(self) -> Iterator[Claim]:
         step, words, yard, number = self._step, self._step.words, self._yard, self._number
-        was, now = (state.flag(number, f.ADMITTED) for state in (step.before, step.after))
-        timer, by_reset = step.before.word(number, f.TIMER), step.asks(codes.RESET, number)
+        was, now = (state.flag(number, e.Yard.admitted) for state in (step.before, step.after))
+        timer, by_reset = step.before.word(number, e.Yard.timer_ms), step.asks(codes.RESET, number)
         is_slow = words.both(
-            step.before.flag(number, f.TIMING), words.at_most(yard.quickest_ms, timer)
+            step.before.flag(number, e.Yard.timing), words.at_most(yard.quickest_ms, timer)
         )
         has_waited = words.both(
-            step.before.flag(number, f.CAUGHT),
-            step.runs_out(number, f.TIMER, step.layout.timing.release_s),
+            step.before.flag(number, e.Yard.caught),
+            step.runs_out(number, e.Yard.timer_ms, step.layout.timing.release_s),
         )
         begins = words.both(now, -was)
         retarder = step.numbers.sections[yard.retarder]
         has_left = words.both(
-            step.before.flag(retarder, f.OCCUPIED), -step.is_occupied(yard.retarder)
+            step.before.flag(retarder, e.Section.occupied), -step.is_occupied(yard.retarder)
         )
         may_release = words.every(
-            (now, self._any_occupied(yard.near), -step.after.flag(f.BOX, f.HOLDING))
+            (
+                now,
+                self._any_occupied(yard.near),
+                -step.after.flag(codes.BOX, e.SignalBox.in_startup_hold),
+            )
         )
         for condition, needed, cause in (
             (step.after.proceeds(number), may_release, "though no cut was passed as safe"),
@@ -153,10 +159,14 @@ class YardClaims:
         step, words, yard, number = self._step, self._step.words, self._yard, self._number
         in_trap = words.both(step.is_occupied(yard.trap), -self._any_occupied(yard.near[1:]))
         fault = f"the cuts of {yard.name} are timed wrongly"
-        yield Claim(YARD, step.keeps_time(number, f.TIMER), fault)
-        yield Claim(YARD, words.implies(step.after.flag(number, f.TIMING), in_trap), fault)
-        starts = words.both(step.after.flag(number, f.TIMING), -step.before.flag(number, f.TIMING))
+        yield Claim(YARD, step.keeps_time(number, e.Yard.timer_ms), fault)
+        yield Claim(YARD, words.implies(step.after.flag(number, e.Yard.timing), in_trap), fault)
+        starts = words.both(
+            step.after.flag(number, e.Yard.timing), -step.before.flag(number, e.Yard.timing)
+        )
         yield Claim(YARD, words.implies(starts, step.is_occupied(yard.before_trap)), fault)
-        for phase in (f.TIMING, f.CAUGHT):
+        for phase in (e.Yard.timing, e.Yard.caught):
             begins = words.both(step.after.flag(number, phase), -step.before.flag(number, phase))
-            yield Claim(YARD, words.implies(begins, -step.after.has(number, f.TIMER)), fault)
+            yield Claim(
+                YARD, words.implies(begins, -step.after.has(number, e.Yard.timer_ms)), fault
+            )

@@ -10,7 +10,7 @@ from stellwerk._proof.symbolic.machine import Array, Frame, Machine
 from stellwerk._proof.symbolic.source import Function, Source
 from stellwerk._proof.symbolic.subset import POINTER_BITS, check_subset
 from stellwerk._proof.symbolic.words import Word, bounds
-from stellwerk_fw.rules.fields import ROW
+from stellwerk_fw.rules.codes import ROW
 
 # True if every way through it returns.
 Action: TypeAlias = Callable[[Frame], bool]
@@ -165,24 +165,33 @@ class Executor:
         return run
 
     def _for(self, name: str, limits: list[Callable[[Frame], int]], body: Action) -> Action:
+        def run(frame: Frame) -> bool:
+            for turn in range(*[limit(frame) for limit in limits]):
+                frame.values[name] = turn
+                if body(frame):
+                    return True
+            return False
+
+        return run
+
+    def _labelled(self, address: Callable[[Frame], int], body: Action) -> Action:
+        """A slice can be cut at whatever is merged in one route's turn of a loop."""
         machine = self._machine
 
         def run(frame: Frame) -> bool:
-            route, returns = machine.route, False
-            for turn in range(*[limit(frame) for limit in limits]):
-                frame.values[name] = turn
-                if name in ("route", "stretch"):
-                    machine.route = turn // ROW
-                    machine.on_route()
-                if returns := body(frame):
-                    break
-            machine.route = route
+            outer, machine.route = machine.route, address(frame) // ROW
+            machine.on_route()
+            returns = body(frame)
+            machine.route = outer
             return returns
 
         return run
 
     def _while(self, node: ast.While, here: Expressions) -> Action:
         test, body = here.truth(node.test), self._block(node.body, here)
+        match node.test:
+            case ast.Compare(ast.Name("route" | "stretch") as counter):
+                body = self._labelled(here.known(counter, "a loop bound"), body)
 
         def run(frame: Frame) -> bool:
             for _ in range(MOST_TURNS):

@@ -24,6 +24,7 @@ _KNOWN: dict[type, Callable[[int, int], int]] = {
     ast.BitOr: operator.or_,
     ast.BitXor: operator.xor,
 }
+_KNOWN_SHIFTS = {ast.LShift: operator.lshift, ast.RShift: operator.rshift}
 
 
 class Expressions:
@@ -32,21 +33,14 @@ class Expressions:
     def __init__(self, source: Source, function: Function, machine: Machine, call: CallOf) -> None:
         self.function = function
         self._source, self._machine, self._words, self._call = source, machine, machine.words, call
-        names = (node for node in ast.walk(function.node) if isinstance(node, ast.Name))
-        self._locals = {n.id for n in names if isinstance(n.ctx, ast.Store)} | {
-            *function.parameters
-        }
 
     def word(self, node: ast.expr) -> WordOf:
         words = self._words
         match node:
             case ast.Constant(int(value)):
                 return lambda _: value
-            case ast.Name(name) if name in self._locals:
-                return self._local(node, name)
             case ast.Name(name):
-                number = self._source.constant(self.function.module, name) or 0
-                return lambda _: number
+                return self._local(node, name)
             case ast.Subscript():
                 return self._load(node)
             case ast.UnaryOp(ast.Invert(), operand):
@@ -109,6 +103,8 @@ class Expressions:
     ) -> WordOf:
         first_of, second_of = self.word(left), self.word(right)
         known, unknown = _KNOWN.get(type(operation)), self._operation(node, operation)
+        if isinstance(right, ast.Constant) and right.value in range(_INT_BITS):
+            known = known or _KNOWN_SHIFTS.get(type(operation))
 
         def run(frame: Frame) -> Word:
             first, second = first_of(frame), second_of(frame)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from stellwerk._proof.symbolic.circuit import TRUE, Origin, Truth
 from stellwerk._proof.symbolic.words import Term, Word, Words, is_choice
-from stellwerk_fw.rules.fields import ROW
+from stellwerk_fw.rules.codes import ROW
 
 Array: TypeAlias = list[Word]
 

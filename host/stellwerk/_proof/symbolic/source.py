@@ -1,28 +1,19 @@
-"""The firmware's viper functions and named constants, read from text and never imported."""
+"""The staged firmware's viper functions, read from text and never imported."""
 
 import ast
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 import stellwerk_fw
+from stellwerk._staging.modules import file_of, staged_module
 
-ROOT = Path(stellwerk_fw.__file__).parent.parent
 # The prover gives these their usual meaning, and cannot see what a star would bring.
-_KEYWORDS = ("int", "range", "*")
+_KEYWORDS = ("int", "range", "micropython", "*")
 
 
 class SubsetError(Exception):
     """Source that viper, CPython and the prover might not all read alike."""
-
-
-def file_of(module: str) -> str:
-    return module.replace(".", "/") + ".py"
-
-
-def read_firmware(module: str) -> str:
-    return (ROOT / file_of(module)).read_text(encoding="utf-8")
 
 
 @dataclass(frozen=True)
@@ -37,18 +28,18 @@ class Function:
 
     @property
     def returns(self) -> str:
-        return _text(self.node.returns)
+        return _text(self.node.returns) or "None"
 
     def error(self, node: ast.stmt | ast.expr | ast.arg, cause: str) -> SubsetError:
         quoted = ast.unparse(node).splitlines()[0]
-        return SubsetError(f"{file_of(self.module)}:{node.lineno}: {cause}: {quoted}")
+        return SubsetError(f"{file_of(self.module)}:{node.lineno}, as staged: {cause}: {quoted}")
 
 
 class Source:
-    """`read` gives a module's text, so a test can seed a fault in it."""
+    """`read` gives a module's text."""
 
-    def __init__(self, read: Callable[[str], str] | None = None) -> None:
-        self._read = read or read_firmware
+    def __init__(self, read: Callable[[str], str]) -> None:
+        self._read = read
         self._modules: dict[str, _Module] = {}
 
     def functions(self, module: str) -> list[Function]:
@@ -57,13 +48,9 @@ class Source:
     def function(self, module: str, name: str) -> Function | None:
         names = self._module(module)
         if name in names.imported_from:
-            return self.function(names.imported_from[name], name)
+            # Straight from its home, so that every module on the way has had its names checked.
+            return self._module(names.imported_from[name]).functions.get(name)
         return names.functions.get(name)
-
-    def constant(self, module: str, name: str) -> int | None:
-        """Staging folds only imported capitals; to viper, any other global is an object."""
-        home = self._module(module).imported_from.get(name)
-        return self._module(home).numbers.get(name) if home and name.isupper() else None
 
     def _module(self, module: str) -> "_Module":
         if module not in self._modules:
@@ -71,23 +58,27 @@ class Source:
         return self._modules[module]
 
 
+def staged_for(uses: int) -> Source:
+    """The very text that is compiled for a board, so staging need not be trusted."""
+    return Source(lambda module: staged_module(module, uses) or "")
+
+
 class _Module:
     def __init__(self, module: str, text: str) -> None:
         self.functions: dict[str, Function] = {}
         self.imported_from: dict[str, str] = {}
-        self.numbers: dict[str, int] = {}
         tree = ast.parse(text, file_of(module))
         for node in tree.body:
             match node:
-                case ast.FunctionDef(name=name, decorator_list=[ast.Name("viper")]):
+                case ast.FunctionDef(
+                    name=name, decorator_list=[ast.Attribute(ast.Name("micropython"), "viper")]
+                ):
                     self.functions[name] = Function(module, node)
                 case ast.ImportFrom(str(home), names) if home.startswith(stellwerk_fw.__name__):
                     self.imported_from |= {alias.name: home for alias in names if not alias.asname}
-                case ast.Assign([ast.Name(name)], ast.Constant(value)) if type(value) is int:
-                    self.numbers[name] = value
         bound = Counter([*_KEYWORDS, *_bound_by(tree)])
         doubled = sorted(name for name, count in bound.items() if count > 1)
-        if doubled and (self.functions or self.numbers or self.imported_from):
+        if doubled and self.functions:
             raise SubsetError(f"{file_of(module)}: a name must have one meaning: {doubled[0]}")
 
 

@@ -102,14 +102,15 @@ class _Checker:
     def _word(self, node: ast.expr) -> None:
         match node:
             case ast.Constant(value) if type(value) is int:
-                self._number(node, value)
+                if value not in SMALL_INTS:
+                    raise self._error(node, "too large for a small int on the board")
             case ast.Name(name) if name in self._types:
                 if self._types[name] == "bool":
                     raise self._error(node, "a truth is no int, and this local holds one")
                 if self._types[name] != "int":
                     raise self._error(node, "a pointer may only be indexed or passed on")
-            case ast.Name(name):
-                self._number(node, self._source.constant(self._function.module, name))
+            case ast.Name():
+                raise self._error(node, "this is no local, and to viper any global is an object")
             case ast.Subscript(ast.Name(name), index) if self._types.get(name) in POINTER_BITS:
                 self._word(index)
             case ast.UnaryOp(operation, operand) if type(operation) in UNARY:
@@ -131,12 +132,6 @@ class _Checker:
                 raise self._error(node, "a truth is no int; use it only as a condition")
             case _:
                 raise self._error(node, "this expression is outside the subset")
-
-    def _number(self, node: ast.expr, value: int | None) -> None:
-        if value is None:
-            raise self._error(node, "neither a local nor an imported constant that is a literal")
-        if value not in SMALL_INTS:
-            raise self._error(node, "too large for a small int on the board")
 
     def _call(self, node: ast.Call) -> Function:
         name = ast.unparse(node.func)

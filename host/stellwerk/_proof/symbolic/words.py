@@ -74,6 +74,8 @@ class Words(Circuit):
         return ~word if isinstance(word, int) else Term(_INVERT, word, 0, ~word.high, ~word.low)
 
     def shift(self, word: Word, left_by: int) -> Word:
+        if not left_by:
+            return word
         low, high = (end << left_by if left_by > 0 else end >> -left_by for end in bounds(word))
         return low if low == high else Term(_SHIFT, word, left_by, low, high)
 

@@ -8,9 +8,10 @@ from stellwerk._proof.symbolic.words import Words
 from stellwerk._rig.boards import Board
 from stellwerk._rig.cpython import InProcess, Wire
 from stellwerk._rig.target import Target
+from stellwerk._staging.rules import staged_rules
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.box.unit import LONGEST_SCAN_MS
-from stellwerk_fw.rules import fields
+from stellwerk_fw.rules import elements as e
 
 # After so many scans in which nothing shows, only timers are running.
 _QUIET_SCANS = 3
@@ -37,7 +38,9 @@ class ScanJudge(Target):
 
         class WatchedBoard(InProcess):
             def power_on(self) -> Link:
-                return Link(Wire(open_bench(f"{self.folder}/", Watched)))
+                return Link(
+                    Wire(open_bench(f"{self.folder}/", staged_rules(self.uses).scan, Watched))
+                )
 
         return WatchedBoard(unit, files)
 
@@ -53,7 +56,7 @@ class ScanJudge(Target):
                 words,
                 self._survey.layout,
                 self._survey.tables.numbering,
-                not before[0][fields.BOX + fields.FLAGS] & fields.STARTED,
+                not before[0][e.SignalBox.flags.place] & e.SignalBox.started.mask,
                 State(words, [*before[0]], [*before[1]]),
                 State(words, [*box.state], [*box.outputs]),
                 [*box.inputs],

@@ -1,0 +1,293 @@
+"""All that the box knows of each kind of element. The rules and the host's packer both use this.
+
+Each kind lists what the layout says of it, then its wires, then what the box remembers. Timers
+count milliseconds. The `reported` bits travel on the serial link, so they must stay as they are.
+"""
+
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules.fields import (
+    INPUTS,
+    OUTPUTS,
+    REPORT,
+    STATE,
+    TABLE,
+    Element,
+    Every,
+    Link,
+    List,
+    Long,
+    Path,
+    Record,
+    Remembered,
+    Word,
+)
+
+
+class Section(Element):
+    """A track circuit."""
+
+    inputs = Word(INPUTS)
+    reads_clear = inputs.flag(codes.TRACK_CLEAR)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    occupied = flags.flag(1)
+    route_locked = flags.flag(2)
+    overlap_locked = flags.flag(4)
+    # For a train that has no route: one found at start-up, one with an authority, or a cut.
+    locked_for_train = flags.flag(8)
+    reported = flags.bits(15)
+    just_cleared = flags.flag(16)
+    asked_for_route = flags.flag(32)
+    asked_for_overlap = flags.flag(64)
+    asked_for_release = flags.flag(128)
+    # All but `occupied` are worked out afresh in each scan.
+    marked = flags.flag(254)
+    clear_for_ms = Word(STATE)
+    holder = Remembered["Route | None"]()
+    # The train that may run into it without a route. The radio sets this between scans.
+    reserved_for = Word(STATE)
+
+
+class Points(Element):
+    kind = Word(TABLE)
+    unchecked = kind.flag(1, optional=True)
+    electric = kind.flag(2, optional=True)
+    section = Link[Section]()
+    # It stands for the name, so that latches outlive a renumbering.
+    tag = Long()
+
+    inputs = Word(INPUTS)
+    contacts = inputs.bits(codes.BOTH)
+    outputs = Word(OUTPUTS)
+    valves = outputs.bits(codes.BOTH)
+    white_plus = outputs.flag(codes.WHITE_PLUS)
+    white_minus = outputs.flag(codes.WHITE_MINUS)
+    red = outputs.flag(codes.RED)
+    lever_free = outputs.flag(codes.LEVER_FREE)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    # Normal or reverse. With neither, both valves are off.
+    lever = flags.bits(codes.BOTH)
+    indicated = flags.flag(4)
+    throwing = flags.flag(8)
+    failed = flags.flag(16)
+    trailed = flags.flag(32)
+    unproved = flags.flag(64)
+    half_proved = flags.flag(128)
+    reported = flags.bits(255)
+    # Where the blades were last indicated, and the contacts that were seen to open since.
+    rested = flags.bits(codes.BOTH << 8)
+    normal_opened = flags.flag(1024)
+    reverse_opened = flags.flag(2048)
+    # A held route or its overlap runs over them, rather than being protected by them.
+    on_path = flags.flag(4096)
+    timer_ms = Word(STATE)
+    holder = Remembered["Route | None"]()
+
+
+class Signal(Element):
+    kind = Word(TABLE)
+    unchecked = kind.flag(1, optional=True)
+    repeats = Link["Signal | None"](optional=True)
+    section_beyond = Link[Section]()
+    approach = List[Section]()
+
+    inputs = Word(INPUTS)
+    proves_stop = inputs.flag(codes.STOP_PROVED)
+    outputs = Word(OUTPUTS)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    not_at_stop = flags.flag(1)
+    failed = flags.flag(16)
+    reported = flags.bits(1 | 16)
+    has_route_wanted = flags.flag(2)
+    asked_as_entry = flags.flag(4)
+    asked_as_exit = flags.flag(8)
+    asked_as_onward = flags.flag(32)
+    was_showing = flags.flag(64)
+    # These are worked out afresh in each scan.
+    marked = flags.flag(2 | 4 | 8 | 32 | 64)
+    timer_ms = Word(STATE)
+    # With no bit set, it is stop.
+    aspect = Word(STATE)
+    shows_proceed = aspect.flag(codes.PROCEED)
+    shows_next_clear = aspect.flag(codes.NEXT_CLEAR)
+    shows_diverging = aspect.flag(codes.DIVERGING)
+    lamps = aspect.bits(255)
+
+
+class Stretch(Element):
+    """Track that is locked when one of `triggers` is occupied at start-up."""
+
+    triggers = List[Section]()
+    watched = List[Section]()
+    berths = List[Section]()
+
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    held = flags.flag(1)
+    emergency = flags.flag(16)
+    reported = flags.bits(1 | 16)
+    timer_ms = Word(STATE)
+    emergency_timer_ms = Word(STATE)
+
+
+class Need(Record):
+    """Points, and the position in which they are needed."""
+
+    points = Link[Points]()
+    position = Word(TABLE)
+
+
+class FlankNeed(Need):
+    protects = Link[Section]()
+
+
+class Overlap(Record):
+    """One way that the track can lie beyond a route's exit signal."""
+
+    # Among its route's overlaps, from 1.
+    choice = Word(TABLE)
+    signal = Link[Signal]()
+    sections = List[Section]()
+    points = List[Need]()
+    reversed_facing_points = List[Points]()
+    # Where onward routes start: its own signal, and any that it passes.
+    onward_signals = List[Signal]()
+
+
+class Route(Element):
+    row = 2 * codes.ROW
+
+    kind = Word(TABLE)
+    automatic = kind.flag(1, optional=True)
+    # It is automatic, and set from start-up.
+    standing = kind.flag(2, optional=True)
+    diverges = kind.flag(4)
+    ends_at_junction = kind.flag(8)
+    leaves_layout = kind.flag(16)
+    entry = Link[Signal]()
+    exit = Link["Signal | None"]()
+    sections = Path[Section]()
+    points = Path[Need](optional=True)
+    section_count = Word(TABLE)
+    flank_points = List[FlankNeed](optional=True)
+    flank_signals = List[Signal](optional=True)
+    overlaps = List[Overlap](optional=True)
+    # The time to creep through its last section, if it has an overlap.
+    creep_s = Word(TABLE)
+    # As for points, if it is standing.
+    tag = Long()
+
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    held = flags.flag(1)
+    showing = flags.flag(2)
+    cancelled = flags.flag(4)
+    timing_cancel = flags.flag(8)
+    emergency = flags.flag(16)
+    reported = flags.bits(31)
+    # Its signal is to clear as soon as that is safe.
+    wanted = flags.flag(32)
+    has_cleared = flags.flag(64)
+    approached = flags.flag(128)
+    entered = flags.flag(256)
+    arrived = flags.flag(512)
+    beyond_was_clear = flags.flag(1024)
+    timer_ms = Word(STATE)
+    overlap_timer_ms = Word(STATE)
+    # Counts of its sections, from the entry on.
+    passed = Word(STATE)
+    released = Word(STATE)
+    # The `choice` of an overlap, or 0.
+    held_overlap = Word(STATE)
+    asked_overlap = Word(STATE)
+
+
+class Yard(Element):
+    """One track of a gravity yard. Its lists are in running order."""
+
+    row = 2 * codes.ROW
+
+    route = Link[Route]()
+    retarder = Link[Section]()
+    before_trap = Link[Section]()
+    before_retarder = Link[Section]()
+    # A cut that runs the trap in less is too fast.
+    quickest_ms = Word(TABLE)
+    trap_to_retarder = List[Section]()
+    past_trap = List[Section]()
+    past_retarder = List[Section]()
+    # From its signal up to the last crossing.
+    run_to_crossings = List[Section]()
+    crossings = List[Section]()
+
+    outputs = Word(OUTPUTS)
+    lets_through = outputs.flag(codes.LET_THROUGH)
+    report = Word(REPORT)
+
+    phase = Word(STATE)
+    admitted = phase.flag(codes.ADMITTED)
+    caught = phase.flag(codes.TOO_FAST | codes.TOO_CLOSE | codes.TOWARDS_DEPARTURE | codes.UNTIMED)
+    reported = phase.bits(31)
+    timing = phase.flag(codes.TIMING)
+    # The admitted cut has left the section before the retarder.
+    tail_in = phase.flag(64)
+    timer_ms = Word(STATE)
+
+
+class SignalBox(Element):
+    """The box itself, which is element 0. The others follow in the order given here."""
+
+    row = 6 * codes.ROW
+
+    table_format = Word(TABLE)
+    layout_checksum = Long()
+    # A bit for each optional field that the layout uses.
+    uses = Long()
+    # A word of the table that leads to a row holds its address, shifted down by so many bits.
+    link_shift = Word(TABLE, optional=True)
+    yards = Every[Yard](optional=True)
+    sections = Every[Section]()
+    points = Every[Points](optional=True)
+    signals = Every[Signal]()
+    stretches = Every[Stretch](optional=True)
+    routes = Every[Route]()
+    kind = Word(TABLE)
+    has_air_switch = kind.flag(1, optional=True)
+    scan_ms = Word(TABLE)
+    trail_ms = Word(TABLE)
+    clear_ms = Long()
+    throw_ms = Long()
+    signal_ms = Long()
+    overlap_ms = Long()
+    release_ms = Long()
+    startup_ms = Long()
+
+    inputs = Word(INPUTS)
+    reads_air_ok = inputs.flag(codes.AIR_OK)
+    reads_wiring_fault = inputs.flag(codes.WIRING_FAULT)
+    reads_all_stop = inputs.flag(codes.ALL_STOP)
+    outputs = Word(OUTPUTS)
+    bell = outputs.flag(codes.BELL)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    in_startup_hold = flags.flag(1)
+    air_low = flags.flag(2)
+    started = flags.flag(4)
+    wiring_faulty = flags.flag(8)
+    stopping_all = flags.flag(16)
+    reported = flags.bits(1 | 2 | 8 | 16)
+    timer_ms = Word(STATE)
+    # What stood in the way of the last command, and the route that held that.
+    obstacle = Remembered[Element]()
+    obstacle_holder = Remembered["Route | None"]()
+
+
+box = SignalBox()

@@ -1,0 +1,31 @@
+"""What a held route locks. Locks are never stored: each scan derives them from the routes."""
+
+from stellwerk_fw.rules.elements import Route
+from stellwerk_fw.rules.fields import in_place
+
+
+@in_place
+def lock_route(route: Route) -> None:
+    """Points go with their section, and flank points with the section that they protect."""
+    for step, section in enumerate(route.sections):
+        if step >= route.released:
+            section.route_locked = True
+            section.holder = route
+    for need in route.points:
+        if need.points.section.holder is route:
+            need.points.holder = route
+            need.points.on_path = True
+    for flank in route.flank_points:
+        if flank.protects.holder is route:
+            flank.points.holder = route
+
+    for overlap in route.overlaps:
+        if route.held_overlap == overlap.choice:
+            for section in overlap.sections:
+                section.overlap_locked = True
+            for need in overlap.points:
+                need.points.holder = route
+                need.points.on_path = True
+
+    if route.wanted:
+        route.entry.has_route_wanted = True

@@ -1,0 +1,161 @@
+"""Points, worked as by the Westinghouse electro-pneumatic lever.
+
+Part names are those of Kohlfürst, "Die elektrische Verkettung an den Westinghouseschen Signal-
+und Weichenstellhebeln" (1908).
+"""
+
+from stellwerk_fw.rules.codes import (
+    ACCEPTED,
+    AIR_LOW,
+    BOTH,
+    NEITHER,
+    NORMAL,
+    POINTS_LOCKED,
+    POINTS_NOT_TRAILED,
+    POINTS_OCCUPIED,
+    POINTS_TRAILED,
+    POINTS_UNDETECTED,
+    REVERSE,
+    SECTION_START_LOCKED,
+    STARTING_UP,
+)
+from stellwerk_fw.rules.elements import Points, box
+from stellwerk_fw.rules.refusals import refuse
+
+
+def check_points(elapsed_ms: int) -> None:
+    """The return check: it is given only while the lever and exactly that one contact agree."""
+    for points in box.points:
+        points.indicated = points.on_path = False
+        points.holder = None
+        contacts = points.contacts
+        if points.unchecked:
+            contacts = NEITHER if _is_early_in_throw(points) else points.lever
+
+        if contacts == BOTH:
+            points.failed = True
+            points.normal_opened = points.reverse_opened = False
+        else:
+            if contacts != NORMAL:
+                points.normal_opened = True
+            if contacts != REVERSE:
+                points.reverse_opened = True
+
+        if points.lever and contacts == points.lever and not _may_be_welded(points):
+            if points.throwing:
+                _complete_throw(points)
+            points.indicated = True
+            points.failed = False
+            points.timer_ms = 0
+            if contacts == NORMAL:
+                points.normal_opened = False
+            else:
+                points.reverse_opened = False
+        elif points.throwing:
+            if points.timer_ms >= box.throw_ms:
+                points.failed = True
+            else:
+                points.timer_ms += elapsed_ms
+        elif points.lever:
+            # Detection lost with the lever at rest: a cut-through, once it outlasts a bounce.
+            if points.timer_ms < box.trail_ms:
+                points.timer_ms += elapsed_ms
+            if points.timer_ms >= box.trail_ms and contacts != BOTH:
+                points.trailed = True
+
+
+def _is_early_in_throw(points: Points) -> bool:
+    return points.throwing and points.timer_ms < box.throw_ms
+
+
+def _may_be_welded(points: Points) -> bool:
+    """A contact that was never seen to open cannot end a throw early."""
+    return _is_early_in_throw(points) and not (
+        points.normal_opened if points.lever == NORMAL else points.reverse_opened
+    )
+
+
+def _complete_throw(points: Points) -> None:
+    """The lever's last third. Two full throws, there and back, are the proving run."""
+    if points.unproved and points.rested == (REVERSE if points.lever == NORMAL else NORMAL):
+        if points.half_proved:
+            points.unproved = points.half_proved = False
+        else:
+            points.half_proved = True
+    points.throwing = False
+    points.rested = points.lever
+
+
+def refuse_throw(points: Points) -> int:
+    """Why the points cannot be thrown now, if they cannot."""
+    if points.holder:
+        return refuse(POINTS_LOCKED, points, points.holder)
+    # A throw would hide a cut-through that has not yet outlasted the filter.
+    if points.lever and not (points.indicated or points.throwing or points.failed):
+        return refuse(POINTS_UNDETECTED, points, None)
+    return _refuse_movement(points)
+
+
+def _refuse_movement(points: Points) -> int:
+    if points.section.occupied:
+        return refuse(POINTS_OCCUPIED, points, None)
+    if points.section.locked_for_train:
+        return refuse(SECTION_START_LOCKED, points.section, None)
+    if box.air_low and not points.electric:
+        return refuse(AIR_LOW, points, None)
+    return ACCEPTED
+
+
+def throw(points: Points, position: int) -> int:
+    """The lever's first two thirds, to the check lock. Failed points are given another try."""
+    if points.lever != position:
+        reason = refuse_throw(points)
+    elif points.failed:
+        reason = _refuse_movement(points)  # a lock wants them this way too
+    else:
+        return ACCEPTED
+    if reason == ACCEPTED:
+        points.lever = position
+        points.indicated = False
+        points.throwing = True
+        points.timer_ms = 0
+    return reason
+
+
+def pull_lever(points: Points, position: int) -> int:
+    if box.in_startup_hold:
+        return refuse(STARTING_UP, points, None)
+    if points.trailed:
+        return refuse(POINTS_TRAILED, points, None)
+    return throw(points, position)
+
+
+def reset_points(points: Points) -> int:
+    """The reset handle v. With both valves off, nothing could bring detection back first."""
+    if not points.trailed:
+        return refuse(POINTS_NOT_TRAILED, points, None)
+    if points.lever and not points.indicated:
+        return refuse(POINTS_UNDETECTED, points, None)
+    points.trailed = points.half_proved = False
+    points.unproved = True
+    return ACCEPTED
+
+
+def drive_points() -> None:
+    """Work the valves and indicators. The bell rings while any indicator is red."""
+    for points in box.points:
+        points.outputs = 0
+        if points.lever != BOTH and not _is_motor_stalled(points):
+            points.valves = points.lever
+        if points.indicated and not points.trailed:
+            if points.lever == NORMAL:
+                points.white_plus = points.lever_free = True
+            else:
+                points.white_minus = points.lever_free = True
+        elif points.lever or points.failed or points.trailed:
+            points.red = box.bell = True
+        points.report = points.reported
+
+
+def _is_motor_stalled(points: Points) -> bool:
+    return points.electric and points.throwing and points.failed and points.timer_ms >= box.throw_ms

@@ -1,0 +1,85 @@
+"""One scan of the box: a pure step from state, inputs and one command to state and outputs."""
+
+from stellwerk_fw.rules.clearing import clear_signals
+from stellwerk_fw.rules.codes import (
+    ACCEPTED,
+    CANCEL,
+    LEVER_NORMAL,
+    LEVER_REVERSE,
+    NO_COMMAND,
+    NO_SUCH_COMMAND,
+    NORMAL,
+    NOT_LOCKED,
+    RELEASE,
+    RESET,
+    REVERSE,
+    SET,
+)
+from stellwerk_fw.rules.elements import box
+from stellwerk_fw.rules.fields import Element, entry_point
+from stellwerk_fw.rules.points import check_points, drive_points, pull_lever, reset_points
+from stellwerk_fw.rules.refusals import refuse
+from stellwerk_fw.rules.release import cancel_route, hold_routes, release_route
+from stellwerk_fw.rules.sections import read_track_circuits, report_sections
+from stellwerk_fw.rules.setting import request_route
+from stellwerk_fw.rules.signals import check_signals, drive_signals
+from stellwerk_fw.rules.startup import begin, hold_stretches, release_section
+from stellwerk_fw.rules.yards import drive_retarders, reset_yard, watch_yards
+
+
+@entry_point
+def scan(elapsed_ms: int, command: int, target: Element) -> int:
+    """Returns ACCEPTED, or the reason why the command was refused."""
+    if not box.started:
+        begin()
+    box.wiring_faulty = box.reads_wiring_fault
+    box.stopping_all = box.reads_all_stop
+    box.air_low = box.has_air_switch and not box.reads_air_ok
+    read_track_circuits(elapsed_ms)
+    check_points(elapsed_ms)
+    check_signals(elapsed_ms)
+
+    hold_stretches(elapsed_ms)
+    hold_routes(elapsed_ms)
+    watch_yards(elapsed_ms)
+    reason = ACCEPTED
+    if command != NO_COMMAND:
+        reason = _obey(command, target)
+    clear_signals()
+
+    box.bell = box.air_low or box.wiring_faulty or box.stopping_all
+    drive_points()
+    drive_signals()
+    drive_retarders()
+    box.report = box.reported
+    report_sections()
+    return reason
+
+
+def _obey(command: int, target: Element) -> int:
+    """The target is searched for, not looked up, so no command can reach out of bounds."""
+    if command == SET:
+        return request_route(target)
+    reason = refuse(NO_SUCH_COMMAND, target, None)
+    if command == CANCEL or command == RELEASE:
+        for route in box.routes:
+            if route is target:
+                reason = cancel_route(route) if command == CANCEL else release_route(route)
+    if command == RELEASE:
+        is_section = False
+        for section in box.sections:
+            if section is target:
+                section.asked_for_release = is_section = True
+        if is_section or target is box:
+            reason = release_section(target)
+    for yard in box.yards:
+        if yard is target and command == RESET:
+            reason = reset_yard(yard)
+        elif yard is target and command == RELEASE:
+            reason = refuse(NOT_LOCKED, yard, None)
+    for points in box.points:
+        if points is target and command == RESET:
+            reason = reset_points(points)
+        elif points is target and (command == LEVER_NORMAL or command == LEVER_REVERSE):
+            reason = pull_lever(points, NORMAL if command == LEVER_NORMAL else REVERSE)
+    return reason

@@ -1,0 +1,39 @@
+"""Signals: their own return check, and the lamps."""
+
+from stellwerk_fw.rules.codes import STOP
+from stellwerk_fw.rules.elements import box
+
+
+def check_signals(elapsed_ms: int) -> None:
+    """A signal that is commanded to stop must prove it within `signal_s`, or it has failed."""
+    for signal in box.signals:
+        signal.marked = False
+        signal.not_at_stop = True
+        if signal.aspect != STOP:
+            signal.was_showing = True
+            signal.timer_ms = 0
+        elif signal.unchecked:
+            if signal.timer_ms >= box.signal_ms:
+                signal.not_at_stop = signal.failed = False
+            else:
+                signal.timer_ms += elapsed_ms
+        elif signal.proves_stop:
+            signal.not_at_stop = signal.failed = False
+            signal.timer_ms = 0
+        elif signal.timer_ms >= box.signal_ms:
+            signal.failed = True
+        else:
+            signal.timer_ms += elapsed_ms
+        # Unless a route earns better in this very scan.
+        signal.aspect = STOP
+
+
+def drive_signals() -> None:
+    """A distant signal repeats its main signal. The bell rings while any signal has failed."""
+    for signal in box.signals:
+        if signal.failed:
+            box.bell = True
+        elif signal.repeats:
+            signal.aspect = signal.repeats.aspect
+        signal.outputs = signal.lamps
+        signal.report = signal.reported
