@@ -8,6 +8,7 @@ from stellwerk._rig.cpython import CPython
 from stellwerk._rig.micropython import MicroPython, find_micropython
 from stellwerk._scenario.reader import read_scenario
 from stellwerk._scenario.runner import run_scenario
+from stellwerk._staging import rule_book
 
 settings.register_profile(
     "seeded",
@@ -74,3 +75,19 @@ def play(write_scenario, target):
         return [event.text for event in events]
 
     return run
+
+
+@pytest.fixture
+def seed(monkeypatch):
+    """Puts one fault into the rule book, from which the prover and the simulator are staged."""
+
+    def seeded(module, old, new):
+        assert rule_book.read_rules(module).count(old) == 1, f"{module} has changed: seed afresh"
+
+        def read(name):
+            return rule_book.read_rules(name).replace(old, new if name == module else old)
+
+        book = rule_book.RuleBook(read)
+        monkeypatch.setattr(rule_book, "shipped", lambda: book)
+
+    return seeded

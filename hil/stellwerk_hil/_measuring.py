@@ -56,7 +56,8 @@ class Field(ABC):
 
     def inputs_for(self, outputs: bytes | bytearray) -> bytearray:
         numbers = self.tables.numbering
-        inputs = bytearray([codes.AIR_OK] * numbers.first_stretch)
+        inputs = bytearray([codes.AIR_OK] * numbers.wired)
+        inputs[codes.BOX] |= codes.TRACK_POWER
         for name in self.occupied:
             inputs[numbers.sections[name]] = 0
         for number in numbers.points.values():
@@ -75,7 +76,7 @@ class SerialField(Field):
             "box", {TABLES_FILE: tables.data, latches.FILE: tables.fresh_latches}
         )
         self.box = BoxClient(self.board.power_on(), tables)
-        self._outputs = bytes(tables.numbering.first_stretch)
+        self._outputs = bytes(tables.numbering.wired)
 
     def scan(self, count: int) -> None:
         period_ms = self.tables.control.layout.timing.scan_ms
@@ -97,7 +98,7 @@ class PinField(Field):
         self.held: dict[str, bool] = {}
         self._drives = [w for w in wiring.places if w.kind == "output" and w.mask == w.value]
         self._inputs = [wire for wire in wiring.places if wire.kind == "input"]
-        self._outputs = bytearray(wiring.tables.numbering.first_stretch)
+        self._outputs = bytearray(wiring.tables.numbering.wired)
         self.harness.on_outputs = self.answer
         self.answer()
 

@@ -124,7 +124,7 @@ class Bridge:
             aspect = _ASPECTS[picture["signals"][name] if is_live else "stop"]
             yield f"{self._top}/signalmast/{_level(name)}", f"{aspect}; Lit; Unheld"
         for name in self._layout.sections:
-            is_occupied = is_live and picture["sections"][name] == "occupied"
+            is_occupied = is_live and picture["sections"][name] in ("occupied", "lost")
             state = "ACTIVE" if is_occupied else "INACTIVE" if is_live else "UNKNOWN"
             yield f"{self._top}/sensor/{_level(name)}", state
         for name in self._layout.points:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
+from random import Random
 from typing import TypeVar
 
 from hypothesis import HealthCheck, settings
@@ -20,6 +21,7 @@ from stellwerk._box.status import Command, Notice, Verb
 from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Piece
 from stellwerk._rig.rig import Rig
+from stellwerk._rig.sticking import Sticking
 from stellwerk._rig.target import Target
 from stellwerk._sim.body import Body, NoRoomError
 from stellwerk._sim.lineside import THROW_MS
@@ -53,6 +55,7 @@ class Working(RuleBasedStateMachine):
             tables.control.layout,
             tables.control.routes,
         )
+        self.sticking = Sticking(self.rig)
 
     def command(self, verb: Verb, name: str, position: str = "") -> Notice | None:
         answers = [rig.command(Command(verb, name, position)) for rig in self.rigs]
@@ -120,6 +123,38 @@ class Working(RuleBasedStateMachine):
                 self.wait(ms)
                 self.on_railway(partial(Railway.shunt, section=name, on=False))
 
+    @rule(choice=choices, order=st.randoms(use_true_random=False), ms=st.sampled_from([0, 40, 300]))
+    def blips(self, choice: int, order: Random, ms: int) -> None:
+        """All along a route: in running order, as a train would seem, or in any other."""
+        for route in pick(self.routes.values(), choice):
+            names = [s for s in dict.fromkeys(route.sections) if not self.rig.railway.is_shunted(s)]
+            for on in (True, False):
+                for name in names if order.random() < 0.5 else order.sample(names, len(names)):
+                    self.on_railway(partial(Railway.shunt, section=name, on=on))
+                    self.wait(ms)
+
+    @rule(choice=choices)
+    def lose_shunt(self, choice: int) -> None:
+        for name in pick(sorted(self.rig.railway.track.occupied), choice):
+            self.on_railway(partial(Railway.set_detector, section=name, works=False))
+            self.wait(self.briefly_ms)
+            self.on_railway(partial(Railway.set_detector, section=name, works=True))
+
+    @rule()
+    def cut_track_power(self) -> None:
+        """These trains need no current, so it is cut for long only while none can move."""
+        has_input = self.layout.rules.power_input
+        if has_input and any(train.is_busy for train in self.rig.railway.trains.values()):
+            return
+        self.on_railway(partial(Railway.set_power, on=False))
+        self.wait(5000 if has_input else self.briefly_ms)
+        self.on_railway(partial(Railway.set_power, on=True))
+        self.wait(round(1000 * self.layout.timing.clear_s) + 200 if has_input else 0)
+
+    @property
+    def briefly_ms(self) -> int:
+        return round(1000 * self.layout.timing.clear_s) - 4 * self.layout.timing.scan_ms
+
     @rule(choice=choices, ms=st.sampled_from([10, 60, 2000]))
     def trail(self, choice: int, ms: int) -> None:
         busy = self.in_use()
@@ -184,7 +219,14 @@ class Working(RuleBasedStateMachine):
     @rule(choice=choices)
     def lift_train_off(self, choice: int) -> None:
         for name in pick(self.rig.railway.trains, choice):
-            self.on_railway(partial(Railway.remove, name=name))
+            self.sticking.lift_off(name)
+            for rig in self.rigs:
+                rig.lift_off(name)
+
+    @invariant()
+    def nothing_sticks(self) -> None:
+        if self.rigs:
+            assert list(self.sticking.overdue()) == []
 
     @invariant()
     def all_interpreters_agree(self) -> None:
@@ -206,7 +248,7 @@ class Working(RuleBasedStateMachine):
 
     def put_everything_right(self) -> None:
         for name in list(self.rig.railway.trains):
-            self.rig.railway.remove(name)
+            self.rig.lift_off(name)
         for name in self.layout.sections:
             self.rig.railway.shunt(name, on=False)
         for name in (*self.layout.points, *self.layout.signals):
@@ -215,9 +257,11 @@ class Working(RuleBasedStateMachine):
         for name in self.routes:
             self.command("cancel", name)
         timing = self.layout.timing
-        self.wait(
-            round(1000 * (timing.hold_s + timing.release_s + timing.clear_s + timing.signal_s + 3))
-        )
+        self.wait(round(1000 * (timing.clear_s + 1)))
+        for name in self.layout.sections:
+            if self.rig.status.section(name) == "lost":
+                self.command("release", name)
+        self.wait(round(1000 * (timing.hold_s + 2 * timing.release_s + timing.signal_s + 3)))
         for name in self.layout.points:
             self.command("reset", name)
             for position in ("normal", "reverse", "normal"):

@@ -66,7 +66,7 @@ def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wirin
     wiring, layout = wiring_of("board = 'pico-w'\ncontrols = 'buttons'"), tmp_path / "layout.toml"
     field = PinField(wiring, Pico(emulator_image()))
     with Cable(field.pico) as cable:
-        flashed = as_json("flash", layout, "--port", cable.port, "--inspected")
+        flashed = as_json("flash", layout, "--port", cable.port, "--inspected", patient=True)
     assert flashed["checksum"] == f"{wiring.tables.checksum:08x}"
 
     operations = []
@@ -91,7 +91,9 @@ def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wirin
     # Flashing a running board with a changed layout keeps the latch, and the log.
     layout.write_text(QUICK_LOOP + "signal_s = 1\n")
     with Cable(field.pico) as cable:
-        assert as_json("flash", layout, "--port", cable.port, "--inspected") != flashed
+        assert (
+            as_json("flash", layout, "--port", cable.port, "--inspected", patient=True) != flashed
+        )
         reasons = [
             entry["reason"] for entry in as_json("log", layout, "--port", cable.port)["entries"]
         ]

@@ -78,7 +78,7 @@ def test_options_that_do_not_go_together_are_refused(options):
 def test_outputs_are_read_from_lamps_solenoids_and_inverted_pins(cabling_of):
     cabling = cabling_of("signals = 'lamps'\ndrive = 'solenoid'\npins.A.red = 'GP6 inverted'")
     levels, numbers = Levels(cabling), cabling.wiring.tables.numbering
-    reported = bytearray(numbers.first_stretch)
+    reported = bytearray(numbers.wired)
 
     def show(*high):
         levels.take(sum(1 << cabling.strands[name].fixture_pin for name in high), b"")
@@ -153,4 +153,6 @@ def test_an_onboard_unit_gets_wheel_pulses_and_tags_from_the_fixture(write_scena
 @pytest.mark.emulator
 def test_the_fixture_is_installed_through_mpremote():
     with Cable(Pico(emulator_image())) as cable:
-        assert "is now the fixture" in stellwerk("fixture", "--port", cable.port).stdout
+        assert (
+            "is now the fixture" in stellwerk("fixture", "--port", cable.port, patient=True).stdout
+        )

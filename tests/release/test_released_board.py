@@ -54,7 +54,7 @@ def test_log_reads_the_released_build_and_flash_upgrades_it(tmp_path):
     field.scan(10)
     with Cable(field.pico) as cable:
         before = as_json("log", layout, "--port", cable.port)
-        flashed = as_json("flash", layout, "--port", cable.port)
+        flashed = as_json("flash", layout, "--port", cable.port, patient=True)
     assert before["entries"][: len(LOG)] == LOG
     assert (set(KEYS["log"]) <= keys_in(before), set(KEYS["flash"]) <= keys_in(flashed)) == (
         True,

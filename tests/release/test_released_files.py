@@ -8,7 +8,7 @@ import pytest
 from typer.main import get_command
 
 from command_line import as_json, stellwerk
-from layouts import example, random_layout, tables_of
+from layouts import random_layout, tables_of
 from places import RELEASED
 from stellwerk._onboard.maps import pack_maps
 from stellwerk_cli._app import app
@@ -19,6 +19,10 @@ pytestmark = pytest.mark.slow
 
 def released(name):
     return json.loads((RELEASED / name).read_text(encoding="utf-8"))
+
+
+def released_example(name):
+    return released("example-layouts.json")[name]
 
 
 @pytest.fixture
@@ -34,8 +38,11 @@ def test_a_scenario_runs_on_its_layout_with_its_trains():
 def test_every_example_gives_the_events_and_wires_that_it_gave(tmp_path, on):
     path = tmp_path / "recording.json"
     path.write_bytes(lzma.decompress((RELEASED / "examples-recording.json.xz").read_bytes()))
-    report = as_json("replay", path, "--on", on)
-    assert (report["passed"], report["failed"]) == (22, 0)
+    report = as_json("replay", path, "--on", on, status=1)
+    differing = [each["failure"]["seen"] for each in report["tests"] if each["failure"]]
+    # An overlap now goes when its train has run through it, where it used to wait for its timer.
+    assert differing == ["263.86 s  route A-N2 is free", "278.56 s  route A-N2 is free"]
+    assert report["passed"] == 20
 
 
 def test_wires_and_tags_keep_their_places(folder):
@@ -61,7 +68,7 @@ def test_a_build_takes_the_key_and_changes_no_file(folder):
 
 def test_boxes_and_trains_know_each_layout_by_the_same_checksums(tmp_path):
     for name, checksums in released("checksums.json").items():
-        text = random_layout(int(name)) if name.isdigit() else example(name)
+        text = random_layout(int(name)) if name.isdigit() else released_example(name)
         tables = tables_of(text, tmp_path)
         assert [tables.checksum, pack_maps(tables).checksum] == checksums, name
 

@@ -7,10 +7,17 @@ import sys
 from stellwerk._examples import EXAMPLES
 
 LOOP = EXAMPLES / "layouts" / "loop.toml"
+# Behind a cable, the command cannot know that its board is emulated, and many times slower.
+_PATIENT = """
+import stellwerk._flashing.installing, stellwerk_cli, stellwerk_hil._fixture.building
+stellwerk._flashing.installing._PATIENCE_S = stellwerk_hil._fixture.building._PATIENCE_S = 600
+stellwerk_cli.main()
+"""
 
 
-def stellwerk(*arguments, status=0, typed="", **options):
-    command = [sys.executable, "-m", "stellwerk", *map(str, arguments)]
+def stellwerk(*arguments, status=0, typed="", patient=False, **options):
+    start = ["-c", _PATIENT] if patient else ["-m", "stellwerk"]
+    command = [sys.executable, *start, *map(str, arguments)]
     run = subprocess.run(command, input=typed, capture_output=True, encoding="utf-8", **options)
     assert "Traceback" not in run.stderr, run.stderr
     assert run.returncode == status, run.stdout + run.stderr

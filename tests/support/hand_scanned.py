@@ -12,10 +12,10 @@ class Frame:
     """Points and signals answer at once, unless their input is `held`."""
 
     def __init__(self, tables, held):
-        self.numbers, self.table, self.held = tables.numbering, array("H", tables.data), held
+        self.numbers, self.table, self.held = tables.numbering, tables.words, held
         self.state = array("i", [0] * (self.numbers.elements * codes.ROW))
         self.outputs, self.report = (
-            bytearray(self.numbers.first_stretch),
+            bytearray(self.numbers.wired),
             bytearray(self.numbers.elements),
         )
         self._scan = staged_rules(tables.uses).scan

@@ -1,6 +1,5 @@
 """Layouts for tests."""
 
-from array import array
 from random import Random
 
 from hypothesis import strategies as st
@@ -27,7 +26,7 @@ def tables_of(text, folder):
 
 
 def box_of(tables, store):
-    return Box(array("H", tables.data), store, staged_rules(tables.uses).scan)
+    return Box(tables.words, store, staged_rules(tables.uses).scan)
 
 
 BLOCK_LINE = """
@@ -50,6 +49,12 @@ C = { at = "c", into = "T6" }
 """
 
 _ENDS = {"track": 2, "points": 3, "crossing": 4}
+
+
+def with_every_rule(layout):
+    """Of a random layout."""
+    rules = "air_switch = true, overlap_flanks = true, power_input = true"
+    return layout.replace("format = 1", "format = 2").replace("air_switch = true", rules)
 
 
 def random_layouts():

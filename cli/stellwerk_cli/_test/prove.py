@@ -10,7 +10,8 @@ from stellwerk._box.tables import BoxTables, pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._mistakes import BadInputError, Mistake, printable
 from stellwerk._proof import cache
-from stellwerk._proof.verdict import ASSUMPTIONS, Verdict, properties_of, prove
+from stellwerk._proof.assumptions import assumptions_of, contradictions_of
+from stellwerk._proof.verdict import Verdict, properties_of, prove
 from stellwerk._proof.witness.search import Witness
 from stellwerk._scenario.words import quoted
 from stellwerk_cli._common.errors import FAILED
@@ -82,9 +83,13 @@ def _print(verdict: Verdict, tables: BoxTables, saved: Path | None) -> None:
     elif verdict.doubts:
         print("No scenario was found that fails, but these could not be ruled out:")
         print(*(f"  {printable(doubt)}\n" for doubt in verdict.doubts), sep="")
-    print("This assumes:", *(f"  {assumption}" for assumption in ASSUMPTIONS), sep="\n")
-    if note := unchecked_note(tables.control.layout):
+    layout = tables.control.layout
+    print("This assumes:", *(f"  {each}" for each in assumptions_of(layout)), sep="\n")
+    if note := unchecked_note(layout):
         print(f"  {printable(note)}. They are taken to have obeyed.")
+    if contradictions := contradictions_of(layout):
+        print("\nBut this layout contradicts that, so trains are not proved safe in these cases:")
+        print(*(f"  {printable(each)}" for each in contradictions), sep="\n")
     outcome = "Proved" if verdict.is_proved else "Not proved"
     print(f"\n{outcome}, for checksum {tables.checksum:08x}, in {verdict.seconds:.1f} s.")
 
@@ -102,6 +107,7 @@ def _as_json(verdict: Verdict, tables: BoxTables, saved: Path | None) -> dict[st
         "cause": verdict.witness.cause if verdict.witness else None,
         "scenario": str(saved) if saved else None,
         "doubts": verdict.doubts,
-        "assumptions": ASSUMPTIONS,
+        "assumptions": assumptions_of(tables.control.layout),
+        "contradictions": contradictions_of(tables.control.layout),
         "unchecked": tables.control.layout.unchecked,
     }

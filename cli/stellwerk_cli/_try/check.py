@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
-from stellwerk._planning.siting import siting_warnings
+from stellwerk._planning.siting import siting_warnings, time_warnings
 from stellwerk._trains.reader import classes_for
 from stellwerk_cli._common.output import counted, print_json, unchecked_note
 
@@ -13,7 +13,8 @@ from stellwerk_cli._common.output import counted, print_json, unchecked_note
 def check_layout(path: Path, *, as_json: bool) -> None:
     control = read_control_table(path)
     tables, layout = pack_tables(control), control.layout
-    found = [*control.warnings, *siting_warnings(control, classes_for(layout))]
+    classes = classes_for(layout)
+    found = [*control.warnings, *siting_warnings(control, classes), *time_warnings(layout, classes)]
     if as_json:
         report = {
             "name": layout.name,

@@ -78,7 +78,7 @@ def _status(rig: Rig) -> Iterator[str]:
     groups = {
         "signals": [f"{name} {status.aspect(name)}" for name in layout.signals],
         "points": [f"{p} {status.points(p)} ({status.indicator(p)})" for p in layout.points],
-        "occupied": [name for name in layout.sections if status.section(name) == "occupied"],
+        "occupied": [name for name in layout.sections if status.occupancy(name) != "clear"],
         "locked": [name for name in layout.sections if status.section(name) == "locked"],
         "held": [name for name in rig.tables.control.routes if status.route(name) == "held"],
         "trains": [f"{n} on {t.body.ways[-1].piece.name}" for n, t in rig.railway.trains.items()],

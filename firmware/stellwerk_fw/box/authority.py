@@ -1,6 +1,5 @@
 """How far one train may go. It reads what the last scan decided, and can only add locks."""
 
-from stellwerk_fw.box.tables import followed
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
@@ -8,8 +7,18 @@ from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WAN
 from stellwerk_fw.rules.codes import BOTH, ROW
 from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
 # A train holds two plans of this many, and each way may add three cells to each.
 MOST_WAYS = 40
+
+
+def reserve(state: "array[int]", section: int, train: int) -> None:
+    """For train 0, it is no longer reserved."""
+    others = state[section + Section.flags.place] & ~Section.reserved.mask
+    state[section + Section.flags.place] = others | train << Section.reserved_for.shift
 
 
 class Walk:
@@ -101,7 +110,7 @@ class Walk:
         flags, holder = state[section + Section.flags.place], state[section + Section.holder.place]
         if holder and holder != self._route:
             if signal:
-                is_own = followed(self._table, holder + Route.entry.place) == signal
+                is_own = self._table[holder + Route.entry.place] == signal
             else:
                 is_own = state[before + Section.holder.place] == holder and self._leads(
                     holder, before, section
@@ -124,9 +133,9 @@ class Walk:
         """Whether the route runs from the one section straight into the other."""
         table, previous = self._table, 0
         for half in range(Route.sections.words):
-            runs = followed(table, route + Route.sections.place + half)
+            runs = table[route + Route.sections.place + half]
             for run in range(runs + 1, runs + 1 + table[runs], 2):
-                start, end = followed(table, run), followed(table, run + 1)
+                start, end = table[run], table[run + 1]
                 if (previous, start) == (first, second) or (
                     second - first == (ROW if start <= end else -ROW)
                     and min(start, end) <= min(first, second) < max(start, end)
@@ -139,13 +148,16 @@ class Walk:
         """A train between signals has no route, so the track ahead of it is locked for it."""
         state, number = self._state, self._train.number
         new_locks = state[section + Section.flags.place] & ~state[before + Section.flags.place]
-        if state[section + Section.reserved_for.place] != number and (
-            state[section + Section.reserved_for.place]
+        reserved_for = (
+            state[section + Section.flags.place] & Section.reserved.mask
+        ) >> Section.reserved_for.shift
+        if reserved_for != number and (
+            reserved_for
             or state[SignalBox.flags.place] & SignalBox.in_startup_hold.mask
             or not self._train.flags & WANTS_TO_MOVE
             or new_locks & Section.overlap_locked.mask
         ):
             return False
-        state[section + Section.reserved_for.place] = number
+        reserve(state, section, number)
         self.reserved.append(section)
         return True

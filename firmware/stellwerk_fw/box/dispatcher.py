@@ -5,7 +5,7 @@ All its work is done in `work`, a short step at a time, in whatever time the sca
 
 import struct
 
-from stellwerk_fw.box.authority import Walk
+from stellwerk_fw.box.authority import Walk, reserve
 from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
@@ -197,5 +197,5 @@ class Dispatcher:
         self.has_relocked = self.has_relocked or sections != train.reserved
         for section in train.reserved:
             if section not in sections:
-                self._box.state[section + Section.reserved_for.place] = 0
+                reserve(self._box.state, section, 0)
         train.reserved = sections

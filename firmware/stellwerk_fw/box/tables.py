@@ -8,16 +8,15 @@ if TYPE_CHECKING:
     from array import array
 
 FORMAT = 2
+# The same in 32-bit words.
+WIDE_FORMAT = 3
 FILE = "tables.bin"
 
 
 def load_tables(path: str) -> "array[int]":
-    return load_array(path, "H", FORMAT)
-
-
-def followed(table: "array[int]", at: int) -> int:
-    """The address that a word of the table leads to."""
-    return table[at] << table[SignalBox.link_shift.place]
+    with open(path, "rb") as file:
+        is_wide = file.read(1) == bytes((WIDE_FORMAT,))
+    return load_array(path, "I", WIDE_FORMAT) if is_wide else load_array(path, "H", FORMAT)
 
 
 def checksum_of(table: "array[int]") -> int:

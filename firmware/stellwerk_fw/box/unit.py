@@ -9,7 +9,7 @@ from stellwerk_fw.box.latches import (
     STORED_UNPROVED,
     Store,
 )
-from stellwerk_fw.box.tables import checksum_of, followed
+from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AIR_LOW,
@@ -25,12 +25,13 @@ from stellwerk_fw.rules.codes import (
     RESET,
     RESET_DONE,
     ROW,
+    SECTION_LOST,
     SIGNAL_FAILED,
     STORE_UNREADABLE,
     TIMED_CANCEL,
     TOO_FAST,
 )
-from stellwerk_fw.rules.elements import Points, Route, Signal, SignalBox
+from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
@@ -110,7 +111,7 @@ class Box:
     def tag_of(self, element: int) -> int:
         table, at = self.table, element * ROW + Points.tag.place
         if element >= self._first_route:
-            at = followed(table, element * ROW + Route.tag.spill) + Route.tag.place
+            at = table[element * ROW + Route.tag.spill] + Route.tag.place
         return table[at] | table[at + 1] << 16
 
     def stored(self, records: int = 0) -> "Stored":
@@ -152,6 +153,9 @@ class Box:
             for cause in range(4):
                 if raised & TOO_FAST << cause:
                     self.journal.record(CUT_TOO_FAST + cause, element)
+        elif element < table[SignalBox.sections.place + 1]:
+            if raised & Section.lost.mask:
+                self.journal.record(SECTION_LOST, element)
         elif element < table[SignalBox.signals.place]:
             if changed & (Points.trailed.mask | Points.unproved.mask):
                 self.unsaved = True
@@ -189,7 +193,9 @@ def _next_news(at: int, report: ptr8, noticed: ptr8, table: ptr16) -> int:
             return at
         at += 1
     alarms = Points.trailed.mask | Points.unproved.mask | Points.failed.mask | Signal.failed.mask
-    at = at if at > table[SignalBox.points.place] else table[SignalBox.points.place]
+    alarms |= Section.lost.mask
+    if not table[SignalBox.kind.place] & SignalBox.remembers_trains.mask:
+        at = at if at > table[SignalBox.points.place] else table[SignalBox.points.place]
     end = table[SignalBox.signals.place + 1]
     while at < end:
         if (report[at] ^ noticed[at]) & alarms:

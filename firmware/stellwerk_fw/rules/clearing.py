@@ -1,49 +1,64 @@
 """When a signal may show proceed, and which aspect it then shows.
 
 Every scan starts with all signals at stop, and comes here once the routes have locked their track.
-A route runs from its entry signal to its exit signal, or to the end of the track. It is `wanted`
-from when it is set until it is cancelled or its train has used it, and `showing` while its signal
-shows proceed for it.
+A route runs from its entry signal to its exit signal, a buffer stop or a boundary. It is `wanted`
+from when it is set until it is cancelled or its train has used it. Only a route that has been
+granted is wanted, so all its track and points are locked, and no conflicting route is. It is
+`showing` while its signal shows proceed for it.
+
+Proceed alone is caution. It becomes clear when the exit signal is off too, or at a boundary.
 """
 
-from stellwerk_fw.rules.elements import Need, Overlap, Route, Section, Signal, box
+from stellwerk_fw.rules.elements import Flank, Need, Overlap, Route, Section, Signal, box
 from stellwerk_fw.rules.fields import in_place
+from stellwerk_fw.rules.sections import is_track_dead
 
 
 def clear_signals() -> None:
     for route in box.routes:
         if route.wanted or route.showing:
             _clear_or_drop(route)
-    # Only now is it known what each exit signal shows. With that at stop, the aspect is caution.
+    # Only now is it known what each exit signal shows. The host is told of each route in passing.
     for route in box.routes:
         route.report = route.reported
         if route.showing and (route.leaves_layout or (route.exit and route.exit.shows_proceed)):
             route.entry.shows_next_clear = True
 
 
-@in_place
+@in_place  # for speed alone
 def _clear_or_drop(route: Route) -> None:
     if route.wanted and _is_safe_to_proceed(route):
+        # These notes are for freeing the route later: a driver may now have seen the signal off.
         if route.automatic and route.entered:
             route.approached = route.entered = False  # the last train has gone
         route.showing = route.has_cleared = True
+        # Whatever was seen before, the next train is still to come.
+        route.knows_of_train = False
+        route.dropped_ms = 0
         route.entry.shows_proceed = True
         route.entry.shows_diverging = route.diverges
     elif route.showing:
         route.showing = False
-        # Once it has dropped, only an automatic signal clears again without being asked.
-        if not route.automatic:
+        # Once it has dropped, it must be asked for again; unless it is automatic, or dropped
+        # only because the track lost its power.
+        if not route.automatic and not is_track_dead():
             route.wanted = False
 
 
 def _is_safe_to_proceed(route: Route) -> bool:
-    # After start-up, a train may be running on a route that the box has forgotten. And all is
-    # stopped when the box cannot trust its outputs, or cannot store a cut-through.
-    if box.in_startup_hold or box.stopping_all:
+    # With no power on the track, no train can be detected. After start-up, one may be running on
+    # a route that the box has forgotten. And all is stopped when the box cannot trust its outputs,
+    # or cannot record that points are damaged.
+    if box.in_startup_hold or box.stopping_all or is_track_dead():
         return False
     # A signal has failed if it was put to stop, and did not prove that in time.
     if route.entry.failed or (route.exit and route.exit.failed):
         return False
+    # Nor may one have failed that could send a train against this one.
+    if box.any_signal_failed:
+        for signal in route.opposing_signals:
+            if signal.failed:
+                return False
 
     for section in route.sections:
         if _is_in_use(section):
@@ -52,13 +67,8 @@ def _is_safe_to_proceed(route: Route) -> bool:
         if not _lies_as_needed(need):
             return False
 
-    # The flank: what keeps other vehicles out of the route's side.
-    for need in route.flank_points:
-        if not _lies_as_needed(need):
-            return False
-    for signal in route.flank_signals:
-        if _might_let_a_train_by(signal):
-            return False
+    if route.flank and not _is_protected(route.flank):
+        return False
 
     # The overlap: track beyond the exit signal, in case the train overruns. Where that has facing
     # points there is a choice of overlaps, and the route must hold one.
@@ -75,6 +85,21 @@ def _is_overlap_safe(overlap: Overlap) -> bool:
     for need in overlap.points:
         if not _lies_as_needed(need):
             return False
+    return not overlap.flank or _is_protected(overlap.flank)
+
+
+def _is_protected(flank: Flank) -> bool:
+    """A flank keeps vehicles out of the side: points lead them away, or signals stop them."""
+    for need in flank.points:
+        if not _lies_as_needed(need):
+            return False
+    for signal in flank.signals:
+        if _might_let_a_train_by(signal):
+            return False
+    # A vehicle on this side of those signals may stand foul.
+    for section in flank.space:
+        if section.occupied:
+            return False
     return True
 
 
@@ -84,7 +109,7 @@ def _is_in_use(section: Section) -> bool:
 
 
 def _lies_as_needed(need: Need) -> bool:
-    """Kohlfürst's selector W. Points are indicated while their contacts agree with their lever.
+    """A need is points and a position. They are indicated while contacts and lever agree.
 
     Once cut through they are trailed until a reset, then unproved until thrown over and back.
     """

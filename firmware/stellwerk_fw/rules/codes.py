@@ -6,6 +6,7 @@ ROW = 4
 
 # Inputs, a byte for each element. A broken wire reads 0, which is always the restrictive state.
 AIR_OK = 1
+TRACK_POWER = 8
 # These two come from the drivers, not from a wire.
 WIRING_FAULT = 2
 ALL_STOP = 4
@@ -46,6 +47,7 @@ RELEASE = 3
 LEVER_NORMAL = 4
 LEVER_REVERSE = 5
 RESET = 6
+LIFT = 7
 
 # The answer to a command: accepted, or why not.
 ACCEPTED = 0
@@ -65,8 +67,12 @@ ROUTE_IN_USE = 13
 NOT_LOCKED = 14
 NO_CUT_CAUGHT = 15
 CUT_MAY_BE_MOVING = 16
+OPPOSING_SIGNAL_FAILED = 17
+TRACK_IS_DEAD = 18
+SECTION_LOST = 19
+NOTHING_TO_LIFT = 20
 
-# Entries of the log. POINTS_TRAILED and AIR_LOW are alarms too.
+# Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32
 SIGNAL_FAILED = 33
 STORE_UNREADABLE = 34

@@ -26,6 +26,11 @@ from stellwerk_fw.rules.fields import (
 class Section(Element):
     """A track circuit."""
 
+    kind = Word(TABLE)
+    at_boundary = kind.flag(1)
+    # Only where trains are remembered.
+    neighbours = List["Neighbour"]()
+
     inputs = Word(INPUTS)
     reads_clear = inputs.flag(codes.TRACK_CLEAR)
     report = Word(REPORT)
@@ -36,17 +41,30 @@ class Section(Element):
     overlap_locked = flags.flag(4)
     # For a train that has no route: one found at start-up, one with an authority, or a cut.
     locked_for_train = flags.flag(8)
-    reported = flags.bits(15)
-    just_cleared = flags.flag(16)
+    lost = flags.flag(16)
+    reported = flags.bits(31)
     asked_for_route = flags.flag(32)
     asked_for_overlap = flags.flag(64)
-    asked_for_release = flags.flag(128)
-    # All but `occupied` are worked out afresh in each scan.
-    marked = flags.flag(254)
+    just_cleared = flags.flag(128)
+    just_occupied = flags.flag(1 << 8)
+    in_reach_of_stray = flags.flag(1 << 9)
+    # These are worked out afresh in each scan.
+    marked = flags.flag(2 | 4 | 8 | 32 | 64 | 128 | 1 << 8 | 1 << 9)
+    startup_locked = flags.flag(1 << 10)
+    # A vehicle is on it, or lately was, that may be running on a forgotten route.
+    has_stray = flags.flag(1 << 11)
+    releasing = flags.flag(1 << 12)
+    # What is known of the vehicle on it: it came from next door, it has since left that
+    # section, and it has been seen to go on into so many others.
+    seen_to_enter = flags.flag(1 << 13)
+    wholly_in = flags.flag(1 << 14)
+    ways_out = flags.bits(7 << 15)
+    # The train that may run into it without a route. The radio sets this between scans.
+    reserved_for = flags.bits(63 << 18)
+    reserved = flags.flag(63 << 18)
     clear_for_ms = Word(STATE)
     holder = Remembered["Route | None"]()
-    # The train that may run into it without a route. The radio sets this between scans.
-    reserved_for = Word(STATE)
+    release_timer_ms = Word(STATE)
 
 
 class Points(Element):
@@ -82,17 +100,25 @@ class Points(Element):
     normal_opened = flags.flag(1024)
     reverse_opened = flags.flag(2048)
     # A held route or its overlap runs over them, rather than being protected by them.
-    on_path = flags.flag(4096)
+    on_path = flags.flag(1 << 12)
+    # Where the route that is being asked for needs them, and that no overlap stands in its way.
+    asked = flags.bits(codes.BOTH << 13)
+    may_swing = flags.flag(1 << 15)
+    # These are worked out afresh in each scan.
+    marked = flags.flag(4 | 15 << 12)
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
+    overlap_holder = Remembered["Route | None"]()
 
 
 class Signal(Element):
     kind = Word(TABLE)
     unchecked = kind.flag(1, optional=True)
-    repeats = Link["Signal | None"](optional=True)
     section_beyond = Link[Section]()
+    # From where a driver may have seen it clear, and be unable to stop at it.
     approach = List[Section]()
+    section_in_rear = Link[Section]()
+    repeats = Link["Signal | None"](optional=True)
 
     inputs = Word(INPUTS)
     proves_stop = inputs.flag(codes.STOP_PROVED)
@@ -119,21 +145,14 @@ class Signal(Element):
     lamps = aspect.bits(255)
 
 
-class Stretch(Element):
-    """Track that is locked when one of `triggers` is occupied at start-up."""
+class Neighbour(Record):
+    """A section next door, and the signals at the joint that read from it and into it."""
 
-    triggers = List[Section]()
-    watched = List[Section]()
-    berths = List[Section]()
-
-    report = Word(REPORT)
-
-    flags = Word(STATE)
-    held = flags.flag(1)
-    emergency = flags.flag(16)
-    reported = flags.bits(1 | 16)
-    timer_ms = Word(STATE)
-    emergency_timer_ms = Word(STATE)
+    section = Link[Section]()
+    signal_from = Link["Signal | None"]()
+    signal_into = Link["Signal | None"]()
+    # Those that have a leg at the joint, and how they lie for it.
+    points = List["Need"]()
 
 
 class Need(Record):
@@ -147,14 +166,35 @@ class FlankNeed(Need):
     protects = Link[Section]()
 
 
+class Flank(Record):
+    """What keeps other vehicles out of the side of a route, or of an overlap."""
+
+    points = List[FlankNeed]()
+    signals = List[Signal]()
+    # The track up to those signals.
+    space = List[Section](optional=True)
+
+
+class Lead(Record):
+    """Some route leads from one section straight into the other, if these points lie for it."""
+
+    behind = Link[Section]()
+    ahead = Link[Section]()
+    points = List[Need]()
+
+
 class Overlap(Record):
     """One way that the track can lie beyond a route's exit signal."""
 
     # Among its route's overlaps, from 1.
     choice = Word(TABLE)
+    # The time to creep through the last section of its route.
+    creep_s = Word(TABLE)
     signal = Link[Signal]()
     sections = List[Section]()
+    sections_but_last = List[Section]()
     points = List[Need]()
+    flank = Link["Flank | None"](optional=True)
     reversed_facing_points = List[Points]()
     # Where onward routes start: its own signal, and any that it passes.
     onward_signals = List[Signal]()
@@ -175,13 +215,14 @@ class Route(Element):
     sections = Path[Section]()
     points = Path[Need](optional=True)
     section_count = Word(TABLE)
-    flank_points = List[FlankNeed](optional=True)
-    flank_signals = List[Signal](optional=True)
+    # That of its entry signal, but for its own sections, which on an oval may be in it.
+    approach = List[Section]()
+    # Those that read onto its track from the other way.
+    opposing_signals = Path[Signal]()
+    flank = Link["Flank | None"](optional=True)
     overlaps = List[Overlap](optional=True)
-    # The time to creep through its last section, if it has an overlap.
-    creep_s = Word(TABLE)
     # As for points, if it is standing.
-    tag = Long()
+    tag = Long(optional=True)
 
     report = Word(REPORT)
 
@@ -196,9 +237,19 @@ class Route(Element):
     wanted = flags.flag(32)
     has_cleared = flags.flag(64)
     approached = flags.flag(128)
-    entered = flags.flag(256)
-    arrived = flags.flag(512)
-    beyond_was_clear = flags.flag(1024)
+    entered = flags.flag(1 << 8)
+    # No train that has seen its signal clear can still be short of that signal.
+    approach_freed = flags.flag(1 << 9)
+    # What has been seen of its train, in the order in which that happens.
+    started = flags.flag(1 << 10)
+    in_sight = flags.flag(1 << 11)
+    went_back = flags.flag(1 << 12)
+    end_seen = flags.flag(1 << 13)
+    arrived = flags.flag(1 << 14)
+    beyond_was_clear = flags.flag(1 << 15)
+    went_beyond = flags.flag(1 << 16)
+    knows_of_train = flags.flag(255 << 9)
+    dropped_ms = Word(STATE)
     timer_ms = Word(STATE)
     overlap_timer_ms = Word(STATE)
     # Counts of its sections, from the entry on.
@@ -250,16 +301,16 @@ class SignalBox(Element):
     layout_checksum = Long()
     # A bit for each optional field that the layout uses.
     uses = Long()
-    # A word of the table that leads to a row holds its address, shifted down by so many bits.
-    link_shift = Word(TABLE, optional=True)
     yards = Every[Yard](optional=True)
     sections = Every[Section]()
     points = Every[Points](optional=True)
     signals = Every[Signal]()
-    stretches = Every[Stretch](optional=True)
     routes = Every[Route]()
     kind = Word(TABLE)
     has_air_switch = kind.flag(1, optional=True)
+    has_power_input = kind.flag(2, optional=True)
+    remembers_trains = kind.flag(4, optional=True)
+    has_choice_of_overlaps = kind.flag(8, optional=True)
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -268,11 +319,14 @@ class SignalBox(Element):
     overlap_ms = Long()
     release_ms = Long()
     startup_ms = Long()
+    # In an order that has every route's leads in running order.
+    leads = List[Lead](optional=True)
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)
     reads_wiring_fault = inputs.flag(codes.WIRING_FAULT)
     reads_all_stop = inputs.flag(codes.ALL_STOP)
+    reads_track_power = inputs.flag(codes.TRACK_POWER)
     outputs = Word(OUTPUTS)
     bell = outputs.flag(codes.BELL)
     report = Word(REPORT)
@@ -283,8 +337,15 @@ class SignalBox(Element):
     started = flags.flag(4)
     wiring_faulty = flags.flag(8)
     stopping_all = flags.flag(16)
-    reported = flags.bits(1 | 2 | 8 | 16)
+    # The track has no power, or its detectors have yet to settle.
+    track_is_dead = flags.flag(32)
+    reported = flags.bits(1 | 2 | 8 | 16 | 32)
+    # These three only save looking.
+    any_signal_failed = flags.flag(64)
+    any_startup_lock = flags.flag(128)
+    any_section_releasing = flags.flag(256)
     timer_ms = Word(STATE)
+    powered_ms = Word(STATE)
     # What stood in the way of the last command, and the route that held that.
     obstacle = Remembered[Element]()
     obstacle_holder = Remembered["Route | None"]()

@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, cast, overl
 
 from stellwerk_fw.rules.codes import ROW
 
-# 16-bit words from the host, which never change.
+# Words from the host, which never change. They have 16 bits, unless there are too many for that.
 TABLE = "table"
 # 32-bit words: all that the box remembers.
 STATE = "state"
@@ -92,8 +92,8 @@ class Bits(Part[int]):
 
 
 class Word(Field[int]):
-    def __init__(self, array: str, *, optional: bool = False) -> None:
-        super().__init__(optional=optional)
+    def __init__(self, array: str) -> None:
+        super().__init__()
         self.array = array
 
     def flag(self, mask: int, *, optional: bool = False) -> Flag:

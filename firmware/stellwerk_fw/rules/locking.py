@@ -15,17 +15,21 @@ def lock_route(route: Route) -> None:
         if need.points.section.holder is route:
             need.points.holder = route
             need.points.on_path = True
-    for flank in route.flank_points:
-        if flank.protects.holder is route:
-            flank.points.holder = route
+    if route.flank:
+        for guard in route.flank.points:
+            if guard.protects.holder is route:
+                guard.points.holder = route
 
     for overlap in route.overlaps:
         if route.held_overlap == overlap.choice:
             for section in overlap.sections:
                 section.overlap_locked = True
             for need in overlap.points:
-                need.points.holder = route
+                need.points.overlap_holder = route
                 need.points.on_path = True
+            if overlap.flank:
+                for guard in overlap.flank.points:
+                    guard.points.overlap_holder = route
 
     if route.wanted:
         route.entry.has_route_wanted = True

@@ -18,16 +18,19 @@ from stellwerk_fw.rules.codes import (
     REVERSE,
     SECTION_START_LOCKED,
     STARTING_UP,
+    TRACK_IS_DEAD,
 )
-from stellwerk_fw.rules.elements import Points, box
+from stellwerk_fw.rules.elements import Need, Points, box
+from stellwerk_fw.rules.fields import Listed
 from stellwerk_fw.rules.refusals import refuse
+from stellwerk_fw.rules.sections import is_track_dead
 
 
 def check_points(elapsed_ms: int) -> None:
     """The return check: it is given only while the lever and exactly that one contact agree."""
     for points in box.points:
-        points.indicated = points.on_path = False
-        points.holder = None
+        points.marked = False
+        points.holder = points.overlap_holder = None
         contacts = points.contacts
         if points.unchecked:
             contacts = NEITHER if _is_early_in_throw(points) else points.lever
@@ -86,10 +89,20 @@ def _complete_throw(points: Points) -> None:
     points.rested = points.lever
 
 
+def may_lie_for(needs: Listed[Need]) -> bool:
+    """As far as the box knows where they lie."""
+    for need in needs:
+        if need.points.lever != NEITHER and need.points.lever != need.position:
+            return False
+    return True
+
+
 def refuse_throw(points: Points) -> int:
     """Why the points cannot be thrown now, if they cannot."""
     if points.holder:
         return refuse(POINTS_LOCKED, points, points.holder)
+    if points.overlap_holder and not points.may_swing:
+        return refuse(POINTS_LOCKED, points, points.overlap_holder)
     # A throw would hide a cut-through that has not yet outlasted the filter.
     if points.lever and not (points.indicated or points.throwing or points.failed):
         return refuse(POINTS_UNDETECTED, points, None)
@@ -97,6 +110,8 @@ def refuse_throw(points: Points) -> int:
 
 
 def _refuse_movement(points: Points) -> int:
+    if is_track_dead():
+        return refuse(TRACK_IS_DEAD, points, None)
     if points.section.occupied:
         return refuse(POINTS_OCCUPIED, points, None)
     if points.section.locked_for_train:

@@ -2,10 +2,10 @@
 
 from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
 from stellwerk_fw.rules.elements import Route, box
-from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.locking import lock_route
+from stellwerk_fw.rules.passage import follow_train, note_trains
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import any_occupied
+from stellwerk_fw.rules.sections import any_occupied, is_track_dead
 
 
 def cancel_route(route: Route) -> int:
@@ -34,10 +34,10 @@ def hold_routes(elapsed_ms: int) -> None:
     """Release what may be released of each held route, and lock the rest."""
     for route in box.routes:
         if route.held:
-            _remember_trains(route)
+            note_trains(route)
             if _may_be_ending(route):
                 if route.entered:
-                    _follow_train(route)
+                    follow_train(route, elapsed_ms)
                 _release(route, elapsed_ms)
             if route.held:
                 lock_route(route)
@@ -50,47 +50,6 @@ def _may_be_ending(route: Route) -> bool:
     )
 
 
-@in_place
-def _remember_trains(route: Route) -> None:
-    if route.has_cleared and not route.approached:
-        for section in route.entry.approach:
-            if section.occupied:
-                route.approached = True
-    # This counts even if the signal never cleared: a train may have been talked past it.
-    if not route.entered:
-        for section in route.sections:
-            if section.occupied:
-                route.entered = True
-
-
-@in_place
-def _follow_train(route: Route) -> None:
-    """A section is passed if it clears while the next is occupied; a train that vanishes is not."""
-    is_beyond_occupied = route.exit is not None and route.exit.section_beyond.occupied
-    # Another train, that has stood beyond all along, says nothing about this one.
-    if not is_beyond_occupied:
-        route.beyond_was_clear = True
-
-    tail = route.passed
-    has_left = False
-    for step, section in enumerate(route.sections):
-        if has_left and section.occupied:
-            route.passed = step
-        has_left = step == tail and section.just_cleared
-        last = section
-
-    if route.passed == route.section_count - 1:
-        if last.occupied:
-            route.wanted = False
-            route.arrived = True
-            if not route.ends_at_junction:
-                route.passed = route.section_count
-        elif last.just_cleared and is_beyond_occupied and route.beyond_was_clear:
-            route.passed = route.section_count
-    if route.passed:
-        route.wanted = False
-
-
 def _release(route: Route, elapsed_ms: int) -> None:
     # After the first section has gone, the entry signal may rightly clear for another route.
     awaits_stop = route.entry.not_at_stop and not (route.released and route.entry.was_showing)
@@ -101,43 +60,57 @@ def _release(route: Route, elapsed_ms: int) -> None:
     elif route.cancelled and not (route.approached or route.entered):
         _free(route)
         return
-    elif route.cancelled or route.arrived:
+    elif route.cancelled or route.end_seen or route.went_back:
         _time_while_clear(route, elapsed_ms)
 
     if route.timer_ms > box.release_ms:
-        if route.cancelled or route.emergency:
+        if route.cancelled or route.emergency or not route.end_seen:
             _free(route)
             return
         route.passed = route.section_count
+        route.arrived = route.approach_freed = True
     if awaits_stop:
         return
     route.released = route.passed
 
     if route.overlaps and route.arrived and route.held_overlap:
-        if route.overlap_timer_ms >= box.overlap_ms + 1000 * route.creep_s:
-            route.held_overlap = 0
-        else:
-            route.overlap_timer_ms += elapsed_ms
+        _time_overlap(route, elapsed_ms)
     if route.released == route.section_count and not route.held_overlap:
         _free(route)
 
 
+def _time_overlap(route: Route, elapsed_ms: int) -> None:
+    """It goes when its train has had the time to stop, or has run through it."""
+    is_due = False
+    for overlap in route.overlaps:
+        if route.held_overlap == overlap.choice:
+            has_stopped = route.overlap_timer_ms >= box.overlap_ms + 1000 * overlap.creep_s
+            has_run_through = route.went_beyond and not any_occupied(overlap.sections_but_last)
+            is_due = has_stopped or has_run_through
+    if is_due:
+        route.held_overlap = 0
+    else:
+        route.overlap_timer_ms += elapsed_ms
+
+
 def _time_while_clear(route: Route, elapsed_ms: int) -> None:
-    """Time a cancelled route, or a junction at its end that the train left unseen.
+    """Time a route that is cancelled, or whose train has arrived or gone back unseen.
 
     Any occupation starts the time afresh, so a moment's loss of shunt cannot finish it.
     """
     must_wait = route.released >= route.section_count and not route.cancelled
     for step, section in enumerate(route.sections):
-        # A train in the last section still needs the overlap, though that section is released.
-        if section.occupied and (step >= route.released or step == route.section_count - 1):
-            must_wait = True
+        if section.occupied and step < route.section_count - 1:
+            must_wait = must_wait or step >= route.released
+        elif section.occupied:
+            # A train in the last section needs any points there, and a cancelled overlap.
+            must_wait = must_wait or route.cancelled or route.ends_at_junction
     if route.cancelled:
         route.timing_cancel = True
         for overlap in route.overlaps:
             if route.held_overlap == overlap.choice and any_occupied(overlap.sections):
                 must_wait = True
-    if must_wait:
+    if must_wait or is_track_dead():
         route.timer_ms = 0
     else:
         route.timer_ms += elapsed_ms
@@ -145,4 +118,4 @@ def _time_while_clear(route: Route, elapsed_ms: int) -> None:
 
 def _free(route: Route) -> None:
     route.flags = route.timer_ms = route.overlap_timer_ms = route.passed = route.released = 0
-    route.held_overlap = route.asked_overlap = 0
+    route.dropped_ms = route.held_overlap = route.asked_overlap = 0

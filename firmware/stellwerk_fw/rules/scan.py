@@ -6,6 +6,7 @@ from stellwerk_fw.rules.codes import (
     CANCEL,
     LEVER_NORMAL,
     LEVER_REVERSE,
+    LIFT,
     NO_COMMAND,
     NO_SUCH_COMMAND,
     NORMAL,
@@ -17,13 +18,15 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
+from stellwerk_fw.rules.lost_trains import lift, remember_trains
 from stellwerk_fw.rules.points import check_points, drive_points, pull_lever, reset_points
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.release import cancel_route, hold_routes, release_route
-from stellwerk_fw.rules.sections import read_track_circuits, report_sections
+from stellwerk_fw.rules.section_release import release_section, time_section_releases
+from stellwerk_fw.rules.sections import read_track_circuits, report_sections, watch_track_power
 from stellwerk_fw.rules.setting import request_route
 from stellwerk_fw.rules.signals import check_signals, drive_signals
-from stellwerk_fw.rules.startup import begin, hold_stretches, release_section
+from stellwerk_fw.rules.startup import begin, hold_startup
 from stellwerk_fw.rules.yards import drive_retarders, reset_yard, watch_yards
 
 
@@ -35,11 +38,14 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     box.wiring_faulty = box.reads_wiring_fault
     box.stopping_all = box.reads_all_stop
     box.air_low = box.has_air_switch and not box.reads_air_ok
+    watch_track_power(elapsed_ms)
     read_track_circuits(elapsed_ms)
+    remember_trains()
+    time_section_releases(elapsed_ms)
     check_points(elapsed_ms)
     check_signals(elapsed_ms)
 
-    hold_stretches(elapsed_ms)
+    hold_startup(elapsed_ms)
     hold_routes(elapsed_ms)
     watch_yards(elapsed_ms)
     reason = ACCEPTED
@@ -65,13 +71,12 @@ def _obey(command: int, target: Element) -> int:
         for route in box.routes:
             if route is target:
                 reason = cancel_route(route) if command == CANCEL else release_route(route)
-    if command == RELEASE:
-        is_section = False
+    if command == RELEASE and target is box:
+        reason = refuse(NOT_LOCKED, box, None)
+    if command == RELEASE or command == LIFT:
         for section in box.sections:
             if section is target:
-                section.asked_for_release = is_section = True
-        if is_section or target is box:
-            reason = release_section(target)
+                reason = release_section(section) if command == RELEASE else lift(section)
     for yard in box.yards:
         if yard is target and command == RESET:
             reason = reset_yard(yard)

@@ -4,21 +4,42 @@ from stellwerk_fw.rules.elements import Section, box
 from stellwerk_fw.rules.fields import Listed
 
 
+def watch_track_power(elapsed_ms: int) -> None:
+    """With no power, current detectors all read clear. They get `clear_s` to settle again."""
+    if box.has_power_input:
+        if not box.reads_track_power:
+            box.track_is_dead = True
+            box.powered_ms = 0
+        elif box.track_is_dead:
+            box.powered_ms += elapsed_ms if box.powered_ms else 1
+            if box.powered_ms > box.clear_ms:
+                box.track_is_dead = False
+
+
+def is_track_dead() -> bool:
+    return box.has_power_input and box.track_is_dead
+
+
 def read_track_circuits(elapsed_ms: int) -> None:
     """Occupied counts at once; clear only after `clear_s` without a break."""
     for section in box.sections:
         section.marked = False
         section.holder = None
-        if not section.reads_clear:
+        if is_track_dead():
+            section.clear_for_ms = 0
+        elif not section.reads_clear:
+            if box.remembers_trains:
+                section.just_occupied = not section.occupied
+                section.lost = False
             section.occupied = True
             section.clear_for_ms = 0
-        elif section.occupied:
+        elif section.occupied and not section.lost:
             # The timer starts at the first clear reading, for the time before it is unknown.
             section.clear_for_ms += elapsed_ms if section.clear_for_ms else 1
             if section.clear_for_ms > box.clear_ms:
                 section.occupied = False
                 section.just_cleared = True
-        if section.reserved_for:
+        if section.reserved:
             section.locked_for_train = True
 
 

@@ -3,20 +3,25 @@
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
     NO_SUCH_COMMAND,
+    OPPOSING_SIGNAL_FAILED,
     POINTS_TRAILED,
     POINTS_UNPROVED,
     REVERSE,
     ROUTE_IN_USE,
     SECTION_HELD,
+    SECTION_LOST,
     SECTION_OCCUPIED,
     SECTION_START_LOCKED,
     STARTING_UP,
+    TRACK_IS_DEAD,
 )
-from stellwerk_fw.rules.elements import Overlap, Points, Route, Section, box
-from stellwerk_fw.rules.fields import Element
+from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
+from stellwerk_fw.rules.fields import Element, Listed
 from stellwerk_fw.rules.locking import lock_route
 from stellwerk_fw.rules.points import refuse_throw, throw
 from stellwerk_fw.rules.refusals import refuse
+from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.swinging import mark_asked_points, plan_swing, swing_overlaps
 
 
 def request_route(asked: Element) -> int:
@@ -30,17 +35,23 @@ def request_route(asked: Element) -> int:
             section = _shared_section(route)
             if section:
                 reason = refuse(SECTION_HELD, section, route)
+            if box.has_choice_of_overlaps:
+                plan_swing(route)
     for route in box.routes:
         if route is asked and reason == ACCEPTED:
             reason = _refuse_route(route)
             if reason == ACCEPTED:
                 _take(route)
+    if box.has_choice_of_overlaps and reason == ACCEPTED:
+        swing_overlaps()
     return reason
 
 
 def _ask(route: Route) -> int:
     if box.in_startup_hold:
         return refuse(STARTING_UP, route, None)
+    if is_track_dead():
+        return refuse(TRACK_IS_DEAD, route, None)
     chosen = route.held_overlap
     if route.held:
         # It may be asked for again while wholly locked, or when only its overlap is left.
@@ -64,6 +75,8 @@ def _ask(route: Route) -> int:
                 section.asked_for_overlap = True
             for signal in overlap.onward_signals:
                 signal.asked_as_onward = True
+    if box.has_choice_of_overlaps:
+        mark_asked_points(route)
     return ACCEPTED
 
 
@@ -99,16 +112,19 @@ def _is_asked_for(section: Section, may_be_overlap: bool) -> bool:
 def _refuse_route(route: Route) -> int:
     for section in route.sections:
         if section.occupied:
-            return refuse(SECTION_OCCUPIED, section, None)
+            return _refuse_occupied(section)
     for section in route.sections:
         if section.locked_for_train:
             return refuse(SECTION_START_LOCKED, section, None)
+    for signal in route.opposing_signals:
+        if signal.failed:
+            return refuse(OPPOSING_SIGNAL_FAILED, signal, None)
     for need in route.points:
         reason = _refuse_points(need.points, need.position)
         if reason != ACCEPTED:
             return reason
-    for need in route.flank_points:
-        reason = _refuse_points(need.points, need.position)
+    if route.flank:
+        reason = _refuse_flank(route.flank)
         if reason != ACCEPTED:
             return reason
     for overlap in route.overlaps:
@@ -120,7 +136,7 @@ def _refuse_route(route: Route) -> int:
 def _refuse_overlap(overlap: Overlap) -> int:
     for section in overlap.sections:
         if section.occupied:
-            return refuse(SECTION_OCCUPIED, section, None)
+            return _refuse_occupied(section)
     for section in overlap.sections:
         if section.locked_for_train:
             return refuse(SECTION_START_LOCKED, section, None)
@@ -128,7 +144,22 @@ def _refuse_overlap(overlap: Overlap) -> int:
         reason = _refuse_points(need.points, need.position)
         if reason != ACCEPTED:
             return reason
+    return _refuse_flank(overlap.flank) if overlap.flank else ACCEPTED
+
+
+def _refuse_flank(flank: Flank) -> int:
+    for need in flank.points:
+        reason = _refuse_points(need.points, need.position)
+        if reason != ACCEPTED:
+            return reason
+    for section in flank.space:
+        if section.occupied:
+            return _refuse_occupied(section)
     return ACCEPTED
+
+
+def _refuse_occupied(section: Section) -> int:
+    return refuse(SECTION_LOST if section.lost else SECTION_OCCUPIED, section, None)
 
 
 def _refuse_points(points: Points, position: int) -> int:
@@ -144,20 +175,25 @@ def _refuse_points(points: Points, position: int) -> int:
 def _take(route: Route) -> None:
     for need in route.points:
         throw(need.points, need.position)
-    for need in route.flank_points:
-        throw(need.points, need.position)
+    if route.flank:
+        _throw_all(route.flank.points)
     for overlap in route.overlaps:
         if route.asked_overlap == overlap.choice:
-            for need in overlap.points:
-                throw(need.points, need.position)
+            _throw_all(overlap.points)
+            if overlap.flank:
+                _throw_all(overlap.flank.points)
 
     # Asking again must not be a way round the approach lock, so only a train that has run the
     # whole route is forgotten.
     if route.released:
         route.showing = route.has_cleared = route.approached = route.entered = False
-    route.cancelled = route.timing_cancel = route.emergency = False
-    route.arrived = route.beyond_was_clear = False
+    route.cancelled = route.timing_cancel = route.emergency = route.knows_of_train = False
     route.held = route.wanted = True
     route.held_overlap = route.asked_overlap
-    route.timer_ms = route.overlap_timer_ms = route.passed = route.released = 0
+    route.timer_ms = route.dropped_ms = route.overlap_timer_ms = route.passed = route.released = 0
     lock_route(route)
+
+
+def _throw_all(needs: Listed[Need]) -> None:
+    for need in needs:
+        throw(need.points, need.position)

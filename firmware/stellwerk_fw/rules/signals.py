@@ -6,6 +6,7 @@ from stellwerk_fw.rules.elements import box
 
 def check_signals(elapsed_ms: int) -> None:
     """A signal that is commanded to stop must prove it within `signal_s`, or it has failed."""
+    box.any_signal_failed = False
     for signal in box.signals:
         signal.marked = False
         signal.not_at_stop = True
@@ -24,6 +25,8 @@ def check_signals(elapsed_ms: int) -> None:
             signal.failed = True
         else:
             signal.timer_ms += elapsed_ms
+        if signal.failed:
+            box.any_signal_failed = True
         # Unless a route earns better in this very scan.
         signal.aspect = STOP
 

@@ -1,10 +1,13 @@
-"""Start-up: a train may still be running on a route that the box has forgotten."""
+"""Start-up: a train may still be running on a route that the box has forgotten.
 
-from stellwerk_fw.rules.codes import ACCEPTED, NORMAL, NOT_LOCKED, REVERSE
-from stellwerk_fw.rules.elements import Section, box
-from stellwerk_fw.rules.fields import Element, Listed
-from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import any_occupied, lock_for_train
+Any vehicle that is found in the hold may be such a stray. The track is locked ahead of it, along
+each route that could have been carrying it. After the hold, those locks only shrink.
+"""
+
+from stellwerk_fw.rules.codes import NORMAL, REVERSE
+from stellwerk_fw.rules.elements import box
+from stellwerk_fw.rules.points import may_lie_for
+from stellwerk_fw.rules.sections import is_track_dead
 
 
 def begin() -> None:
@@ -26,45 +29,50 @@ def begin() -> None:
             route.held_overlap = 1 if route.overlaps else 0
 
 
-def hold_stretches(elapsed_ms: int) -> None:
-    """Lock the track around each train seen in the hold, until it has been clear long enough."""
-    for stretch in box.stretches:
-        if box.in_startup_hold and any_occupied(stretch.triggers):
-            stretch.held = True
-        if stretch.held:
-            stretch.timer_ms += elapsed_ms
-            if any_occupied(stretch.watched):
-                stretch.timer_ms = 0
-            if stretch.emergency:
-                stretch.emergency_timer_ms += elapsed_ms
-            if not box.in_startup_hold and (
-                stretch.timer_ms > box.release_ms or stretch.emergency_timer_ms > box.release_ms
-            ):
-                stretch.held = stretch.emergency = False
-            else:
-                lock_for_train(stretch.watched)
-                lock_for_train(stretch.berths)
-        stretch.report = stretch.reported
+def hold_startup(elapsed_ms: int) -> None:
+    if box.leads and (box.in_startup_hold or box.any_startup_lock):
+        _watch_strays(elapsed_ms)
+        _find_reach_of_strays()
+        box.any_startup_lock = False
+        for section in box.sections:
+            section.startup_locked = section.in_reach_of_stray
+            if section.startup_locked:
+                section.locked_for_train = box.any_startup_lock = True
+            elif not box.in_startup_hold:
+                section.has_stray = False
 
-    if box.in_startup_hold:
+    # On dead track no vehicle can be found, so the hold waits.
+    if box.in_startup_hold and is_track_dead():
+        box.timer_ms = 0
+    elif box.in_startup_hold:
         if box.timer_ms >= box.startup_ms:
             box.in_startup_hold = False
         else:
             box.timer_ms += elapsed_ms
 
 
-def release_section(asked: Element) -> int:
-    """The emergency release of every start-up lock on a section, which is marked already."""
-    reason = refuse(NOT_LOCKED, asked, None)
-    for stretch in box.stretches:
-        if stretch.held and (_any_asked(stretch.watched) or _any_asked(stretch.berths)):
-            stretch.emergency = True
-            reason = ACCEPTED
-    return reason
+def _watch_strays(elapsed_ms: int) -> None:
+    """One is taken to have left a section when that has been clear for `release_s`."""
+    for section in box.sections:
+        if section.occupied:
+            if box.in_startup_hold or section.startup_locked:
+                section.has_stray = True
+        elif section.has_stray and not section.just_cleared:
+            section.clear_for_ms += elapsed_ms
+            if section.clear_for_ms > box.clear_ms + box.release_ms:
+                section.has_stray = False
 
 
-def _any_asked(sections: Listed[Section]) -> bool:
-    for section in sections:
-        if section.asked_for_release:
-            return True
-    return False
+def _find_reach_of_strays() -> None:
+    for lead in box.leads:
+        behind = lead.behind
+        if behind.has_stray or behind.in_reach_of_stray:
+            ahead = lead.ahead
+            was_locked = behind.startup_locked and ahead.startup_locked
+            if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
+                behind.in_reach_of_stray = ahead.in_reach_of_stray = True
+                # An emergency release takes in the whole lock, but frees no lost section unasked.
+                if behind.releasing and not ahead.lost:
+                    ahead.releasing = True
+                if ahead.releasing and not behind.lost:
+                    behind.releasing = True

@@ -104,7 +104,7 @@ class PinRig(Rig):
         self._wired.set_up(self._inputs)
         numbering = self.tables.numbering
         self._reported = self._status = Status(
-            numbering, bytes(numbering.first_stretch), bytes(numbering.elements)
+            numbering, bytes(numbering.wired), bytes(numbering.elements)
         )
         self._boot()
         self._prepare()

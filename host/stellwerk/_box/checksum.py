@@ -12,16 +12,22 @@ from collections.abc import Iterable, Sequence
 
 from stellwerk._box.numbering import POSITIONS, Numbering, tag_of
 from stellwerk._box.rows import runs_of
-from stellwerk._box.size_limit import check_size
+from stellwerk._control.approach import in_rear_of
 from stellwerk._control.model import ControlTable, Route
 from stellwerk._layout.model import Lie, Yard
+from stellwerk._mistakes import BadInputError
 
+# The fixed form has no place for these. Only those that are on change the checksum.
+_LATER_RULES = ("power_input", "overlap_flanks", "remember_trains", "flank_space")
+# Of the fixed form, in which a word can lead to any row of four.
+MAX_TABLE_BYTES = 512 * 1024
 _Needs = Sequence[tuple[str, Lie]]
 
 
 def layout_checksum(control: ControlTable, numbers: Numbering) -> int:
     words = _FixedForm(control, numbers).words
-    return zlib.crc32(struct.pack(f"<{len(words)}H", *words))
+    later = ",".join(rule for rule in _LATER_RULES if getattr(control.layout.rules, rule))
+    return zlib.crc32(struct.pack(f"<{len(words)}H", *words) + later.encode())
 
 
 def _bits(*conditions: object) -> int:
@@ -47,7 +53,7 @@ class _FixedForm:
             rows += self._yard(yard)
         rows += [0] * 4 * len(numbers.sections)
         rows += self._lineside()
-        for stretch in control.stretches:
+        for stretch in numbers.stretches:
             rows += [0, *map(self._set, (stretch.triggers, stretch.watched, stretch.berths))]
         for route in control.routes.values():
             rows += self._route(route)
@@ -57,7 +63,7 @@ class _FixedForm:
         numbers, layout = self._numbers, self._control.layout
         timing = layout.timing
         row = [1, _bits(layout.rules.air_switch), numbers.first_section, numbers.first_points]
-        row += [numbers.first_signal, numbers.first_stretch, numbers.first_route, numbers.elements]
+        row += [numbers.first_signal, numbers.wired, numbers.first_route, numbers.elements]
         row += [timing.scan_ms, timing.trail_ms]
         times = timing.clear_s, timing.throw_s, timing.signal_s, timing.overlap_s, timing.release_s
         for seconds in (*times, max(timing.hold_s, timing.clear_s)):
@@ -83,10 +89,11 @@ class _FixedForm:
         for name, piece in layout.points.items():
             rows += [_bits(not piece.detection, piece.drive != "air"), self._section(piece.section)]
             rows += _low_high(tag_of(name))
-        for name, signal in layout.signals.items():
+        for signal in layout.signals.values():
             rows += [_bits(not signal.proving), self._signal(signal.repeats)]
             rows.append(self._section(layout.pieces[signal.into].section))
-            rows.append(self._set(self._control.approaches.get(name, ())))
+            reach_m = 0 if signal.repeats else layout.rules.approach
+            rows.append(self._set(in_rear_of(layout, signal, reach_m)))
         return rows
 
     def _route(self, route: Route) -> list[int]:
@@ -157,5 +164,8 @@ class _FixedForm:
             self.words += [0] * (-len(self.words) % 4)
             self._lists[key] = len(self.words) // 4
             self.words += words
-            check_size(self._control.layout, self.words)
+            if 2 * len(self.words) > MAX_TABLE_BYTES - 4:
+                cause = f"its tables are larger than the limit of {MAX_TABLE_BYTES // 1024} KB"
+                fix = "Split the railway among several boxes."
+                raise BadInputError(self._control.layout.mistake((), cause, fix))
         return self._lists[key]

@@ -72,7 +72,7 @@ class BoxClient:
 
     def _status(self, reply: bytes) -> Status:
         counts, arrays = _split(messages.STATUS_REPLY, reply)
-        outputs = self._numbering.first_stretch
+        outputs = self._numbering.wired
         if len(arrays) != outputs + self._numbering.elements:
             raise LinkError("the box's status does not fit this layout")
         return Status(self._numbering, arrays[:outputs], arrays[outputs:], *counts)

@@ -4,6 +4,7 @@ import zlib
 from collections import Counter
 from itertools import pairwise
 
+from stellwerk._box.first_stretches import stretches_of
 from stellwerk._control.model import ControlTable
 from stellwerk._layout.model import Lie
 from stellwerk_fw.rules import codes, elements
@@ -23,8 +24,10 @@ class Numbering:
         self.points = _count(list(layout.points), self.first_points)
         self.first_signal = self.first_points + len(self.points)
         self.signals = _count(list(layout.signals), self.first_signal)
-        self.first_stretch = self.first_signal + len(self.signals)
-        self.first_route = self.first_stretch + len(control.stretches)
+        # So many have inputs and outputs.
+        self.wired = self.first_signal + len(self.signals)
+        self.stretches = stretches_of(layout, list(control.routes.values()))
+        self.first_route = self.wired + len(self.stretches)
         stride = elements.Route.row // codes.ROW
         self.routes = _count(list(control.routes), self.first_route, stride)
         self.elements = self.first_route + stride * len(self.routes)

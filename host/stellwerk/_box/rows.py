@@ -11,15 +11,21 @@ from stellwerk_fw.rules.fields import TABLE, Element, Every, Field, Flag, List, 
 
 # An element is given by its number, a record as `record` returned it, and `Every` as a range.
 Value = int | Sequence[int]
+Used = set[Field[Any]]
+# Many lists and records have two words, and so fit where a short row leaves room.
+_PAIR = 2
 
 
 class Rows:
-    """`used` are the fields that some element has a use for."""
+    """`used` are the fields that some element has a use for. If they are `known` beforehand, other
+    optional ones take no room at the end of a spill. The numbers in `spare` are no element's.
+    """
 
-    def __init__(self, elements: int, link_shift: int) -> None:
-        self.link_shift = link_shift
+    def __init__(self, elements: int, spare: range, known: Used | None) -> None:
         self.words = [0] * (elements * ROW)
-        self.used: set[Field[Any]] = set()
+        self.used: Used = set()
+        self._known, self._spare = known, range(spare.start * ROW, spare.stop * ROW)
+        self._spare_pairs: list[int] = []
         self._stored: dict[tuple[int, ...], int] = {}
         self._shares: dict[Field[Any], _Shares] = {}
 
@@ -30,6 +36,8 @@ class Rows:
     def put(self, kind: type[Element], number: int, **values: Value) -> None:
         row = self._row(kind, values)
         self.words[number * ROW : number * ROW + len(row)] = row
+        if len(row) + _PAIR <= kind.row:
+            self._spare_pairs.append(number * ROW + len(row))
 
     def record(self, kind: type[Record], **values: Value) -> int:
         return self._store(self._row(kind, values))
@@ -37,6 +45,7 @@ class Rows:
     def _row(self, kind: type[Record], values: dict[str, Value]) -> list[int]:
         row: list[int] = []
         spilled: list[int] = []
+        needed = 0
         for name, field in kind.fields.items():
             if field.array != TABLE:
                 continue
@@ -52,9 +61,13 @@ class Rows:
                 words[field.place] |= field.mask if value else 0
             else:
                 words += self._words_of(field, value)
+            if self._known is None or not field.optional or field in self._known:
+                needed = len(spilled)
         if values:
             raise TypeError(f"{kind.__name__} has no {', '.join(values)} in the table")
-        return [*row, *[0] * (kind.row - 1 - len(row)), self._store(spilled)] if spilled else row
+        if spilled:
+            row += [*[0] * (kind.row - 1 - len(row)), self._store(spilled[:needed])]
+        return row
 
     def _words_of(self, field: Field[Any], value: Value) -> list[int]:
         is_element = issubclass(kind_in(field) or Record, Element)
@@ -72,15 +85,19 @@ class Rows:
         return [self._store([len(words), *words]) for words in lists]
 
     def _links(self, numbers: list[int]) -> list[int]:
-        return [number * ROW >> self.link_shift for number in numbers]
+        return [number * ROW for number in numbers]
 
     def _store(self, words: Sequence[int]) -> int:
-        """Once only. Returns the word that leads to them."""
+        """Once only. Returns their address."""
         key = tuple(words)
         if key not in self._stored:
-            self.words += [0] * (-len(self.words) % (1 << self.link_shift))
-            self._stored[key] = len(self.words) >> self.link_shift
-            self.words += words
+            at = len(self.words)
+            if len(words) <= _PAIR and self._spare_pairs:
+                at = self._spare_pairs.pop()
+            elif len(words) <= len(self._spare):
+                at, self._spare = self._spare.start, self._spare[len(words) :]
+            self._stored[key] = at
+            self.words[at : at + len(words)] = words
         return self._stored[key]
 
 

@@ -7,7 +7,7 @@ from stellwerk._box.numbering import Numbering
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
-Verb = Literal["set", "cancel", "release", "lever", "reset", "hold", "resume"]
+Verb = Literal["set", "cancel", "release", "lever", "reset", "lift", "hold", "resume"]
 
 _WORDS = {
     codes.NO_SUCH_COMMAND: ("no-such-command", "the box has no such command for {element}"),
@@ -29,9 +29,16 @@ _WORDS = {
     codes.POINTS_NOT_TRAILED: ("points-not-trailed", "points {element} have not been trailed"),
     codes.AIR_LOW: ("air-low", "the air pressure is too low for {element}"),
     codes.ROUTE_IN_USE: ("route-in-use", "route {element} is still partly held for its last train"),
-    codes.NOT_LOCKED: ("not-locked", "{element} is neither a held route nor locked by start-up"),
+    codes.NOT_LOCKED: ("not-locked", "{element} is not held, lost or locked by start-up"),
     codes.NO_CUT_CAUGHT: ("no-cut-caught", "the retarder of {element} has caught no cut"),
     codes.CUT_MAY_BE_MOVING: ("cut-may-be-moving", "the cut in {element} may not have stopped yet"),
+    codes.OPPOSING_SIGNAL_FAILED: (
+        "opposing-signal-failed",
+        "signal {element} reads onto this track from the other way, and does not prove stop",
+    ),
+    codes.TRACK_IS_DEAD: ("track-power-off", "{element} must wait for the track's power"),
+    codes.SECTION_LOST: ("section-lost", "section {element} has lost the train that was on it"),
+    codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
     codes.CUT_TOO_FAST: (
         "cut-too-fast",
         "the retarder of {element} catches a cut that is too fast",
@@ -69,6 +76,7 @@ _ALARMS = {
     "points-failed",
     "signal-failed",
     "air-low",
+    "section-lost",
     "store-unreadable",
     "store-unwritable",
     "chip-lost",
@@ -103,6 +111,8 @@ class Command:
             return code, numbering.points[self.name]
         if self.verb == "reset":
             return codes.RESET, numbering.points.get(self.name) or numbering.yards[self.name]
+        if self.verb == "lift":
+            return codes.LIFT, numbering.sections[self.name]
         if self.verb == "hold" or self.verb == "resume":
             code = codes.CANCEL if self.verb == "hold" else codes.SET
             return code, numbering.yard_routes[self.name]
@@ -158,6 +168,10 @@ class Status:
         return bool(self.report[codes.BOX] & e.SignalBox.in_startup_hold.mask)
 
     @property
+    def track_is_dead(self) -> bool:
+        return bool(self.report[codes.BOX] & e.SignalBox.track_is_dead.mask)
+
+    @property
     def has_lost_chip(self) -> bool:
         return bool(self.report[codes.BOX] & e.SignalBox.wiring_faulty.mask)
 
@@ -197,11 +211,20 @@ class Status:
     def route(self, name: str) -> str:
         return "held" if self.report[self.numbering.routes[name]] & e.Route.held.mask else "free"
 
+    def is_cancelled(self, route: str) -> bool:
+        return bool(self.report[self.numbering.routes[route]] & e.Route.cancelled.mask)
+
+    def is_locked_for_train(self, section: str) -> bool:
+        return bool(self.report[self.numbering.sections[section]] & e.Section.locked_for_train.mask)
+
     def occupancy(self, section: str) -> str:
-        return "occupied" if self.section(section) == "occupied" else "clear"
+        state = self.section(section)
+        return state if state in ("occupied", "lost") else "clear"
 
     def section(self, name: str) -> str:
         flags = self.report[self.numbering.sections[name]]
+        if flags & e.Section.lost.mask:
+            return "lost"
         if flags & e.Section.occupied.mask:
             return "occupied"
         return "locked" if flags else "free"

@@ -1,20 +1,21 @@
 """Turns a control table into the table that the rule book reads."""
 
 import struct
+from array import array
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from stellwerk._box.checksum import layout_checksum
 from stellwerk._box.numbering import POSITIONS, Numbering, tag_of
-from stellwerk._box.rows import Rows
-from stellwerk._box.size_limit import check_size
-from stellwerk._control.model import ControlTable, Overlap, Route
-from stellwerk._layout.model import Lie, Yard
+from stellwerk._box.rows import Rows, Used
+from stellwerk._control.model import ControlTable, Flank, Overlap, Route, lies_of, sections_of
+from stellwerk._layout.model import Lie, Passage, Yard
 from stellwerk._mistakes import BadInputError
-from stellwerk._staging.layout_uses import WIDE_SHIFT, uses_in, uses_of
+from stellwerk._staging.layout_uses import uses_in, uses_of, words_in
 from stellwerk_fw.box.latches import pack_latches
-from stellwerk_fw.box.tables import FORMAT
+from stellwerk_fw.box.tables import FORMAT, WIDE_FORMAT
 from stellwerk_fw.checksum import sealed
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.codes import BOX
@@ -30,6 +31,10 @@ class BoxTables:
     numbering: Numbering
     data: bytes
     checksum: int
+
+    @property
+    def words(self) -> "array[int]":
+        return words_in(self.data)
 
     @property
     def uses(self) -> int:
@@ -52,38 +57,37 @@ class BoxTables:
 def pack_tables(control: ControlTable) -> BoxTables:
     numbers = Numbering(control)
     checksum = layout_checksum(control, numbers)
-    words = _Packer(control, numbers, 0).pack(checksum)
-    if len(words) > _NARROW_WORDS:
-        words = _Packer(control, numbers, WIDE_SHIFT).pack(checksum)
-    check_size(control.layout, words)
-    return BoxTables(control, numbers, sealed(struct.pack(f"<{len(words)}H", *words)), checksum)
+    # Only a first packing shows what the layout has no use for.
+    used = _Packer(control, numbers, None).pack(checksum).used
+    words = _Packer(control, numbers, used).pack(checksum).words
+    is_wide = len(words) > _NARROW_WORDS
+    words[e.SignalBox.table_format.place] = WIDE_FORMAT if is_wide else FORMAT
+    data = sealed(struct.pack(f"<{len(words)}{'I' if is_wide else 'H'}", *words))
+    return BoxTables(control, numbers, data, checksum)
 
 
 class _Packer:
-    def __init__(self, control: ControlTable, numbers: Numbering, link_shift: int) -> None:
+    def __init__(self, control: ControlTable, numbers: Numbering, used: Used | None) -> None:
         self._control, self._layout, self._numbers = control, control.layout, numbers
-        self._rows = Rows(numbers.elements, link_shift)
-        self._need = {
-            (name, lie): self._rows.record(e.Need, points=number, position=position)
-            for name, number in numbers.points.items()
-            for lie, position in POSITIONS.items()
-        }
+        self._rows = Rows(numbers.elements, range(numbers.wired, numbers.first_route), used)
+        self._need = cache(self._store_need)
 
-    def pack(self, checksum: int) -> list[int]:
+    def pack(self, checksum: int) -> Rows:
         rows, routes = self._rows, self._control.routes.values()
+        self._sections()
         for yard in self._layout.yards.values():
             self._yard(yard)
         self._points()
         self._signals()
-        self._stretches()
         rows.expect(e.Route.sections, (self._in_order(route.sections) for route in routes))
         rows.expect(e.Route.points, (self._needs(route.points) for route in routes))
+        rows.expect(e.Route.opposing_signals, map(self._opposing, routes))
         for route in routes:
             self._route(route)
         # Its own row may be the first to use a field.
         for _ in range(2):
             self._box(checksum, uses_of(rows.used))
-        return rows.words
+        return rows
 
     def _box(self, checksum: int, uses: int) -> None:
         numbers, timing = self._numbers, self._layout.timing
@@ -93,14 +97,24 @@ class _Packer:
             table_format=FORMAT,
             layout_checksum=checksum,
             uses=uses,
-            link_shift=self._rows.link_shift,
             yards=range(numbers.first_yard, numbers.first_section),
             sections=range(numbers.first_section, numbers.first_points),
             points=range(numbers.first_points, numbers.first_signal),
-            signals=range(numbers.first_signal, numbers.first_stretch),
-            stretches=range(numbers.first_stretch, numbers.first_route),
+            signals=range(numbers.first_signal, numbers.wired),
             routes=range(numbers.first_route, numbers.elements),
             has_air_switch=self._layout.rules.air_switch,
+            has_power_input=self._layout.rules.power_input,
+            remembers_trains=self._layout.rules.remember_trains,
+            has_choice_of_overlaps=any(r.overlaps[1:] for r in self._control.routes.values()),
+            leads=[
+                self._rows.record(
+                    e.Lead,
+                    behind=numbers.sections[lead.behind],
+                    ahead=numbers.sections[lead.ahead],
+                    points=self._needs(lead.points),
+                )
+                for lead in self._control.leads
+            ],
             scan_ms=timing.scan_ms,
             trail_ms=timing.trail_ms,
             clear_ms=round(1000 * timing.clear_s),
@@ -153,33 +167,44 @@ class _Packer:
                 e.Signal,
                 numbers.signals[name],
                 unchecked=not signal.proving,
-                repeats=numbers.signals[signal.repeats] if signal.repeats else 0,
+                repeats=self._signal(signal.repeats),
+                section_in_rear=numbers.sections[self._layout.in_rear(signal)[0].piece.section],
                 section_beyond=numbers.sections[self._layout.pieces[signal.into].section],
                 approach=self._any_order(self._control.approaches.get(name, ())),
             )
 
-    def _stretches(self) -> None:
-        for number, stretch in enumerate(self._control.stretches, self._numbers.first_stretch):
+    def _sections(self) -> None:
+        layout, numbers = self._layout, self._numbers
+        for name, pieces in layout.sections.items():
+            ways_out = {way.end: way for piece in pieces for way in piece.passages}.values()
+            neighbours = [
+                self._neighbour(way, beyond)
+                for way in (ways_out if layout.rules.remember_trains else ())
+                for beyond in layout.onward(way)[:1]
+                if beyond.piece.section != name
+            ]
+            is_open = any(not layout.onward(w) and w.end not in layout.stops for w in ways_out)
             self._rows.put(
-                e.Stretch,
-                number,
-                triggers=self._any_order(stretch.triggers),
-                watched=self._any_order(stretch.watched),
-                berths=self._any_order(stretch.berths),
+                e.Section, numbers.sections[name], at_boundary=is_open, neighbours=neighbours
             )
+
+    def _neighbour(self, way_out: Passage, beyond: Passage) -> int:
+        inwards, outwards = map(self._layout.signal_before, (way_out.back, beyond))
+        at_legs = (
+            way for way in (way_out.back, beyond) if way.piece.passages_from(way.start) == (way,)
+        )
+        return self._rows.record(
+            e.Neighbour,
+            points=self._needs(lies_of(tuple(at_legs))),
+            section=self._numbers.sections[beyond.piece.section],
+            signal_from=self._signal(inwards.name if inwards else None),
+            signal_into=self._signal(outwards.name if outwards else None),
+        )
 
     def _route(self, route: Route) -> None:
         layout, numbers = self._layout, self._numbers
         is_standing = route.name in self._control.standing
-        flank_points = [
-            self._rows.record(
-                e.FlankNeed,
-                points=numbers.points[name],
-                position=POSITIONS[lie],
-                protects=numbers.sections[route.sections[route.flank.steps[name]]],
-            )
-            for name, lie in route.flank.points.items()
-        ]
+        approach = self._control.approaches[route.entry]
         self._rows.put(
             e.Route,
             numbers.routes[route.name],
@@ -189,28 +214,55 @@ class _Packer:
             ends_at_junction=route.sections[-1] in layout.junction_sections,
             leaves_layout=not (route.exit_signal or route.exit in layout.stops),
             entry=numbers.signals[route.entry],
-            exit=numbers.signals[route.exit_signal] if route.exit_signal else 0,
+            exit=self._signal(route.exit_signal),
             sections=self._in_order(route.sections),
             points=self._needs(route.points),
             section_count=len(route.sections),
-            flank_points=flank_points,
-            flank_signals=sorted(numbers.signals[name] for name in route.flank.signals),
+            approach=self._any_order([name for name in approach if name not in route.sections]),
+            opposing_signals=self._opposing(route),
+            flank=self._flank(route.flank, route.sections),
             overlaps=[self._overlap(route, *each) for each in enumerate(route.overlaps, 1)],
-            creep_s=route.creep_s if route.overlaps else 0,
             tag=tag_of(f"route\n{route.name}") if is_standing else 0,
         )
+
+    def _opposing(self, route: Route) -> list[int]:
+        return list(map(self._signal, self._control.opposing_signals[route.name]))
 
     def _overlap(self, route: Route, choice: int, overlap: Overlap) -> int:
         numbers = self._numbers
         return self._rows.record(
             e.Overlap,
             choice=choice,
+            creep_s=route.creep_s,
             signal=numbers.signals[route.exit],
             sections=self._any_order(overlap.sections),
+            sections_but_last=self._any_order(set(overlap.sections_but_last)),
             points=self._needs(overlap.points),
+            flank=self._flank(overlap.flank, sections_of(overlap.path)),
             reversed_facing_points=sorted(numbers.points[name] for name in overlap.turnouts),
-            onward_signals=sorted(numbers.signals[name] for name in overlap.signals),
+            onward_signals=self._signal_set(overlap.signals),
         )
+
+    def _flank(self, flank: Flank, protected: Sequence[str]) -> int:
+        if not (flank.points or flank.signals):
+            return 0
+        points = [
+            self._rows.record(
+                e.FlankNeed,
+                points=self._numbers.points[name],
+                position=POSITIONS[lie],
+                protects=self._numbers.sections[protected[flank.steps[name]]],
+            )
+            for name, lie in flank.points.items()
+        ]
+        signals, space = self._signal_set(flank.signals), self._any_order(flank.space)
+        return self._rows.record(e.Flank, points=points, signals=signals, space=space)
+
+    def _signal(self, name: str | None) -> int:
+        return self._numbers.signals[name] if name else 0
+
+    def _signal_set(self, names: Iterable[str]) -> list[int]:
+        return sorted(map(self._signal, names))
 
     def _in_order(self, sections: Iterable[str]) -> list[int]:
         return [self._numbers.sections[name] for name in sections]
@@ -220,4 +272,7 @@ class _Packer:
         return sorted(self._in_order(sections))
 
     def _needs(self, lies: dict[str, Lie]) -> list[int]:
-        return [self._need[need] for need in lies.items()]
+        return [self._need(name, lie) for name, lie in lies.items()]
+
+    def _store_need(self, name: str, lie: Lie) -> int:
+        return self._rows.record(e.Need, points=self._numbers.points[name], position=POSITIONS[lie])

@@ -7,6 +7,18 @@ from stellwerk._layout.model import Layout, Passage, Signal
 
 
 def approach_of(layout: Layout, signal: Signal) -> tuple[str, ...]:
+    """As far back as a train needs to stop, and at least to each distant signal."""
+    sections = list(in_rear_of(layout, signal, layout.approach_m))
+    for distant in (each for each in layout.signals.values() if each.repeats == signal.name):
+        passages = list(layout.beyond(distant))
+        for passage in passages:
+            if not layout.signal_after(passage):
+                passages += [each for each in layout.onward(passage) if each not in passages]
+        sections += (passage.piece.section for passage in reversed(passages))
+    return tuple(dict.fromkeys(sections))
+
+
+def in_rear_of(layout: Layout, signal: Signal, reach_m: float) -> tuple[str, ...]:
     """Nearest first, along every track, past other signals."""
     sections: dict[str, None] = {}
     seen: set[Passage] = set()
@@ -14,7 +26,7 @@ def approach_of(layout: Layout, signal: Signal) -> tuple[str, ...]:
     pending = [(0.0, next(order), passage) for passage in layout.in_rear(signal)]
     while pending:
         distance_m, _, passage = heapq.heappop(pending)
-        if distance_m >= layout.rules.approach or passage in seen:
+        if distance_m >= reach_m or passage in seen:
             continue
         seen.add(passage)
         sections[passage.piece.section] = None

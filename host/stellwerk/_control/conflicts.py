@@ -17,7 +17,7 @@ def conflicts_of(routes: Sequence[Route]) -> dict[str, list[str]]:
     for index, route in enumerate(routes):
         lies = route.points | route.flank.points
         core.add(index, route.sections, lies)
-        whole.add(index, route.sections + route.overlap.sections, lies | route.overlap.points)
+        whole.add(index, route.sections + route.overlap.sections, lies | route.overlap.needs)
     found = {}
     for index, route in enumerate(routes):
         certain = core.clashing(index)
@@ -31,8 +31,8 @@ def conflicts_of(routes: Sequence[Route]) -> dict[str, list[str]]:
 def can_follow(held: Route, asked: Route) -> bool:
     """Whether `asked` can be set when `held` was set first, and nothing else."""
     overlap = _overlap_after(held, asked)
-    needs = asked.points | asked.flank.points | overlap.points
-    locked = held.points | held.flank.points | held.overlap.points
+    needs = asked.points | asked.flank.points | overlap.needs
+    locked = held.points | held.flank.points | held.overlap.needs
     if any(locked.get(name, lie) != lie for name, lie in needs.items()):
         return False
     asked_is_onward = asked.entry in held.overlap.signals

@@ -1,16 +1,18 @@
 """Puts a layout's control table together."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 from stellwerk._control import review
 from stellwerk._control.approach import approach_of
 from stellwerk._control.conflicts import conflicts_of
 from stellwerk._control.flank import flank_of
+from stellwerk._control.leads import leads_of
 from stellwerk._control.model import ControlTable, Flank, Route, lies_of
+from stellwerk._control.opposing import opposing_signals_of
 from stellwerk._control.overlaps import OverlapFinder
 from stellwerk._control.paths import Budget, Walk, paths_from
-from stellwerk._control.startup_locks import stretches_of
 from stellwerk._layout.model import Layout, Signal
 from stellwerk._layout.reader import read_layout
 from stellwerk._mistakes import BadInputError
@@ -46,7 +48,8 @@ def derive(layout: Layout) -> ControlTable:
         layout=layout,
         routes={route.name: route for route in routes},
         approaches={name: approach_of(layout, s) for name, s in layout.main_signals.items()},
-        stretches=stretches_of(layout, routes),
+        opposing_signals=opposing_signals_of(routes),
+        leads=leads_of(routes),
         standing=frozenset(name for name, others in rivals.items() if not others),
         warnings=tuple(review.warnings(layout, routes, endless, rivals)),
     )
@@ -64,7 +67,18 @@ def _route(
     overlaps = finder.beyond(exit_signal, lies_of(path)) if exit_signal else ()
     flank = Flank()
     if layout.rules.flank:
-        flank = flank_of(layout, path, overlaps[0].points if overlaps else {}, budget, entry.name)
+        fixed = overlaps[0].points if overlaps else {}
+        flank = flank_of(layout, path, (), fixed, budget, entry.name)
+    overlaps = tuple(
+        overlap
+        for overlap in overlaps
+        if all(flank.points.get(points, lie) == lie for points, lie in overlap.points.items())
+    )
+    if layout.rules.overlap_flanks:
+        overlaps = tuple(
+            replace(each, flank=flank_of(layout, each.path, path, flank.points, budget, entry.name))
+            for each in overlaps
+        )
     return Route(
         name=name,
         entry=entry.name,
@@ -72,9 +86,5 @@ def _route(
         exit_signal=exit_signal.name if exit_signal else None,
         path=path,
         flank=flank,
-        overlaps=tuple(
-            overlap
-            for overlap in overlaps
-            if all(flank.points.get(points, lie) == lie for points, lie in overlap.points.items())
-        ),
+        overlaps=overlaps,
     )

@@ -1,5 +1,6 @@
 """Finds what keeps other vehicles out of the side of a route."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -9,19 +10,24 @@ from stellwerk._layout.model import OTHER_LIE, Layout, Lie, Passage
 
 
 def flank_of(
-    layout: Layout, path: Walk, overlap: dict[str, Lie], budget: Budget, entry: str
+    layout: Layout, path: Walk, rest: Walk, fixed: dict[str, Lie], budget: Budget, entry: str
 ) -> Flank:
-    """Search outwards from each unused leg, again whenever points prove to be needed both ways."""
+    """Search outwards from each unused leg, again whenever points prove to be needed both ways.
+
+    For an overlap, `rest` is its route. Points that are `fixed` are needed so already.
+    """
     passed_through: set[str] = set()
     while True:
-        search = _Search(layout, path, overlap, passed_through)
+        search = _Search(layout, rest + path, fixed, passed_through)
         # From the far end first: what is found then is held for the last section that needs it.
         for step, leg in reversed(list(_unused_legs(path))):
             search.follow(leg, step)
         budget.spend(entry, len(search.seen) // 4)
         if not search.both_ways:
             signals, boundaries = sorted(search.signals), sorted(search.boundaries)
-            return Flank(search.points, search.steps, tuple(signals), tuple(boundaries))
+            own = {passage.piece.section for passage in rest + path}
+            space = sorted(search.space - own) if layout.rules.flank_space else ()
+            return Flank(search.points, search.steps, *map(tuple, (signals, boundaries, space)))
         passed_through |= search.both_ways
 
 
@@ -41,11 +47,11 @@ def _ends(passage: Passage) -> tuple[tuple[str, str], ...]:
 
 class _Search:
     def __init__(
-        self, layout: Layout, path: Walk, overlap: dict[str, Lie], passed_through: set[str]
+        self, layout: Layout, path: Walk, fixed: dict[str, Lie], passed_through: set[str]
     ) -> None:
         self._layout = layout
         self._own_ends = {joint for passage in path for joint in _ends(passage)}
-        self._fixed = overlap | lies_of(path)
+        self._fixed = fixed | lies_of(path)
         self._passed_through = passed_through
         self.seen: set[Passage] = set()
         self.points: dict[str, Lie] = {}
@@ -53,6 +59,16 @@ class _Search:
         self.signals: set[str] = set()
         self.boundaries: set[str] = set()
         self.both_ways: set[str] = set()
+        self._reached_from: dict[Passage, list[Passage]] = defaultdict(list)
+        self._before_signals: list[Passage] = []
+
+    @property
+    def space(self) -> set[str]:
+        """The sections on the way to its signals."""
+        passages = list(self._before_signals)
+        for passage in passages:
+            passages += [each for each in self._reached_from[passage] if each not in passages]
+        return {passage.piece.section for passage in passages}
 
     def follow(self, leg: Passage, step: int) -> None:
         pending = [leg]
@@ -64,12 +80,15 @@ class _Search:
             onward = self._layout.onward(passage)
             if signal := self._layout.signal_before(passage.back):
                 self.signals.add(signal.name)
+                self._before_signals.append(passage)
             elif not onward:
                 self.boundaries |= {passage.end} - self._layout.buffers
             elif _ends(onward[0])[0] not in self._own_ends and not self._leads_away(
                 onward[0], step
             ):
                 pending += onward
+                for further in onward:
+                    self._reached_from[further].append(passage)
 
     def _leads_away(self, passage: Passage, step: int) -> bool:
         name = passage.piece.name

@@ -21,6 +21,20 @@ def lies_of(path: tuple[Passage, ...]) -> dict[str, Lie]:
     return {passage.piece.name: passage.lie for passage in path if passage.lie}
 
 
+@dataclass(frozen=True)
+class Flank:
+    """`steps` gives, for each set of points, the last section of the route that it protects.
+
+    `space` is the track up to its signals, where that must be clear.
+    """
+
+    points: dict[str, Lie] = field(default_factory=dict)
+    steps: dict[str, int] = field(default_factory=dict)
+    signals: tuple[str, ...] = ()
+    open_boundaries: tuple[str, ...] = ()
+    space: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Overlap:
     """One way that the track can lie beyond an exit signal.
@@ -34,19 +48,23 @@ class Overlap:
     turnouts: frozenset[str]
     signals: tuple[str, ...]
     length_m: float
+    path: tuple[Passage, ...] = ()
+    # Round a loop, the section of points that lie against it.
+    fouls: str | None = None
+    flank: Flank = field(default_factory=Flank)
+
+    @property
+    def sections_but_last(self) -> tuple[str, ...]:
+        """A train that has cleared these has run through it."""
+        passed = sections_of(self.path)
+        return passed if self.fouls not in (None, *passed[-1:]) else passed[:-1]
+
+    @property
+    def needs(self) -> dict[str, Lie]:
+        return self.points | self.flank.points
 
 
 NO_OVERLAP = Overlap((), {}, frozenset(), (), 0.0)
-
-
-@dataclass(frozen=True)
-class Flank:
-    """`steps` gives, for each set of points, the last section of the route that it protects."""
-
-    points: dict[str, Lie] = field(default_factory=dict)
-    steps: dict[str, int] = field(default_factory=dict)
-    signals: tuple[str, ...] = ()
-    open_boundaries: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,25 +107,25 @@ class Route:
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """Track that is locked when one of `triggers` is occupied at start-up.
+class Lead:
+    """Some route leads from one section into the other. Each that does needs these points there."""
 
-    It is freed when `watched` has been clear long enough. `berths` are locked with it but not
-    watched, because a train that is wholly in one has nothing left to run into.
-    """
-
-    triggers: tuple[str, ...]
-    watched: tuple[str, ...]
-    berths: tuple[str, ...]
+    behind: str
+    ahead: str
+    points: dict[str, Lie]
 
 
 @dataclass(frozen=True, eq=False)
 class ControlTable:
-    """`standing` names the automatic routes that are set from start-up."""
+    """`standing` names the automatic routes that are set from start-up.
+
+    `approaches` are by signal, and `opposing_signals` by route.
+    """
 
     layout: Layout
     routes: dict[str, Route]
     approaches: dict[str, tuple[str, ...]]
-    stretches: tuple[Stretch, ...]
+    opposing_signals: dict[str, tuple[str, ...]]
+    leads: tuple[Lead, ...]
     standing: frozenset[str]
     warnings: tuple[Mistake, ...]

@@ -57,4 +57,6 @@ class OverlapFinder:
             turnouts=frozenset(turnouts - own.keys()),
             signals=tuple(dict.fromkeys(s.name for s in (signal, *passed) if s)),
             length_m=length_m,
+            path=path,
+            fouls=stop.piece.section if stop else None,
         )

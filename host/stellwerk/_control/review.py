@@ -39,7 +39,7 @@ def _automatic_mistakes(layout: Layout, name: str, routes: list[Route]) -> Itera
     key, fix = ("signal", name, "automatic"), "Remove `automatic`, or move the signal."
     if len(routes) != 1:
         yield layout.mistake(key, f"an automatic signal has one route, not {len(routes)}", fix)
-    elif points := routes[0].points | routes[0].overlap.points | routes[0].flank.points:
+    elif points := routes[0].points | routes[0].overlap.needs | routes[0].flank.points:
         cause = f"an automatic signal cannot depend on points, and this needs {', '.join(points)}"
         yield layout.mistake(key, cause, fix)
 
@@ -72,6 +72,23 @@ def warnings(
         for cause, fix in _route_warnings(layout, route, rivals.get(route.name, [])):
             yield layout.mistake(("signal", route.entry), f"route {route.name} {cause}", fix)
     yield from _loose_parts(layout)
+    yield from _weak_rules(layout)
+
+
+def _weak_rules(layout: Layout) -> Iterator[Mistake]:
+    rules, stopping_m = layout.rules, layout.supervision.stopping
+    missing = {
+        "remember_trains": "forgets a train whose track circuit drops out",
+        "flank_space": "overlooks a vehicle that stands foul, beyond a flank signal",
+    }
+    for rule, cause in missing.items():
+        if not getattr(rules, rule) and rule not in rules.model_fields_set:
+            fix = f"Write format = 2, or say what you want: [rules] {rule} = false"
+            yield layout.mistake(("format",), f"with format 1, the box {cause}", fix)
+    if "approach" in rules.model_fields_set and rules.approach < stopping_m:
+        cause = f"is too short to stop in, so the stopping distance of {stopping_m:g} m is used"
+        fix = "Leave it out, or lower `stopping` in [supervision]."
+        yield layout.mistake(("rules", "approach"), cause, fix)
 
 
 def _route_warnings(layout: Layout, route: Route, rivals: list[str]) -> Iterator[tuple[str, str]]:
@@ -87,7 +104,8 @@ def _route_warnings(layout: Layout, route: Route, rivals: list[str]) -> Iterator
             fix = f"Move {route.exit} back, or give it a shorter `overlap`."
             yield f"has room for only {found_m:g} m of its {wanted_m:g} m overlap", fix
     waiting = layout.in_rear(layout.signals[route.entry])[0].piece.section
-    if waiting in route.sections + route.overlap.sections:
+    flanks = route.flank, route.overlap.flank
+    if waiting in (*route.sections, *route.overlap.sections, *(s for f in flanks for s in f.space)):
         fix = "Add a signal or split that section."
         yield f"needs {waiting} clear, where a train waits for it", fix
 

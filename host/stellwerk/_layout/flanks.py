@@ -3,24 +3,34 @@
 from collections.abc import Iterator
 
 from stellwerk._layout.model import OTHER_LIE, Layout, Lie, Passage, Signal
-from stellwerk._layout.moves import Move
+from stellwerk._layout.moves import Move, Run
 
 
 class Flanks:
-    """`legs` are the ways out of the move's pieces that it does not take, each with its step."""
+    """`legs` are the ways out of the move's pieces that it does not take, each with its step.
 
-    def __init__(self, layout: Layout, move: Move) -> None:
+    Given one of the move's overlaps, they are that overlap's.
+    """
+
+    def __init__(self, layout: Layout, move: Move, overlap: Run | None = None) -> None:
         self._layout = layout
-        ways = move.path.ways
+        ways = move.path.ways + (overlap.ways if overlap else ())
+        is_wanted = layout.rules.overlap_flanks if overlap else layout.rules.flank
         self._used = {(way.piece, joint) for way in ways for joint in (way.start, way.end)}
-        self._own = {way.piece for run in (move.path, *move.overlaps[:1]) for way in run.ways}
+        self._own = {
+            way.piece
+            for run in (move.path, *([overlap] if overlap else move.overlaps[:1]))
+            for way in run.ways
+        }
         self.legs = [
             (step, leg)
-            for step, way in move.path.steps
+            for step, way in (overlap or move.path).steps
             for leg in way.piece.passages
-            if layout.rules.flank and (leg.piece, leg.end) not in self._used
+            if is_wanted and (leg.piece, leg.end) not in self._used
         ]
         self._everywhere = set(self._outwards([leg for _, leg in self.legs], past_points=True))
+        if overlap and is_wanted:
+            self._everywhere |= Flanks(layout, move)._everywhere
 
     def signal_at(self, way: Passage) -> Signal | None:
         """One at the far end of this way, that faces the move."""
@@ -51,6 +61,12 @@ class Flanks:
     def first_signals(self) -> set[str]:
         ways = self._outwards([leg for _, leg in self.legs], past_points=False)
         return {signal.name for way in ways if (signal := self.signal_at(way))}
+
+    def first_space(self) -> list[str]:
+        """The sections that lie just before those signals, if they must be clear."""
+        ways = self._outwards([leg for _, leg in self.legs], past_points=False)
+        sections = {way.piece.section for way in ways if self.signal_at(way)}
+        return sorted(sections) if self._layout.rules.flank_space else []
 
     def _outwards(self, legs: list[Passage], *, past_points: bool) -> Iterator[Passage]:
         pending, seen = list(legs), set(legs)

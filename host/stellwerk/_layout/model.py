@@ -185,6 +185,11 @@ class Layout:
         return frozenset(piece.section for piece in self.pieces.values() if piece.kind != "track")
 
     @property
+    def approach_m(self) -> float:
+        """How far in rear of a signal a train may be unable to stop at it."""
+        return max(self.rules.approach, self.supervision.stopping)
+
+    @property
     def unchecked(self) -> list[str]:
         """Points declared without detection and signals declared without proving."""
         points = [name for name, piece in self.points.items() if not piece.detection]

@@ -1,10 +1,10 @@
 """Every move from a signal to the next, found by walking the track. It is for checkers.
 
-Nothing here is shared with the code that derives the control table.
+It shares only the layout with the code that derives the control table, and checks even that.
 """
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
@@ -56,15 +56,69 @@ def moves_of(layout: Layout) -> dict[str, Move]:
 
 
 def approach_to(layout: Layout, signal: Signal) -> list[str]:
-    """The sections that begin within the layout's `approach` in rear."""
+    """The sections that begin within stopping distance in rear, or this side of a distant."""
+    first = _ways_back(layout, signal)
     left_m: dict[Passage, float] = {}
-    pending = [(way, layout.rules.approach) for way in layout.in_rear(signal)]
+    pending = [(way, max(layout.rules.approach, layout.supervision.stopping)) for way in first]
     while pending:
         way, wanted_m = pending.pop()
         if wanted_m > left_m.get(way, 1e-6):
             left_m[way] = wanted_m
             pending += [(on, wanted_m - way.piece.length_m) for on in layout.onward(way)]
-    return list(dict.fromkeys(way.piece.section for way in left_m))
+    ways = [*left_m, *_back_to_distants(layout, signal, first)]
+    return list(dict.fromkeys(way.piece.section for way in ways))
+
+
+def _ways_back(layout: Layout, signal: Signal) -> list[Passage]:
+    behind = [piece for piece in layout.joints[signal.joint] if piece.name != signal.into]
+    return [way for piece in behind for way in piece.passages if way.start == signal.joint]
+
+
+def _back_to_distants(layout: Layout, signal: Signal, first: list[Passage]) -> list[Passage]:
+    posts = {(s.joint, s.into) for s in layout.signals.values() if s.repeats == signal.name}
+    searched = dict.fromkeys(first if posts else ())
+    pending = list(searched)
+    while pending:
+        way = pending.pop()
+        further = () if layout.signal_before(way.back) else layout.onward(way)
+        pending += (on for on in further if on not in searched)
+        searched |= dict.fromkeys(further)
+    found = [way for way in searched if (way.end, way.piece.name) in posts]
+    for way in found:
+        nearer = (each.back for each in layout.onward(way.back))
+        found += [each for each in nearer if each in searched and each not in found]
+    return found
+
+
+def misreadings(layout: Layout) -> Iterator[str]:
+    """The control table and its checkers both ask the layout what joins what. This asks afresh."""
+    starting: dict[str, list[Passage]] = defaultdict(list)
+    for way in layout.passages():
+        starting[way.start].append(way)
+    posts = {(s.joint, s.into): s for s in layout.signals.values() if not s.repeats}
+    for way in layout.passages():
+        onward = tuple(on for on in starting[way.end] if on.piece is not way.piece)
+        after = posts.get((way.end, onward[0].piece.name)) if onward else None
+        told = layout.onward(way), layout.signal_after(way), layout.signal_before(way)
+        if told != (onward, after, posts.get((way.start, way.piece.name))):
+            yield f"the track is misread at joint {way.end} of {way.piece.name}"
+    for name, signal in layout.signals.items():
+        beyond = [way for way in starting[signal.joint] if way.piece.name == signal.into]
+        told_ways = list(layout.beyond(signal)), list(layout.in_rear(signal))
+        if told_ways != (beyond, _ways_back(layout, signal)):
+            yield f"the track is misread at signal {name}"
+
+
+def opposing_entries(moves: Iterable[Move]) -> dict[Move, list[Signal]]:
+    """For each move, the signals from which another runs over some of it the other way."""
+    entries: dict[tuple[str, str, str], dict[Signal, None]] = defaultdict(dict)
+    for move in (moves := list(moves)):
+        for way in move.path.ways:
+            entries[way.piece.name, way.end, way.start][move.entry] = None
+    return {
+        move: list({s: 0 for w in move.path.ways for s in entries[w.piece.name, w.start, w.end]})
+        for move in moves
+    }
 
 
 def _walk(layout: Layout) -> Iterator[Move]:

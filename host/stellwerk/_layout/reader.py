@@ -28,6 +28,11 @@ def read_layout(path: Path) -> Layout:
     given = {word: top[word] for word in schema.Heading.model_fields if word in top}
     heading = file.validate(schema.Heading, (), given) or schema.Heading(format=schema.FORMAT)
     rules = file.validate(schema.Rules, ("rules",), top.get("rules", {})) or schema.Rules()
+    if heading.format == 1:
+        unsaid = set(schema.FORMAT_2_RULES) - rules.model_fields_set
+        rules = rules.model_construct(
+            rules.model_fields_set, **dict(rules) | dict.fromkeys(unsaid, False)
+        )
     timing = file.validate(schema.Timing, ("timing",), top.get("timing", {})) or schema.Timing()
 
     tables = {kind: _named(file, top, kind) for kind in _PIECE_KEYS}

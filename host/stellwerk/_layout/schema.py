@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 from stellwerk._layout.supervision import BaliseKeys, Supervision
 from stellwerk._toml import Table
 
-FORMAT = 1
+FORMAT = 2
+# These are on from format 2, and off before it.
+FORMAT_2_RULES = ("remember_trains", "flank_space")
 MAX_PIECES = 4000
 MAX_SIGNALS = 1000
 MAX_YARDS = 32
@@ -132,6 +134,10 @@ class Rules(Table):
     overlap: Annotated[float, _metres("the overlap beyond each signal")] = 0
     approach: Annotated[float, _metres("the approach in rear of each signal")] = 569
     air_switch: Annotated[bool, _switch("whether an input reports the air pressure")] = False
+    power_input: Annotated[bool, _switch("whether an input reports track power")] = False
+    overlap_flanks: Annotated[bool, _switch("whether overlaps get flank protection")] = False
+    remember_trains: Annotated[bool, _switch("whether a train that vanishes is remembered")] = True
+    flank_space: Annotated[bool, _switch("whether track up to a flank signal must be clear")] = True
 
 
 class Timing(Table):

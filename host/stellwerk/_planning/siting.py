@@ -1,4 +1,4 @@
-"""Finds signals that stand too close together to stop between (Schima's sections 21 and 22)."""
+"""Finds signals too close together, and times too short, to stop in (Schima's §21 and §22)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,10 +15,8 @@ _MOST_WAYS = 4000
 
 
 def siting_warnings(control: ControlTable, classes: dict[str, TrainClass]) -> Iterator[Mistake]:
-    """Of a layout with classes of its own, only those are judged."""
     layout = control.layout
-    own = {name: kind for name, kind in classes.items() if kind is not CLASSES.get(name)}
-    judges = {name: _Judge(layout, kind) for name, kind in (own or classes).items()}
+    judges = _judges(layout, classes)
     told = set()
     for first, second, path in _spans(control):
         worst = max((*judge.excess(first, path), name) for name, judge in judges.items())
@@ -35,6 +33,30 @@ def siting_warnings(control: ControlTable, classes: dict[str, TrainClass]) -> It
             yield layout.mistake(
                 ("signal", first.name), cause, fix if safe_kmh else "Move them apart."
             )
+
+
+def time_warnings(layout: Layout, classes: dict[str, TrainClass]) -> Iterator[Mistake]:
+    """A timed release, and the start-up hold, count on every train having stopped."""
+    stops = [
+        (*judge.stop_for(signal), name, signal.name)
+        for name, judge in _judges(layout, classes).items()
+        for signal in layout.main_signals.values()
+    ]
+    seconds, speed_mps, name, signal = max(stops, default=(0, 0, "", ""))
+    for key in ("release_s", "startup_s"):
+        if (given_s := getattr(layout.timing, key)) is not None and given_s < seconds:
+            cause = (
+                f"{given_s:g} s is too short to stop in: class {name} takes {seconds:.0f} s "
+                f"from {speed_mps / KMH:.0f} km/h at signal {signal}, on wet rail"
+            )
+            fix = f"Write {key} = {math.ceil(seconds)} in [timing], or lower the speed."
+            yield layout.mistake(("timing", key), cause, fix)
+
+
+def _judges(layout: Layout, classes: dict[str, TrainClass]) -> dict[str, "_Judge"]:
+    """Of a layout with classes of its own, only those are judged."""
+    own = {name: kind for name, kind in classes.items() if kind is not CLASSES.get(name)}
+    return {name: _Judge(layout, kind) for name, kind in (own or classes).items()}
 
 
 def _spans(control: ControlTable) -> Iterator[tuple[Signal, str, Sequence[Passage]]]:
@@ -64,16 +86,28 @@ class _Judge:
 
     def excess(self, signal: Signal, path: Sequence[Passage]) -> tuple[float, float]:
         """By how much a train may be too fast at the signal, and its speed there."""
-        stock, to_stop, to_obey = self._stock, 0.0, math.inf
+        to_stop, to_obey = 0.0, math.inf
         for way in reversed(path):
-            slowing = stock.brake_mps2(self._rules.wet) + stock.resistance_mps2
-            slowing += stock.slope_gravity * way.gradient_per_mille / 1000
-            gained = 2 * slowing * way.piece.length_m
+            gained = 2 * self._slowing_mps2(way) * way.piece.length_m
             to_stop = max(to_stop + gained, 0)
             to_obey = min(max(to_obey + gained, 0), self._limit_mps(way) ** 2)
         in_rear_mps = max(self._limit_mps(way.back) for way in self._layout.in_rear(signal))
         speed_mps = min(math.sqrt(to_obey), in_rear_mps)
         return speed_mps - math.sqrt(to_stop), speed_mps
+
+    def stop_for(self, signal: Signal) -> tuple[float, float]:
+        """The seconds to stop from the highest speed just in rear of it, and that speed."""
+        found = [(0.0, 0.0)]
+        for way in (each.back for each in self._layout.in_rear(signal)):
+            speed_mps, slowing_mps2 = self._limit_mps(way), self._slowing_mps2(way)
+            if speed_mps and slowing_mps2 > 0:
+                found.append((self._stock.brake_delay_s + speed_mps / slowing_mps2, speed_mps))
+        return max(found)
+
+    def _slowing_mps2(self, way: Passage) -> float:
+        stock = self._stock
+        level_mps2 = stock.brake_mps2(self._rules.wet) + stock.resistance_mps2
+        return level_mps2 + stock.slope_gravity * way.gradient_per_mille / 1000
 
     def _limit_mps(self, way: Passage) -> float:
         if way not in self._limits:

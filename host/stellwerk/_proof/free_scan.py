@@ -1,6 +1,5 @@
 """Runs the firmware's `scan` on a layout's tables, with everything else free."""
 
-from array import array
 from collections.abc import Callable, Iterator
 
 from stellwerk._box.tables import BoxTables
@@ -13,9 +12,11 @@ from stellwerk._proof.symbolic.words import Word, Words, bounds
 from stellwerk_fw.box.unit import LONGEST_SCAN_MS
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import STATE, Element, Remembered
 
+# In place of a route, it labels what is merged in the search ahead of strays.
+STRAYS = -1
 _BYTE = 8
-_FLAG_BITS = 13
 # These are written afresh in each scan before they are read, or only ever compared.
 _ADDRESS_BITS = 18
 
@@ -26,30 +27,36 @@ class Widths:
     def __init__(self, tables: BoxTables) -> None:
         numbers, control, timing = tables.numbering, tables.control, tables.control.layout.timing
         longest_s = max(
-            *(timing.clear_s, timing.throw_s, timing.signal_s, timing.release_s, timing.hold_s),
+            *(timing.clear_s + timing.release_s, timing.throw_s, timing.signal_s, timing.hold_s),
+            *(yard.quickest_ms / 1000 for yard in control.layout.yards.values()),
             timing.trail_ms / 1000,
         )
-        timer = round(1000 * longest_s + 4 * LONGEST_SCAN_MS).bit_length()
-        self.bits = [_FLAG_BITS, timer, _ADDRESS_BITS, _ADDRESS_BITS] * numbers.elements
-        for name, number in numbers.yards.items():
-            trap_ms = control.layout.yards[name].quickest_ms + 4 * LONGEST_SCAN_MS
-            self.bits[number * codes.ROW + e.Yard.timer_ms.place] = max(timer, trap_ms.bit_length())
-        for stretch in range(numbers.first_stretch, numbers.first_route):
-            self.bits[stretch * codes.ROW + e.Stretch.emergency_timer_ms.place] = timer
+        self._timer = round(1000 * longest_s + 4 * LONGEST_SCAN_MS).bit_length()
+        self.bits = [0] * (numbers.elements * codes.ROW)
+        for kind, numbered in (
+            (e.SignalBox, {"": codes.BOX}),
+            (e.Yard, numbers.yards),
+            (e.Section, numbers.sections),
+            (e.Points, numbers.points),
+            (e.Signal, numbers.signals),
+        ):
+            for number in numbered.values():
+                self._row(kind, number, {})
         for name, number in numbers.routes.items():
             route = control.routes[name]
             count, choices = len(route.sections).bit_length(), len(route.overlaps).bit_length()
             creep_s = sum(way.piece.length_m for way in route.path) / 5 + 1
-            for place, bits in {
-                e.Route.overlap_timer_ms.place: round(
-                    1000 * (timing.overlap_s + creep_s + 2)
-                ).bit_length(),
-                e.Route.passed.place: count,
-                e.Route.released.place: count,
-                e.Route.held_overlap.place: choices,
-                e.Route.asked_overlap.place: choices,
-            }.items():
-                self.bits[number * codes.ROW + place] = bits
+            overlap_ms = round(1000 * (timing.overlap_s + creep_s + 2)) if choices else 0
+            own = {"overlap_timer_ms": overlap_ms.bit_length(), "passed": count, "released": count}
+            self._row(e.Route, number, own | {"held_overlap": choices, "asked_overlap": choices})
+
+    def _row(self, kind: type[Element], number: int, own: dict[str, int]) -> None:
+        for name, field in kind.fields.items():
+            if field.array == STATE:
+                usual = self._timer if name.endswith("_ms") else field.mask.bit_length()
+                bits = own.get(name, _ADDRESS_BITS if isinstance(field, Remembered) else usual)
+                at = number * codes.ROW + field.place
+                self.bits[at] = max(self.bits[at], bits)
 
     def claims(self, step: Step, element: int, rows: int = 1) -> Iterator[Claim]:
         for at in range(element * codes.ROW, (element + rows) * codes.ROW):
@@ -76,7 +83,7 @@ def stored_state(words: Words, tables: BoxTables) -> Array:
             words.free_word(_BYTE), e.Points.trailed.mask | e.Points.unproved.mask
         )
         state[number * codes.ROW + e.Points.flags.place] = latches
-    table = array("H", tables.data)
+    table = tables.words
     for row in (number * codes.ROW for number in numbers.routes.values()):
         if table[row + e.Route.kind.place] & e.Route.standing.mask:
             state[row + e.Route.flags.place] = words.choice(
@@ -100,7 +107,7 @@ def free_scan(
     def free_bytes(count: int) -> Array:
         return [words.free_word(_BYTE) for _ in range(count)]
 
-    outputs: Array = [0] * numbers.first_stretch if is_first else free_bytes(numbers.first_stretch)
+    outputs: Array = [0] * numbers.wired if is_first else free_bytes(numbers.wired)
     elapsed = words.free_word(LONGEST_SCAN_MS.bit_length())
     step = Step(
         words,
@@ -109,7 +116,7 @@ def free_scan(
         is_first,
         before=State(words, before, outputs),
         after=State(words, list(before), list(outputs)),
-        inputs=free_bytes(numbers.first_stretch),
+        inputs=free_bytes(numbers.wired),
         elapsed=elapsed,
         command=words.free_word(_BYTE),
         element=words.free_word(2 * _BYTE),
@@ -117,6 +124,9 @@ def free_scan(
 
     def on_command(*_: object) -> None:
         step.middle, machine.is_command = State(words, list(step.after.cells), outputs), True
+
+    def on_strays(*_: object) -> None:
+        step.at_strays = State(words, list(map(machine.load, step.after.cells)), outputs)
 
     def on_last_check(caller: Frame, _: Truth) -> None:
         if step.is_unopposed == FALSE:
@@ -127,10 +137,12 @@ def free_scan(
 
     machine.state, machine.on_route = step.after.cells, on_route
     machine.on_call = {"_obey": on_command, "_refuse_route": on_last_check, "_take": on_take}
+    machine.on_call["_find_reach_of_strays"] = on_strays
+    machine.labels = {"_find_reach_of_strays": STRAYS}
     if not (scan := source.function("stellwerk_fw.rules.scan", "scan")):
         raise SubsetError("the firmware has no scan")
     report: Array = [0] * numbers.elements
-    table: Array = [*array("H", tables.data)]
+    table: Array = [*tables.words]
     inputs, unwritten = list(step.inputs), list(table)
     reason = Executor(source, machine).run(
         scan,

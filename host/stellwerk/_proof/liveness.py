@@ -30,12 +30,12 @@ class _SoundBox:
     def __init__(self, tables: BoxTables) -> None:
         self._numbers, timing = tables.numbering, tables.control.layout.timing
         self._scan = staged_rules(tables.uses).scan
-        self._table = array("H", tables.data)
+        self._table = tables.words
         self._elapsed_ms = round(
             1000 * (timing.hold_s + timing.clear_s + timing.throw_s + timing.signal_s)
         )
         self.state = array("i", [0] * (self._numbers.elements * codes.ROW))
-        self.outputs = bytearray(self._numbers.first_stretch)
+        self.outputs = bytearray(self._numbers.wired)
 
     def settle(self, signal: int = 0) -> bool:
         for _ in range(_SCANS):
@@ -46,8 +46,8 @@ class _SoundBox:
 
     def scan(self, command: int, element: int) -> None:
         numbers, outputs = self._numbers, self.outputs
-        inputs = bytearray([codes.TRACK_CLEAR] * numbers.first_stretch)
-        inputs[codes.BOX] = codes.AIR_OK
+        inputs = bytearray([codes.TRACK_CLEAR] * numbers.wired)
+        inputs[codes.BOX] = codes.AIR_OK | codes.TRACK_POWER
         for number in numbers.points.values():
             inputs[number] = outputs[number] & codes.BOTH or codes.NORMAL
         for number in numbers.signals.values():

@@ -15,11 +15,12 @@ from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Bits, Field, Flag
 
-# Claims that are not among the six properties.
+# Claims that are not among the properties.
 LEMMA = -1
 INVARIANT = 0
 # The property of a layout that has yards.
 YARD = 8
+TRAINS = 9
 
 
 class Claim(NamedTuple):
@@ -63,6 +64,10 @@ class State:
     def proceeds(self, signal: int) -> Truth:
         return -self._words.equal(self.outputs[signal], 0)
 
+    def holds(self, points: int) -> Truth:
+        holders = e.Points.holder, e.Points.overlap_holder
+        return self._words.some(self.has(points, holder) for holder in holders)
+
     def locks(self, route: int, step: int) -> Truth:
         is_kept = self._words.at_most(self.word(route, e.Route.released), step)
         return self._words.both(self.flag(route, e.Route.held), is_kept)
@@ -71,7 +76,8 @@ class State:
 @dataclass
 class Step:
     """`middle` is the state as the command finds it, `is_unopposed` that no held route stands in
-    its way, and `taken` whether it takes each route. Only lemmas use those three.
+    its way, `taken` whether it takes each route, and `at_strays` the state as the search ahead of
+    strays finds it. Only lemmas use those four.
     """
 
     words: Words
@@ -85,8 +91,10 @@ class Step:
     command: Word
     element: Word
     middle: State | None = None
+    at_strays: State | None = None
     is_unopposed: Truth = FALSE
     taken: dict[int, Truth] = field(default_factory=dict)
+    _occupied: dict[str, Truth] = field(default_factory=dict)
 
     def asks(self, command: int, element: int) -> Truth:
         words = self.words
@@ -98,10 +106,36 @@ class Step:
     def reads_clear(self, section: str) -> Truth:
         return self.words.any_of(self.inputs[self.numbers.sections[section]], codes.TRACK_CLEAR)
 
+    def reads_occupied(self, section: str) -> Truth:
+        return self.words.both(-self.reads_clear(section), -self.is_dead())
+
+    def is_dead(self) -> Truth:
+        """The track has no power, or has not had it for long enough."""
+        has_input = self.layout.rules.power_input
+        return self.after.flag(codes.BOX, e.SignalBox.track_is_dead) if has_input else FALSE
+
     def is_occupied(self, section: str) -> Truth:
         """It reads so now, or has not yet read clear for long enough."""
-        flag = self.after.flag(self.numbers.sections[section], e.Section.occupied)
-        return self.words.either(-self.reads_clear(section), flag)
+        if section not in self._occupied:
+            flag = self.after.flag(self.numbers.sections[section], e.Section.occupied)
+            self._occupied[section] = self.words.either(self.reads_occupied(section), flag)
+        return self._occupied[section]
+
+    def has_just_cleared(self, section: str) -> Truth:
+        was = self.before.flag(self.numbers.sections[section], e.Section.occupied)
+        return self.words.both(was, -self.is_occupied(section))
+
+    def is_release_due(self, section: str) -> Truth:
+        """An emergency release of the section has run its time."""
+        number, release_s = self.numbers.sections[section], self.layout.timing.release_s
+        has_run = self.runs_out(number, e.Section.release_timer_ms, release_s)
+        return self.words.both(self.before.flag(number, e.Section.releasing), has_run)
+
+    def has_failed(self, signal: str) -> Truth:
+        return self.after.flag(self.numbers.signals[signal], e.Signal.failed)
+
+    def shows(self, signal: str, lamp: int) -> Truth:
+        return self.words.any_of(self.after.outputs[self.numbers.signals[signal]], lamp)
 
     def contacts(self, points: str) -> Word:
         return self.words.bit_and(self.inputs[self.numbers.points[points]], codes.BOTH)
@@ -130,15 +164,17 @@ class Step:
         return self.words.at_most(round(1000 * seconds), self.before.word(element, word))
 
     def runs_out(self, element: int, word: Field[Any], seconds: float) -> Truth:
-        total = self.words.add(self.before.word(element, word), self.elapsed)
-        return self.words.less(round(1000 * seconds), total)
+        return self.words.less(round(1000 * seconds), self.total(element, word))
+
+    def total(self, element: int, word: Field[Any]) -> Word:
+        """What a timer comes to if it runs in this scan."""
+        return self.words.add(self.before.word(element, word), self.elapsed)
 
     def is_unchanged(self, element: int, word: Field[Any]) -> Truth:
         return self.words.equal(self.after.word(element, word), self.before.word(element, word))
 
     def gains_elapsed(self, element: int, word: Field[Any]) -> Truth:
-        total = self.words.add(self.before.word(element, word), self.elapsed)
-        return self.words.equal(self.after.word(element, word), total)
+        return self.words.equal(self.after.word(element, word), self.total(element, word))
 
     def keeps_time(self, element: int, word: Field[Any]) -> Truth:
         """A timer is cleared, stands still, or gains just what has passed."""

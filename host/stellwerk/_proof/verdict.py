@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stellwerk._box.tables import BoxTables
-from stellwerk._proof.claims.subjects import Survey
 from stellwerk._proof.induction import Gap, Induction, Progress
 from stellwerk._proof.liveness import routes_tried
-from stellwerk._proof.step import INVARIANT, YARD
+from stellwerk._proof.step import INVARIANT, TRAINS, YARD
+from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proof.witness.search import Witness, find_witness
+from stellwerk._proof.witness.wrecks import find_wreck
 from stellwerk._scenario.words import quoted
 
 _PROPERTIES = {
@@ -23,13 +24,8 @@ _PROPERTIES = {
     7: "Every route's signal can clear",
     YARD: "Cuts run singly, obey a hold order and clear a crossing before it is signalled; "
     "a retarder opens only for one that is slow and has a free way",
+    TRAINS: "No trains collide or derail",
 }
-ASSUMPTIONS = (
-    "The layout file describes the real track, and each wire goes where the wiring sheet says.",
-    "An input that reads clear, detected or at stop tells the truth, and outputs are obeyed.",
-    "MicroPython runs the logic as written, and hands it the true time since the last scan.",
-    "The drivers, the radio, the store and the onboard unit are tested, but not proved.",
-)
 _CAN_CLEAR = 7
 _SEARCH_S = 60
 
@@ -65,21 +61,26 @@ def prove(
     source: Source | None = None,
 ) -> Verdict:
     began, verdict, survey = time.monotonic(), Verdict(), Survey(tables)
-    verdict.doubts += (f"the track has no move for route {name}" for name in survey.strangers)
+    verdict.doubts += survey.doubts
     induction = Induction(source or staged_for(tables.uses), survey, began + limit_s, progress)
     try:
-        induction.run()
+        if not survey.doubts:  # or the claims themselves would be wrong
+            induction.run()
     except SubsetError as error:
         verdict.doubts.append(f"the firmware cannot be read: {error}")
     except TimeoutError:
         verdict.doubts.append(f"the time limit of {limit_s:g} s ran out")
+    except ChildProcessError:
+        verdict.doubts.append("a process of the proof was killed, perhaps for want of memory")
     verdict.claims = induction.counts | {_CAN_CLEAR: len(tables.control.routes)}
     verdict.doubts += map(_doubt, induction.gaps)
     if induction.gaps:
         progress("Looking for a scenario", 1)
         gaps = sorted(induction.gaps, key=lambda gap: gap.claim.number == INVARIANT)
         deadline = min(time.monotonic() + _SEARCH_S, began + limit_s)
-        verdict.witness = find_witness(survey, [gap.key for gap in gaps], deadline)
+        wrecking = [gap.key for gap in gaps if gap.claim.number == TRAINS]
+        verdict.witness = find_wreck(survey, wrecking, (time.monotonic() + deadline) / 2)
+        verdict.witness = verdict.witness or find_witness(survey, [g.key for g in gaps], deadline)
     elif not verdict.doubts:
         verdict.witness = _route_that_never_clears(tables, progress)
     verdict.seconds = time.monotonic() - began

@@ -82,6 +82,16 @@ class Rig:
         self.railway.obey(bytes(len(self.status.outputs)))
         self._boot()
 
+    def lift_off(self, train: str) -> None:
+        """A box that remembers trains is told first, or it would take this one for lost."""
+        ways = self.railway.trains[train].body.ways if self.layout.rules.remember_trains else ()
+        sections = dict.fromkeys(way.piece.section for way in ways)
+        self.fleet.remove(train)
+        for section in sections:
+            self.command(Command("lift", section))
+        self.tell("train", f"train {train} is lifted off")
+        self.react()
+
     def start_trace(self) -> None:
         self.trace = [Moment(self.now_ms, self._inputs, self.status.outputs, self.status.report)]
 

@@ -16,6 +16,7 @@ COMMANDS = (
         "Reset trailed points; let a cut go",
         lambda name: Command("reset", name),
     ),
+    Form("lift SECTION", "Say that its stock will be lifted off", lambda s: Command("lift", s)),
     Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
     Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
 )
@@ -46,9 +47,23 @@ def _air(rig: Rig, pressure: str) -> None:
     rig.react()
 
 
+def _track_power(rig: Rig, state: str) -> None:
+    rig.tell("fault", f"the track's power is {state}")
+    rig.railway.set_power(on=state == "on")
+    rig.react()
+
+
+def _detector(rig: Rig, section: str, state: str) -> None:
+    rig.tell("fault", f"the detector of {section} is {state}")
+    rig.railway.set_detector(section, works=state == "ok")
+    rig.react()
+
+
 ACTIONS = (
     Form("occupy SECTION", "Shunt a track circuit", lambda rig, name: _shunt(rig, name, on=True)),
     Form("vacate SECTION", "Lift that shunt", lambda rig, name: _shunt(rig, name, on=False)),
+    Form("detector SECTION blind|ok", "While it is blind, it reads clear", _detector),
+    Form("track-power off|on", "While it is off, every detector reads clear", _track_power),
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
     Form("jam POINTS|SIGNAL", "Points do not close; a signal does not prove stop", _jam),
     Form("mend POINTS|SIGNAL", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)),

@@ -38,7 +38,7 @@ def _route(rig: Rig, name: str, wanted: str) -> Verdict:
 
 def _section(rig: Rig, name: str, wanted: str) -> Verdict:
     state = rig.status.section(name)
-    return state == wanted, f"section {name} is {state}"
+    return state == wanted or (state, wanted) == ("lost", "occupied"), f"section {name} is {state}"
 
 
 def _blades(rig: Rig, name: str, wanted: str) -> Verdict:
@@ -122,7 +122,7 @@ CLAIMS = (
         "points POINTS normal|reverse|moving|failed|trailed|unproved", "The box's report", _points
     ),
     Form("route ROUTE held|free", "The box's report", _route),
-    Form("section SECTION occupied|locked|free", "The box's report", _section),
+    Form("section SECTION occupied|lost|locked|free", "The box's report", _section),
     Form("blades POINTS normal|reverse", "The railway", _blades),
     Form("train TRAIN on PIECE", "Where its head is", _of_train(_on)),
     Form("train TRAIN stopped", "The railway", _of_train(_below)),

@@ -99,9 +99,7 @@ def _change_ends(rig: Rig, name: str) -> None:
 
 def _remove(rig: Rig, name: str) -> None:
     _train(rig, name, may_be_cut=True)
-    rig.fleet.remove(name)
-    rig.tell("train", f"train {name} is lifted off")
-    rig.react()
+    rig.lift_off(name)
 
 
 def _rail(rig: Rig, condition: str, undeclared: str = "") -> None:

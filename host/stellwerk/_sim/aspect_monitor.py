@@ -39,15 +39,18 @@ def _objections(track: Track, signal: Signal, led_onto: dict[str, str]) -> Itera
         yield "it promises a clear run where the train must stop"
     if bool(lamps & DIVERGING) != any(passage.lie == "reverse" for passage in path):
         yield "it misleads about reversed points"
-    if exit_signal:
-        yield from _overlap_obstacles(track, exit_signal, path)
+    overlap = list(_overlap(track, exit_signal, path)) if exit_signal else []
+    for passage in overlap:
+        yield from (f"{cause}, in its overlap" for cause in _obstacles(track, passage))
     if layout.rules.flank:
-        yield from _Flanks(track, path).threats()
+        yield from _Flanks(track, path, path).threats()
+    if layout.rules.overlap_flanks:
+        yield from _Flanks(track, path, overlap).threats()
 
 
 def _obstacles(track: Track, passage: Passage) -> Iterator[str]:
     piece = passage.piece
-    if piece.section in track.occupied:
+    if track.is_seen_on(piece.section):
         yield f"section {piece.section} is occupied"
     if passage.lie and not _rests(track, piece.name, passage.lie):
         yield f"points {piece.name} do not lie for the train"
@@ -58,7 +61,7 @@ def _rests(track: Track, points: str, lie: Lie) -> bool:
     return machine.lie == lie and not machine.is_moving
 
 
-def _overlap_obstacles(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator[str]:
+def _overlap(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator[Passage]:
     length_m = 0.0
     taken = {passage.piece for passage in path}
     for passage in track.follow(track.layout.beyond(exit_signal)):
@@ -67,18 +70,19 @@ def _overlap_obstacles(track: Track, exit_signal: Signal, path: list[Passage]) -
             passage.piece in taken and not track.is_set_for(passage)
         ):
             return
-        yield from (f"{cause}, in its overlap" for cause in _obstacles(track, passage))
+        yield passage
         taken.add(passage.piece)
         length_m += passage.piece.length_m
 
 
 class _Flanks:
-    """Looks outwards from a path, the way that a stray vehicle would come in."""
+    """Looks outwards from a path or its overlap, the way that a stray vehicle would come in."""
 
-    def __init__(self, track: Track, path: list[Passage]) -> None:
+    def __init__(self, track: Track, path: list[Passage], protected: list[Passage]) -> None:
         self._track = track
-        self._path = path
-        self._used = {(p.piece, joint) for p in path for joint in (p.start, p.end)}
+        self._path, self._protected = path, protected
+        self._used = {(p.piece, joint) for p in path + protected for joint in (p.start, p.end)}
+        self._came_from: dict[Passage, Passage] = {}
 
     def threats(self) -> Iterator[str]:
         layout = self._track.layout
@@ -86,15 +90,24 @@ class _Flanks:
             signal = layout.signal_before(passage.back)
             if signal and not self._track.heads[signal.name].at_stop:
                 yield f"signal {signal.name} on its flank is not at stop"
+            if signal and layout.rules.flank_space:
+                yield from self._standing_foul(passage)
             heel = None if signal else self._heel_after(passage)
             if heel and not self._turns_away(heel) and not self._is_excused(heel):
                 yield f"points {heel.piece.name} on its flank do not lead away"
+
+    def _standing_foul(self, last: Passage) -> Iterator[str]:
+        passage: Passage | None = last
+        while passage:
+            if self._track.is_seen_on(passage.piece.section):
+                yield f"a vehicle stands foul on {passage.piece.section}"
+            passage = self._came_from.get(passage)
 
     def _outwards(self, *, stop_at_points: bool) -> Iterator[Passage]:
         layout = self._track.layout
         pending = [
             leg
-            for p in self._path
+            for p in self._protected
             for leg in p.piece.passages
             if (p.piece, leg.end) not in self._used
         ]
@@ -111,6 +124,8 @@ class _Flanks:
                 if way not in seen and (way.piece, way.start) not in self._used:
                     seen.add(way)
                     pending.append(way)
+                    if stop_at_points:
+                        self._came_from[way] = passage
 
     def _heel_after(self, passage: Passage) -> Passage | None:
         """The next way, if it enters points by a leg, so that they could turn a vehicle away."""
@@ -126,6 +141,9 @@ class _Flanks:
         """Points may be wanted both ways, or by the path or its overlap."""
         legs = {way.lie for way in self._outwards(stop_at_points=False) if _same_side(way, heel)}
         sections = {passage.piece.section for passage in self._path} | self._overlap_sections()
+        if self._protected is not self._path:
+            route = _Flanks(self._track, self._path, self._path)
+            legs |= {w.lie for w in route._outwards(stop_at_points=False) if _same_side(w, heel)}
         return len(legs) == 2 or heel.piece.section in sections
 
     def _overlap_sections(self) -> set[str]:

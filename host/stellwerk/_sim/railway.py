@@ -37,8 +37,9 @@ class Railway:
         self._tell = tell
         self._air_ok = True
         self._shunted: set[str] = set()
+        self._deaf: set[str] = set()
         self._active: dict[PointMachine | SignalHead, None] = {}
-        self._outputs = bytes(wiring.first_stretch)
+        self._outputs = bytes(wiring.wired)
 
     @property
     def quiet_ms(self) -> int:
@@ -52,10 +53,14 @@ class Railway:
         """The box's inputs. Unchecked equipment has no wires, so it reads as broken."""
         self.changed = False
         wiring, track = self._wiring, self.track
-        inputs = bytearray(wiring.first_stretch)
+        inputs = bytearray(wiring.wired)
         inputs[codes.BOX] = codes.AIR_OK * self._air_ok
+        if self.layout.rules.power_input and track.has_power:
+            inputs[codes.BOX] |= codes.TRACK_POWER
+        detected = track.occupied - self._deaf if track.has_power else set()
+        track.unseen = (track.unseen & track.occupied) - detected
         for name, number in wiring.sections.items():
-            inputs[number] = codes.TRACK_CLEAR * (name not in track.occupied)
+            inputs[number] = codes.TRACK_CLEAR * (name not in detected)
         for name, piece in self.layout.points.items():
             inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * piece.detection
         for name, signal in self.layout.signals.items():
@@ -126,6 +131,17 @@ class Railway:
         (self._shunted.add if on else self._shunted.discard)(section)
         self._find_trains()
 
+    def is_shunted(self, section: str) -> bool:
+        return section in self._shunted
+
+    def set_detector(self, section: str, *, works: bool) -> None:
+        (self._deaf.discard if works else self._deaf.add)(section)
+        self.changed = True
+
+    def set_power(self, *, on: bool) -> None:
+        self.track.has_power = on
+        self.changed = True
+
     def set_air(self, *, ok: bool) -> None:
         self._air_ok = ok
         self.changed = True
@@ -157,7 +173,7 @@ class Railway:
         machine, valve = self.machine(name), _VALVES.get(wires)
         section = self.layout.points[name].section
         starts = valve not in (None, machine.valve, machine.lie)
-        if starts and section in self.track.occupied:
+        if starts and self.track.is_seen_on(section):
             self._object(
                 ViolationError("points moved", f"points {name} start to move under a vehicle")
             )
@@ -204,5 +220,7 @@ class Railway:
 
     def _find_trains(self) -> None:
         ways = (way for train in self.trains.values() for way in train.body.ways)
-        self.track.occupied = self._shunted | {way.piece.section for way in ways}
+        occupied = self._shunted | {way.piece.section for way in ways}
+        self.track.unseen |= occupied - self.track.occupied
+        self.track.occupied = occupied
         self.changed = True

@@ -29,10 +29,16 @@ class Track:
             for name, signal in layout.signals.items()
         }
         self.occupied: set[str] = set()
+        # Occupied, but with no way yet for a box to know it.
+        self.unseen: set[str] = set()
+        self.has_power = True
         self.released: set[str] = set()  # the yards whose retarders have current
         self.rail = self.declared_rail = "wet"
         self.rail_changed_ms = -FOR_EVER_MS
         self.dropped_ms: dict[str, int] = {}
+
+    def is_seen_on(self, section: str) -> bool:
+        return section in self.occupied and section not in self.unseen
 
     def is_set_for(self, passage: Passage) -> bool:
         return passage.lie is None or self.machines[passage.piece.name].lie == passage.lie

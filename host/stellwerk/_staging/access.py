@@ -3,16 +3,13 @@
 import ast
 from typing import Any, get_args
 
-from stellwerk._staging.layout_uses import KINDS, WIDE_SHIFT, is_left_out
-from stellwerk_fw.rules.elements import SignalBox
+from stellwerk._staging.layout_uses import KINDS
 from stellwerk_fw.rules.fields import (
     STATE,
     TABLE,
     Bits,
     Field,
     Flag,
-    Link,
-    List,
     Long,
     Record,
 )
@@ -37,22 +34,16 @@ def _plus(address: str, words: int) -> str:
     return str(words) if address == "0" else f"{address} + {words}" if words else address
 
 
-def followed(index: str, uses: int) -> str:
-    """The address that a word of the table leads to."""
-    is_narrow = is_left_out(SignalBox.link_shift, uses)
-    return f"table[{index}]" if is_narrow else f"(table[{index}] << {WIDE_SHIFT})"
-
-
 class Access:
-    def __init__(self, field: Field[Any], address: str, uses: int) -> None:
-        self.field, self.address, self._uses = field, address, uses
+    def __init__(self, field: Field[Any], address: str) -> None:
+        self.field, self.address = field, address
 
     def index(self, word: int = 0) -> str:
         field, address = self.field, self.address
         if field.array not in (TABLE, STATE):
             return f"{address} >> 2"
         if field.spill:
-            address = followed(_plus(address, field.spill), self._uses)
+            address = f"table[{_plus(address, field.spill)}]"
         return _plus(address, field.place + word)
 
     def cell(self, word: int = 0) -> str:
@@ -60,8 +51,6 @@ class Access:
 
     def read(self) -> str:
         field, cell = self.field, self.cell()
-        if isinstance(field, Link | List):
-            return followed(self.index(), self._uses)
         if isinstance(field, Long):
             return f"({cell} | {self.cell(1)} << 16)"
         if isinstance(field, Bits) and field.shift:
@@ -75,7 +64,7 @@ class Access:
             return f"{cell} = {value}"
         if isinstance(field, Bits):
             shifted = f"{value} << {field.shift}" if field.shift else value
-            return f"{cell} = {cell} & ~{mask} | {shifted}"
+            return f"{cell} = {cell} & ~{mask} | {shifted} & {mask}"
         assert isinstance(field, Flag)
         if value in ("0", "1"):
             # Viper makes longer code of `|=`.

@@ -2,14 +2,14 @@
 
 import ast
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stellwerk._staging.access import Access, kind_in, kind_named
 from stellwerk._staging.layout_uses import is_left_out
 from stellwerk._staging.rule_book import Rule, RuleBook
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules.elements import SignalBox
-from stellwerk_fw.rules.fields import Every, Flag, List, Path, Record
+from stellwerk_fw.rules.fields import Every, Field, Flag, List, Path, Record
 
 _SIGNS: dict[type, str] = {
     ast.Add: "+",
@@ -31,6 +31,7 @@ class Value(NamedTuple):
 
     text: str
     kind: type[Record] | None = None
+    is_list: bool = False
 
 
 def has_effect(text: str) -> bool:
@@ -49,13 +50,15 @@ class Expressions:
 
     def access(self, node: ast.Attribute) -> Access | None:
         """None if it is left out."""
-        address, kind = self.value(node.value)
-        if not kind or node.attr not in kind.fields:
-            raise self.rule.error(
-                node, f"{kind.__name__ if kind else 'a number'} has no such field"
-            )
-        field = kind.fields[node.attr]
-        return None if is_left_out(field, self.uses) else Access(field, address, self.uses)
+        address, field = self._declared(node)
+        return None if is_left_out(field, self.uses) else Access(field, address)
+
+    def _declared(self, node: ast.Attribute) -> tuple[str, Field[Any]]:
+        address, kind, is_list = self.value(node.value)
+        if not kind or is_list or node.attr not in kind.fields:
+            owner = "a list" if is_list else kind.__name__ if kind else "a number"
+            raise self.rule.error(node, f"{owner} has no such field")
+        return address, kind.fields[node.attr]
 
     def value(self, node: ast.expr) -> Value:
         match node:
@@ -78,6 +81,8 @@ class Expressions:
                 first, second = self.value(then), self.value(otherwise)
                 text = f"({first.text} if {condition} else {second.text})"
                 return Value(text, first.kind or second.kind)
+            case ast.BoolOp(_, operands) if any(self.value(each).kind for each in operands):
+                raise self.rule.error(node, "as a value, this would give a truth and no element")
             case ast.BoolOp() | ast.Compare() | ast.UnaryOp(ast.Not()):
                 return _as_number(self.condition(node))
             case ast.Call():
@@ -101,12 +106,15 @@ class Expressions:
                 raise self.rule.error(node, "staging offers one plain comparison at a time")
             case ast.Call() if inlined := self._inlined(node):
                 return inlined[0].condition(inlined[1])
-            case ast.Attribute() if access := self.access(node):
-                if isinstance(access.field, List):
-                    return f"table[{access.read()}]"
+            case ast.Attribute():
+                if not (access := self.access(node)):
+                    return "0"
                 if isinstance(access.field, Flag):
                     return access.read()
-        return self.value(node).text
+                if isinstance(access.field, List):
+                    return f"table[{access.read()}]"
+        value = self.value(node)
+        return f"table[{value.text}]" if value.is_list else value.text
 
     def call(self, node: ast.Call) -> str:
         return self._call_of(self.callee(node), [self.value(each).text for each in node.args])
@@ -127,13 +135,14 @@ class Expressions:
         return inner
 
     def _field(self, node: ast.Attribute) -> Value:
-        if not (access := self.access(node)):
-            return Value("0")
-        if isinstance(access.field, Path | Every):
+        field = self._declared(node)[1]
+        if isinstance(field, Path | Every) or (isinstance(field, List) and field.optional):
             raise self.rule.error(node, "a rule can only loop over this")
+        if not (access := self.access(node)):
+            return Value("0", kind_in(field))
         if isinstance(access.field, Flag):
             return _as_number(access.read())
-        return Value(access.read(), kind_in(access.field))
+        return Value(access.read(), kind_in(field), isinstance(field, List))
 
     def _inlined(self, node: ast.Call) -> tuple["Expressions", ast.expr] | None:
         """A rule that is one expression is written out in place, for calls are slow in viper."""

@@ -1,9 +1,11 @@
 """Which of the rule book's optional fields a layout uses. Its tables say so, a bit for each."""
 
+from array import array
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
+from stellwerk_fw.box.tables import WIDE_FORMAT
 from stellwerk_fw.rules import elements
 from stellwerk_fw.rules.fields import Field, Record
 
@@ -14,17 +16,23 @@ KINDS: dict[str, type[Record]] = {
 }
 _OPTIONAL = [field for kind in KINDS.values() for field in kind.fields.values() if field.optional]
 EVERYTHING = (1 << len(_OPTIONAL)) - 1
-# A table that is too long for 16-bit addresses starts each row at a multiple of four.
-WIDE_SHIFT = 2
+# Its table has 32-bit words.
+WIDE = EVERYTHING + 1
 
 
 def uses_of(fields: Collection[Field[Any]]) -> int:
     return sum(1 << bit for bit, field in enumerate(_OPTIONAL) if field in fields)
 
 
+def words_in(table: bytes) -> "array[int]":
+    return array("I" if table[0] == WIDE_FORMAT else "H", table)
+
+
 def uses_in(table: bytes) -> int:
-    start = 2 * elements.SignalBox.uses.place
-    return int.from_bytes(table[start : start + 4], "little")
+    if not table:
+        return 0
+    words, at = words_in(table), elements.SignalBox.uses.place
+    return words[at] | words[at + 1] << 16 | (WIDE if words[0] == WIDE_FORMAT else 0)
 
 
 def uses_among(files: Mapping[str, bytes]) -> int:

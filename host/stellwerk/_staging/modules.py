@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from functools import cache, reduce
 from pathlib import Path
 
-from stellwerk._staging.rule_book import FIRMWARE, PACKAGE
-from stellwerk._staging.rules import VIPER, staged_rules
+from stellwerk._staging.rule_book import FIRMWARE, PACKAGE, StagingError
+from stellwerk._staging.rules import VIPER, staged_rules, with_width
 
 _Edit = tuple[int, int, int, str]  # line, first column, end column, new text
 
@@ -27,7 +27,7 @@ def staged_module(module: str, uses: int, *, native: bool = True) -> str | None:
         text = staged_rules(uses).texts.get(module)
         return text if native or not text else text.replace(f"{VIPER}\n", "")
     path = FIRMWARE.parent / file_of(module)
-    return _staged_source(path, native=native) if path.is_file() else None
+    return with_width(_staged_source(path, native=native), uses) if path.is_file() else None
 
 
 def stage_firmware(folder: Path, uses: int, *, native: bool = True) -> None:
@@ -45,6 +45,8 @@ def _staged_source(path: Path, *, native: bool) -> str:
     tree = ast.parse(source)
     lines = source.splitlines()
     folded = _folded_names(tree, path)
+    for field in _misplaced_fields(tree, folded):
+        raise StagingError(f"{path}: {field} has moved, in or out of its row")
     edits = [*_constants(tree, folded), *(_viper_marks(tree, lines) if native else ())]
     for line, start, end, text in sorted(edits, reverse=True):
         lines[line - 1] = lines[line - 1][:start] + text.encode() + lines[line - 1][end:]
@@ -83,6 +85,18 @@ def _number(node: ast.AST, folded: dict[str, object]) -> int | None:
     first, *rest = ast.unparse(node).split(".")
     value = reduce(getattr, rest, folded[first]) if first in folded else None
     return value if type(value) is int else None
+
+
+def _misplaced_fields(tree: ast.Module, folded: dict[str, object]) -> set[str]:
+    """Those that are read as if they lay in their row, though they spill; or the reverse."""
+    texts = {ast.unparse(node) for node in ast.walk(tree) if _number(node, folded) is not None}
+    fields = {text.removesuffix(".place") for text in texts if text.endswith(".place")}
+    return {
+        field
+        for field in fields
+        if bool(_number(ast.parse(f"{field}.spill", mode="eval").body, folded))
+        != (f"{field}.spill" in texts)
+    }
 
 
 def _constants(node: ast.AST, folded: dict[str, object]) -> Iterator[_Edit]:

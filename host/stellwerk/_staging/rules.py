@@ -3,13 +3,14 @@
 import ast
 import re
 from collections import defaultdict
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from stellwerk._staging import rule_book
 from stellwerk._staging.access import kind_named
 from stellwerk._staging.expressions import Expressions, Value
+from stellwerk._staging.layout_uses import WIDE
 from stellwerk._staging.rule_book import PACKAGE, Rule, RuleBook
 from stellwerk._staging.statements import Statements, indented
 from stellwerk_fw.rules.fields import INPUTS, OUTPUTS, REPORT, STATE, TABLE, Scan
@@ -17,6 +18,10 @@ from stellwerk_fw.rules.fields import INPUTS, OUTPUTS, REPORT, STATE, TABLE, Sca
 # Viper keeps a function's first two parameters in registers.
 _ARRAYS = {TABLE: "ptr16", STATE: "ptr32", INPUTS: "ptr8", OUTPUTS: "ptr8", REPORT: "ptr8"}
 VIPER = "@micropython.viper"
+
+
+def with_width(text: str, uses: int) -> str:
+    return text.replace("table: ptr16", "table: ptr32") if uses & WIDE else text
 
 
 class _Function(NamedTuple):
@@ -55,7 +60,8 @@ class StagedRules:
         imports = sorted(
             f"from {PACKAGE}.{rule.module} import {rule.node.name}" for rule in foreign
         )
-        return ast.unparse(ast.parse("\n".join(imports + [each.text for each in functions]))) + "\n"
+        text = "\n".join(imports + [each.text for each in functions])
+        return with_width(_tidied(text), self._uses)
 
     def _function(self, rule: Rule) -> _Function:
         if rule not in self._functions:
@@ -68,8 +74,10 @@ class StagedRules:
     def _lowered(self, rule: Rule) -> _Function:
         here = Expressions(rule, self._book, self._uses, self._call_of)
         for parameter in rule.node.args.args:
-            kind = kind_named(parameter.annotation)
-            here.names[parameter.arg] = Value(parameter.arg, kind)
+            is_list = isinstance(parameter.annotation, ast.Subscript)
+            here.names[parameter.arg] = Value(
+                parameter.arg, kind_named(parameter.annotation), is_list
+            )
         body = "\n".join(indented(Statements(here).block(rule.body)))
         words = set(re.findall(r"\w+", body))
         arrays = [name for name in _ARRAYS if name in words or rule.is_marked("entry_point")]
@@ -84,6 +92,12 @@ class StagedRules:
     def _call_of(self, callee: Rule, arguments: list[str]) -> str:
         function = self._function(callee)
         return function.text and f"{callee.node.name}({', '.join(function.arrays + arguments)})"
+
+
+@lru_cache(maxsize=256)
+def _tidied(text: str) -> str:
+    """Without the brackets that are not needed."""
+    return ast.unparse(ast.parse(text)) + "\n"
 
 
 def staged_rules(uses: int) -> StagedRules:

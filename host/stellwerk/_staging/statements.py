@@ -2,7 +2,7 @@
 
 import ast
 
-from stellwerk._staging.access import Access, followed, kind_in
+from stellwerk._staging.access import Access, kind_in
 from stellwerk._staging.expressions import Expressions, Value, has_effect
 from stellwerk_fw.rules.fields import INPUTS, TABLE, Element, Every, Flag, Path, Record
 
@@ -23,6 +23,7 @@ class Statements:
     def __init__(self, here: Expressions, depth: int = 0) -> None:
         self._rule, self._here, self._depth = here.rule, here, depth
         self._suffix = f"_{depth}" if depth else ""
+        self._fixed = set(here.names)
 
     def block(self, statements: list[ast.stmt]) -> list[str]:
         lines: list[str] = []
@@ -48,8 +49,8 @@ class Statements:
                 return [text] if (text := here.call(call)) else []
             case ast.Assign([_] as targets, value) | ast.Assign(targets, ast.Constant() as value):
                 return self._assign(targets, value)
-            case ast.AugAssign(target, ast.Add(), value):
-                total = ast.copy_location(ast.BinOp(target, ast.Add(), value), node)
+            case ast.AugAssign(target, operation, value):
+                total = ast.copy_location(ast.BinOp(target, operation, value), node)
                 return self._assign([target], total)
             case ast.If(test, body, orelse):
                 return self._if(here.condition(test), body, orelse)
@@ -71,12 +72,18 @@ class Statements:
         flags: dict[str, tuple[Access, int]] = {}
         for target in targets:
             if isinstance(target, ast.Name):
-                lines.append(f"{self._local(target.id, value.kind)} = {value.text}")
+                if target.id in self._fixed:
+                    raise self._rule.error(target, "a parameter or a loop's item cannot be changed")
+                lines.append(
+                    f"{self._local(target.id, value.kind, is_list=value.is_list)} = {value.text}"
+                )
                 continue
             access = here.access(target) if isinstance(target, ast.Attribute) else None
             if not access or access.field.array in (TABLE, INPUTS):
                 raise self._rule.error(target, "a rule cannot change this")
             if isinstance(access.field, Flag):
+                if access.field.mask.bit_count() > 1 and value.text != "0":
+                    raise self._rule.error(target, "this stands for several flags")
                 mask = flags.get(access.cell(), (access, 0))[1]
                 flags[access.cell()] = access, mask | access.field.mask
             else:
@@ -100,10 +107,15 @@ class Statements:
         kind = kind_in(access.field) if access else here.value(items).kind
         if not kind:
             raise self._rule.error(items, "this is no list")
+        if (own := {name, counter} - {""}) & self._fixed:
+            raise self._rule.error(items, "a loop needs names that are not in use")
         name, counter = self._local(name, kind), counter and self._local(counter, None)
-        self._depth += 1
+        self._depth, self._fixed = self._depth + 1, self._fixed | own
         turn = self.block(body)
-        self._depth -= 1
+        self._depth, self._fixed = self._depth - 1, self._fixed - own
+        # After some loops they are past the end, so they are not to be read.
+        for each in own:
+            del here.names[each]
         if not turn:
             return []
         lines, turn = ([f"{counter} = -1"], [f"{counter} += 1", *turn]) if counter else ([], turn)
@@ -112,18 +124,19 @@ class Statements:
             return lines + _count(name, first, f"_end{self._depth}", end, kind.row, turn)
         if access and isinstance(access.field, Path):
             half = f"_half{self._depth}"
-            walk = self._walk(followed(half, here.uses), kind, name, turn)
+            walk = self._walk(f"table[{half}]", kind, name, turn)
             return lines + _count(half, access.index(), f"{half}_end", f"{half} + 2", 1, walk)
-        return lines + self._walk(here.value(items).text, kind, name, turn)
+        start = access.read() if access else here.value(items).text
+        return lines + self._walk(start, kind, name, turn)
 
-    def _local(self, name: str, kind: type[Record] | None) -> str:
-        self._here.names[name] = Value(name + self._suffix, kind)
+    def _local(self, name: str, kind: type[Record] | None, *, is_list: bool = False) -> str:
+        self._here.names[name] = Value(name + self._suffix, kind, is_list)
         return name + self._suffix
 
     def _walk(self, start: str, kind: type[Record], name: str, body: list[str]) -> list[str]:
         """Runs `body` with `name` at each item of the list that lies at `start`."""
         at, end, last, step = (f"_{word}{self._depth}" for word in ("at", "end", "last", "step"))
-        item = followed(at, self._here.uses)
+        item = f"table[{at}]"
         turn = [f"{at} += 1", f"{name} = {item}"]
         if issubclass(kind, Element):
             turn += [

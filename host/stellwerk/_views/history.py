@@ -45,7 +45,7 @@ class Recorded(_History):
         super().__init__(scenario_in(path, recording, run).tables, [Event(*e) for e in run.events])
         numbers, self._moments = self.tables.numbering, run.moments
         sizes = {(len(outputs) // 2, len(report) // 2) for _, _, outputs, report in run.moments}
-        if sizes != {(numbers.first_stretch, numbers.elements)}:
+        if sizes != {(numbers.wired, numbers.elements)}:
             cause = "has wires that do not fit its layout"
             raise BadInputError(Mistake(str(path), cause, "Record it again."))
 

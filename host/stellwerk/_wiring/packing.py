@@ -48,7 +48,7 @@ class _Packer:
             "lists": lists,
             "raw_in": self._raw_in,
             "raw_out": self._raw_out,
-            "sources": _ONBOARD_SOURCES if wiring.train else wiring.tables.numbering.first_stretch,
+            "sources": _ONBOARD_SOURCES if wiring.train else wiring.tables.numbering.wired,
             "chips": self._chips,
         }
         return build | self._others(), data

@@ -50,6 +50,8 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
     yield _output("box", "bell", "the bell rings", 0, codes.BELL, optional=True)
     if layout.rules.air_switch:
         yield Wire("box", "air-ok", "input", "there is enough air", 0, codes.AIR_OK)
+    if layout.rules.power_input:
+        yield Wire("box", "track-power", "input", "the track has power", 0, codes.TRACK_POWER)
     for name in layout.sections:
         yield Wire(
             name, "clear", "input", "the track is clear", numbers.sections[name], codes.TRACK_CLEAR

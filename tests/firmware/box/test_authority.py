@@ -9,7 +9,7 @@ import pytest
 from layouts import tables_of
 from stellwerk._onboard.maps import pack_maps
 from stellwerk_fw.box import authority
-from stellwerk_fw.box.authority import Walk
+from stellwerk_fw.box.authority import Walk, reserve
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.line import Line
 from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
@@ -43,7 +43,7 @@ class Railway:
         self.line = Line(str(folder / "line.bin"))
         self.way = {(way.piece.name, way.end): number for way, number in maps.ways.items()}
         self.state = array("i", [0] * (self.numbers.elements * codes.ROW))
-        self.box = SimpleNamespace(table=array("H", tables.data), state=self.state)
+        self.box = SimpleNamespace(table=tables.words, state=self.state)
         self.train = Train(1)
         self.train.flags, self.trains = WANTS_TO_MOVE, {1: self.train}
         self.lay("P", codes.NORMAL)
@@ -87,7 +87,7 @@ def railway(tmp_path):
 def test_it_ends_at_a_signal_at_stop_and_reserves_the_track_before(railway):
     assert railway.walk() == (300, STOP_SIGNAL)
     assert railway.last.reserved == [railway.at("A3")]
-    assert railway.state[railway.at("A3", e.Section.reserved_for.place)] == 1
+    assert railway.state[railway.at("A3")] == 1 << e.Section.reserved_for.shift
 
 
 def test_it_follows_routes_and_gives_the_lamps_of_the_first_signal_ahead(railway):
@@ -170,10 +170,9 @@ def test_a_route_leads_only_from_each_section_into_the_next(railway, runs, cut):
         for number in range(a, b + (1 if a <= b else -1), 1 if a <= b else -1)
     ]
     route, table = 24, [0] * 48
-    table[e.SignalBox.link_shift.place] = 2
     for half, words in enumerate((runs[:cut], runs[cut:])):
-        table[route + e.Route.sections.place + half] = 8 + 2 * half
-        table[32 + 8 * half : 33 + 8 * half + len(words)] = [len(words), *words]
+        table[route + e.Route.sections.place + half] = 32 + 8 * half
+        table[32 + 8 * half : 33 + 8 * half + len(words)] = [len(words), *(4 * w for w in words)]
     walk = Walk(SimpleNamespace(table=table, state=[]), railway.line, railway.train, 2, (0, 0, 0))
     pairs = [(first, second) for first in range(4, 28, 4) for second in range(4, 28, 4)]
     assert {pair for pair in pairs if walk._leads(route, *pair)} == set(pairwise(sections))
@@ -181,13 +180,12 @@ def test_a_route_leads_only_from_each_section_into_the_next(railway, runs, cut):
 
 @pytest.mark.parametrize("bar", ["reserved", "holding", "standing", "overlap"])
 def test_free_track_is_not_always_reserved_but_what_is_reserved_is_kept(railway, bar):
-    reserved_for = railway.at("A3", e.Section.reserved_for.place)
-    railway.state[reserved_for] = 2 * (bar == "reserved")
     railway.state[codes.BOX] = e.SignalBox.in_startup_hold.mask * (bar == "holding")
     railway.train.flags *= bar != "standing"
     railway.state[railway.at("A3")] = e.Section.overlap_locked.mask * (bar == "overlap")
+    reserve(railway.state, railway.at("A3"), 2 * (bar == "reserved"))
     assert railway.walk() == (200, 0)
-    railway.state[reserved_for] = 1
+    reserve(railway.state, railway.at("A3"), 1)
     assert railway.walk()[0] == 300
 
 

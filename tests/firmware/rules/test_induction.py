@@ -5,8 +5,8 @@ import math
 import pytest
 
 from layouts import BLOCK_LINE, example, tables_of
-from stellwerk._proof.claims.subjects import Survey
 from stellwerk._proof.induction import Induction
+from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.source import staged_for
 
 MIXED_LOOP = example(

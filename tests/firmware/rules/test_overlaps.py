@@ -91,12 +91,15 @@ def test_a_route_whose_overlap_has_gone_cannot_be_asked_for_again(play):
     )
 
 
-@pytest.mark.parametrize("section", ["T1", "T2"])
-def test_a_train_in_the_last_section_or_the_overlap_starts_a_timed_cancel_again(play, section):
+@pytest.mark.parametrize(
+    ("before", "section"), [(ARRIVING + "vacate T1", "T1"), ("set X-B; wait 1s; occupy TX", "T2")]
+)
+def test_a_train_in_the_last_section_or_the_overlap_starts_a_timed_cancel_again(
+    play, before, section
+):
     play(
         MERGING.replace("overlap_s = 5", "overlap_s = 60"),
-        ARRIVING
-        + f"""vacate T1; cancel X-B; wait 8s; occupy {section}; wait 12s; vacate {section}
+        f"""{before}; cancel X-B; wait 8s; occupy {section}; wait 12s; vacate {section}
         expect route X-B held for 10s; expect route X-B free within 2s""",
     )
 

@@ -91,12 +91,12 @@ def test_a_route_that_never_cleared_is_freed_at_once(play):
 
 
 def test_the_overlap_is_held_until_the_train_must_have_stopped(play):
-    # 30 s, and 470 m at 20 km/h.
+    # 30 s, and 470 m at 20 km/h, from when its head came into the loop.
     play(
         "loop",
         INTO_LOOP
-        + """lever P1 normal; refused lever P3 reverse; expect route A-N2 held for 114s
-        expect route A-N2 free within 2s; lever P3 reverse""",
+        + """lever P1 normal; refused lever P3 reverse; expect route A-N2 held for 113.7s
+        expect route A-N2 free within 0.3s; lever P3 reverse""",
     )
 
 

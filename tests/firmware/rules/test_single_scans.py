@@ -7,6 +7,7 @@ from layouts import BLOCK_LINE, example, tables_of
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
+FOR_A_TRAIN = 1 << e.Section.reserved_for.shift
 QUICK = "\n[timing]\nstartup_s = 1\nrelease_s = 10\n"
 
 
@@ -175,7 +176,7 @@ def test_a_refusal_gives_the_first_reason_that_it_meets(frame_of):
 
 def test_a_section_that_is_reserved_for_a_train_is_locked(frame_of):
     frame = frame_of()
-    frame.state[frame.number("#P1") * codes.ROW + e.Section.reserved_for.place] = 1
+    frame.state[frame.number("#P1") * codes.ROW + e.Section.reserved.place] |= FOR_A_TRAIN
     assert [frame.ask(words) for words in ("set A-N1", "lever P1 reverse")] == [
         "locked-for-train P1"
     ] * 2
@@ -200,25 +201,24 @@ def test_points_that_lie_reverse_at_start_up_are_held_there(frame_of):
     )
 
 
-def test_only_track_around_a_train_is_locked_at_start_up_and_any_part_can_be_released(frame_of):
-    frame = frame_of(**{"#WA": 0})
-    states = [frame.status.section(name) for name in ("P1", "T1", "P2")]
-    assert (states, any(frame.report[frame.numbers.first_stretch : frame.numbers.first_route])) == (
-        ["locked", "locked", "free"],
-        True,
-    )
+def test_only_track_ahead_of_a_train_is_locked_at_start_up_and_any_part_can_be_released(frame_of):
+    frame = frame_of(**{"#P1": 0})
+    states = [frame.status.section(name) for name in ("WA", "T1", "T2", "P2")]
+    assert states == ["locked", "locked", "free", "free"]
     assert frame.ask("release T1") == ""
     frame.wait(11)
-    assert frame.status.section("P1") == "free"
+    assert [frame.status.section(name) for name in ("WA", "T1")] == ["free", "free"]
 
 
 def test_no_start_up_lock_ends_within_the_hold(tmp_path):
     tables = tables_of(example("loop") + "\n[timing]\nstartup_s = 9\nrelease_s = 1", tmp_path)
-    frame = Frame(tables, {"#WA": 0})
+    frame = Frame(tables, {"#P1": 0})
     frame.wait(1)
-    frame.held.clear()
-    frame.wait(5)
-    assert frame.status.section("P1") == "locked"
+    assert frame.ask("release T1") == ""
+    frame.wait(7.5)
+    assert frame.status.section("T1") == "locked"
+    frame.wait(1)
+    assert frame.status.section("T1") == "free"
 
 
 def test_a_signal_is_marked_while_a_route_from_it_waits_to_clear(frame_of):

@@ -11,7 +11,7 @@ from stellwerk_fw.rules import elements as e
 # 25 m at 10.8 km/h take 8.33 s.
 SLOW = "occupy RUN1; occupy TRAP1; wait 8.4s; occupy LEAD1"
 FAST = "occupy RUN1; occupy TRAP1; wait 8.2s; occupy LEAD1"
-CAUGHT = f"{FAST}; occupy BRAKE1; wait 31s"
+CAUGHT = f"{FAST}; occupy BRAKE1; wait 41s"
 TAIL_IN = "occupy BRAKE1; vacate TRAP1; vacate LEAD1; wait 2s"
 DEPARTURE = "hold Y1; hold Y2; wait 1s; set D-line; wait 1s"
 OPEN, SHUT = "expect retarder Y1 released", "expect retarder Y1 applied"
@@ -34,11 +34,6 @@ def test_a_slow_cut_is_let_through_and_the_retarder_closes_behind_it(play):
         (FAST, "too-fast", "is too fast"),
         (f"occupy GAP1; {SLOW}", "too-close", "is too close"),
         (f"occupy END1; {SLOW}", "too-close", "is too close"),
-        (
-            f"{SLOW}; occupy BRAKE1; vacate LEAD1; wait 2s; vacate BRAKE1; wait 1.1s",
-            "too-close",
-            "is too close",
-        ),
         (f"{DEPARTURE}; {SLOW}", "departure", "runs towards a set route"),
         (
             f"{SLOW}; {TAIL_IN}; occupy TRAP1; {OPEN} for 3s; occupy LEAD1",
@@ -58,10 +53,17 @@ def test_a_cut_is_caught(play, script, cause, words):
     assert events.count(f"the retarder of Y1 catches a cut that {words}") == 1
 
 
+def test_a_cut_that_vanishes_in_the_retarder_is_caught_or_remembered(play):
+    vanishing = f"{SLOW}; occupy BRAKE1; vacate LEAD1; wait 2s; vacate BRAKE1; wait 1.1s"
+    forgetful = example("yard", ("format = 2", "format = 1"))
+    play(forgetful, f"{vanishing}; expect caught Y1 too-close; {SHUT} for 1min")
+    play("yard", f"{vanishing}; expect section BRAKE1 lost; occupy LEAD1; {SHUT} for 1min")
+
+
 def test_a_reset_waits_until_the_cut_has_had_time_to_stop(play):
     events = play(
         "yard",
-        f"refused reset Y1; {FAST}; occupy BRAKE1; wait 29.8s; refused reset Y1; wait 0.3s;"
+        f"refused reset Y1; {FAST}; occupy BRAKE1; wait 39.8s; refused reset Y1; wait 0.3s;"
         f"refused reset Y2; reset Y1; {OPEN}; expect bell off; refused reset Y1",
     )
     assert "reset Y1 is refused: the cut in Y1 may not have stopped yet" in events
@@ -73,7 +75,7 @@ def test_a_reset_waits_until_the_cut_has_had_time_to_stop(play):
     ("script", "refusal"),
     [
         (f"{CAUGHT}; occupy X1", "section X1 is occupied"),
-        (f"{FAST}; wait 31s; occupy GAP1", "section GAP1 is occupied"),
+        (f"{FAST}; wait 41s; occupy GAP1", "section GAP1 is occupied"),
         (f"{DEPARTURE}; {CAUGHT}", "section X1 is held by route D-line"),
         (f"{CAUGHT}; power-cycle; wait 1s", "Y1 must wait for the start-up hold to end"),
     ],
@@ -101,11 +103,11 @@ def test_a_cut_may_stand_in_the_trap_for_ever(tmp_path):
 
 def test_only_a_reset_lets_a_cut_go(tmp_path):
     frame = Frame(tables_of(example("yard"), tmp_path), {})
-    frame.wait(31)
+    frame.wait(41)
     frame.held["#BRAKE1"] = 0
     frame.wait(600)
     yard = frame.numbers.yards["Y1"]
-    assert frame.state[yard * codes.ROW + e.Yard.timer_ms.place] < 31_000
+    assert frame.state[yard * codes.ROW + e.Yard.timer_ms.place] < 41_000
     assert frame.scan(20, codes.RELEASE, yard) != codes.ACCEPTED
     assert (frame.ask("reset Y1"), frame.status.retarder("Y1")) == ("", "released")
     frame.held["box"] = codes.ALL_STOP

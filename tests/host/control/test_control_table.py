@@ -33,7 +33,7 @@ def sketch(pieces, signals, head=""):
 
     Two joints make track, three points (toe, normal, reverse) and four a crossing.
     """
-    lines = ["format = 1", head]
+    lines = ["format = 2", head]
     for title, *joints in map(str.split, pieces.split(",")):
         name, _, section = title.partition("@")
         kind, keys = "track", f"ends = {joints[:2]}"
@@ -155,10 +155,15 @@ def test_a_flank_search_follows_both_legs_from_a_toe_and_ends_at_a_buffer_stop(d
 
 
 @pytest.mark.parametrize(
-    ("metres", "expected"), [(0, ""), (500, "T1"), (501, "T1 P1"), (541, "T1 P1 WA")]
+    ("metres", "expected"), [(0, "T1"), (500, "T1"), (501, "T1 P1"), (541, "T1 P1 WA")]
 )
 def test_the_approach_is_every_section_that_starts_within_its_length(derive, metres, expected):
-    control = derive(example("loop", ("overlap = 30", f"approach = {metres}")))
+    control = derive(
+        example(
+            "loop",
+            ("overlap = 30", f"approach = {metres}\n[supervision]\nstopping = 400\nbraking = 300"),
+        )
+    )
     assert " ".join(control.approaches["N1"]) == expected
 
 

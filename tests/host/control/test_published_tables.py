@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 
 from shared_data import shared_path
-from stellwerk._box.size_limit import MAX_TABLE_BYTES
+from stellwerk._box.checksum import MAX_TABLE_BYTES
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.conflicts import conflicts_of
 from stellwerk._control.derive import read_control_table

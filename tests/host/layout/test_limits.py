@@ -3,7 +3,7 @@
 import pytest
 
 from layouts import example, tables_of
-from stellwerk._box import size_limit
+from stellwerk._box import checksum
 from stellwerk._control.overlaps import MAX_OVERLAPS
 from stellwerk._control.paths import MAX_ROUTES, MAX_SEARCH_STEPS
 from stellwerk._layout.schema import MAX_NAME_LENGTH, MAX_PIECES, MAX_SIGNALS
@@ -93,7 +93,7 @@ def test_too_large_a_file(refusal):
 
 
 def test_too_large_tables(refusal, monkeypatch):
-    monkeypatch.setattr(size_limit, "MAX_TABLE_BYTES", 4096)
+    monkeypatch.setattr(checksum, "MAX_TABLE_BYTES", 4096)
     assert "limit of 4 KB" in refusal(ladder(5)).cause
 
 

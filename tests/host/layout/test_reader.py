@@ -41,7 +41,16 @@ def test_defaults(read):
     assert (layout.name, layout.scale, layout.buffers) == ("layout", 1, frozenset())
     assert (piece.section, piece.gradient_per_mille, piece.tunnel) == ("T", 0, False)
     assert (piece.radius_m, piece.speed_kmh) == (None, None)
-    assert dict(layout.rules) == {"flank": True, "overlap": 0, "approach": 569, "air_switch": False}
+    assert dict(layout.rules) == {
+        "flank": True,
+        "overlap": 0,
+        "approach": 569,
+        "air_switch": False,
+        "remember_trains": False,
+        "flank_space": False,
+        "overlap_flanks": False,
+        "power_input": False,
+    }
     assert dict(layout.timing) == {
         "scan_ms": 20,
         "trail_ms": 50,
@@ -89,9 +98,9 @@ def test_unchecked_equipment_is_listed(read):
 SPARE_POINTS = '{ toe = "k", normal = "l", reverse = "m", length = 9 }'
 # The text in the loop, what it becomes, and the one mistake's key, cause and fix.
 SLIPS = [
-    ("format = 1", "format = 2", "format", "is newer", "Upgrade"),
-    ("format = 1", 'format = "1"', "format", "valid integer", "format = 1"),
-    ("format = 1", "format = one", "", "not valid TOML", "in quotes"),
+    ("format = 2", "format = 3", "format", "is newer", "Upgrade"),
+    ("format = 2", 'format = "2"', "format", "valid integer", "format = 2"),
+    ("format = 2", "format = one", "", "not valid TOML", "in quotes"),
     ('"Passing loop"', '""', "name", "one line of text", "in quotes"),
     ("buffers =", "bufers =", "bufers", "unknown key", '"buffers"'),
     ('["stop"]', '["stpo"]', "buffers", 'no joint "stpo"', '"stop"'),

@@ -248,7 +248,7 @@ def test_a_bad_option_gets_its_cause(words, cause):
 
 
 def siting_warnings(folder, middle, second="", top=""):
-    (folder / "line.toml").write_text(f"""format = 1
+    (folder / "line.toml").write_text(f"""format = 2
         {top}
         [track]
         A = {{ ends = ["w", "a"], length = 900 }}

@@ -2,15 +2,24 @@
 
 import os
 import re
+from collections import defaultdict
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from command_line import as_json, stellwerk
-from layouts import BLOCK_LINE, YARD_WITH_OVERLAP, box_of, example, random_layout, tables_of
+from layouts import (
+    BLOCK_LINE,
+    YARD_WITH_OVERLAP,
+    box_of,
+    example,
+    random_layout,
+    tables_of,
+    with_every_rule,
+)
+from proving import LIMIT_S, QUICK, assert_found
 from shared_data import shared_path
 from stellwerk._box.tables import pack_tables
 from stellwerk._examples import EXAMPLES
@@ -18,10 +27,10 @@ from stellwerk._proof import cache
 from stellwerk._proof.symbolic.source import Source
 from stellwerk._proof.verdict import prove
 from stellwerk._proof.witness import search as witness
+from stellwerk._proof.witness import wrecks
 from stellwerk._rig.cpython import CPython
-from stellwerk._scenario.reader import read_scenario, scenario_of
+from stellwerk._scenario.reader import read_scenario
 from stellwerk._scenario.runner import run_scenario
-from stellwerk._staging import rule_book
 from stellwerk._staging.modules import staged_module
 from stellwerk_cli._test import prove as prove_command
 from stellwerk_fw.box import latches
@@ -30,9 +39,6 @@ from stellwerk_fw.rules import elements as e
 
 pytestmark = pytest.mark.slow
 
-QUICK = "\n[timing]\nrelease_s = 6\noverlap_s = 1\nscan_ms = 100\ntrail_ms = 200\n"
-LIMIT_S = 3600
-
 
 @pytest.mark.parametrize("name", ["loop", "scissors", "swtbahn-lite"])
 def test_a_layout_is_proved(name):
@@ -40,7 +46,8 @@ def test_a_layout_is_proved(name):
     path = EXAMPLES / f"layouts/{name}.toml" if is_ours else shared_path(f"layouts/{name}.toml")
     report = as_json("prove", path)
     assert (report["proved"], report["doubts"]) == (True, [])
-    assert [(p["result"], p["claims"] > 0) for p in report["properties"]] == [("proved", True)] * 7
+    assert [(p["result"], p["claims"] > 0) for p in report["properties"]] == [("proved", True)] * 8
+    assert report["properties"][-1]["statement"] == "No trains collide or derail"
 
 
 @pytest.mark.parametrize(
@@ -48,9 +55,10 @@ def test_a_layout_is_proved(name):
     [
         BLOCK_LINE,
         example("loop") + "\n[timing]\nstartup_s = 0\nclear_s = 0",
-        *map(random_layout, range(20)),
+        *map(random_layout, range(8)),
+        *map(with_every_rule, map(random_layout, range(8, 16))),
     ],
-    ids=range(22),
+    ids=range(18),
 )
 def test_any_layout_is_proved(tmp_path, layout):
     verdict = prove(tables_of(layout, tmp_path), LIMIT_S)
@@ -64,20 +72,10 @@ def test_the_output_lists_its_assumptions_and_what_is_unchecked(tmp_path):
     assert "with no detection or proving: P3" in shown
 
 
-@pytest.fixture
-def seed(monkeypatch):
-    """Puts one fault into the rule book, from which the prover and the simulator are staged."""
-
-    def seeded(module, old, new):
-        assert rule_book.read_rules(module).count(old) == 1, f"{module} has changed: seed afresh"
-
-        def read(name):
-            return rule_book.read_rules(name).replace(old, new if name == module else old)
-
-        book = rule_book.RuleBook(read)
-        monkeypatch.setattr(rule_book, "shipped", lambda: book)
-
-    return seeded
+@pytest.fixture(autouse=True)
+def no_wrecks(monkeypatch):
+    """A wreck would take the place of the property that each of these faults breaks first."""
+    monkeypatch.setattr(wrecks, "_MOST_ROUTES", 0)
 
 
 def staged_with(tables, module, change):
@@ -88,12 +86,6 @@ def staged_with(tables, module, change):
         return change(text) if name.endswith(module) else text
 
     return Source(read)
-
-
-def assert_found(verdict, tables, number):
-    assert verdict.witness, verdict.doubts
-    assert (verdict.is_proved, verdict.result(number)) == (False, "failed"), verdict.witness
-    assert run_scenario(scenario_of("", Path(), tables, verdict.witness.lines), CPython()).failure
 
 
 FIRMWARE_FAULTS = [
@@ -113,8 +105,8 @@ FIRMWARE_FAULTS = [
     (
         1,
         "clearing",
-        "route.flank_points:\n        if ",
-        "route.flank_points:\n        if False and ",
+        "flank.points:\n        if ",
+        "flank.points:\n        if False and ",
     ),
     (1, "clearing", "route.points:\n        if ", "route.points:\n        if False and "),
     (1, "clearing", "overlap.points:\n        if ", "overlap.points:\n        if False and "),
@@ -146,8 +138,8 @@ FIRMWARE_FAULTS = [
         "        points.trailed = points.unproved = False\n        if points.unchecked:",
     ),
     (5, "release", "not (route.approached or route.entered)", "not route.entered"),
-    (5, "release", "route.entered = True", "pass"),
-    (5, "release", "has_left and section.occupied", "has_left"),
+    (5, "passage", "route.entered = True", "pass"),
+    (5, "passage", "is_in_route = tail < route.section_count", "is_in_route = True"),
     (5, "release", "elif awaits_stop:", "elif False:"),
     (
         5,
@@ -155,8 +147,8 @@ FIRMWARE_FAULTS = [
         "elapsed_ms\n    elif",
         "elapsed_ms + elapsed_ms + elapsed_ms + elapsed_ms\n    elif",
     ),
-    (5, "release", " + 1000 * route.creep_s", ""),
-    (5, "sections", "> box.clear_ms:", "> 0:"),
+    (5, "release", " + 1000 * overlap.creep_s", ""),
+    (5, "sections", "clear_for_ms > box.clear_ms:", "clear_for_ms > 0:"),
     (6, "startup", "box.started = box.in_startup_hold = True", "box.started = True"),
     (6, "points", "if box.in_startup_hold:", "if False:"),
     (
@@ -180,7 +172,7 @@ def test_a_fault_in_the_firmware_is_found(tmp_path, seed, number, module, old, n
 
 
 def test_a_yard_has_a_property_of_its_own():
-    last = as_json("prove", EXAMPLES / "layouts/yard.toml")["properties"][-1]
+    last = as_json("prove", EXAMPLES / "layouts/yard.toml")["properties"][-2]
     assert (last["number"], last["result"], last["claims"] > 0) == (8, "proved", True)
 
 
@@ -198,15 +190,15 @@ YARD_FAULTS = [
 
 @pytest.mark.parametrize(("old", "new"), YARD_FAULTS, ids=range(len(YARD_FAULTS)))
 def test_a_fault_in_the_yard_is_found(tmp_path, seed, old, new):
-    tables = tables_of(
-        example("yard", ("release_s = 30", "release_s = 3\nscan_ms = 200")), tmp_path
-    )
+    # With flank space, a second rule keeps departures off the crossings.
+    changes = ("release_s = 40", "release_s = 3\nscan_ms = 200"), ("format = 2", "format = 1")
+    tables = tables_of(example("yard", *changes), tmp_path)
     seed("yards", old, new)
     assert_found(prove(tables, LIMIT_S), tables, 8)
 
 
 def test_a_retarder_that_overlooks_an_overlap_is_found(tmp_path, seed):
-    tables = tables_of(YARD_WITH_OVERLAP.replace("= 30\n", "= 3\nscan_ms = 200\n"), tmp_path)
+    tables = tables_of(YARD_WITH_OVERLAP.replace("= 40\n", "= 3\nscan_ms = 200\n"), tmp_path)
     assert prove(tables, LIMIT_S).is_proved
     seed("yards", "section.overlap_locked", "False")
     assert_found(prove(tables, LIMIT_S), tables, 8)
@@ -307,12 +299,12 @@ def spoiled(folder, name, spoil):
 def test_a_fault_in_the_tables_is_found(tmp_path, name, spoil):
     tables = spoiled(tmp_path, name, spoil)
     verdict = prove(tables, LIMIT_S)
-    assert_found(verdict, tables, verdict.witness.number if verdict.witness else 1)
+    assert_found(verdict, tables, 1)
 
 
 def test_a_missing_approach_and_a_short_timer_in_the_tables_are_found(tmp_path):
     sound = tables_of(example("loop") + QUICK, tmp_path)
-    unwatched = pack_tables(replace(sound.control, approaches={}))
+    unwatched = pack_tables(replace(sound.control, approaches=defaultdict(tuple)))
     assert_found(prove(unwatched, LIMIT_S), unwatched, 5)
     hasty = tables_of(example("loop") + QUICK.replace("= 6", "= 2\nstartup_s = 6"), tmp_path)
     hasty = replace(sound, data=hasty.data, checksum=hasty.checksum)
@@ -339,8 +331,8 @@ def test_what_is_merely_not_inductive_is_unknown(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(witness, "_MOST_TRIALS", 20)
     seed(
         "sections",
-        "if not section.reads_clear",
-        "if not section.reads_clear and section.flags < 4096",
+        "elif not section.reads_clear",
+        "elif not section.reads_clear and section.flags < 0x800000",
     )
     verdict = prove(tables_of(example("loop"), tmp_path), LIMIT_S)
     assert (verdict.witness, {verdict.result(n) for n in range(1, 8)}) == (None, {"unknown"})
@@ -382,8 +374,15 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
     tags = map(blank.tag_of, blank.latching_elements())
     blank.store.load = lambda: stored and ([0, 0, 0], dict(zip(tags, stored, strict=False)), 0, 0)
     state = box_of(tables, blank.store).state
-    for number in tables.numbering.points.values():
-        state[number * codes.ROW] &= ~(e.Points.trailed.mask | e.Points.unproved.mask)
+    trailed, unproved = e.Points.trailed.mask, e.Points.unproved.mask
+    for at, number in enumerate(tables.numbering.points.values()):
+        # With no store at all they are trailed, and if it does not know them they are unproved.
+        latch = latches.STORED_UNPROVED if stored else latches.STORED_TRAILED
+        latch = stored[at] if stored and at < len(stored) else latch
+        expected = trailed * bool(latch & latches.STORED_TRAILED)
+        expected |= unproved * bool(latch & latches.STORED_UNPROVED)
+        assert state[number * codes.ROW] == expected
+        state[number * codes.ROW] = 0
     for row in (tables.numbering.routes[name] * codes.ROW for name in tables.control.standing):
         assert state[row] in (e.Route.cancelled.mask, e.Route.wanted.mask)
         state[row] = 0

@@ -64,8 +64,7 @@ def random_cases(numbers, bits, count):
             ]
             noise += [[e.SignalBox.flags.place, e.SignalBox.started.mask]] * (share < 1)
         inputs = [
-            chance.randrange(256) if chance.random() < 0.05 else 1
-            for _ in range(numbers.first_stretch)
+            chance.randrange(256) if chance.random() < 0.05 else 1 for _ in range(numbers.wired)
         ]
         yield noise, inputs, [chance.choice([0, 20, 1000]), *chance.choice(commands)]
 
@@ -108,7 +107,7 @@ def evaluate(words, free, results, cases):
 def test_the_formula_agrees_with_micropython_on_random_states(micropython, tmp_path, layout):
     tables = tables_of(layout, tmp_path)
     numbers, bits, words = tables.numbering, Widths(tables).bits, Words()
-    table, points = list(memoryview(tables.data).cast("H")), list(numbers.points.values())
+    table, points = list(tables.words), list(numbers.points.values())
     (tmp_path / "cases.json").write_text(
         json.dumps([table, bits, points, list(random_cases(numbers, bits, 600))])
     )
@@ -217,7 +216,7 @@ def test_known_and_free_words_both_behave_as_on_the_board(body, x, expected):
     assert run_trial(body, words, x) == expected
     free = words.subtract(words.free_word(16), 256)
     is_right = words.equal(run_trial(body, words, free), expected)
-    with Slice(words, lambda _: True, time.monotonic() + 600) as solver:
+    with Slice(words, lambda _: True, (), time.monotonic() + 600) as solver:
         assert [solver.can_be(words.equal(free, x), s * is_right) for s in (TRUE, FALSE)] == [
             True,
             False,

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +16,7 @@ from stellwerk._scenario.words import SlipError, quoted, split
 pytestmark = pytest.mark.slow
 
 SHIPPED = sorted(EXAMPLES.rglob("*.scn"))
+SHIPPED += sorted(Path(__file__).with_name("safety").glob("*.scn"))
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
@@ -85,7 +88,7 @@ def test_all_mistakes_come_at_once_each_with_a_fix(write_scenario):
         (
             13,
             '"wait" is not known here',
-            "Choose from: set, cancel, release, lever, reset, hold, resume.",
+            "Choose from: set, cancel, release, lever, reset, lift, hold, resume.",
         ),
         (14, "only the first statement names the layout", "Move or remove this one."),
         (15, "a quote is curly or not closed", 'Write a name with spaces "like this".'),

@@ -27,7 +27,7 @@ def test_the_cuts_an_hour_are_those_of_schmitzs_equations_6_and_7(tmp_path, wago
     simulated = 3_600_000 * 5 / (starts_ms[-1] - starts_ms[1])
     worked_out = as_json("calc", "blocking", "--wagons", wagons, "--cuts", 1)["cuts_per_hour"]
     print(f"{simulated:.2f} cuts an hour, against {worked_out}")
-    assert simulated == pytest.approx(worked_out, rel=0.1)
+    assert simulated == pytest.approx(worked_out, rel=0.01)
 
 
 @pytest.mark.parametrize("wagons", [1, 8, 17])

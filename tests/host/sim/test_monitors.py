@@ -68,7 +68,8 @@ def test_wrong_outputs_are_caught(tmp_path, layout, outputs, cause):
     wiring = tables.numbering
     railway = Railway(tables.control.layout, wiring, print)
     railway.shunt("P3", on=True)
-    wires = bytearray(wiring.first_stretch)
+    railway.sample()
+    wires = bytearray(wiring.wired)
     for name, value in outputs.items():
         wires[(wiring.points | wiring.signals)[name]] = value
     with pytest.raises(ViolationError, match=cause):

@@ -55,6 +55,11 @@ def test_a_write_changes_its_own_flags_and_no_others():
     assert run(rules, e.Route.entered.mask)[1] == 0
 
 
+def test_a_number_that_is_too_large_spoils_no_flag_beside_it():
+    setter = "def put(points: Points, n: int) -> None:\n    points.lever = n\n    return\n"
+    assert run(staged("put(target, 7)\nreturn 0", setter), 0)[1] == e.Points.lever.mask
+
+
 def test_a_rule_written_in_place_keeps_its_locals_to_itself():
     inner = "@in_place\ndef note(route: Route) -> None:\n    count = 7\n    route.flags = count\n"
     assert run(staged("count = 3\nnote(target)\nreturn count", inner), 0) == (3, 7)
@@ -76,11 +81,17 @@ def test_a_rule_written_in_place_keeps_its_locals_to_itself():
         ("target.automatic = True", "cannot change this"),
         ("target.entry.proves_stop = True", "cannot change this"),
         ("for each in command: pass", "no list"),
+        ("each = target.overlaps", "can only loop over this"),
+        ("each = target.exit or target.entry", "a truth and no element"),
+        ("command = 0", "cannot be changed"),
+        ("target.knows_of_train = True", "several flags"),
+        ("for target in box.routes: pass", "not in use"),
+        ("for each in box.routes: pass\neach.held = True", "does not offer this"),
         ("while command: pass", "does not offer this"),
     ],
 )
 def test_any_other_form_is_refused_with_its_line(body, cause):
-    with pytest.raises(rule_book.StagingError, match=rf"^rules/scan\.py:[23]: .*{cause}"):
+    with pytest.raises(rule_book.StagingError, match=rf"^rules/scan\.py:[234]: .*{cause}"):
         staged(f"{body}\nreturn 0")
 
 
@@ -104,7 +115,7 @@ def test_a_layout_gets_only_the_rules_that_it_uses(tmp_path):
 
 def test_leaving_out_a_rule_that_is_used_is_not_proved(tmp_path, monkeypatch):
     uses_of = packing.uses_of
-    monkeypatch.setattr(packing, "uses_of", lambda used: uses_of(used - {e.Route.flank_points}))
+    monkeypatch.setattr(packing, "uses_of", lambda used: uses_of(used - {e.Route.flank}))
     assert prove(tables_of(example("loop"), tmp_path), 3600).result(1) == "failed"
 
 
@@ -113,7 +124,7 @@ def test_a_table_too_long_for_plain_addresses_works_alike(tmp_path, monkeypatch,
     narrow = play("loop", script)
     monkeypatch.setattr(packing, "_NARROW_WORDS", 0)
     tables = tables_of(example("loop"), tmp_path)
-    assert array("H", tables.data)[e.SignalBox.link_shift.place] == 2
+    assert tables.words.itemsize == 4
     assert play("loop", script) == narrow
     assert prove(tables, 3600).is_proved
 

@@ -62,7 +62,7 @@ export class Menu {
           [["Trail", "trail", name], ["Jam", "jam", name], mend],
         ];
       case "section":
-        return [[["Emergency release", "release", name]], [["Shunt", "occupy", name], ["Lift the shunt", "vacate", name]]];
+        return [[["Emergency release", "release", name], ["Its stock will be lifted off", "lift", name]], [["Shunt", "occupy", name], ["Lift the shunt", "vacate", name]]];
       case "train":
         if (this.#trains.some((train) => train.name === name && train.is_cut)) {
           return [[["Lift off", "remove", name]], ["failed", "ok"].map((state) => [`Hand brake ${state}`, "hand-brake", name, state])];

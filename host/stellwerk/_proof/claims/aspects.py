@@ -1,30 +1,37 @@
 """Properties 1 and 4 for one move: what must be so while its signal shows proceed for it."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from stellwerk._layout.flanks import Flanks
 from stellwerk._layout.model import Lie, Passage
-from stellwerk._layout.moves import Move, Run
+from stellwerk._layout.moves import Run
 from stellwerk._proof.step import Claim, Step
-from stellwerk._proof.symbolic.circuit import TRUE, Truth
+from stellwerk._proof.survey import Surveyed
+from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Flag
 
 _Need = tuple[int, Truth, str]
 
 
-class AspectClaims:
-    """`overlaps` are the move's, in the order in which the box numbers them.
-
-    Since the move's points must be detected for it, it is the track that a train would take.
+class _Guard(NamedTuple):
+    """Nothing can come in along a way, as far as the track has the means to stop it; and where
+    that rests on a signal, nothing stands this side of it.
     """
 
-    def __init__(
-        self, step: Step, number: int, move: Move, overlaps: list[Run], flanks: Flanks
-    ) -> None:
-        self._step, self._number, self._move = step, number, move
-        self._overlaps, self._flanks = overlaps, flanks
-        self._guarded: dict[Passage, Truth] = {}
+    is_guarded: Truth
+    is_spacious: Truth
+    is_by_signal: Truth
+
+
+class AspectClaims:
+    """Since the move's points must be detected for it, it is the track that a train would take."""
+
+    def __init__(self, step: Step, number: int, surveyed: Surveyed) -> None:
+        self._step, self._number, self._surveyed = step, number, surveyed
+        self._move, self._overlaps = surveyed.move, surveyed.overlaps
+        self._guarded: dict[tuple[Flanks, Passage], _Guard] = {}
         self.points: set[str] = set()
         self.signals: set[str] = set()
 
@@ -43,16 +50,27 @@ class AspectClaims:
         chosen = step.after.word(self._number, e.Route.held_overlap)
         options = [words.equal(chosen, index + 1) for index in range(len(self._overlaps))]
         yield 1, words.some(options) if move.overlaps else TRUE, "it holds no overlap"
-        for is_chosen, overlap in zip(options, self._overlaps, strict=True):
-            for number, truth, cause in self._along(
-                overlap, e.Section.overlap_locked, ", in its overlap"
-            ):
+        for is_chosen, overlap, flanks in zip(
+            options, self._overlaps, self._surveyed.overlap_flanks, strict=True
+        ):
+            along = self._along(overlap, e.Section.overlap_locked, ", in its overlap")
+            for number, truth, cause in (*along, *self._sides(flanks)):
                 yield number, words.implies(is_chosen, truth), cause
-        for _, name, _ in self._flanks.first_points():
+        yield from self._sides(self._surveyed.flanks)
+        for signal in (move.entry, move.exit_signal, *self._surveyed.opposing):
+            if signal:
+                self.signals.add(signal.name)
+                yield 1, -step.has_failed(signal.name), f"signal {signal.name} has failed"
+
+    def _sides(self, flanks: Flanks) -> Iterator[_Need]:
+        for _, name, _ in flanks.first_points():
             yield 4, self._is_proved(name), f"points {name} on its flank are trailed or unproved"
-        for _, leg in self._flanks.legs:
-            cause = f"nothing keeps a vehicle from running into {leg.piece.name} at {leg.end}"
-            yield 1, self._is_guarded(leg, set()), cause
+        for _, leg in flanks.legs:
+            is_guarded, is_spacious = self._guard(flanks, leg, set())[:2]
+            where = f"{leg.piece.name} at {leg.end}"
+            yield 1, is_guarded, f"nothing keeps a vehicle from running into {where}"
+            if self._step.layout.rules.flank_space:
+                yield 1, is_spacious, f"a vehicle stands foul of {where}"
 
     def _along(self, run: Run, lock: Flag, where: str) -> Iterator[_Need]:
         step = self._step
@@ -60,6 +78,8 @@ class AspectClaims:
             yield 1, -step.is_occupied(name), f"section {name} is occupied{where}"
             is_locked = step.after.flag(step.numbers.sections[name], lock)
             yield 1, is_locked, f"section {name} is not locked{where}"
+            is_promised = step.after.flag(step.numbers.sections[name], e.Section.locked_for_train)
+            yield 1, -is_promised, f"section {name} is locked for another train{where}"
         for name, lie in run.lies.items():
             yield (
                 1,
@@ -71,7 +91,7 @@ class AspectClaims:
     def _rest(self, name: str, lie: Lie) -> Truth:
         step = self._step
         self.points.add(name)
-        is_locked = step.after.has(step.numbers.points[name], e.Points.holder)
+        is_locked = step.after.holds(step.numbers.points[name])
         return step.words.both(step.lies(name, lie), is_locked)
 
     def _is_proved(self, name: str) -> Truth:
@@ -79,24 +99,26 @@ class AspectClaims:
             self._step.numbers.points[name], e.Points.trailed, e.Points.unproved
         )
 
-    def _is_guarded(self, way: Passage, behind: set[Passage]) -> Truth:
-        """Nothing can come in along this way, as far as the track has the means to stop it."""
+    def _guard(self, flanks: Flanks, way: Passage, behind: set[Passage]) -> _Guard:
         if way in behind:
-            return TRUE
-        if way not in self._guarded:
-            self._guarded[way] = self._guard_of(way, behind | {way})
-        return self._guarded[way]
+            return _Guard(TRUE, TRUE, FALSE)
+        if (flanks, way) not in self._guarded:
+            self._guarded[flanks, way] = self._guard_of(flanks, way, behind | {way})
+        return self._guarded[flanks, way]
 
-    def _guard_of(self, way: Passage, behind: set[Passage]) -> Truth:
-        words, flanks = self._step.words, self._flanks
+    def _guard_of(self, flanks: Flanks, way: Passage, behind: set[Passage]) -> _Guard:
+        words, is_clear = self._step.words, -self._step.is_occupied(way.piece.section)
         if signal := flanks.signal_at(way):
             self.signals.add(signal.name)
-            return self._step.is_at_stop(signal.name)
+            return _Guard(self._step.is_at_stop(signal.name), is_clear, TRUE)
         points = flanks.points_at(way)
         leads_away = (
-            words.both(self._rest(*points), self._is_proved(points[0])) if points else -TRUE
+            words.both(self._rest(*points), self._is_proved(points[0])) if points else FALSE
         )
         if points and flanks.can_serve(points[0]):
-            return leads_away
-        further = words.every(self._is_guarded(on, behind) for on in flanks.beyond(way))
-        return words.either(leads_away, further)
+            return _Guard(leads_away, TRUE, FALSE)
+        further = [self._guard(flanks, on, behind) for on in flanks.beyond(way)]
+        by_signal = words.both(-leads_away, words.some(each.is_by_signal for each in further))
+        is_spacious = words.every((is_clear, *(each.is_spacious for each in further)))
+        is_guarded = words.either(leads_away, words.every(each.is_guarded for each in further))
+        return _Guard(is_guarded, words.implies(by_signal, is_spacious), by_signal)

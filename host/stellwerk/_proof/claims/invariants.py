@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from stellwerk._layout.moves import Move
 from stellwerk._proof.step import State, Step
-from stellwerk._proof.symbolic.circuit import FALSE, Truth
+from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Flag
@@ -21,26 +21,35 @@ def of_box(step: Step, state: State) -> Iterator[Truth]:
     yield step.words.at_most(
         state.word(codes.BOX, e.SignalBox.timer_ms), _hold_ms(step) + _LONGEST_MS
     )
-
-
-def of_section(step: Step, state: State, number: int) -> Iterator[Truth]:
-    is_early = step.words.at_most(
-        state.word(number, e.Section.clear_for_ms), round(1000 * step.layout.timing.clear_s)
-    )
-    yield step.words.implies(state.flag(number, e.Section.occupied), is_early)
-
-
-def of_stretch(step: Step, state: State, number: int) -> Iterator[Truth]:
-    words, is_holding = step.words, state.flag(codes.BOX, e.SignalBox.in_startup_hold)
-    most_ms = max(round(1000 * step.layout.timing.release_s), _hold_ms(step) + 2 * _LONGEST_MS)
-    for timer in (
-        state.word(number, e.Stretch.timer_ms),
-        state.word(number, e.Stretch.emergency_timer_ms),
-    ):
-        yield words.implies(
-            is_holding, words.at_most(timer, state.word(codes.BOX, e.SignalBox.timer_ms))
+    if step.layout.rules.power_input:
+        is_early = step.words.at_most(
+            state.word(codes.BOX, e.SignalBox.powered_ms), _clear_ms(step)
         )
-        yield words.implies(state.flag(number, e.Stretch.held), words.at_most(timer, most_ms))
+        yield step.words.implies(state.flag(codes.BOX, e.SignalBox.track_is_dead), is_early)
+
+
+def of_section(step: Step, state: State, number: int, *, has_leads: bool) -> Iterator[Truth]:
+    words, timer = step.words, state.word(number, e.Section.clear_for_ms)
+    release_ms = round(1000 * step.layout.timing.release_s)
+
+    def flag(which: Flag) -> Truth:
+        return state.flag(number, which)
+
+    is_lost = flag(e.Section.lost)
+    is_timing = words.both(flag(e.Section.occupied), -is_lost)
+    yield words.implies(is_timing, words.at_most(timer, _clear_ms(step)))
+    most_ms = _clear_ms(step) + release_ms + _LONGEST_MS
+    yield words.implies(flag(e.Section.has_stray), words.at_most(timer, most_ms))
+    yield words.implies(is_lost, words.at_most(timer, _clear_ms(step) + _LONGEST_MS))
+    yield words.implies(is_lost, flag(e.Section.occupied))
+    has_no_way_out = words.equal(state.bits(number, e.Section.ways_out), 0)
+    if step.layout.rules.remember_trains:
+        yield words.either(flag(e.Section.occupied), has_no_way_out)
+    yield TRUE if step.layout.rules.remember_trains else -is_lost
+    yield words.at_most(state.word(number, e.Section.release_timer_ms), release_ms + _LONGEST_MS)
+    yield words.implies(state.has(number, e.Section.release_timer_ms), flag(e.Section.releasing))
+    is_any_locked = state.flag(codes.BOX, e.SignalBox.any_startup_lock)
+    yield words.implies(flag(e.Section.startup_locked), is_any_locked if has_leads else FALSE)
 
 
 def of_points(step: Step, state: State, name: str) -> Iterator[Truth]:
@@ -70,30 +79,47 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     def flag(*flags: Flag) -> Truth:
         return state.flag(number, *flags)
 
-    is_ending = flag(e.Route.cancelled, e.Route.emergency, e.Route.arrived)
-    is_overdue = words.less(
-        round(1000 * step.layout.timing.release_s), state.word(number, e.Route.timer_ms)
-    )
+    release_ms = round(1000 * step.layout.timing.release_s)
+    is_ending = flag(e.Route.cancelled, e.Route.emergency, e.Route.end_seen, e.Route.went_back)
+    is_overdue = words.less(release_ms, state.word(number, e.Route.timer_ms))
     anything = (
         e.Route.flags,
         e.Route.timer_ms,
+        e.Route.dropped_ms,
         e.Route.overlap_timer_ms,
         e.Route.passed,
         e.Route.held_overlap,
     )
-    yield words.implies(
-        words.some(state.has(number, each) for each in anything), flag(e.Route.held)
-    )
+    yield words.implies(words.some(state.has(number, w) for w in anything), flag(e.Route.held))
     yield words.implies(flag(e.Route.wanted), -words.either(has_passed, is_ending))
     yield words.implies(flag(e.Route.showing), flag(e.Route.wanted))
+    is_watching = words.either(flag(e.Route.knows_of_train), state.has(number, e.Route.dropped_ms))
+    yield words.implies(flag(e.Route.showing), words.both(flag(e.Route.has_cleared), -is_watching))
     yield words.both(words.at_most(released, passed), words.at_most(passed, count))
     yield words.at_most(state.word(number, e.Route.held_overlap), choices)
-    yield words.implies(words.either(has_passed, flag(e.Route.arrived)), flag(e.Route.entered))
-    yield words.implies(flag(e.Route.arrived), words.at_most(count - 1, passed))
+    yield words.implies(
+        words.either(has_passed, flag(e.Route.knows_of_train)), flag(e.Route.entered)
+    )
+    yield words.implies(
+        words.either(has_passed, flag(e.Route.arrived)), flag(e.Route.approach_freed)
+    )
+    yield words.implies(
+        flag(e.Route.in_sight, e.Route.end_seen, e.Route.went_back), flag(e.Route.started)
+    )
+    yield words.implies(flag(e.Route.arrived), flag(e.Route.end_seen))
+    yield words.implies(flag(e.Route.went_beyond), words.equal(passed, count))
+    if move.entry.automatic:
+        yield words.implies(flag(e.Route.wanted), -flag(e.Route.knows_of_train))
+    is_in_time = words.at_most(state.word(number, e.Route.dropped_ms), release_ms)
+    yield words.either(flag(e.Route.approach_freed), is_in_time)
     yield words.implies(has_time, is_ending)
     yield words.implies(state.has(number, e.Route.overlap_timer_ms), flag(e.Route.arrived))
     yield words.implies(is_overdue, words.equal(released, count))
     yield words.implies(is_overdue, -flag(e.Route.cancelled, e.Route.emergency))
+
+
+def _clear_ms(step: Step) -> int:
+    return round(1000 * step.layout.timing.clear_s)
 
 
 def _hold_ms(step: Step) -> int:

@@ -1,9 +1,10 @@
-"""What is claimed of the box itself, and of each section, stretch, set of points and signal."""
+"""What is claimed of the box itself, and of each set of points and signal."""
 
 from collections.abc import Iterator
 
 from stellwerk._box.numbering import POSITIONS
 from stellwerk._layout.model import OTHER_LIE
+from stellwerk._layout.moves import Move
 from stellwerk._proof.step import LEMMA, Claim, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
@@ -17,11 +18,11 @@ def of_box(step: Step) -> Iterator[Claim]:
         TRUE if step.is_first else step.before.flag(codes.BOX, e.SignalBox.in_startup_hold)
     )
     is_early = words.less(
-        step.before.word(codes.BOX, e.SignalBox.timer_ms), round(1000 * timing.hold_s)
+        step.before.word(codes.BOX, e.SignalBox.timer_ms),
+        round(1000 * max(timing.hold_s, timing.clear_s)),
     )
-    holds = words.implies(
-        words.both(was_holding, is_early), step.after.flag(codes.BOX, e.SignalBox.in_startup_hold)
-    )
+    is_holding = step.after.flag(codes.BOX, e.SignalBox.in_startup_hold)
+    holds = words.implies(words.both(was_holding, is_early), is_holding)
     lever = tuple(("refused", "lever", name, "reverse") for name in list(step.layout.points)[:1])
     yield Claim(6, holds, "the start-up hold ends too soon", lever)
     yield Claim(
@@ -30,39 +31,25 @@ def of_box(step: Step) -> Iterator[Claim]:
         "the start-up hold is timed too fast",
         lever,
     )
+    if step.layout.rules.power_input:
+        yield from _track_power(step, words.both(was_holding, -is_holding))
 
 
-def of_section(step: Step, name: str) -> Iterator[Claim]:
-    words, number = step.words, step.numbers.sections[name]
-    was, now = (state.flag(number, e.Section.occupied) for state in (step.before, step.after))
-    reads_clear, shown = step.reads_clear(name), (("expect", "section", name, "occupied"),)
-    is_noted = words.both(now, -step.after.has(number, e.Section.clear_for_ms))
-    yield Claim(5, words.either(reads_clear, is_noted), f"a train on {name} goes unnoticed", shown)
-    invents = words.every((now, -was, reads_clear))
-    yield Claim(5, -invents, f"section {name} counts as occupied, though nothing was there")
-    timer, begins = (
-        step.before.word(number, e.Section.clear_for_ms),
-        -step.before.has(number, e.Section.clear_for_ms),
-    )
-    timed = words.choice(begins, 1, words.add(timer, step.elapsed))
+def _track_power(step: Step, hold_ends: Truth) -> Iterator[Claim]:
+    words, timer = step.words, e.SignalBox.powered_ms
+    has_power = words.any_of(step.inputs[codes.BOX], codes.TRACK_POWER)
+    was_dead = step.before.flag(codes.BOX, e.SignalBox.track_is_dead)
+    is_restarted = words.both(step.is_dead(), -step.after.has(codes.BOX, timer))
+    yield Claim(1, words.either(has_power, is_restarted), "dead track is taken to be live")
+    yield Claim(1, -words.every((step.is_dead(), has_power, -was_dead)), "live track is ignored")
+    timed = words.choice(step.before.has(codes.BOX, timer), step.total(codes.BOX, timer), 1)
     is_due = words.less(round(1000 * step.layout.timing.clear_s), timed)
     is_right = words.both(
-        words.equal(step.after.word(number, e.Section.clear_for_ms), timed),
-        words.either(now, is_due),
+        words.equal(step.after.word(codes.BOX, timer), timed), words.same(step.is_dead(), -is_due)
     )
-    fault = f"section {name} counts as clear before it has read so for clear_s"
-    yield Claim(5, words.implies(words.both(was, reads_clear), is_right), fault, shown)
-
-
-def of_stretch(step: Step, number: int) -> Iterator[Claim]:
-    words, release_s = step.words, step.layout.timing.release_s
-    ends = words.both(
-        step.before.flag(number, e.Stretch.held), -step.after.flag(number, e.Stretch.held)
-    )
-    timers = (e.Stretch.timer_ms, e.Stretch.emergency_timer_ms)
-    is_due = words.some(step.runs_out(number, timer, release_s) for timer in timers)
-    is_timed = words.every(step.keeps_time(number, timer) for timer in timers)
-    yield Claim(5, words.both(is_timed, words.implies(ends, is_due)), "a start-up lock ends early")
+    fault = "the detectors are not given clear_s to settle"
+    yield Claim(1, words.implies(words.both(was_dead, has_power), is_right), fault)
+    yield Claim(6, -words.both(hold_ends, step.is_dead()), "the start-up hold ends on dead track")
 
 
 def of_points(step: Step, name: str) -> Iterator[Claim]:
@@ -70,6 +57,8 @@ def of_points(step: Step, name: str) -> Iterator[Claim]:
     yield from _latches(step, name)
     if not step.layout.points[name].detection:
         yield from _blind_throws(step, name)
+    else:
+        yield from _return_check(step, name)
     words, number, after = step.words, step.numbers.points[name], step.after
     for lie, position in POSITIONS.items():
         is_so = words.both(
@@ -77,7 +66,11 @@ def of_points(step: Step, name: str) -> Iterator[Claim]:
         )
         yield Claim(LEMMA, words.implies(is_so, step.lies(name, lie)), "")
     if step.middle:
-        is_held = step.middle.has(number, e.Points.holder)
+        is_pinned = words.both(
+            step.middle.has(number, e.Points.overlap_holder),
+            -after.flag(number, e.Points.may_swing),
+        )
+        is_held = words.either(step.middle.has(number, e.Points.holder), is_pinned)
         yield Claim(LEMMA, words.implies(is_held, stay(step, name)), "")
 
 
@@ -114,10 +107,55 @@ def _throws(step: Step, name: str) -> Iterator[Claim]:
         for claimed, bar, cause in (
             (3, step.is_occupied(section), f"section {section} is occupied"),
             (3, is_locked, f"section {section} is locked for a train"),
+            (3, words.both(step.is_dead(), -words.some(step.taken.values())), "the track is dead"),
             (6, is_too_soon, "the start-up hold is on"),
         ):
             fault = f"points {name} start to move, though {cause}"
             yield Claim(claimed, -words.both(starts, bar), fault, shown)
+
+
+def _return_check(step: Step, name: str) -> Iterator[Claim]:
+    """A throw ends, neither never nor on the word of a contact that may be welded."""
+    words, number, before, after = step.words, step.numbers.points[name], step.before, step.after
+    lever, contacts = before.lever(number), step.contacts(name)
+    was, now = (state.flag(number, e.Points.throwing) for state in (before, after))
+    is_late = step.has_run(number, e.Points.timer_ms, step.layout.timing.throw_s)
+    is_closed, is_unmoved = words.equal(contacts, lever), stay(step, name)
+    has_opened = FALSE
+    for position, flag in (
+        (codes.NORMAL, e.Points.normal_opened),
+        (codes.REVERSE, e.Points.reverse_opened),
+    ):
+        is_open = -words.any_of(contacts, position)
+        is_kept = words.every(
+            (
+                before.flag(number, flag),
+                -words.equal(contacts, codes.BOTH),
+                -words.both(after.flag(number, e.Points.indicated), -is_open),
+            )
+        )
+        fault = f"a contact of points {name} counts as having opened, though it has not"
+        yield Claim(
+            4, words.implies(after.flag(number, flag), words.either(is_open, is_kept)), fault
+        )
+        has_opened = words.either(
+            has_opened, words.both(words.equal(lever, position), before.flag(number, flag))
+        )
+    may_end = words.both(is_closed, words.either(has_opened, is_late))
+    fault = f"points {name} end a throw on a contact that is open, or may be welded"
+    yield Claim(4, words.implies(words.both(was, -now), may_end), fault)
+    fault = f"a throw of points {name} never ends, so no cut-through would latch"
+    shown = (("trail", name), ("expect", "points", name, "trailed", "within", "3s"))
+    yield Claim(4, -words.every((was, may_end, is_unmoved, now)), fault, shown)
+    is_timed = words.chosen(
+        is_late, after.flag(number, e.Points.failed), step.gains_elapsed(number, e.Points.timer_ms)
+    )
+    is_retried = words.both(-words.equal(step.command, 0), -after.has(number, e.Points.timer_ms))
+    is_waiting = words.every((was, -may_end, -is_retried))
+    yield Claim(4, words.implies(is_waiting, is_timed), f"a throw of points {name} is not timed")
+    starts = words.either(words.both(-was, now), FALSE if step.is_first else -is_unmoved)
+    is_begun = words.every((now, is_retried, -after.flag(number, e.Points.indicated)))
+    yield Claim(4, words.implies(starts, is_begun), f"a throw of points {name} begins wrongly")
 
 
 def _blind_throws(step: Step, name: str) -> Iterator[Claim]:
@@ -216,13 +254,62 @@ def of_signal(step: Step, name: str, routes: list[int]) -> Iterator[Claim]:
         )
         fault = f"unchecked signal {name} is believed before signal_s is over"
         yield Claim(1, words.both(is_afresh, step.keeps_time(number, e.Signal.timer_ms)), fault)
+    yield from _proving(step, name)
+    is_lit = words.same(after.flag(number, e.Signal.shows_proceed), step.shows(name, codes.PROCEED))
+    yield Claim(1, is_lit, f"signal {name} does not show what the box takes it to")
     if main := step.layout.signals[name].repeats:
-        may = after.proceeds(step.numbers.signals[main])
-        fault = f"distant signal {name} shows proceed, but {main} is at stop"
+        may = words.equal(after.outputs[number], after.outputs[step.numbers.signals[main]])
+        fault = f"distant signal {name} shows proceed, but not as {main} does"
         yield Claim(1, words.implies(proceeds, may), fault, shown)
         return
     has_route = words.some(after.flag(route, e.Route.showing) for route in routes)
     yield Claim(1, words.implies(proceeds, has_route), f"signal {name} clears with no route", shown)
     is_early = words.both(proceeds, after.flag(codes.BOX, e.SignalBox.in_startup_hold))
     yield Claim(6, -is_early, f"signal {name} clears in the start-up hold", shown)
+    is_stopping = words.any_of(step.inputs[codes.BOX], codes.ALL_STOP)
+    fault = f"signal {name} shows proceed, though the drivers have called for all to stop"
+    yield Claim(1, -words.both(proceeds, is_stopping), fault)
+    fault = f"signal {name} shows proceed, though the track is dead"
+    yield Claim(1, -words.both(proceeds, step.is_dead()), fault, shown)
     yield Claim(LEMMA, words.implies(proceeds, after.flag(number, e.Signal.has_route_wanted)), "")
+
+
+def _proving(step: Step, name: str) -> Iterator[Claim]:
+    words, number = step.words, step.numbers.signals[name]
+    timer, was_showing = e.Signal.timer_ms, step.before.proceeds(number)
+    had_failed, has_fallen = step.before.flag(number, e.Signal.failed), step.has_fallen(name)
+    fault = f"signal {name} does not prove stop, and is not taken to have failed"
+    shown = (("expect", "bell", "on"),)
+    stays = words.implies(words.both(had_failed, -has_fallen), step.has_failed(name))
+    yield Claim(1, stays, fault, shown)
+    if step.layout.signals[name].proving:
+        is_late = step.has_run(number, timer, step.layout.timing.signal_s)
+        is_timed = words.chosen(is_late, step.has_failed(name), step.gains_elapsed(number, timer))
+        yield Claim(1, words.some((was_showing, has_fallen, is_timed)), fault, shown)
+    is_noted = step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
+    yield Claim(LEMMA, words.implies(step.has_failed(name), is_noted), "")
+
+
+def of_aspect(step: Step, name: str, moves: dict[int, Move]) -> Iterator[Claim]:
+    """It promises no more than the route that it shows for. `moves` are by the routes' numbers."""
+    words, may_promise, turns_out, runs_straight = step.words, FALSE, FALSE, FALSE
+    for number, move in moves.items():
+        shows, end = step.after.flag(number, e.Route.showing), move.path.ways[-1].end
+        if move.exit_signal:
+            is_next_off = step.after.flag(
+                step.numbers.signals[move.exit_signal.name], e.Signal.shows_proceed
+            )
+        else:
+            is_next_off = FALSE if end in step.layout.stops else TRUE
+        may_promise = words.either(may_promise, words.both(shows, is_next_off))
+        if "reverse" in move.path.lies.values():
+            turns_out = words.either(turns_out, shows)
+        else:
+            runs_straight = words.either(runs_straight, shows)
+    fault = f"signal {name} shows clear, though the train must stop at the end of its route"
+    shown = (("expect", "signal", name, "caution"),)
+    yield Claim(1, words.implies(step.shows(name, codes.NEXT_CLEAR), may_promise), fault, shown)
+    is_told = words.chosen(
+        step.shows(name, codes.DIVERGING), turns_out, words.either(runs_straight, -turns_out)
+    )
+    yield Claim(1, is_told, f"signal {name} misleads about reversed points")

@@ -5,11 +5,11 @@ release is claimed in turn to follow from the inputs and commands.
 """
 
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 
-from stellwerk._layout.flanks import Flanks
-from stellwerk._layout.moves import Move, Run, approach_to
 from stellwerk._proof.claims.lineside import stay
 from stellwerk._proof.step import Claim, Step
+from stellwerk._proof.survey import Surveyed
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
@@ -20,18 +20,23 @@ _CREEP_MPS = 20 / 3.6
 
 class LockClaims:
     def __init__(
-        self, step: Step, name: str, move: Move, overlaps: list[Run], flanks: Flanks
+        self, step: Step, name: str, surveyed: Surveyed, approaches: dict[str, list[str]]
     ) -> None:
-        self._step, self._name, self._move = step, name, move
-        self._overlaps, self._flanks = overlaps, flanks
+        self._step, self._name, self._surveyed = step, name, surveyed
+        self._move = move = surveyed.move
+        self._overlaps, self._flanks = surveyed.overlaps, surveyed.flanks
+        self._exit_approach = approaches[move.exit_signal.name] if move.exit_signal else []
         self._number = number = step.numbers.routes[name]
         self._as_held = (("expect", "route", name, "held"),)
         self._cancelling = (("cancel", name), ("expect", "route", name, "held", "for", "1s"))
         words, sections = step.words, move.path.sections
         self._is_timed = step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s)
         self._occupied = [step.is_occupied(section) for section in sections]
-        in_rear = words.some(map(step.is_occupied, approach_to(step.layout, move.entry)))
+        self._in_rear = in_rear = words.some(map(step.is_occupied, surveyed.approach))
+        beyond = step.layout.pieces[move.exit_signal.into].section if move.exit_signal else None
+        self._beyond = step.is_occupied(beyond) if beyond else FALSE
         self._is_approached = words.both(self._was(e.Route.has_cleared), in_rear)
+        self._is_approach_free = self._approach_is_free()
         self._passed = list(self._passings())
 
         is_unused = -words.some(
@@ -40,10 +45,22 @@ class LockClaims:
         is_in_use = words.some(
             words.both(step.before.locks(number, at), on) for at, on in enumerate(self._occupied)
         )
+        chosen = step.before.word(number, e.Route.held_overlap)
+        is_overlap_in_use = words.some(
+            words.both(words.equal(chosen, choice), step.is_occupied(section))
+            for choice, overlap in enumerate(self._overlaps, 1)
+            for section in (sections[-1], *overlap.sections)
+        )
         has_waited = words.both(self._is_timed, -is_in_use)
-        self._may_end = words.either(
-            words.both(self._was(e.Route.cancelled), words.either(is_unused, has_waited)),
-            words.both(self._was(e.Route.emergency), self._is_timed),
+        self._may_end = words.some(
+            (
+                words.both(
+                    self._was(e.Route.cancelled),
+                    words.either(is_unused, words.both(has_waited, -is_overlap_in_use)),
+                ),
+                words.every((self._was(e.Route.went_back), has_waited, -self._occupied[-1])),
+                words.both(self._was(e.Route.emergency), self._is_timed),
+            )
         )
         # The route is over, and is set afresh in the same scan.
         is_over = words.either(self._may_end, self._passed[-1])
@@ -63,31 +80,44 @@ class LockClaims:
     def _is(self, *flags: Flag) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
+    def _approach_is_free(self) -> Truth:
+        """Nothing was in it, or it has cleared into the route, or a train has had its time."""
+        step, words, number = self._step, self._step.words, self._number
+        has_cleared = words.some(map(step.has_just_cleared, self._surveyed.approach))
+        return words.some(
+            (
+                self._was(e.Route.approach_freed),
+                -words.either(self._was(e.Route.approached), self._is_approached),
+                words.every((has_cleared, -self._in_rear, words.some(self._occupied))),
+                step.runs_out(number, e.Route.dropped_ms, step.layout.timing.release_s),
+                self._is_timed,
+            )
+        )
+
     def _passings(self) -> Iterator[Truth]:
         """For each section, that the train has passed it: earlier, or in this scan."""
-        step, words, move = self._step, self._step.words, self._move
+        step, words, path = self._step, self._step.words, self._move.path
         passed, last = step.before.word(self._number, e.Route.passed), len(self._occupied) - 1
-        has_reached = TRUE
-        for at, name in enumerate(move.path.sections):
-            was_occupied = step.before.flag(step.numbers.sections[name], e.Section.occupied)
-            clears = words.both(was_occupied, -self._occupied[at])
-            if at < last:
-                now = words.every((words.equal(passed, at), clears, self._occupied[at + 1]))
-            else:
-                now = words.both(has_reached, self._passes_last(name, clears))
-                self._arrives = words.both(has_reached, self._occupied[at])
-            has_reached = words.either(words.less(at, passed), now)
-            yield has_reached
-
-    def _passes_last(self, name: str, clears: Truth) -> Truth:
-        step, words, exit_signal = self._step, self._step.words, self._move.exit_signal
-        beyond = step.layout.pieces[exit_signal.into].section if exit_signal else None
-        is_seen_beyond = words.both(clears, step.is_occupied(beyond)) if beyond else FALSE
-        has_left_unseen = words.every(
-            (self._was(e.Route.arrived), self._is_timed, -self._occupied[-1])
+        was_at_end = self._was(e.Route.end_seen)
+        leaves = not self._move.exit_signal and path.ways[-1].end not in step.layout.stops
+        has_left = words.both(was_at_end, words.equal(passed, last)) if leaves else FALSE
+        is_seen_beyond = words.every(
+            (self._beyond, was_at_end, self._was(e.Route.beyond_was_clear))
         )
-        is_berthed = FALSE if name in step.layout.junction_sections else self._occupied[-1]
-        return words.some((is_seen_beyond, has_left_unseen, is_berthed))
+        is_further = [*accumulate(self._occupied[:0:-1], words.either, initial=is_seen_beyond)][
+            ::-1
+        ]
+        was_in_sight = self._was(e.Route.in_sight)
+        is_at_end = words.either(was_at_end, self._occupied[last])
+        has_gone_unseen = words.either(words.both(is_at_end, self._is_timed), has_left)
+        has_reached = self._is_approach_free
+        for at, name in enumerate(path.sections):
+            moves_on = words.either(words.both(was_in_sight, is_further[at]), has_gone_unseen)
+            now = words.both(-self._occupied[at], moves_on)
+            if at == last and name not in step.layout.junction_sections:
+                now = words.either(now, self._occupied[at])
+            has_reached = words.either(words.less(at, passed), words.both(has_reached, now))
+            yield has_reached
 
     def _holding(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
@@ -110,9 +140,13 @@ class LockClaims:
 
     def _releasing(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
-        for at, name in enumerate(self._move.path.sections):
+        # In this order, each claim is a short step from those before it.
+        for at, name in reversed(list(enumerate(self._move.path.sections))):
             was, now = step.before.locks(number, at), step.after.locks(number, at)
             shown = (("expect", "section", name, "locked"),)
+            counts = words.less(at, step.after.word(number, e.Route.passed))
+            fault = f"route {self._name} takes {name} as passed, with no train seen to pass it"
+            yield Claim(5, words.implies(counts, self._passed[at]), fault, shown)
             is_allowed = words.some((-was, now, self._passed[at], self._may_end))
             fault = f"route {self._name} frees {name} ahead of its train"
             yield Claim(5, is_allowed, fault, shown)
@@ -120,9 +154,6 @@ class LockClaims:
                 now, step.after.flag(step.numbers.sections[name], e.Section.route_locked)
             )
             yield Claim(5, bites, f"route {self._name} does not lock {name}", shown)
-            counts = words.less(at, step.after.word(number, e.Route.passed))
-            fault = f"route {self._name} takes {name} as passed, with no train seen to pass it"
-            yield Claim(5, words.implies(counts, self._passed[at]), fault, shown)
         entry = self._move.entry.name
         ends = words.every(
             (
@@ -151,9 +182,44 @@ class LockClaims:
             is_known = words.either(cause, self._was(flag))
             remembers = words.implies(is_known, words.either(self._is(flag), forgets))
             yield Claim(5, remembers, f"route {self._name} forgets {what}", self._cancelling)
-        arrives = words.both(self._is(e.Route.arrived), -self._was(e.Route.arrived))
-        fault = f"route {self._name} takes its train to have arrived"
-        yield Claim(5, words.implies(arrives, self._arrives), fault)
+        yield from self._sightings()
+
+    def _sightings(self) -> Iterator[Claim]:
+        """Each thing that the box notes of its train has its cause on the track."""
+        step, words, occupied = self._step, self._step.words, self._occupied
+        passed = step.before.word(self._number, e.Route.passed)
+        is_at_tail = words.some(
+            words.both(words.equal(passed, at), on) for at, on in enumerate(occupied)
+        )
+        is_any = words.some(occupied)
+        # Every section from its tail to its head.
+        is_unbroken = words.every(
+            words.implies(words.both(words.at_most(passed, at), on), ahead)
+            for at, (on, ahead) in enumerate(pairwise(occupied))
+        )
+        is_arriving = words.either(
+            words.both(is_unbroken, self._is(e.Route.end_seen)), self._is_timed
+        )
+        berth = step.layout.in_rear(self._move.entry)[0].piece.section
+        has_left_berth = words.both(is_any, step.has_just_cleared(berth))
+        is_behind = words.some((self._in_rear, *occupied))
+        has_gone_on = words.both(self._beyond, -occupied[-1])
+        for flag, cause, what in (
+            (e.Route.approach_freed, self._is_approach_free, "can no longer be approaching"),
+            (e.Route.started, words.either(is_at_tail, has_left_berth), "has entered"),
+            (e.Route.in_sight, is_at_tail, "is in sight"),
+            (e.Route.went_back, words.both(is_behind, self._is(e.Route.started)), "has gone back"),
+            (e.Route.end_seen, occupied[-1], "has reached the last section"),
+            (e.Route.arrived, is_arriving, "has arrived"),
+            (e.Route.beyond_was_clear, -self._beyond, "has nothing beyond it"),
+            (e.Route.went_beyond, has_gone_on, "has run on"),
+        ):
+            rises = words.both(self._is(flag), -self._was(flag))
+            fault = f"route {self._name} takes it without cause that its train {what}"
+            yield Claim(5, words.implies(rises, cause), fault)
+        is_seen = words.either(is_any, self._beyond)
+        fault = f"route {self._name} goes on following a train that has vanished"
+        yield Claim(5, words.implies(self._is(e.Route.in_sight), is_seen), fault)
 
     def _timing(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
@@ -170,6 +236,7 @@ class LockClaims:
         )
         fault = f"route {self._name} times its release too fast"
         yield Claim(5, step.keeps_time(number, e.Route.timer_ms), fault, waiting)
+        yield Claim(5, step.keeps_time(number, e.Route.dropped_ms), fault, waiting)
         for flag, command in (
             (e.Route.cancelled, codes.CANCEL),
             (e.Route.emergency, codes.RELEASE),
@@ -180,8 +247,13 @@ class LockClaims:
             )
             fault = f"route {self._name} starts its release unasked, or with time already counted"
             yield Claim(5, words.implies(is_new, is_asked), fault, waiting)
+        # A train that stands in a plain last section has arrived.
+        count = len(self._occupied) - (
+            self._move.path.sections[-1] not in step.layout.junction_sections
+        )
         is_in_use = words.some(
-            words.both(step.after.locks(number, at), on) for at, on in enumerate(self._occupied)
+            words.both(step.after.locks(number, at), on)
+            for at, on in enumerate(self._occupied[:count])
         )
         is_still = words.some(
             (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
@@ -194,7 +266,33 @@ class LockClaims:
         last_m = sum(way.piece.length_m for at, way in path.steps if at == path.steps[-1][0])
         wait_ms = int(1000 * (step.layout.timing.overlap_s + last_m / _CREEP_MPS)) - 1
         has_stopped = words.at_most(wait_ms, step.before.word(number, e.Route.overlap_timer_ms))
-        may_go = words.either(self._may_end, words.both(self._was(e.Route.arrived), has_stopped))
+        chosen = step.before.word(number, e.Route.held_overlap)
+        is_behind_train = words.every(
+            words.implies(words.equal(chosen, choice), -step.is_occupied(name))
+            for choice, overlap in enumerate(self._overlaps, 1)
+            for name in overlap.sections[:-1]
+        )
+        has_gone_on = words.both(self._beyond, words.both(self._passed[-1], -self._occupied[-1]))
+        has_run_through = words.both(
+            words.either(self._was(e.Route.went_beyond), has_gone_on), is_behind_train
+        )
+        is_close = words.some(map(step.is_occupied, self._exit_approach))
+        swings = words.every(
+            (
+                words.equal(step.command, codes.SET),
+                step.after.has(number, e.Route.held_overlap),
+                -is_close,
+                TRUE if self._overlaps[1:] else FALSE,
+            )
+        )
+        may_go = words.some(
+            (
+                self._may_end,
+                words.both(self._was(e.Route.arrived), has_stopped),
+                has_run_through,
+                swings,
+            )
+        )
         is_kept = words.some(
             (
                 -step.before.has(number, e.Route.held_overlap),
@@ -205,7 +303,10 @@ class LockClaims:
         shown = (("expect", "section", self._overlaps[0].sections[0], "locked"),)
         yield Claim(5, is_kept, f"route {self._name} gives up its overlap too soon", shown)
         fault = f"route {self._name} times its overlap too fast"
-        yield Claim(5, step.keeps_time(number, e.Route.overlap_timer_ms), fault)
+        is_afresh = words.equal(step.after.word(number, e.Route.overlap_timer_ms), step.elapsed)
+        yield Claim(
+            5, words.either(is_afresh, step.keeps_time(number, e.Route.overlap_timer_ms)), fault
+        )
         for index, overlap in enumerate(self._overlaps, 1):
             was, now = (
                 words.equal(s.word(number, e.Route.held_overlap), index)
@@ -217,7 +318,8 @@ class LockClaims:
                 yield Claim(
                     5, words.implies(now, bites), fault, (("expect", "section", name, "locked"),)
                 )
-            for name, lie in overlap.lies.items():
+            guards = self._surveyed.overlap_flanks[index - 1].first_points()
+            for name, lie in (*overlap.lies.items(), *(guard[1:] for guard in guards)):
                 is_locked = words.every((was, now, -self._starts_anew))
                 fault = f"points {name} start to move in the overlap of route {self._name}"
                 blades = (("expect", "blades", name, lie, "for", "1s"),)

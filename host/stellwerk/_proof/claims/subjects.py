@@ -2,24 +2,28 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
+from itertools import product
 
-from stellwerk._box.tables import BoxTables
-from stellwerk._layout.flanks import Flanks
-from stellwerk._layout.moves import Move, Run, moves_of
-from stellwerk._proof.claims import invariants, lineside, yards
+from stellwerk._proof.claims import invariants, lineside, overlaps, yards
 from stellwerk._proof.claims.aspects import AspectClaims
 from stellwerk._proof.claims.exclusion import Exclusion
 from stellwerk._proof.claims.locks import LockClaims
-from stellwerk._proof.free_scan import Widths
-from stellwerk._proof.step import INVARIANT, Claim, State, Step
+from stellwerk._proof.claims.sections import SectionClaims, Summary, releases_are_asked_for
+from stellwerk._proof.claims.trains import SignalledTrain, StrayTrain
+from stellwerk._proof.free_scan import STRAYS
+from stellwerk._proof.step import INVARIANT, LEMMA, Claim, State, Step
+from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.circuit import TRUE, Origin, Truth
+from stellwerk._proof.symbolic.words import Word
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
 Key = tuple[str, str]
 # A subject, and the label of some of its lemmas.
 Use = tuple[str, str, str]
+_NO_LEMMAS = ("", "", "")
+_CHECKED = (e.Points.indicated, e.Points.trailed, e.Points.unproved, e.Points.failed)
 
 
 @dataclass
@@ -27,8 +31,9 @@ class Subject:
     """All but `claims` only gives the proof its invariants, or makes it quicker.
 
     What is `assumed` is passed on with its lemmas, and what is assumed `privately` is not. `keeps`
-    slices the scan, `case` splits it, and `uses` names the lemmas that help. `locks` are the ORs
-    over many routes in which `route` has its part.
+    slices the scan, and `uses` names the lemmas that help. `locks` are the ORs
+    over many routes in which `route` has its part. `cuts` are gates for which lemmas stand in.
+    `more` are claims that are slow to make, and are made only where they are proved.
     """
 
     claims: list[Claim]
@@ -36,42 +41,31 @@ class Subject:
     privately: list[Truth] = field(default_factory=list)
     keeps: Callable[[Origin], bool] = lambda _: False
     uses: list[Use] = field(default_factory=list)
-    case: Truth = TRUE
     route: int = 0
     locks: list[Truth] = field(default_factory=list)
+    cuts: dict[int, Use] = field(default_factory=dict)
+    more: Callable[[], Iterable[Claim]] = tuple
 
-
-class Survey:
-    """The moves come from the track. The control table only says where the box keeps each."""
-
-    def __init__(self, tables: BoxTables) -> None:
-        self.tables, self.layout, self.widths = tables, tables.control.layout, Widths(tables)
-        moves = moves_of(self.layout)
-        self.strangers = sorted(tables.control.routes.keys() - moves.keys())
-        self.moves = {name: moves[name] for name in tables.control.routes if name in moves}
-        self.flanks = {name: Flanks(self.layout, move) for name, move in self.moves.items()}
-        self.overlaps = {name: self._numbered(name, move) for name, move in self.moves.items()}
-
-    def _numbered(self, name: str, move: Move) -> list[Run]:
-        by_lies = {frozenset(run.lies.items()): run for run in move.overlaps}
-        listed = self.tables.control.routes[name].overlaps if move.overlaps else ()
-        return [by_lies.get(frozenset(each.points.items()), move.overlaps[0]) for each in listed]
+    def all_claims(self) -> list[Claim]:
+        return [*self.claims, *self.more()]
 
 
 class Subjects:
     def __init__(self, survey: Survey, step: Step) -> None:
         self._survey, self._step, self._numbers = survey, step, step.numbers
         self._exclusion = Exclusion(step, survey.moves)
-        layout, numbers = survey.layout, step.numbers
+        layout = survey.layout
         kinds: dict[str, tuple[Iterable[str], Callable[[str], Subject]]] = {
             "box": ([""], self._box),
             "section": (layout.sections, self._section),
-            "stretch": (map(str, range(numbers.first_stretch, numbers.first_route)), self._stretch),
+            "releases": ([""], self._releases),
             "points": (layout.points, self._points),
             "taking": (survey.moves, self._taking),
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
             "owner": (self._exclusion.users, self._owner),
+            "stray": (survey.moves, self._stray),
+            "overlap": ([n for n, each in survey.routes.items() if each.overlaps], self._overlap),
             "yard": (layout.yards, self._yard),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
@@ -88,7 +82,7 @@ class Subjects:
         rows: int = 1,
     ) -> Subject:
         step = self._step
-        fault = f"an invariant of {self._numbers.names.get(number, 'a start-up lock')} is not kept"
+        fault = f"an invariant of {self._numbers.names[number]} is not kept"
         kept = [Claim(INVARIANT, truth, fault) for truth in of(step.after)]
         claims = [*kept, *self._survey.widths.claims(step, number, rows), *claims]
         return Subject(claims, [] if step.is_first else list(of(step.before)))
@@ -100,19 +94,71 @@ class Subjects:
 
     def _section(self, name: str) -> Subject:
         step, number = self._step, self._numbers.sections[name]
-        claims = lineside.of_section(step, name)
-        return self._with_invariant(
-            claims, number, lambda s: invariants.of_section(step, s, number)
-        )
-
-    def _stretch(self, name: str) -> Subject:
-        step, number = self._step, int(name)
-        claims = lineside.of_stretch(step, number)
+        claims, has_leads = SectionClaims(step, name), bool(self._survey.tables.control.leads)
         subject = self._with_invariant(
-            claims, number, lambda s: invariants.of_stretch(step, s, number)
+            claims, number, lambda s: invariants.of_section(step, s, number, has_leads=has_leads)
         )
-        subject.keeps, subject.uses = lambda origin: origin.route == number, [("box", "", "")]
+        subject.keeps, subject.uses = self._about_strays_on([name]), [("box", "", "")]
+        for label, summary in (
+            ("occupancy", claims.on_occupancy()),
+            ("strays", claims.on_strays()),
+        ):
+            subject.claims += (Claim(LEMMA, truth, label) for truth in summary.lemmas)
         return subject
+
+    def _cuts(self, label: str, summarise: Callable[[SectionClaims], Summary]) -> dict[int, Use]:
+        return {
+            abs(truth): ("section", name, label)
+            for name in self._numbers.sections
+            for truth in summarise(SectionClaims(self._step, name)).truths
+            if abs(truth) != TRUE
+        }
+
+    @cached_property
+    def _lineside_cuts(self) -> dict[int, Use]:
+        """At what the routes read of the sections and points."""
+        cuts, found = self._cuts("occupancy", SectionClaims.on_occupancy), self._step.middle
+        if found:
+            flags = product(self._numbers.points.values(), _CHECKED)
+            cuts |= {abs(found.flag(*each)): _NO_LEMMAS for each in flags}
+        return cuts
+
+    @cached_property
+    def _route_cuts(self) -> dict[int, Use]:
+        is_any_failed = self._step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
+        return self._lineside_cuts | {abs(is_any_failed): _NO_LEMMAS}
+
+    @cached_property
+    def _stray_cuts(self) -> dict[int, Use]:
+        step, cuts = self._step, self._cuts("strays", SectionClaims.on_strays)
+        for number in self._numbers.points.values():
+            lever = (step.middle or step.after).lever(number)
+            cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}
+        return cuts
+
+    def _releases(self, _: str) -> Subject:
+        claims = releases_are_asked_for(self._step)
+        return Subject(list(claims), keeps=lambda origin: origin.route == STRAYS)
+
+    def _about_strays_on(self, names: Iterable[str]) -> Callable[[Origin], bool]:
+        sections = self._numbers.sections
+        others = set(sections.values()) - {sections[name] for name in names}
+        return lambda origin: origin.route == STRAYS and origin.element not in others
+
+    def _front(self, name: str) -> Word:
+        """A real scan has none of the proof's trains, so there each is at the end of its move."""
+        count = len(self._survey.moves[name].path.sections)
+        return self._step.words.free_word(count.bit_length()) if self._step.middle else count
+
+    def _stray(self, name: str) -> Subject:
+        move = self._survey.moves[name]
+        train = StrayTrain(self._step, name, move, self._front(name))
+        keeps = self._about_strays_on(move.path.sections)
+        return Subject([], keeps=keeps, cuts=self._stray_cuts, more=train.claims)
+
+    def _overlap(self, name: str) -> Subject:
+        claims = overlaps.kept_apart(self._step, name, self._survey.routes)
+        return Subject(list(claims), keeps=self._is_about_taking)
 
     def _points(self, name: str) -> Subject:
         step, number = self._step, self._numbers.points[name]
@@ -124,9 +170,8 @@ class Subjects:
         return subject
 
     def _taking(self, name: str) -> Subject:
-        claims = self._exclusion.on_taking(name, len(self._survey.overlaps[name]))
-        takes = self._step.takes(self._numbers.routes[name])
-        return Subject(list(claims), keeps=self._is_about_taking, case=takes)
+        claims = self._exclusion.on_taking(name, len(self._survey.routes[name].overlaps))
+        return Subject(list(claims), keeps=self._is_about_taking)
 
     def _is_about_taking(self, origin: Origin) -> bool:
         numbers = self._numbers
@@ -139,47 +184,64 @@ class Subjects:
         main = step.layout.signals[name].repeats or name
         names = [route for route, move in self._survey.moves.items() if move.entry.name == main]
         routes = {self._numbers.routes[route] for route in names}
-        claims = lineside.of_signal(step, name, sorted(routes))
+        claims = list(lineside.of_signal(step, name, sorted(routes)))
+        if main == name:
+            moves = {self._numbers.routes[route]: self._survey.moves[route] for route in names}
+            claims += lineside.of_aspect(step, name, moves)
         subject = self._with_invariant(
             claims, number, lambda s: invariants.of_signal(step, s, number)
         )
         for route in names if not step.is_first else ():
             subject.privately += self._route_invariant(route, step.before)
         subject.keeps = lambda origin: origin.route in routes
+        subject.cuts = self._lineside_cuts
         return subject
 
     def _route_invariant(self, name: str, state: State) -> Iterator[Truth]:
-        move, choices = self._survey.moves[name], len(self._survey.overlaps[name])
+        move, choices = self._survey.moves[name], len(self._survey.routes[name].overlaps)
         return invariants.of_route(self._step, state, self._numbers.routes[name], move, choices)
 
     def _route(self, name: str) -> Subject:
         step, survey, number = self._step, self._survey, self._numbers.routes[name]
-        about = survey.moves[name], survey.overlaps[name], survey.flanks[name]
-        aspects = AspectClaims(step, number, *about)
-        claims = [*aspects, *LockClaims(step, name, *about), *self._exclusion.on_keeping(name)]
+        about = survey.routes[name]
+        aspects = AspectClaims(step, number, about)
         of, rows = partial(self._route_invariant, name), e.Route.row // codes.ROW
-        subject = self._with_invariant(claims, number, of, rows)
+
+        def claims() -> Iterator[Claim]:
+            yield from LockClaims(step, name, about, survey.approaches)
+            yield from SignalledTrain(step, name, about.move, self._front(name)).claims(
+                about.approach
+            )
+
+        subject = self._with_invariant(
+            [*aspects, *self._exclusion.on_keeping(name)], number, of, rows
+        )
+        subject.more, subject.cuts = claims, self._route_cuts
         subject.keeps, subject.route = lambda origin: origin.route == number, number
         subject.uses = [("taking", name, ""), ("taking", name, "asked")]
         subject.uses += [("points", each, "") for each in sorted(aspects.points)]
-        subject.uses += [("signal", s, "") for s in sorted({*aspects.signals, about[0].entry.name})]
+        subject.uses += [
+            ("signal", s, "") for s in sorted({*aspects.signals, about.move.entry.name})
+        ]
         subject.locks = [-step.is_unopposed]
-        for run in (about[0].path, *about[1]):
+        for run in (about.move.path, *about.overlaps):
             for section in map(self._numbers.sections.__getitem__, run.sections):
                 subject.locks += [
                     step.after.flag(section, m)
                     for m in (e.Section.route_locked, e.Section.overlap_locked)
                 ]
         for points in map(self._numbers.points.__getitem__, sorted(aspects.points)):
-            subject.locks += [
-                s.has(points, e.Points.holder) for s in (step.middle, step.after) if s
-            ]
+            for holder in (e.Points.holder, e.Points.overlap_holder):
+                subject.locks += [s.has(points, holder) for s in (step.middle, step.after) if s]
         return subject
 
     def _yard(self, name: str) -> Subject:
         step, number = self._step, self._numbers.yards[name]
         claims = yards.YardClaims(
-            step, step.layout.yards[name], self._survey.moves, self._survey.overlaps
+            step,
+            step.layout.yards[name],
+            self._survey.moves,
+            {n: each.overlaps for n, each in self._survey.routes.items()},
         )
         rows = e.Yard.row // codes.ROW
         return self._with_invariant(

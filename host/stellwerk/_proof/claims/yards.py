@@ -126,6 +126,7 @@ class YardClaims:
             step.runs_out(number, e.Yard.timer_ms, step.layout.timing.release_s),
         )
         begins = words.both(now, -was)
+        is_stopping = words.any_of(step.inputs[codes.BOX], codes.ALL_STOP)
         retarder = step.numbers.sections[yard.retarder]
         has_left = words.both(
             step.before.flag(retarder, e.Section.occupied), -step.is_occupied(yard.retarder)
@@ -149,6 +150,7 @@ class YardClaims:
                 -self._any_occupied(yard.ahead),
                 "for a cut that is too close",
             ),
+            (step.after.proceeds(number), -is_stopping, "though all is to stop"),
             (words.both(was, now), -has_left, "for the cut behind the one that was timed"),
         ):
             fault = f"the retarder of {yard.name} is released {cause}"

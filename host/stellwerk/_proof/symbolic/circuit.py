@@ -8,7 +8,7 @@ TRUE, FALSE = 1, -1
 
 
 class Origin(NamedTuple):
-    """Where branches were merged: in which route's or stretch's turn of a loop, and about what."""
+    """Where branches were merged: in which route's turn of a loop, and about what."""
 
     route: int
     element: int

@@ -39,7 +39,10 @@ class Executor:
 
             self._bodies[function] = refuse
             expressions = Expressions(self._source, function, self._machine, self._call)
-            self._bodies[function] = self._block(function.node.body, expressions)
+            body = self._block(function.node.body, expressions)
+            if label := self._machine.labels.get(function.node.name):
+                body = self._labelled(lambda _: label * ROW, body)
+            self._bodies[function] = body
         return self._bodies[function]
 
     def _enter(self, body: Action, frame: Frame) -> Word:
@@ -190,7 +193,7 @@ class Executor:
     def _while(self, node: ast.While, here: Expressions) -> Action:
         test, body = here.truth(node.test), self._block(node.body, here)
         match node.test:
-            case ast.Compare(ast.Name("route" | "stretch") as counter):
+            case ast.Compare(ast.Name("route") as counter):
                 body = self._labelled(here.known(counter, "a loop bound"), body)
 
         def run(frame: Frame) -> bool:

@@ -25,7 +25,7 @@ class Frame:
 class Machine:
     """A store under a condition becomes a choice, which a load under the same one sees through.
 
-    `route`, `is_command` and `state` only label those choices, so that a proof can be sliced.
+    `route`, `labels`, `is_command` and `state` only mark those choices, for slicing a proof.
     """
 
     def __init__(self, words: Words) -> None:
@@ -34,6 +34,7 @@ class Machine:
         self.is_command = False
         self.state: Array = []
         self.on_call: dict[str, Callable[[Frame, Truth], None]] = {}
+        self.labels: dict[str, int] = {}
         self.on_route: Callable[[], None] = lambda: None
         self.known: dict[Truth, bool] = {}
         self.learnt: list[Truth] = []

@@ -6,10 +6,10 @@ holds in the whole, while a counterexample in a slice means nothing.
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Self
 
-from pysat.solvers import Solver
+from pysat.solvers import Glucose4
 
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Circuit, Origin, Truth
 
@@ -17,9 +17,20 @@ _CONFLICTS_AT_ONCE = 20_000
 
 
 class Slice:
-    def __init__(self, circuit: Circuit, keeps: Callable[[Origin], bool], deadline: float) -> None:
-        self._circuit, self._keeps, self._deadline = circuit, keeps, deadline
-        self._solver = Solver(name="glucose4")
+    """It is cut at the merges that `keeps` refuses, and at `cuts`. `met` gathers those of the
+    latter that it has come to.
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        keeps: Callable[[Origin], bool],
+        cuts: Container[int],
+        deadline: float,
+    ) -> None:
+        self.met: list[int] = []
+        self._circuit, self._keeps, self._cuts, self._deadline = circuit, keeps, cuts, deadline
+        self._solver = Glucose4()
         self._solver.add_clause([TRUE])
         self._names = {TRUE: TRUE, FALSE: FALSE}
 
@@ -32,6 +43,10 @@ class Slice:
     def assume(self, truths: Iterable[Truth]) -> None:
         for truth in truths:
             self._solver.add_clause([self._name(truth)])
+
+    def load(self, truths: Iterable[Truth]) -> None:
+        for truth in truths:
+            self._name(truth)
 
     def link(self, cause: Truth, effect: Truth) -> None:
         """For what the cut-off gates are known to imply."""
@@ -48,7 +63,7 @@ class Slice:
     def _name(self, truth: Truth) -> int:
         names, add = self._names, self._solver.add_clause
         left, right, origins = self._circuit.left, self._circuit.right, self._circuit.origins
-        pending = [abs(truth)]
+        pending, cuts = [abs(truth)], self._cuts
         while pending:
             gate = pending[-1]
             if gate in names:
@@ -56,6 +71,9 @@ class Slice:
                 continue
             first, second = left[gate], right[gate]
             is_kept = first and (gate not in origins or self._keeps(origins[gate]))
+            if gate in cuts:
+                is_kept = False
+                self.met.append(gate)
             if is_kept and not (first in names and second in names):
                 pending += (abs(first), abs(second))
                 continue

@@ -46,6 +46,10 @@ def _width(first: Word, second: Word) -> int:
 
 
 class Words(Circuit):
+    def __init__(self) -> None:
+        super().__init__()
+        self._sums: dict[tuple[Word, Word], Term] = {}
+
     def free_word(self, bits: int) -> Word:
         return Term(_FREE, 0, 0, 0, (1 << bits) - 1) if bits else 0
 
@@ -82,8 +86,13 @@ class Words(Circuit):
     def add(self, first: Word, second: Word) -> Word:
         if first == 0 or second == 0:
             return second if first == 0 else first
-        low, high = map(operator.add, bounds(first), bounds(second))
-        return low if low == high else Term(_SUM, first, second, low, high)
+        low, high = (a + b for a, b in zip(bounds(first), bounds(second), strict=True))
+        if low == high:
+            return low
+        # A claim then gets the very adder that the firmware has, and no solver need match them.
+        if (first, second) not in self._sums:
+            self._sums[first, second] = Term(_SUM, first, second, low, high)
+        return self._sums[first, second]
 
     def negate(self, word: Word) -> Word:
         return self.add(self.invert(word), 1)

@@ -1,8 +1,9 @@
 """Runs the box on CPython, and judges its real scans by the prover's claims."""
 
 from stellwerk._link import Link
-from stellwerk._proof.claims.subjects import Key, Subjects, Survey
+from stellwerk._proof.claims.subjects import Key, Subjects
 from stellwerk._proof.step import INVARIANT, Claim, State, Step
+from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.circuit import FALSE
 from stellwerk._proof.symbolic.words import Words
 from stellwerk._rig.boards import Board
@@ -65,6 +66,6 @@ class ScanJudge(Target):
                 given[2],
             )
             makers = Subjects(self._survey, step).makers
-            claims = (claim for key in self._keys for claim in makers[key]().claims)
+            claims = (claim for key in self._keys for claim in makers[key]().all_claims())
             self._judged[case] = [c for c in claims if c.number > INVARIANT and c.truth == FALSE]
         self.broken += self._judged[case]

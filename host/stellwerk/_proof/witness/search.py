@@ -9,8 +9,9 @@ from typing import cast, get_args
 
 from stellwerk._box.status import Command, Verb
 from stellwerk._link import LinkError
-from stellwerk._proof.claims.subjects import Key, Survey
+from stellwerk._proof.claims.subjects import Key
 from stellwerk._proof.step import Claim
+from stellwerk._proof.survey import Survey
 from stellwerk._proof.witness.scan_judge import ScanJudge
 from stellwerk._proof.witness.trials import Trial, trials_around
 from stellwerk._rig.cpython import CPython

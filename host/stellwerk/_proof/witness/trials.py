@@ -6,8 +6,8 @@ from itertools import product
 from random import Random
 
 from stellwerk._layout.model import Yard
-from stellwerk._layout.moves import approach_to
-from stellwerk._proof.claims.subjects import Key, Survey
+from stellwerk._proof.claims.subjects import Key
+from stellwerk._proof.survey import Survey
 from stellwerk._sim.lineside import THROW_MS
 
 Words = tuple[str, ...]
@@ -39,7 +39,7 @@ def trials_around(survey: Survey, key: Key) -> Iterator[Trial]:
 def _yard_trials(survey: Survey, yard: Yard) -> Iterator[Trial]:
     """A cut, slow or fast, with each thing in its way; and then what may follow it."""
     timing = survey.layout.timing
-    moment, ages = _wait(timing.clear_s + 0.5), _wait(timing.release_s + timing.signal_s + 1)
+    moment, ages = wait_of(timing.clear_s + 0.5), wait_of(timing.release_s + timing.signal_s + 1)
     holds: Trial = [("hold", name) for name in survey.layout.yards]
     crossing = (
         name
@@ -53,7 +53,7 @@ def _yard_trials(survey: Survey, yard: Yard) -> Iterator[Trial]:
     afters: list[Trial] = [leaving, [("reset", yard.name)], [ages, ("reset", yard.name)]]
     afters.append([leaving[0], ("vacate", yard.near[-2]), moment, ("occupy", yard.near[-2])])
     for before, share, after in product(befores, (1.1, 0.5), afters):
-        timed = _wait(share * yard.quickest_ms / 1000)
+        timed = wait_of(share * yard.quickest_ms / 1000)
         coming = ("occupy", yard.before_trap), ("occupy", yard.trap)
         yield [*before, *coming, timed, ("occupy", yard.near[1]), *after]
 
@@ -61,7 +61,7 @@ def _yard_trials(survey: Survey, yard: Yard) -> Iterator[Trial]:
 def _routes_near(survey: Survey, key: Key) -> list[str]:
     kind, name = key
     name = survey.layout.yards[name].signal if kind == "yard" else name
-    if kind in ("route", "taking"):
+    if kind in ("route", "taking", "stray", "overlap"):
         return [name]
 
     def names_in(route: str) -> set[str]:
@@ -72,7 +72,7 @@ def _routes_near(survey: Survey, key: Key) -> list[str]:
     return [route for route in survey.moves if name in names_in(route)] or list(survey.moves)
 
 
-def _wait(seconds: float) -> Words:
+def wait_of(seconds: float) -> Words:
     return "wait", f"{math.ceil(1000 * seconds)}ms"
 
 
@@ -81,16 +81,16 @@ class _Surroundings:
 
     def __init__(self, survey: Survey, route: str) -> None:
         layout, timing = survey.layout, survey.layout.timing
-        moment = _wait(timing.clear_s + 0.5)
-        throw = _wait(max(timing.throw_s if layout.unchecked else 0, THROW_MS / 1000) + 0.5)
-        ages = _wait(max(timing.release_s, timing.hold_s) + timing.signal_s + 1)
+        moment = wait_of(timing.clear_s + 0.5)
+        throw = wait_of(max(timing.throw_s if layout.unchecked else 0, THROW_MS / 1000) + 0.5)
+        ages = wait_of(max(timing.release_s, timing.hold_s) + timing.signal_s + 1)
         self.setting: Trial = []
         self.passage: Trial = []
         self.own_deeds: list[Trial] = [[moment], [ages], [("power-cycle",), moment]]
         sections, points, signals, rivals = list(layout.sections), list(layout.points), [], []
         if move := survey.moves.get(route):
-            flanks, runs = survey.flanks[route], (move.path, *move.overlaps)
-            approach = approach_to(layout, move.entry)[:1]
+            flanks, runs = survey.routes[route].flanks, (move.path, *move.overlaps)
+            approach = survey.routes[route].approach[:1]
             sections = list(dict.fromkeys(approach + [s for run in runs for s in run.sections]))
             points = list(dict.fromkeys(name for run in runs for name in run.lies))
             points += sorted({name for _, name, _ in flanks.first_points()})
@@ -112,7 +112,7 @@ class _Surroundings:
                 self.passage += [("vacate", behind), moment] if behind else []
                 behind = name
         self.deeds = [*self.own_deeds, *([("set", name), throw] for name in rivals)]
-        self.deeds += ([("jam", name), _wait(timing.signal_s + 1)] for name in signals)
+        self.deeds += ([("jam", name), wait_of(timing.signal_s + 1)] for name in signals)
         for name in sections:
             self.deeds += (
                 [("occupy", name), moment],
@@ -120,7 +120,7 @@ class _Surroundings:
             )
         for name in points:
             over, back = ([("lever", name, lie), throw] for lie in ("reverse", "normal"))
-            trailing: Trial = [("trail", name), _wait(2.5)]
+            trailing: Trial = [("trail", name), wait_of(2.5)]
             occupied = ("occupy", layout.points[name].section)
             self.deeds += (over, back, trailing, [occupied, *over], [("jam", name), *over])
             self.deeds += ([*trailing, ("reset", name)], [*trailing, ("reset", name), *over, *back])
@@ -128,3 +128,6 @@ class _Surroundings:
             self.deeds.append([*self.setting[:1], ("trail", name, "for", "500ms"), throw])
             self.deeds += ([over[0], ("power-cycle",)], [("power-cycle",), *over])
         self.deeds.append([("power-cycle",), *self.setting])
+        if move:
+            last = move.path.sections[-1]
+            self.deeds.append([*self.passage, ("vacate", last), moment, ("release", last), ages])

@@ -1,19 +1,24 @@
-"""Finds the track that must stay locked around a train that is found at start-up."""
+"""The first release's start-up locks. No rule uses them, and they must not change.
+
+They took up element numbers, which the logs on boards still skip, and are part of each checksum.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from stellwerk._control.bitset import members, union
-from stellwerk._control.model import Route, Stretch
+from stellwerk._control.model import Route
 from stellwerk._layout.model import Layout, Passage
 
 
-def stretches_of(layout: Layout, routes: Sequence[Route]) -> tuple[Stretch, ...]:
-    """A stretch is the track to the nearest signals, and the rest of any route the train is on.
+class Stretch(NamedTuple):
+    triggers: tuple[str, ...]
+    watched: tuple[str, ...]
+    berths: tuple[str, ...]
 
-    It needs a lock if it holds points or a crossing, or if a route that does not see this train
-    could be set into the track ahead of it.
-    """
+
+def stretches_of(layout: Layout, routes: Sequence[Route]) -> tuple[Stretch, ...]:
     names = list(layout.sections)
     bit = {name: 1 << index for index, name in enumerate(names)}
     reach = _reach_to_signals(layout, bit)

@@ -1,0 +1,38 @@
+"""The emergency release of a section that is lost, or locked since start-up."""
+
+from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
+from stellwerk_fw.rules.elements import Section, box
+from stellwerk_fw.rules.lost_trains import forget_train
+from stellwerk_fw.rules.refusals import refuse
+
+
+def release_section(section: Section) -> int:
+    if not (section.lost or section.startup_locked):
+        return refuse(NOT_LOCKED, section, None)
+    section.releasing = box.any_section_releasing = True
+    return ACCEPTED
+
+
+def time_section_releases(elapsed_ms: int) -> None:
+    if not box.any_section_releasing:
+        return
+    box.any_section_releasing = False
+    for section in box.sections:
+        if section.releasing and (section.lost or section.startup_locked):
+            box.any_section_releasing = True
+            if section.release_timer_ms <= box.release_ms:
+                section.release_timer_ms += elapsed_ms
+            if section.release_timer_ms > box.release_ms and not box.in_startup_hold:
+                _release_now(section)
+        else:
+            section.releasing = False
+            section.release_timer_ms = 0
+
+
+def _release_now(section: Section) -> None:
+    section.startup_locked = section.has_stray = section.releasing = False
+    section.release_timer_ms = 0
+    if box.remembers_trains and section.lost:
+        section.occupied = section.lost = False
+        section.just_cleared = True
+        forget_train(section)

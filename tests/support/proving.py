@@ -1,0 +1,20 @@
+"""For tests of the prover."""
+
+from pathlib import Path
+
+from stellwerk._rig.cpython import CPython
+from stellwerk._scenario.reader import scenario_of
+from stellwerk._scenario.runner import run_scenario
+
+QUICK = "\n[timing]\nrelease_s = 6\noverlap_s = 1\nscan_ms = 100\ntrail_ms = 200\n"
+LIMIT_S = 3600
+
+
+def assert_found(verdict, tables, number):
+    """Gives the failure of the scenario that shows it."""
+    assert verdict.witness, verdict.doubts
+    assert (verdict.is_proved, verdict.result(number)) == (False, "failed"), verdict.witness
+    scenario = scenario_of("", Path(), tables, verdict.witness.lines)
+    failure = run_scenario(scenario, CPython()).failure
+    assert failure
+    return failure
