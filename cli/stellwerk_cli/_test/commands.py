@@ -104,7 +104,7 @@ def campaign(layout: LayoutFile, on: On = "cpython", as_json: AsJson = False) ->
     """Spoil each wire in turn, and say which faults the box can see."""
     from stellwerk_cli._test.commission import run_campaign
 
-    run_campaign(layout, on, as_json=as_json)
+    raise typer.Exit(run_campaign(layout, on, as_json=as_json))
 
 
 @commands.command()

@@ -15,6 +15,7 @@ from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._rig.target import Target
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
+from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.target import open_target
 from stellwerk_cli._test.suite import Reports, run_suite
@@ -29,7 +30,7 @@ def commission(path: Path, target: Target, reports: Reports) -> int:
     return status
 
 
-def run_campaign(path: Path, on: str, *, as_json: bool) -> None:
+def run_campaign(path: Path, on: str, *, as_json: bool) -> int:
     tables = pack_tables(read_control_table(path))
     campaign, screen = Campaign(tables, open_target(on)), Console(stderr=True)
     faults = track(
@@ -37,14 +38,16 @@ def run_campaign(path: Path, on: str, *, as_json: bool) -> None:
     )
     findings = [campaign.judge(fault) for fault in faults]
     counts = Counter(finding.verdict for finding in findings)
+    status = FAILED if counts["stuck"] else 0
     if as_json:
         unchecked = tables.control.layout.unchecked
         print_json(
             {"counts": counts, "faults": list(map(asdict, findings)), "unchecked": unchecked}
         )
-        return
+        return status
     for finding in sorted(findings, key=lambda finding: finding.verdict == "not detectable"):
         print(f"{finding.verdict:<15} {finding.fault}: {finding.because}")
     print(", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + ".")
     if note := unchecked_note(tables.control.layout):
         print(note)
+    return status

@@ -41,9 +41,15 @@ def run_soak(
         fix = "Run for longer, or give the layout shorter trains of its own."
         raise BadInputError(Mistake(str(path), "no train found room, so nothing was shown", fix))
     saved = _save(path, folder, seed, soak.script.lines) if failure else None
+    weaknesses = list(tally.weaknesses(trains))
 
     if as_json:
-        outcome = {"violations": int(bool(failure)), "interpreter": interpreter}
+        outcome = {
+            "violations": int(bool(failure) and not soak.is_stuck),
+            "stuck": int(soak.is_stuck),
+            "warnings": weaknesses,
+            "interpreter": interpreter,
+        }
         details = {"scenario": saved and str(saved), "failure": failure and asdict(failure)}
         print_json(outcome | asdict(tally) | details | {"unchecked": rig.layout.unchecked})
     else:
@@ -51,14 +57,17 @@ def run_soak(
             f"In {tally.hours:.3g} h, {tally.trains} trains ran {tally.km:.1f} km over "
             f"{tally.routes_set} routes; {tally.km_at_end:.1f} km of that in the last tenth.\n"
             f"Faults: {tally.faults}. Interventions: {tally.interventions}. "
-            f"Trains lifted off, stuck or broken: {tally.lifted}.\n"
+            f"Trains lifted off, stuck or broken: {tally.lifted}. "
+            f"Lost sections released: {tally.sections_released}.\n"
             f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
         )
-        print(
-            f"{failure}\nTo replay it: stellwerk run {printable(str(saved))}"
-            if failure
-            else "No violation."
-        )
+        if failure:
+            print("The box is stuck.\n" if soak.is_stuck else "", end="")
+            print(f"{failure}\nTo replay it: stellwerk run {printable(str(saved))}")
+        elif weaknesses:
+            print(f"Nothing went wrong, but this shows little: {'; '.join(weaknesses)}.")
+        else:
+            print("No violation, and nothing stuck.")
     return FAILED if failure else 0
 
 

@@ -22,19 +22,23 @@ from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire, box_wires
 from stellwerk_fw.rules import codes
 
-Verdict = Literal["right-side", "detected", "not detectable"]
+Verdict = Literal["right-side", "detected", "not detectable", "stuck"]
 _MOST_CHECKS = 8
 _LOST_SHUNT_MS = 3000
 
 
 @dataclass(frozen=True)
 class Fault:
-    """`cause` is done to the rig before the statement at `step`."""
+    """`cause` is done to the rig before the statement at `step`.
+
+    After one that `is_in_model`, the check's route must still be freed.
+    """
 
     name: str
     checks: tuple[Check, ...]
     cause: Callable[[Rig], None]
     step: int = 0
+    is_in_model: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,7 @@ class _Outcome:
     violations: list[str] = field(default_factory=list)
     bell_was_heard: bool = False
     all_was_accepted: bool = True
+    ends_well: bool = True
 
 
 class Campaign:
@@ -68,6 +73,8 @@ class Campaign:
             if check not in self._sound:
                 self._sound[check] = self._run(check, Fault("", (), lambda _: None))
             sound, seen = self._sound[check], self._run(check, fault)
+            if fault.is_in_model and sound.ends_well and not (seen.ends_well or seen.alarms):
+                return Finding(fault.name, "stuck", f'"{check.lines[-1]}" then fails')
             alarms += sorted(seen.alarms - sound.alarms)
             hidden += seen.violations[:1]
             if seen.all_was_accepted:
@@ -108,6 +115,7 @@ class Campaign:
                     statement.step(rig)
                 except FailureError as failure:
                     outcome.all_was_accepted &= not failure.seen.startswith("it is refused")
+                    outcome.ends_well &= step != len(check.lines) - 1
                 outcome.bell_was_heard |= rig.railway.bell_rings
             outcome.violations = list(map(str, rig.railway.violations))
         return outcome
@@ -141,11 +149,13 @@ class Campaign:
                 yield Fault(f"{name} has its contacts swapped", self._about(name), swap)
         for name in layout.sections:
             leaving = f"vacate {quoted(name)}"
-            for check in [check for check in self._checks if leaving in check.lines][:1]:
+            passages = (c for c in self._checks if c.title.endswith("releases in order"))
+            for check in [check for check in passages if leaving in check.lines][:1]:
                 step = check.lines.index(leaving)
                 yield Fault(
                     f"{name} loses its shunt for 3 s", (check,), partial(_lose_shunt, name), step
                 )
+        yield from self._faults_of_the_model()
         if layout.rules.air_switch:
             yield Fault("the air is low", general, lambda rig: rig.railway.set_air(ok=False))
         yield Fault("an expander is lost", general, _lose_expander, step=2)
@@ -156,6 +166,44 @@ class Campaign:
                 )
         yield Fault("the serial line is noisy", general, _add_noise)
         yield Fault("the serial line is unplugged for a while", general, _unplug, step=2)
+
+    def _faults_of_the_model(self) -> Iterator[Fault]:
+        """The proof's, each with a train in the first section of a route."""
+        for check in (check for check in self._checks if check.title.endswith("releases in order")):
+            route = self._tables.control.routes[check.title[len("route ") :].rpartition(": ")[0]]
+            step = 1 + check.lines.index(f"occupy {quoted(route.sections[0])}")
+            for what, cause in (
+                ("blips in running order", partial(_blip, route.sections[1:])),
+                ("blips against running order", partial(_blip, route.sections[:0:-1])),
+                ("a short loss of shunt", partial(_blink, route.sections[0])),
+                ("a cut of track power", _cut_track_power),
+            ):
+                yield Fault(f"{what} on {route.name}", (check,), cause, step, is_in_model=True)
+
+
+def _briefly_ms(rig: Rig) -> int:
+    return round(1000 * rig.layout.timing.clear_s) - 4 * rig.layout.timing.scan_ms
+
+
+def _blip(sections: tuple[str, ...], rig: Rig) -> None:
+    for is_on in (True, False):
+        for name in sections:
+            rig.railway.shunt(name, on=is_on)
+            rig.run(100)
+    rig.run(_briefly_ms(rig) + 500)
+
+
+def _blink(section: str, rig: Rig) -> None:
+    rig.railway.set_detector(section, works=False)
+    rig.run(_briefly_ms(rig))
+    rig.railway.set_detector(section, works=True)
+
+
+def _cut_track_power(rig: Rig) -> None:
+    rig.railway.set_power(on=False)
+    rig.run(_LOST_SHUNT_MS if rig.layout.rules.power_input else _briefly_ms(rig))
+    rig.railway.set_power(on=True)
+    rig.run(_briefly_ms(rig) + 500)
 
 
 def _stick(wire: Wire, is_on: bool, rig: Rig) -> None:

@@ -1,10 +1,10 @@
 """Writes each commissioning test as scenario statements."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
+from stellwerk._commissioning import releasing
+from stellwerk._commissioning.releasing import seconds
 from stellwerk._commissioning.survey import Surveyed, survey
 from stellwerk._control.model import ControlTable
 from stellwerk._layout.model import OTHER_LIE, Layout, Lie, Yard
@@ -21,10 +21,6 @@ class Check:
     lines: tuple[str, ...]
 
 
-def _seconds(seconds: float) -> str:
-    return f"{math.ceil(1000 * seconds)}ms"
-
-
 def checks_for(control: ControlTable) -> Iterator[Check]:
     """The control table gives only the routes' names, and which of them stand from start-up."""
     layout = control.layout
@@ -32,11 +28,11 @@ def checks_for(control: ControlTable) -> Iterator[Check]:
     for name, move in moves.items():
         others = [f"cancel {quoted(route)}" for route in sorted(control.standing - {name})]
         if others:
-            others.append(f"wait {_seconds(layout.timing.signal_s + 1)}")
+            others.append(f"wait {seconds(layout.timing.signal_s + 1)}")
         for title, element, lines in _route_checks(layout, name, move, moves):
             yield Check(f"route {name}: {title}", element, (*others, *lines))
     all_to_stop = tuple(f"cancel {quoted(route)}" for route in sorted(control.standing))
-    limit = _seconds(layout.timing.signal_s + 1)
+    limit = seconds(layout.timing.signal_s + 1)
     for name in (name for name, signal in layout.signals.items() if signal.proving):
         resting = (*all_to_stop, f"expect bell off for {limit}")
         yield Check(f"signal {name}: proves stop", name, resting)
@@ -57,7 +53,7 @@ def _yard_checks(
     name = quoted(yard.name)
 
     def cut(share: float, caught: str) -> list[str]:
-        timed = f"wait {_seconds(share * yard.quickest_ms / 1000)}"
+        timed = f"wait {seconds(share * yard.quickest_ms / 1000)}"
         lines = [f"occupy {quoted(each)}" for each in (yard.before_trap, *yard.near[:2])]
         lines.insert(2, timed)
         state = "released" if caught == "nothing" else "applied"
@@ -78,7 +74,7 @@ def _yard_checks(
 
 
 def _clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
-    settling = _seconds(max(layout.timing.throw_s, THROW_MS / 1000) + layout.timing.signal_s + 1)
+    settling = seconds(max(layout.timing.throw_s, THROW_MS / 1000) + layout.timing.signal_s + 1)
     entry = quoted(move.entry.name)
     return [f"set {quoted(route)}", f"expect signal {entry} proceed within {settling}"]
 
@@ -96,6 +92,9 @@ def _route_checks(
 
     for section in dict.fromkeys(move.sections + move.overlap_sections):
         yield f"section {section} drops it", section, [*clears, f"occupy {quoted(section)}", drops]
+    for section in sorted(set(move.flank_space) - {*move.sections, *move.overlap_sections}):
+        lines = [*clears, f"occupy {quoted(section)}", drops]
+        yield f"a vehicle foul on {section} drops it", section, lines
     for points in lies:
         if points not in layout.unchecked:
             yield f"points {points} drop it", points, [*clears, f"trail {quoted(points)}", drops]
@@ -103,7 +102,7 @@ def _route_checks(
     for signal in watched:
         # A signal that is itself off is not asked to prove stop.
         if signal not in layout.unchecked and signal != move.entry.name:
-            limit = _seconds(0 if signal in move.flank_signals else timing.signal_s + 1)
+            limit = seconds(0 if signal in move.flank_signals else timing.signal_s + 1)
             lines = [*clears, f"jam {quoted(signal)}", f"{drops} within {limit}"]
             yield f"signal {signal} drops it", signal, lines
     if rivals := [
@@ -116,28 +115,37 @@ def _route_checks(
         )
     sections = move.sections + move.overlap_sections
     if not move.entry.automatic and len(set(sections)) == len(sections):
-        yield "releases in order", "", clears + list(_passage(layout, route, move))
-
-
-def _passage(layout: Layout, route: str, move: Surveyed) -> Iterator[str]:
-    timing, sections = layout.timing, [quoted(name) for name in move.sections]
-    pause = f"wait {_seconds(timing.clear_s + timing.signal_s + 1)}"
-    yield f"occupy {sections[0]}"
-    for index, (behind, ahead) in enumerate(pairwise(sections), 1):
-        yield from (pause, *(f"expect section {later} locked" for later in sections[index:]))
-        yield from (f"occupy {ahead}", f"vacate {behind}", pause, f"expect section {behind} free")
-    if move.overlap:
-        yield from (f"expect section {quoted(name)} locked" for name in move.overlap_sections)
-    run_s = sum(way.piece.length_m for way in move.path) / (20 / 3.6)
-    longest_s = timing.release_s + timing.overlap_s + run_s + timing.clear_s + timing.signal_s + 3
-    yield from (f"vacate {sections[-1]}", f"expect route {route} free within {_seconds(longest_s)}")
+        yield "releases in order", "", clears + list(releasing.passage(layout, route, move))
+    if opposing := [
+        each.entry.name
+        for each in moves.values()
+        if each.entry.proving
+        and each.entry is not move.entry
+        and not {w.back for w in each.path}.isdisjoint(move.path)
+    ]:
+        lines = [
+            *clears,
+            f"jam {quoted(opposing[0])}",
+            f"{drops} within {seconds(timing.signal_s + 1)}",
+        ]
+        lines += [f"wait {seconds(timing.signal_s + 1)}", f"refused set {route}"]
+        yield "a failed signal against it drops it", opposing[0], lines
+    if name == next(other for other, each in moves.items() if each.entry is move.entry):
+        for title, lines in releasing.timed_checks(layout, route, move):
+            yield title, "timing", clears + lines
+    if len(set(sections)) == len(sections) and move.sections[1:]:
+        yield (
+            "is locked again after a power cut",
+            "timing",
+            clears + releasing.restart(layout, move),
+        )
 
 
 def _points_checks(
     layout: Layout, points: str, lie: Lie, *, checked: bool
 ) -> Iterator[tuple[str, list[str]]]:
     timing, other = layout.timing, OTHER_LIE[lie]
-    limit = _seconds(max(timing.throw_s, THROW_MS / 1000) + 1)
+    limit = seconds(max(timing.throw_s, THROW_MS / 1000) + 1)
 
     def throw(to: Lie) -> list[str]:
         return [f"lever {points} {to}", f"wait {limit}", f"expect blades {points} {to}"]

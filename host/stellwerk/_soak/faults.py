@@ -8,6 +8,8 @@ from stellwerk._layout.model import Piece
 from stellwerk._scenario.script import Script
 
 _CHANCE_PER_STEP = 0.04
+# To bring them in, reset them, and throw them over and back; and one to spare.
+_STEPS_TO_RESTORE = 5
 # No box can save a train whose points are forced open right in front of it.
 _TOO_LATE_M = 1200.0
 
@@ -39,6 +41,18 @@ class Faults:
             self._under_way.append(self._chance.choice(self._kinds)())
         self._under_way = [fault for fault in self._under_way if next(fault, False) is None]
         self._restore_points()
+
+    def end_all(self) -> None:
+        for fault in self._under_way:
+            for _ in fault:
+                pass
+        self._under_way = []
+
+    def restore_all_points(self) -> None:
+        timing = self._rig.layout.timing
+        for _ in range(_STEPS_TO_RESTORE):
+            self._restore_points()
+            self._script.do("wait", f"{timing.throw_s + 3:f}s")
 
     def _cause(self, *words: str) -> None:
         self.count += 1

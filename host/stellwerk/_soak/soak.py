@@ -1,17 +1,23 @@
 """One soak: traffic and faults, step by step, until the time is up or a monitor objects."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from stellwerk._box.status import Command
 from stellwerk._rig.rig import Rig
+from stellwerk._rig.sticking import Sticking
+from stellwerk._scenario.failure import FailureError
 from stellwerk._scenario.runner import Failure, failure_at
 from stellwerk._scenario.script import Script
 from stellwerk._sim.track import ViolationError
+from stellwerk._soak.detection import DetectionFaults
 from stellwerk._soak.faults import Faults
 from stellwerk._soak.traffic import Traffic
 
 _STEP = "10s"
+_LEAST_KM = 0.05
+_ROUTES_TRIED = 40
 
 
 @dataclass(frozen=True)
@@ -26,34 +32,89 @@ class Tally:
     faults: int
     interventions: int
     lifted: int
+    most_trains: int
+    sections_released: int
+
+    def weaknesses(self, trains_asked: int) -> Iterator[str]:
+        """Why a run that found nothing may show little."""
+        if self.km < _LEAST_KM:
+            yield "the traffic never moved"
+        elif self.km_at_end < _LEAST_KM:
+            yield "the traffic had stopped by the last tenth"
+        if self.km >= _LEAST_KM and self.routes_set < 2:
+            yield "only one route was set" if self.routes_set else "no route was set"
+        if self.most_trains < trains_asked:
+            yield f"only {self.most_trains} of the {trains_asked} trains found room at a time"
 
 
 class Soak:
+    """`is_stuck` if its failure is no violation, but a box that holds or refuses for nothing."""
+
     def __init__(self, rig: Rig, trains: int, seed: int) -> None:
         self.script = Script(rig)
+        self.is_stuck = False
         self._rig = rig
         self._chance = random.Random(seed)
-        self._traffic = Traffic(self.script, self._chance, trains)
+        self._sticking = Sticking(rig)
+        self._traffic = Traffic(self.script, self._chance, trains, self._sticking)
         self._faults = Faults(self.script, self._chance)
+        self._detection = DetectionFaults(self.script, self._chance)
         self._early_km = 0.0
+        self.tally = self._tally()
 
     def run(self, total_ms: int, progress: Callable[[int], None]) -> Failure | None:
         rig, script = self._rig, self.script
         try:
-            script.do("seed", str(self._chance.randrange(1_000_000)))
-            while rig.now_ms < total_ms:
-                if rig.now_ms <= 0.9 * total_ms:
-                    self._early_km = self._km()
-                self._faults.work()
-                self._traffic.work()
-                script.do("wait", _STEP)
-                progress(rig.now_ms)
-        except ViolationError as violation:
-            return failure_at(rig, len(script.lines) + 1, script.lines[-1], violation)
+            try:
+                self._work(total_ms, progress)
+            finally:
+                self.tally = self._tally()
+            self._clear_up()
+            self._try_routes()
+        except (ViolationError, FailureError) as error:
+            self.is_stuck = isinstance(error, FailureError)
+            return failure_at(rig, len(script.lines) + 1, script.lines[-1], error)
         return None
 
-    @property
-    def tally(self) -> Tally:
+    def _work(self, total_ms: int, progress: Callable[[int], None]) -> None:
+        rig, script = self._rig, self.script
+        script.do("seed", str(self._chance.randrange(1_000_000)))
+        while rig.now_ms < total_ms:
+            if rig.now_ms <= 0.9 * total_ms:
+                self._early_km = self._km()
+            self._faults.work()
+            self._detection.work()
+            self._traffic.work()
+            script.do("wait", _STEP)
+            for kind, name in self._sticking.overdue():
+                script.do("expect", kind, name, "free")
+            progress(rig.now_ms)
+
+    def _clear_up(self) -> None:
+        """With no emergency release, but that of a section which is lost."""
+        rig, script, timing = self._rig, self.script, self._rig.layout.timing
+        for name in list(rig.railway.trains):
+            script.do("remove", name)
+        self._faults.end_all()
+        script.do("wait", _STEP)
+        self._detection.release_lost()
+        for name in rig.tables.control.routes:
+            if rig.status.route(name) == "held":
+                script.ask(Command("cancel", name))
+        script.do("wait", f"{timing.hold_s + 2 * timing.release_s + timing.clear_s + 10:f}s")
+        self._faults.restore_all_points()
+
+    def _try_routes(self) -> None:
+        """Whatever went before, no good move is refused for ever."""
+        script, routes = self.script, self._rig.tables.control.routes
+        limit = f"{self._rig.layout.timing.throw_s + self._rig.layout.timing.signal_s + 3:f}s"
+        for name in self._chance.sample(list(routes), min(len(routes), _ROUTES_TRIED)):
+            script.do("set", name)
+            script.do("expect", "signal", routes[name].entry, "proceed", "within", limit)
+            script.do("cancel", name)
+            script.do("expect", "route", name, "free", "within", limit)
+
+    def _tally(self) -> Tally:
         trains = self._rig.fleet.supervised.values()
         return Tally(
             hours=round(self._rig.now_ms / 3_600_000, 4),
@@ -61,9 +122,11 @@ class Soak:
             km_at_end=round(self._km() - self._early_km, 3),
             routes_set=self._traffic.routes_set,
             trains=len(trains),
-            faults=self._faults.count,
+            faults=self._faults.count + self._detection.count,
             interventions=sum(train.interventions for train in trains),
             lifted=self._traffic.lifted,
+            most_trains=self._traffic.most_trains,
+            sections_released=self._detection.released,
         )
 
     def _km(self) -> float:

@@ -7,6 +7,7 @@ from stellwerk._box.status import Command
 from stellwerk._control.model import Route
 from stellwerk._layout.model import Passage, Signal
 from stellwerk._mistakes import BadInputError
+from stellwerk._rig.sticking import Sticking
 from stellwerk._scenario.script import Script
 from stellwerk._sim.body import Body, NoRoomError
 from stellwerk._sim.dynamics import Dynamics
@@ -25,8 +26,11 @@ _DRIVERS = ("careful",) * 6 + ("reckless",) * 3
 
 
 class Traffic:
-    def __init__(self, script: Script, chance: random.Random, wanted: int) -> None:
-        self.routes_set = self.lifted = 0
+    def __init__(
+        self, script: Script, chance: random.Random, wanted: int, sticking: Sticking
+    ) -> None:
+        self.routes_set = self.lifted = self.most_trains = 0
+        self._sticking = sticking
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
         self._wanted = wanted
@@ -44,6 +48,7 @@ class Traffic:
         trains = self._rig.railway.trains
         if len(trains) < self._wanted:
             self._add_train()
+        self.most_trains = max(self.most_trains, len(trains))
         for name, train in list(trains.items()):
             if name in trains:
                 self._signal(train)
@@ -160,6 +165,7 @@ class Traffic:
         stood_ms = now_ms - self._moved_ms[name]
         turn_after_ms = _TURN_AFTER_MS if self._stop_ahead(train)[1] else _TURN_BACK_AFTER_MS
         if stood_ms > _LIFT_AFTER_MS:
+            self._sticking.lift_off(name)
             self._script.do("remove", name)
             self.lifted += 1
         elif stood_ms > turn_after_ms and name not in self._turned:
@@ -168,13 +174,15 @@ class Traffic:
             self._turned.add(name)
 
     def _clear_away_routes(self) -> None:
-        """Cancel a route whose train has gone elsewhere."""
+        """Cancel a route whose train has gone elsewhere. One that was used must go by itself."""
         rig = self._rig
         for name, needed_ms in list(self._needed_ms.items()):
             route = rig.tables.control.routes[name]
             if rig.status.route(name) == "free" or rig.layout.signals[route.entry].automatic:
                 del self._needed_ms[name]
-            elif not rig.railway.track.occupied.isdisjoint(route.sections):
+            elif name in self._sticking.ending or not rig.railway.track.occupied.isdisjoint(
+                route.sections
+            ):
                 self._needed_ms[name] = rig.now_ms
             elif rig.now_ms - needed_ms > _ABANDONED_AFTER_MS:
                 self._script.ask(Command("cancel", name))

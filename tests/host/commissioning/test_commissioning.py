@@ -19,6 +19,7 @@ from stellwerk._examples import EXAMPLES
 from stellwerk._rig.cpython import CPython
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
+from stellwerk_fw.box.tables import checksum_of
 
 pytestmark = pytest.mark.slow
 
@@ -79,6 +80,43 @@ def test_a_control_table_with_any_one_entry_removed_fails(tmp_path):
         assert next(failures(tables, f"route {wrong.name}:"), None), wrong.name
 
 
+def with_timing(control, **changes):
+    timing = control.layout.timing.model_copy(update=changes)
+    return pack_tables(replace(control, layout=replace(control.layout, timing=timing)))
+
+
+def with_early_flank_release(control):
+    route = control.routes["F-M1"]
+    flank = replace(route.flank, steps=dict.fromkeys(route.flank.steps, 0))
+    return pack_tables(
+        replace(control, routes=control.routes | {"F-M1": replace(route, flank=flank)})
+    )
+
+
+@pytest.mark.parametrize(
+    ("spoil", "title"),
+    [
+        (
+            lambda c: pack_tables(replace(c, approaches=dict.fromkeys(c.approaches, ()))),
+            "is held for release_s",
+        ),
+        (lambda c: with_timing(c, release_s=2, startup_s=4), "is held for release_s"),
+        (lambda c: with_timing(c, release_s=12, startup_s=4), "is held for release_s"),
+        (lambda c: with_timing(c, clear_s=0.2), "waits for clear_s"),
+        (lambda c: with_timing(c, overlap_s=0), "A-N1: releases in order"),
+        (lambda c: pack_tables(replace(c, leads=())), "after a power cut"),
+        (with_early_flank_release, "F-M1: releases in order"),
+    ],
+    ids=["approach", "hasty", "tardy", "clear_s", "overlap_s", "start-up", "flank release"],
+)
+def test_a_wrong_table_of_how_locks_end_fails(tmp_path, spoil, title):
+    sound = tables_of(example("loop") + QUICK, tmp_path)
+    wrong = replace(sound, data=spoil(sound.control).data)
+    wrong = replace(wrong, checksum=checksum_of(wrong.words))
+    assert next(failures(sound, title), None) is None
+    assert next(failures(wrong, title), None)
+
+
 def test_the_campaign_is_honest_about_each_fault(tmp_path):
     layout = example("loop", ("overlap = 30", "overlap = 30\nair_switch = true")) + QUICK
     campaign = Campaign(tables_of(layout, tmp_path), CPython())
@@ -87,6 +125,8 @@ def test_the_campaign_is_honest_about_each_fault(tmp_path):
     kinds = (
         r"\w+\.(clear|stop-proved|air-ok) stuck on|box\.bell stuck off|P\d loses its shunt for 3 s"
     )
+    assert "stuck" not in verdicts.values()
+    assert verdicts["blips in running order on A-N1"] == "right-side"
     assert hidden == {name for name in verdicts if re.fullmatch(kinds, name)}
     for name in (
         "P1.detect-normal stuck on",

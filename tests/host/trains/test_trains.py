@@ -93,7 +93,7 @@ pulses = 24
 def test_a_worm_driven_model_is_supervised_at_1_to_87(tmp_path, play, driver):
     (tmp_path / "h0.toml").write_text(H0_TRAIN)
     play(
-        example("bank", ("format = 1", 'format = 1\nscale = "1:87"')),
+        example("bank", ("format = 2", 'format = 2\nscale = "1:87"')),
         f"""trains h0.toml; set A-B; train T railbus on TOP towards a at 300; drive T {driver}
         expect train T near B 25 within 5min; wait 30s; expect train T on FOOT""",
     )
@@ -101,7 +101,7 @@ def test_a_worm_driven_model_is_supervised_at_1_to_87(tmp_path, play, driver):
 
 def test_a_full_size_class_is_refused_on_a_model(write_scenario):
     path = write_scenario(
-        example("bank", ("format = 1", "format = 1\nscale = 87")),
+        example("bank", ("format = 2", "format = 2\nscale = 87")),
         "train T goods on TOP towards a at 300",
     )
     with pytest.raises(BadInputError, match="cannot be supervised here"):
@@ -144,6 +144,18 @@ def test_a_soak_keeps_traffic_moving_and_repeats(layout, tmp_path):
     )
     assert first == second
     assert (first["violations"], first["km_at_end"] > 0, first["routes_set"] > 3) == (0, True, True)
+
+
+def test_a_soak_that_shows_little_says_so(tmp_path):
+    report = as_json("soak", LOOP, "--hours", 0.001, "--trains", 30, cwd=tmp_path)
+    assert report["warnings"][0] == "the traffic never moved"
+    assert "of the 30 trains found room" in report["warnings"][-1]
+
+
+def test_a_box_that_sticks_fails_a_soak(tmp_path, capsys, seed):
+    seed("release", "or route.end_seen or route.went_back:", "and False:")
+    assert run_soak(LOOP, 2, 3, 1, tmp_path, "cpython", as_json=False) == 1
+    assert "The box is stuck." in capsys.readouterr().out
 
 
 def test_a_violation_is_saved_as_a_scenario_that_replays_it(tmp_path, monkeypatch, capsys):
