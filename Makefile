@@ -5,7 +5,7 @@ STUB_BOARDS := $(PICO) esp32
 STUB_VERSION := 1.27.*
 SCENARIOS ?= host/stellwerk/examples/scenarios
 
-.PHONY: demo quick test lint types fuzz mutants rig bench clean
+.PHONY: demo quick test lint types fuzz long mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -15,7 +15,10 @@ quick: lint
 
 test: lint types
 	$(BIN)/python -m stellwerk_hil._emulator.image
-	$(BIN)/pytest -n 2 --maxschedchunk 1
+	$(BIN)/pytest -n 2 --maxschedchunk 1 -m "not long"
+
+long: .venv/.tools
+	$(BIN)/pytest -n 2 --maxschedchunk 1 -m long
 
 lint: .venv/.tools
 	$(BIN)/ruff check .
@@ -38,6 +41,9 @@ fuzz: .venv/.tools
 
 mutants: .venv/.tools
 	$(BIN)/python tests/mutation/run.py
+
+prover-mutants: .venv/.tools
+	$(BIN)/python tests/mutation/prover_alone.py
 
 rig: .venv/.product
 	$(BIN)/stellwerk run $(SCENARIOS)/box --on emulator --fixture emulator

@@ -92,6 +92,7 @@ def test_outputs_are_read_from_lamps_solenoids_and_inverted_pins(cabling_of):
 
 
 @pytest.mark.emulator
+@pytest.mark.long
 def test_scenarios_pass_unchanged_with_the_fixture_as_the_chain():
     target = TwoEmulators(None, None)
     for name in ("trailed", "flank"):
@@ -134,6 +135,7 @@ def test_faults_of_the_harness_and_of_the_boards_own_pins_are_named(write_scenar
 
 
 @pytest.mark.emulator
+@pytest.mark.long
 def test_an_onboard_unit_gets_wheel_pulses_and_tags_from_the_fixture(write_scenario):
     layout = """
     format = 1

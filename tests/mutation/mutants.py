@@ -1,17 +1,16 @@
-"""Finds small wrong changes to a firmware module, and swaps them into the running interpreter."""
+"""Finds small wrong changes to a module, and swaps them into the running interpreter."""
 
 import ast
 import builtins
 import importlib
+import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, ModuleType
 
 from stellwerk._staging import rule_book
-from stellwerk._staging.layout_uses import EVERYTHING
-from stellwerk._staging.rules import staged_rules
 
 _PROBE = "_mutation_probe"
 _OPPOSITES = {"min": "max", "max": "min"}
@@ -90,7 +89,6 @@ def install(mutant: Mutant) -> None:
 
     book = rule_book.RuleBook(read)
     vars(rule_book)["shipped"] = lambda: book
-    staged_rules(EVERYTHING)
 
 
 def watch(mutants: list[Mutant], reached: set[tuple[str, int, bool]]) -> None:
@@ -125,8 +123,18 @@ def could_notice(mutant: Mutant, reached: set[tuple[str, int, bool]]) -> bool:
     return any((mutant.module, mutant.place, truth) in reached for truth in truths)
 
 
+def explained_in(file: str) -> set[str]:
+    reasons = tomllib.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
+    return {name for group in reasons["survivors"] for name in group["names"]}
+
+
+def _imported(module: str) -> ModuleType:
+    package = "stellwerk" if module.startswith("_") else "stellwerk_fw"
+    return importlib.import_module(f"{package}.{module}")
+
+
 def _parse(module: str) -> ast.Module:
-    path = importlib.import_module(f"stellwerk_fw.{module}").__file__ or ""
+    path = _imported(module).__file__ or ""
     return ast.parse(Path(path).read_text(encoding="utf-8"))
 
 
@@ -144,7 +152,7 @@ def _changed(module: str, changes: dict[int, Callable[[ast.AST], ast.AST]]) -> a
 
 
 def _swap_in(module: str, tree: ast.Module) -> None:
-    loaded = importlib.import_module(f"stellwerk_fw.{module}")
+    loaded = _imported(module)
     for code in _codes(compile(tree, module, "exec")):
         owner: object = loaded
         for name in code.co_qualname.split("."):

@@ -3,26 +3,26 @@
 Give parts of mutants' names to try only those. The tests run on CPython, in forks of one pytest.
 """
 
-import os
-import pickle
 import signal
 import sys
 import time
-import tomllib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import pytest
 from _pytest.runner import runtestprotocol
 from hypothesis import Phase, settings
 
-from mutants import Mutant, could_notice, install, mutants_of, watch
+from forks import forked
+from mutants import Mutant, could_notice, explained_in, install, mutants_of, watch
 from stellwerk._staging import rule_book
+from stellwerk._staging.layout_uses import EVERYTHING
+from stellwerk._staging.rules import staged_rules
 
 LEAST_KILLED = 0.95
 _ROOT = Path(__file__).parents[2]
@@ -35,7 +35,6 @@ _TESTS += [
     f"onboard/test_{n}.py" for n in ("authority", "brakes", "plan", "position", "unit", "wheel")
 ]
 _SLOWER_AT_MOST = 10
-_Answer = TypeVar("_Answer")
 
 
 class _Test(NamedTuple):
@@ -45,22 +44,6 @@ class _Test(NamedTuple):
 
 
 _tests: list[_Test] = []
-
-
-def _forked(work: Callable[[], _Answer]) -> _Answer | None:
-    """None if it hangs or crashes."""
-    reading, writing = os.pipe()
-    if not (child := os.fork()):
-        try:
-            with open(writing, "wb") as pipe:
-                pickle.dump(work(), pipe)
-        finally:
-            os._exit(0)
-    os.close(writing)
-    with open(reading, "rb") as pipe:
-        data = pipe.read()
-    os.waitpid(child, 0)
-    return pickle.loads(data) if data else None
 
 
 def _passes(item: pytest.Item) -> bool:
@@ -78,7 +61,7 @@ def _survey(items: list[pytest.Item], mutants: list[Mutant]) -> Iterator[_Test]:
             found.append((_passes(item), time.monotonic() - began, set(reached)))
         return found
 
-    for item, (passed, seconds, reached) in zip(items, _forked(run_all) or [], strict=True):
+    for item, (passed, seconds, reached) in zip(items, forked(run_all) or [], strict=True):
         if not passed:
             pytest.exit(f"{item.nodeid} fails with no mutant", 1)
         yield _Test(item, seconds, reached)
@@ -93,6 +76,7 @@ def _could_kill(test: _Test, mutant: Mutant) -> bool:
 def _can_install(mutant: Mutant) -> bool:
     """Or its crash would count as a kill."""
     install(mutant)
+    staged_rules(EVERYTHING)
     return True
 
 
@@ -111,9 +95,9 @@ def _survivors(mutants: list[Mutant]) -> list[Mutant]:
                     return test.item.nodeid
             return ""
 
-        if not _forked(partial(_can_install, mutant)):
+        if not forked(partial(_can_install, mutant)):
             raise RuntimeError(f"this cannot be installed: {mutant.name}")
-        if killer := _forked(first_failure):
+        if killer := forked(first_failure):
             kills[killer] += 1
         elif killer == "":
             alive.append(mutant)
@@ -156,8 +140,7 @@ def main(parts: list[str]) -> int:
     pytest.main([*options, "-p", "no:cacheprovider", *files], [plugin := _Plugin(mutants)])
     if plugin.alive is None or not mutants:
         return 1
-    reasons = tomllib.loads(Path(__file__).with_name("survivors.toml").read_text(encoding="utf-8"))
-    explained = {name for group in reasons["survivors"] for name in group["names"]}
+    explained = explained_in("survivors.toml")
     alive = {mutant.name for mutant in plugin.alive}
     for name in sorted(alive - explained):
         print(f"needs a test or a reason: {name}")

@@ -55,6 +55,7 @@ def _track_power(step: Step, hold_ends: Truth) -> Iterator[Claim]:
 def of_points(step: Step, name: str) -> Iterator[Claim]:
     yield from _throws(step, name)
     yield from _latches(step, name)
+    yield from _indicators(step, name)
     if not step.layout.points[name].detection:
         yield from _blind_throws(step, name)
     else:
@@ -101,6 +102,10 @@ def _throws(step: Step, name: str) -> Iterator[Claim]:
     is_too_soon = words.both(
         step.after.flag(codes.BOX, e.SignalBox.in_startup_hold), -words.some(step.taken.values())
     )
+    is_lever = -words.equal(step.command, codes.SET)
+    is_air_low = FALSE
+    if step.layout.rules.air_switch and step.layout.points[name].drive == "air":
+        is_air_low = -words.any_of(step.inputs[codes.BOX], codes.AIR_OK)
     for lie, position in POSITIONS.items():
         starts = _starts(step, name, position)
         shown = (("expect", "blades", name, OTHER_LIE[lie], "for", "1s"),)
@@ -108,10 +113,33 @@ def _throws(step: Step, name: str) -> Iterator[Claim]:
             (3, step.is_occupied(section), f"section {section} is occupied"),
             (3, is_locked, f"section {section} is locked for a train"),
             (3, words.both(step.is_dead(), -words.some(step.taken.values())), "the track is dead"),
+            (3, is_air_low, "the air is low"),
+            (
+                4,
+                words.both(step.after.flag(number, e.Points.trailed), is_lever),
+                "they are trailed",
+            ),
             (6, is_too_soon, "the start-up hold is on"),
         ):
             fault = f"points {name} start to move, though {cause}"
             yield Claim(claimed, -words.both(starts, bar), fault, shown)
+
+
+def _indicators(step: Step, name: str) -> Iterator[Claim]:
+    """What a signaller at a lever frame goes by."""
+    words, number = step.words, step.numbers.points[name]
+    outputs, is_sound = step.after.outputs[number], -step.after.flag(number, e.Points.trailed)
+    whites = {"normal": codes.WHITE_PLUS, "reverse": codes.WHITE_MINUS}
+    for lie in POSITIONS:
+        is_true = words.both(step.lies(name, lie), is_sound)
+        fault = f"points {name} are indicated as {lie}, but are not so"
+        yield Claim(4, words.implies(words.any_of(outputs, whites[lie]), is_true), fault)
+    is_white = words.any_of(outputs, codes.WHITE_PLUS | codes.WHITE_MINUS)
+    fault = f"the check lock of points {name} does not go with their indication"
+    yield Claim(4, words.same(words.any_of(outputs, codes.LEVER_FREE), is_white), fault)
+    is_ringing = words.any_of(step.after.outputs[codes.BOX], codes.BELL)
+    is_told = words.both(words.any_of(outputs, codes.RED), is_ringing)
+    yield Claim(4, words.either(is_sound, is_told), f"points {name} are trailed, with no alarm")
 
 
 def _return_check(step: Step, name: str) -> Iterator[Claim]:

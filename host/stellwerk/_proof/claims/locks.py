@@ -237,6 +237,15 @@ class LockClaims:
         fault = f"route {self._name} times its release too fast"
         yield Claim(5, step.keeps_time(number, e.Route.timer_ms), fault, waiting)
         yield Claim(5, step.keeps_time(number, e.Route.dropped_ms), fault, waiting)
+        entry = self._move.entry.name
+        is_at_stop = words.both(
+            -step.before.proceeds(step.numbers.signals[entry]), step.has_fallen(entry)
+        )
+        grows = words.less(*(s.word(number, e.Route.dropped_ms) for s in (step.before, step.after)))
+        fault = (
+            f"route {self._name} counts its train as stopping while {entry} may be off, or unseen"
+        )
+        yield Claim(5, words.implies(grows, words.both(is_at_stop, -step.is_dead())), fault)
         for flag, command in (
             (e.Route.cancelled, codes.CANCEL),
             (e.Route.emergency, codes.RELEASE),
@@ -258,8 +267,10 @@ class LockClaims:
         is_still = words.some(
             (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
         )
-        fault = f"route {self._name} counts towards its release while it is occupied"
-        yield Claim(5, words.implies(is_in_use, is_still), fault, waiting)
+        fault = f"route {self._name} counts towards its release while it may be occupied"
+        yield Claim(
+            5, words.implies(words.either(is_in_use, step.is_dead()), is_still), fault, waiting
+        )
 
     def _overlapping(self) -> Iterator[Claim]:
         step, words, number, path = self._step, self._step.words, self._number, self._move.path

@@ -20,11 +20,13 @@ class Summary(NamedTuple):
 
 
 def releases_are_asked_for(step: Step) -> Iterator[Claim]:
-    """One that is running may spread along its start-up lock, but none begins of itself."""
+    """One that is running may spread along its start-up lock, but not to a lost section."""
     words, sections = step.words, step.numbers.sections
     was_any = words.some(step.before.flag(each, e.Section.releasing) for each in sections.values())
     for name, number in sections.items():
-        begins = words.both(step.after.flag(number, e.Section.releasing), -was_any)
+        was, now = (state.flag(number, e.Section.releasing) for state in (step.before, step.after))
+        is_lost = words.both(step.after.flag(number, e.Section.lost), -was)
+        begins = words.both(now, words.either(-was_any, is_lost))
         fault = f"the emergency release of {name} begins unasked"
         yield Claim(5, words.implies(begins, step.asks(codes.RELEASE, number)), fault)
 
