@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from collections.abc import Generator
 
 
+def overreaches(plan: Plan, authority: Authority) -> bool:
+    """It was drawn for a longer authority than this."""
+    return authority.end_m + plan.offset_m < plan.asked_end_m - 1
+
+
 class Planner:
     def __init__(self, stock: Stock) -> None:
         self._stock = stock
@@ -27,10 +32,7 @@ class Planner:
 
     def work(self, position: Position, authority: Authority, adhesion: float) -> bool:
         """A draft is finished before the next is begun, or a moving target would starve it."""
-        if (
-            self._draft
-            and authority.end_m + self._draft[0].offset_m < self._draft[0].asked_end_m - 1
-        ):
+        if self._draft and overreaches(self._draft[0], authority):
             self._draft = None  # but a shortened authority cannot wait
         if self._draft:
             try:

@@ -40,7 +40,7 @@ from stellwerk_fw.onboard.brakes import Brakes
 from stellwerk_fw.onboard.cab import CabSignal
 from stellwerk_fw.onboard.locating import Locator
 from stellwerk_fw.onboard.margins import WALKING_MPS
-from stellwerk_fw.onboard.planner import Planner
+from stellwerk_fw.onboard.planner import Planner, overreaches
 from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.profile import Profile
 from stellwerk_fw.onboard.recorder import Recorder
@@ -242,7 +242,8 @@ class Unit:
             at_rest and (to_go_m < _HOLD_WITHIN_M or self.steps.permitted_mps < WALKING_MPS)
         ):
             return AT_END_OF_AUTHORITY
-        return ALL_WELL
+        # Nor is a brake let off on the word of the old plan.
+        return self._brakes.service if overreaches(plan, authority) else ALL_WELL
 
     def _advice(self) -> int:
         plan = self.planner.plan

@@ -146,6 +146,15 @@ def test_a_soak_keeps_traffic_moving_and_repeats(layout, tmp_path):
     assert (first["violations"], first["km_at_end"] > 0, first["routes_set"] > 3) == (0, True, True)
 
 
+@pytest.mark.parametrize("after_s", [69.5, 70.16, 71])
+def test_a_brake_stays_on_when_a_box_that_was_silent_shortens_the_authority(play, after_s):
+    play(
+        "yard",
+        f"""train T goods on SIDING1 towards a1 at 360; drive T careful; wait {after_s}s
+        power-cycle; expect brake T on within 3.5s; expect brake T on for 20s""",
+    )
+
+
 def test_a_soak_that_shows_little_says_so(tmp_path):
     report = as_json("soak", LOOP, "--hours", 0.001, "--trains", 30, cwd=tmp_path)
     assert report["warnings"][0] == "the traffic never moved"
