@@ -20,6 +20,7 @@ class Sticking:
         self._rig, self._layout = rig, rig.layout
         self._moves = {n: m for n, m in moves_of(rig.layout).items() if not m.entry.automatic}
         self._users: dict[str, set[str]] = {}
+        self._held_up: dict[str, bool] = {}
         self._needed_ms: dict[str, int] = {}
         rig.listeners.append(self._hear)
 
@@ -69,7 +70,10 @@ class Sticking:
                 if move.path.ways[0] in train.body.ways:
                     self._users.setdefault(name, set()).add(train.body.name)
             is_ending = name in self.ending or name in self._users
-            if is_ending and (name not in self.ending or self._is_held_up(name, move)):
+            # What held it up at the last look may have done so until now.
+            was_held_up = self._held_up.get(name, False)
+            self._held_up[name] = is_ending and self._is_held_up(name, move)
+            if is_ending and (name not in self.ending or was_held_up or self._held_up[name]):
                 self.ending[name] = rig.now_ms
 
     def _look_at_locks(self) -> None:
