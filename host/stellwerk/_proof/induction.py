@@ -65,14 +65,20 @@ class Induction:
         self._deadline, self._progress = deadline, progress
 
     def run(self) -> None:
-        with room_to_work():
-            self._note(self._prove(self._scan(is_first=True)))
-            for outcome in self._prove_in_shares(self._scan(is_first=False)):
-                self._note(outcome)
-
-    def _prove_in_shares(self, step: Step) -> list[_Outcome]:
         is_large = len(self._survey.moves) >= _ROUTES_WORTH_SHARING and can_fork()
         shares = min(os.cpu_count() or 1, _MOST_SHARES) if is_large else 1
+        with room_to_work():
+            if shares > 1:
+                with Forked(partial(self._quietly_prove, None, ALL)) as first:
+                    later = self._scan(is_first=False)
+                    self._note(first.result())
+            else:
+                self._note(self._prove(self._scan(is_first=True)))
+                later = self._scan(is_first=False)
+            for outcome in self._prove_in_shares(later, shares):
+                self._note(outcome)
+
+    def _prove_in_shares(self, step: Step, shares: int) -> list[_Outcome]:
         with ExitStack() as helpers:
             others = [
                 helpers.enter_context(Forked(partial(self._quietly_prove, step, Share(n, shares))))
@@ -90,9 +96,10 @@ class Induction:
         for number, count_of_claims in outcome.counts.items():
             self.counts[number] += count_of_claims
 
-    def _quietly_prove(self, step: Step, share: Share) -> _Outcome:
+    def _quietly_prove(self, step: Step | None, share: Share) -> _Outcome:
+        """With no step, it reads the first scan."""
         self._progress = lambda *_: None
-        return self._prove(step, share)
+        return self._prove(step or self._scan(is_first=True), share)
 
     def _tell(self, stage: str, done: float) -> None:
         if time.monotonic() > self._deadline:

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack
 
-from stellwerk._proof.claims.subjects import Key, Subject, Use
+from stellwerk._proof.claims.cuts import Use
+from stellwerk._proof.claims.subjects import Key, Subject
 from stellwerk._proof.step import INVARIANT, LEMMA, Claim, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Origin, Truth
 from stellwerk._proof.symbolic.slices import Slice, Stages

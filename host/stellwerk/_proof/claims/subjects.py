@@ -2,28 +2,24 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from itertools import product
+from functools import partial
 
 from stellwerk._proof.claims import invariants, lineside, overlaps, yards
 from stellwerk._proof.claims.aspects import AspectClaims
+from stellwerk._proof.claims.cuts import Cuts, Use
 from stellwerk._proof.claims.exclusion import Exclusion
 from stellwerk._proof.claims.locks import LockClaims
-from stellwerk._proof.claims.sections import SectionClaims, Summary, releases_are_asked_for
+from stellwerk._proof.claims.sections import SectionClaims, releases_are_asked_for
 from stellwerk._proof.claims.trains import SignalledTrain, StrayTrain
 from stellwerk._proof.free_scan import STRAYS
 from stellwerk._proof.step import INVARIANT, LEMMA, Claim, State, Step
 from stellwerk._proof.survey import Survey
-from stellwerk._proof.symbolic.circuit import TRUE, Origin, Truth
+from stellwerk._proof.symbolic.circuit import Origin, Truth
 from stellwerk._proof.symbolic.words import Word
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
 Key = tuple[str, str]
-# A subject, and the label of some of its lemmas.
-Use = tuple[str, str, str]
-_NO_LEMMAS = ("", "", "")
-_CHECKED = (e.Points.indicated, e.Points.trailed, e.Points.unproved, e.Points.failed)
 
 
 @dataclass
@@ -47,12 +43,13 @@ class Subject:
     more: Callable[[], Iterable[Claim]] = tuple
 
     def all_claims(self) -> list[Claim]:
-        return [*self.claims, *self.more()]
+        return [*self.more(), *self.claims]
 
 
 class Subjects:
     def __init__(self, survey: Survey, step: Step) -> None:
         self._survey, self._step, self._numbers = survey, step, step.numbers
+        self._cuts = Cuts(step)
         self._exclusion = Exclusion(step, survey.moves)
         layout = survey.layout
         kinds: dict[str, tuple[Iterable[str], Callable[[str], Subject]]] = {
@@ -106,36 +103,6 @@ class Subjects:
             subject.claims += (Claim(LEMMA, truth, label) for truth in summary.lemmas)
         return subject
 
-    def _cuts(self, label: str, summarise: Callable[[SectionClaims], Summary]) -> dict[int, Use]:
-        return {
-            abs(truth): ("section", name, label)
-            for name in self._numbers.sections
-            for truth in summarise(SectionClaims(self._step, name)).truths
-            if abs(truth) != TRUE
-        }
-
-    @cached_property
-    def _lineside_cuts(self) -> dict[int, Use]:
-        """At what the routes read of the sections and points."""
-        cuts, found = self._cuts("occupancy", SectionClaims.on_occupancy), self._step.middle
-        if found:
-            flags = product(self._numbers.points.values(), _CHECKED)
-            cuts |= {abs(found.flag(*each)): _NO_LEMMAS for each in flags}
-        return cuts
-
-    @cached_property
-    def _route_cuts(self) -> dict[int, Use]:
-        is_any_failed = self._step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
-        return self._lineside_cuts | {abs(is_any_failed): _NO_LEMMAS}
-
-    @cached_property
-    def _stray_cuts(self) -> dict[int, Use]:
-        step, cuts = self._step, self._cuts("strays", SectionClaims.on_strays)
-        for number in self._numbers.points.values():
-            lever = (step.middle or step.after).lever(number)
-            cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}
-        return cuts
-
     def _releases(self, _: str) -> Subject:
         claims = releases_are_asked_for(self._step)
         return Subject(list(claims), keeps=lambda origin: origin.route == STRAYS)
@@ -154,7 +121,7 @@ class Subjects:
         move = self._survey.moves[name]
         train = StrayTrain(self._step, name, move, self._front(name))
         keeps = self._about_strays_on(move.path.sections)
-        return Subject([], keeps=keeps, cuts=self._stray_cuts, more=train.claims)
+        return Subject([], keeps=keeps, cuts=self._cuts.for_strays, more=train.claims)
 
     def _overlap(self, name: str) -> Subject:
         claims = overlaps.kept_apart(self._step, name, self._survey.routes)
@@ -194,7 +161,7 @@ class Subjects:
         for route in names if not step.is_first else ():
             subject.privately += self._route_invariant(route, step.before)
         subject.keeps = lambda origin: origin.route in routes
-        subject.cuts = self._lineside_cuts
+        subject.cuts = self._cuts.at_lineside
         return subject
 
     def _route_invariant(self, name: str, state: State) -> Iterator[Truth]:
@@ -202,22 +169,22 @@ class Subjects:
         return invariants.of_route(self._step, state, self._numbers.routes[name], move, choices)
 
     def _route(self, name: str) -> Subject:
-        step, survey, number = self._step, self._survey, self._numbers.routes[name]
-        about = survey.routes[name]
-        aspects = AspectClaims(step, number, about)
+        number = self._numbers.routes[name]
         of, rows = partial(self._route_invariant, name), e.Route.row // codes.ROW
-
-        def claims() -> Iterator[Claim]:
-            yield from LockClaims(step, name, about, survey.approaches)
-            yield from SignalledTrain(step, name, about.move, self._front(name)).claims(
-                about.approach
-            )
-
-        subject = self._with_invariant(
-            [*aspects, *self._exclusion.on_keeping(name)], number, of, rows
-        )
-        subject.more, subject.cuts = claims, self._route_cuts
+        subject = self._with_invariant(self._exclusion.on_keeping(name), number, of, rows)
         subject.keeps, subject.route = lambda origin: origin.route == number, number
+        subject.more, subject.cuts = (
+            partial(self._rest_of_route, name, subject),
+            self._cuts.for_routes,
+        )
+        return subject
+
+    def _rest_of_route(self, name: str, subject: Subject) -> list[Claim]:
+        """It also gives the subject the lemmas and locks that these claims need."""
+        step, about = self._step, self._survey.routes[name]
+        aspects = AspectClaims(step, subject.route, about)
+        claims = [*aspects, *LockClaims(step, name, about, self._survey.approaches)]
+        claims += SignalledTrain(step, name, about.move, self._front(name)).claims(about.approach)
         subject.uses = [("taking", name, ""), ("taking", name, "asked")]
         subject.uses += [("points", each, "") for each in sorted(aspects.points)]
         subject.uses += [
@@ -233,7 +200,7 @@ class Subjects:
         for points in map(self._numbers.points.__getitem__, sorted(aspects.points)):
             for holder in (e.Points.holder, e.Points.overlap_holder):
                 subject.locks += [s.has(points, holder) for s in (step.middle, step.after) if s]
-        return subject
+        return claims
 
     def _yard(self, name: str) -> Subject:
         step, number = self._step, self._numbers.yards[name]
@@ -254,4 +221,4 @@ class Subjects:
         lemmas = (("taking", "asked"), ("taking", f"of {name}"), ("route", f"of {name}"))
         users = self._exclusion.users[name]
         uses = [(kind, route, label) for route in users for kind, label in lemmas]
-        return Subject(list(self._exclusion.claims(name)), assumed, uses=uses)
+        return Subject([], assumed, uses=uses, more=partial(self._exclusion.claims, name))
