@@ -39,7 +39,7 @@ def test_every_example_gives_the_events_and_wires_that_it_gave(tmp_path, on):
     path = tmp_path / "recording.json"
     path.write_bytes(lzma.decompress((RELEASED / "examples-recording.json.xz").read_bytes()))
     report = as_json("replay", path, "--on", on, status=1)
-    differing = [each["failure"]["seen"] for each in report["tests"] if each["failure"]]
+    differing = [each["failure"]["seen"] for each in report["runs"] if each["failure"]]
     # An overlap now goes when its train has run through it, where it used to wait for its timer.
     assert differing == ["263.86 s  route A-N2 is free", "278.56 s  route A-N2 is free"]
     assert report["passed"] == 20

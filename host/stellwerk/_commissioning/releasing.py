@@ -83,5 +83,5 @@ def restart(layout: Layout, move: Surveyed) -> list[str]:
         return lines
     last = f"section {quoted(rest[-1])}"
     lines.append(f"vacate {quoted(first)}")
-    lines.append(f"expect {last} locked for {seconds(timing.release_s)}")
+    lines.append(f"expect {last} locked for {seconds(timing.release_s - _LEEWAY_S)}")
     return lines

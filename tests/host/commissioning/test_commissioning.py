@@ -126,7 +126,9 @@ def test_the_campaign_is_honest_about_each_fault(tmp_path):
         r"\w+\.(clear|stop-proved|air-ok) stuck on|box\.bell stuck off|P\d loses its shunt for 3 s"
     )
     assert "stuck" not in verdicts.values()
-    assert verdicts["blips in running order on A-N1"] == "right-side"
+    assert verdicts["a short loss of shunt on A-N1"] == "right-side"
+    # They pass for the train, and leave a section lost.
+    assert verdicts["blips in running order on A-N1"] == "detected"
     assert hidden == {name for name in verdicts if re.fullmatch(kinds, name)}
     for name in (
         "P1.detect-normal stuck on",

@@ -298,8 +298,9 @@ def spoiled(folder, name, spoil):
 @pytest.mark.parametrize(("name", "spoil"), TABLE_FAULTS, ids=range(len(TABLE_FAULTS)))
 def test_a_fault_in_the_tables_is_found(tmp_path, name, spoil):
     tables = spoiled(tmp_path, name, spoil)
-    verdict = prove(tables, LIMIT_S)
-    assert_found(verdict, tables, 1)
+    # Where points must move first, a last section is seen to be unlocked before the signal clears.
+    is_seen_sooner = name in ("A-N2", "F-M2") and "T2" not in tables.control.routes[name].sections
+    assert_found(prove(tables, LIMIT_S), tables, 5 if is_seen_sooner else 1)
 
 
 def test_a_missing_approach_and_a_short_timer_in_the_tables_are_found(tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 from command_line import as_json, stellwerk
 from layouts import example, tables_of
+from places import ROOT
 from proving import LIMIT_S, QUICK, assert_found
 from stellwerk._layout.model import Layout
 from stellwerk._proof import induction
@@ -60,7 +61,6 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
         ("clearing", "box.stopping_all or ", "", "all"),
         ("clearing", "(route.exit and route.exit.shows_proceed)", "route.exit", "clear"),
         ("clearing", "if box.any_signal_failed:", "if False:", "failed"),
-        ("clearing", "space:\n        if section.occupied", "space:\n        if False", "foul"),
         ("clearing", " or section.locked_for_train", "", "locked for another train"),
         (
             "setting",
@@ -93,12 +93,7 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
             "after a power cut",
         ),
         ("startup", "section.locked_for_train = box.any", "box.any", "keeps nothing off it"),
-        (
-            "startup",
-            "        if section.occupied:",
-            "        if section.occupied and box.in_startup_hold:",
-            "after a power cut",
-        ),
+        ("startup", " or section.startup_locked:", ":", "after a power cut"),
         ("startup", "if behind.releasing and not", "if not", "begins unasked"),
         ("section_release", "> box.release_ms and not", "> 0 and not", "after a power cut|forgets"),
     ],
@@ -108,6 +103,14 @@ def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, module, old, new, fault
     seed(module, old, new)
     found = faults_in(tables)
     assert any(words in found for words in fault.split("|")), found
+
+
+def test_a_vehicle_that_is_overlooked_where_it_stands_foul_leaves_a_claim_unproved(tmp_path, seed):
+    tables = tables_of(
+        (ROOT / "tests/host/scenario/safety/layouts/foul.toml").read_text(), tmp_path
+    )
+    seed("clearing", "space:\n        if section.occupied", "space:\n        if False")
+    assert "a vehicle stands foul" in faults_in(tables)
 
 
 def test_a_layout_model_that_looks_the_wrong_way_is_not_proved(tmp_path, monkeypatch):

@@ -43,7 +43,8 @@ class Subject:
     more: Callable[[], Iterable[Claim]] = tuple
 
     def all_claims(self) -> list[Claim]:
-        return [*self.more(), *self.claims]
+        # The invariants come first, since each claim that holds helps the next.
+        return [*self.claims, *self.more()]
 
 
 class Subjects:

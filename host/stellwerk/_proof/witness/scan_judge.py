@@ -49,7 +49,8 @@ class ScanJudge(Target):
         box, words = bench.box, Words()
         shown = bytes(box.inputs + box.outputs + box.report) + repr(given[1:]).encode()
         self._quiet, self._shown = self._quiet + 1 if shown == self._shown else 0, shown
-        if self._quiet > _QUIET_SCANS:
+        is_first = not before[0][e.SignalBox.flags.place] & e.SignalBox.started.mask
+        if self._quiet > _QUIET_SCANS and not is_first:
             return
         case = shown + repr((before, given)).encode()
         if case not in self._judged:
@@ -57,7 +58,7 @@ class ScanJudge(Target):
                 words,
                 self._survey.layout,
                 self._survey.tables.numbering,
-                not before[0][e.SignalBox.flags.place] & e.SignalBox.started.mask,
+                is_first,
                 State(words, [*before[0]], [*before[1]]),
                 State(words, [*box.state], [*box.outputs]),
                 [*box.inputs],
