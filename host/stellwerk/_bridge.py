@@ -20,11 +20,13 @@ _MOST_WAITING = 50
 # A request that has waited longer, as for a lost board, is dropped.
 _STALE_S = 2.0
 _TURNOUTS = {"normal": "CLOSED", "reverse": "THROWN", "undetected": "UNKNOWN"}
+_ROADS = {"closed": "ACTIVE", "open": "INACTIVE"}
 # JMRI's "basic" signal system.
 _ASPECTS = {
     "stop": "Stop",
     "caution": "Approach",
     "clear": "Clear",
+    "shunt": "Restricting",
     "caution diverging": "Diverging Approach",
     "clear diverging": "Diverging Clear",
 }
@@ -125,8 +127,12 @@ class Bridge:
             yield f"{self._top}/signalmast/{_level(name)}", f"{aspect}; Lit; Unheld"
         for name in self._layout.sections:
             is_occupied = is_live and picture["sections"][name] in ("occupied", "lost")
-            state = "ACTIVE" if is_occupied else "INACTIVE" if is_live else "UNKNOWN"
+            is_known = is_live and name not in self._layout.undetected
+            state = "ACTIVE" if is_occupied else "INACTIVE" if is_known else "UNKNOWN"
             yield f"{self._top}/sensor/{_level(name)}", state
+        for name in self._layout.level_crossings:
+            state = _ROADS.get(picture["crossings"][name], "INCONSISTENT") if is_live else "UNKNOWN"
+            yield f"{self._top}/sensor/crossing/{_level(name)}", state
         for name in self._layout.points:
             state = picture["points"][name]["state"] if is_live else "undetected"
             yield f"{self._top}/turnout/{_level(name)}", _TURNOUTS.get(state, "INCONSISTENT")

@@ -19,12 +19,12 @@ from hypothesis.stateful import (
 
 from stellwerk._box.status import Command, Notice, Verb
 from stellwerk._box.tables import BoxTables
-from stellwerk._layout.model import Piece
+from stellwerk._layout.model import Lie, Piece
+from stellwerk._rig.lookout import Lookout
 from stellwerk._rig.rig import Rig
 from stellwerk._rig.sticking import Sticking
 from stellwerk._rig.target import Target
 from stellwerk._sim.body import Body, NoRoomError
-from stellwerk._sim.lineside import THROW_MS
 from stellwerk._sim.railway import Railway
 from stellwerk._sim.trains import Train
 
@@ -55,7 +55,7 @@ class Working(RuleBasedStateMachine):
             tables.control.layout,
             tables.control.routes,
         )
-        self.sticking = Sticking(self.rig)
+        self.sticking, self.lookout = Sticking(self.rig), Lookout(self.rig)
 
     def command(self, verb: Verb, name: str, position: str = "") -> Notice | None:
         answers = [rig.command(Command(verb, name, position)) for rig in self.rigs]
@@ -74,14 +74,14 @@ class Working(RuleBasedStateMachine):
             pieces |= {way.piece for way in train.body.ways}
             for way, _ in islice(train.body.ahead(), 50):
                 pieces.add(way.piece)
-                if self.layout.signal_after(way):
+                if (signal := self.layout.signal_after(way)) and signal.ends_main_routes:
                     break
         return pieces
 
     @rule(choice=choices, ms=st.sampled_from([0, 2500, 10_000]))
     def set_route(self, choice: int, ms: int) -> None:
         for name in pick(self.routes, choice):
-            self.command("set", name)
+            self.set_if_safe(name)
         self.wait(ms)
 
     @rule(choice=choices, ms=st.sampled_from([2200, 4000, 9000, 25_000]))
@@ -89,26 +89,35 @@ class Working(RuleBasedStateMachine):
         ways = [train.body.ways[-1] for train in self.rig.railway.trains.values()]
         signals = {signal.name for way in ways if (signal := self.layout.signal_after(way))}
         for name in pick([n for n, route in self.routes.items() if route.entry in signals], choice):
-            self.command("set", name)
+            self.set_if_safe(name)
             self.wait(ms)
+
+    def set_if_safe(self, name: str) -> None:
+        if self.lookout.may_set(self.routes[name]):
+            self.command("set", name)
 
     @rule(choice=choices)
     def cancel(self, choice: int) -> None:
         for name in pick([n for n in self.routes if self.rig.status.route(n) == "held"], choice):
-            self.command("cancel", name)
+            if self.lookout.may_cancel(self.routes[name]):
+                self.command("cancel", name)
 
     @rule(choice=choices)
     def release(self, choice: int) -> None:
         """The signaller keeps his word: nothing is running on what he releases."""
         busy = {piece.section for piece in self.in_use()}
         names = [name for name, route in self.routes.items() if busy.isdisjoint(route.sections)]
+        names = [name for name in names if not (busy and self.routes[name].line)]
         for name in pick(names + ([] if busy else list(self.layout.sections)), choice):
             self.command("release", name)
 
     @rule(choice=choices, position=st.sampled_from(["normal", "reverse"]))
-    def lever(self, choice: int, position: str) -> None:
+    def lever(self, choice: int, position: Lie) -> None:
         for name in pick(self.layout.points, choice):
-            self.command("lever", name, position)
+            if self.layout.points[name].drive == "hand" and self.lookout.may_pull(name):
+                self.on_railway(partial(Railway.pull_by_hand, name=name, lie=position))
+            elif self.lookout.may_throw(name):
+                self.command("lever", name, position)
 
     @rule(choice=choices)
     def reset(self, choice: int) -> None:
@@ -153,7 +162,7 @@ class Working(RuleBasedStateMachine):
 
     @property
     def briefly_ms(self) -> int:
-        return round(1000 * self.layout.timing.clear_s) - 4 * self.layout.timing.scan_ms
+        return round(1000 * self.layout.shortest_clear_s) - 4 * self.layout.timing.scan_ms
 
     @rule(choice=choices, ms=st.sampled_from([10, 60, 2000]))
     def trail(self, choice: int, ms: int) -> None:
@@ -166,13 +175,14 @@ class Working(RuleBasedStateMachine):
 
     @rule(choice=choices, jammed=st.booleans())
     def jam(self, choice: int, jammed: bool) -> None:
-        names = [*self.layout.points, *self.layout.signals]
-        for name in pick([name for name in names if name not in self.layout.unchecked], choice):
+        names = [name for name, piece in self.layout.points.items() if piece.detection]
+        names += (name for name, signal in self.layout.signals.items() if signal.proving)
+        for name in pick([*names, *self.layout.level_crossings], choice):
             self.set_jam(name, jammed)
 
     def set_jam(self, name: str, jammed: bool) -> None:
         for rig in self.rigs:
-            part = (rig.railway.machine if name in self.layout.points else rig.railway.head)(name)
+            part = rig.railway.part(name)
             (part.jam if jammed else part.mend)()
             rig.react()
 
@@ -195,7 +205,7 @@ class Working(RuleBasedStateMachine):
     def add_train(self, choice: int, length_m: int, mps: int) -> None:
         """At a signal, on track that is nobody else's."""
         self.trains_placed += 1
-        for signal in pick(self.layout.main_signals.values(), choice):
+        for signal in pick(filter(self.layout.in_rear, self.layout.stop_signals.values()), choice):
             busy, trains = self.in_use(), []
             for track in (rig.railway.track for rig in self.rigs):
                 way = track.choose(self.layout.in_rear(signal)).back
@@ -214,7 +224,10 @@ class Working(RuleBasedStateMachine):
     def is_spare(self, piece: Piece) -> bool:
         machine = self.rig.railway.track.machines.get(piece.name)
         is_free = self.rig.status.section(piece.section) == "free"
-        return is_free and not (machine and machine.is_moving)
+        is_moving = machine and (
+            machine.is_moving or self.rig.status.points(piece.name) == "moving"
+        )
+        return is_free and not is_moving and piece.section not in self.rig.railway.track.occupied
 
     @rule(choice=choices)
     def lift_train_off(self, choice: int) -> None:
@@ -243,40 +256,59 @@ class Working(RuleBasedStateMachine):
 
     @property
     def settling_ms(self) -> int:
-        timing = self.layout.timing
-        return max(round(1000 * max(timing.throw_s, timing.signal_s)), THROW_MS) + 300
+        return max(self.lookout.clearing_ms, round(1000 * self.layout.timing.signal_s)) + 300
 
     def put_everything_right(self) -> None:
         for name in list(self.rig.railway.trains):
             self.rig.lift_off(name)
         for name in self.layout.sections:
             self.rig.railway.shunt(name, on=False)
-        for name in (*self.layout.points, *self.layout.signals):
+        for name in (*self.layout.points, *self.layout.signals, *self.layout.level_crossings):
             self.set_jam(name, False)
         self.air(True)
         for name in self.routes:
             self.command("cancel", name)
         timing = self.layout.timing
-        self.wait(round(1000 * (timing.clear_s + 1)))
+        self.wait(round(1000 * (self.layout.longest_clear_s + 1)))
         for name in self.layout.sections:
             if self.rig.status.section(name) == "lost":
                 self.command("release", name)
         self.wait(round(1000 * (timing.hold_s + 2 * timing.release_s + timing.signal_s + 3)))
-        for name in self.layout.points:
+        points = [name for name, piece in self.layout.points.items() if piece.drive != "spring"]
+        # Each half of a three-way needs the other to be normal.
+        for name in (name for name in points if self.layout.three_ways[name]):
             self.command("reset", name)
-            for position in ("normal", "reverse", "normal"):
-                assert self.command("lever", name, position) is None
-                self.wait(self.settling_ms)
+            self.move(name, "normal")
+        for name in points:
+            self.command("reset", name)
+            self.move(name, "normal")
+            self.move(name, "reverse")
+            self.move(name, "normal")
         assert not self.rig.status.bell
+
+    def move(self, name: str, lie: Lie) -> None:
+        if self.layout.points[name].is_driven:
+            assert self.command("lever", name, lie) is None
+        else:
+            self.on_railway(partial(Railway.pull_by_hand, name=name, lie=lie))
+        self.wait(self.settling_ms)
 
     def every_route_clears(self) -> None:
         """Whatever went before, the box is not left refusing good moves."""
         for name, route in self.routes.items():
+            for points, lie in list(self.lookout.hand_points_to_pull(route)):
+                self.move(points, lie)
             assert self.command("set", name) is None
+            rear = self.layout.waits_for_train(self.layout.signals[route.entry], route.path)
+            if rear:
+                self.rig.railway.shunt(rear, on=True)
             self.wait(self.settling_ms)
             assert self.rig.status.aspect(route.entry) != "stop", name
             assert self.command("cancel", name) is None
-            self.wait(self.settling_ms)
+            if rear:
+                self.rig.railway.shunt(rear, on=False)
+            is_timed = self.lookout.is_cancel_timed(route) or bool(route.line)
+            self.wait(self.settling_ms + is_timed * round(1000 * self.layout.timing.release_s))
 
 
 def work_at_random(

@@ -6,8 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
+from pydantic_core import ErrorDetails, PydanticCustomError
 
 from stellwerk._mistakes import BadInputError, Mistake, nearest, shortened, suggestion
 from stellwerk._text import read_text
@@ -39,6 +40,7 @@ _SYNTAX_FIXES = (
     ("[\u2018\u2019\u201c\u201d\u201e]", 'Use straight quotes, like "this".'),
     (r"^\s*```", "Remove this line: it is Markdown."),
     (r"=\s*-?\d+,\d", "Write numbers with a decimal point, like 2.5."),
+    (r"(?i)=\s*[\d.]+ ?(mm|cm|in|ft)\b", 'Put a length with its unit in quotes, like "90cm".'),
     (r"(?i)=\s*[\d.]+ ?(k?m|m?s|km/h)\b", "Write the number without its unit."),
     (r",\s*}", "Remove the comma before the }."),
     (r"^[^{]*{[^}]*$", "Close the { with a } on the same line."),
@@ -51,6 +53,18 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
+def not_one_of(words: tuple[str, ...], belongs: str) -> BeforeValidator:
+    """For a key that has the same name in another kind of file."""
+
+    def check(value: object) -> object:
+        if isinstance(value, str) and value.lower() in words:
+            told = {"word": value.lower(), "belongs": belongs}
+            raise PydanticCustomError("misplaced", '"{word}" belongs in {belongs}', told)
+        return value
+
+    return BeforeValidator(check)
+
+
 _Model = TypeVar("_Model", bound=Table)
 
 
@@ -60,6 +74,8 @@ class TomlFile:
     def __init__(self, path: Path, text: str | None = None) -> None:
         self.path = path
         self.mistakes: list[Mistake] = []
+        # For lengths that are given as on the model.
+        self.scale = 1.0
         self._lines = _BARE_WORD.sub(
             _as_toml_word, read_text(path) if text is None else text
         ).split("\n")
@@ -98,12 +114,11 @@ class TomlFile:
         if not isinstance(table, dict):
             return None
         try:
-            return model.model_validate(values)
+            return model.model_validate(values, context={"scale": self.scale})
         except ValidationError as failure:
             errors = failure.errors()
-        misspelt = {
-            nearest(word, model.model_fields) for word in values.keys() - model.model_fields
-        }
+        known = _fields_of(model)
+        misspelt = {nearest(word, known) for word in values.keys() - known}
         for error in errors:
             word = str(error["loc"][0]) if error["loc"] else ""
             reported = word in misspelt or self._as_spelt((*key, word)) in self._key_lines
@@ -207,12 +222,19 @@ def _syntax_mistake(path: Path, error: Exception, lines: list[str]) -> Mistake:
     return Mistake(str(path), f"not valid TOML ({cause[:120]}){seen}", fix, number)
 
 
+def _fields_of(model: type[Table]) -> dict[str, FieldInfo]:
+    """By their names in the file."""
+    return {field.alias or name: field for name, field in model.model_fields.items()}
+
+
 def _explain(model: type[Table], word: str, error: ErrorDetails) -> tuple[str, str]:
     if error["type"] == "extra_forbidden":
-        return "unknown key", suggestion(word, model.model_fields)
-    field = model.model_fields.get(word)
+        return "unknown key", suggestion(word, _fields_of(model))
+    field = _fields_of(model).get(word)
     fix = (field.description or "") if field else ""
     if error["type"] == "missing":
         return "is missing", fix
+    if error["type"] == "misplaced":
+        return error["msg"], fix
     cause = re.sub(r"^Value error, |^(Input|String|List) ", "", error["msg"])
     return (f"{cause}, not {shortened(error['input'])}" if word else cause), fix

@@ -118,3 +118,36 @@ YARD_WITH_OVERLAP = example(
     ('["formed", "x"]', '["w", "x"]'),
     ("\nD = { ", '\nC = { at = "w", into = "READY" }\nD = { overlap = 30, '),
 )
+
+
+def random_ordinary_layout(seed):
+    """With shunt signals, undetected track, every kind of points, and roads. Some are unsound."""
+    chance = Random(seed)
+    lines = random_layout(seed).replace("format = 1", "format = 2").splitlines()
+    points = [line.split(" ")[0][7:] for line in lines if line.startswith("points.")]
+    plain = [line.split(" ")[0][6:] for line in lines if line.startswith("track.")]
+    sections = {line.split("section = ")[1] for line in lines if "section = " in line}
+    undetected = {name for name in sorted(sections) if chance.random() < 0.12}
+    driven = []
+    for at, line in enumerate(lines):
+        more, name = [], line.split(" ")[0].partition(".")[2]
+        if line.startswith("signal."):
+            kinds = ["'main'", "'main'", "'both'", "'both'", "'shunt'", "'shunt', final = true"]
+            more.append(f"kind = {chance.choice([*kinds, repr('board')])}")
+        elif "section = " in line and line.split("section = ")[1] in undetected:
+            more.append("track_circuit = false")
+        elif "section = " in line and chance.random() < 0.1:
+            more.append("clear_s = 2")
+        if name in plain and chance.random() < 0.1:
+            more.append("one_way = true")
+        if name in points:
+            if "drive" not in line and "detection" not in line and chance.random() < 0.4:
+                more.append(chance.choice(["drive = 'hand'", "drive = 'spring'"]))
+            else:
+                if driven and chance.random() < 0.5:
+                    more.append(f"{chance.choice(['with', 'three_way'])} = {driven[-1]!r}")
+                driven.append(name)
+        lines[at] = f"{line[:-2]}, {', '.join(more)} }}" if more else line
+    lines[3] = lines[3].replace(" }", f", stagger_ms = {chance.choice([0, 400])} }}")
+    lines.append(f"level_crossing.LC = {{ on = {chance.sample(plain, chance.randint(1, 2))} }}")
+    return "\n".join(lines)

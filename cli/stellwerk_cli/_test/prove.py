@@ -10,7 +10,7 @@ from stellwerk._box.tables import BoxTables, pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._mistakes import BadInputError, Mistake, printable
 from stellwerk._proof import cache
-from stellwerk._proof.assumptions import assumptions_of, contradictions_of
+from stellwerk._proof.assumptions import assumptions_of, contradictions_of, exceptions_of
 from stellwerk._proof.verdict import Verdict, properties_of, prove
 from stellwerk._proof.witness.search import Witness
 from stellwerk._scenario.words import quoted
@@ -86,7 +86,10 @@ def _print(verdict: Verdict, tables: BoxTables, saved: Path | None) -> None:
     layout = tables.control.layout
     print("This assumes:", *(f"  {each}" for each in assumptions_of(layout)), sep="\n")
     if note := unchecked_note(layout):
-        print(f"  {printable(note)}. They are taken to have obeyed.")
+        print(f"  {printable(note)}. Points and signals are taken to have obeyed.")
+    if exceptions := list(exceptions_of(tables.control)):
+        print("\nAt these places, it is not proved that no trains collide or derail:")
+        print(*(f"  {printable(each)}" for each in exceptions), sep="\n")
     if contradictions := contradictions_of(layout):
         print("\nBut this layout contradicts that, so trains are not proved safe in these cases:")
         print(*(f"  {printable(each)}" for each in contradictions), sep="\n")
@@ -108,6 +111,7 @@ def _as_json(verdict: Verdict, tables: BoxTables, saved: Path | None) -> dict[st
         "scenario": str(saved) if saved else None,
         "doubts": verdict.doubts,
         "assumptions": assumptions_of(tables.control.layout),
+        "not_proved": list(exceptions_of(tables.control)),
         "contradictions": contradictions_of(tables.control.layout),
         "unchecked": tables.control.layout.unchecked,
     }

@@ -10,13 +10,13 @@ from stellwerk._rig.target import Target
 from stellwerk._scenario.reader import Scenario, read_scenario
 from stellwerk._scenario.runner import Result, run_scenario
 from stellwerk_cli._common.errors import LINK_FAILED
-from stellwerk_cli._test.suite import Reports, run_suite
+from stellwerk_cli._test.suite import Reports, Unreadable, run_suite
 
 
 def run_scenarios(
     paths: list[Path], target: Target, reports: Reports, *, verbose: bool, plot: Path | None
 ) -> int:
-    scenarios = _read_all(paths)
+    scenarios, unreadable = _read_all(paths)
     if plot:
         check_picture_path(plot)
 
@@ -26,7 +26,7 @@ def run_scenarios(
     def run(scenario: Scenario) -> Result:
         return run_scenario(scenario, target, [show] if verbose else [], keeps_samples=bool(plot))
 
-    status, results = run_suite(scenarios, run, reports, "scenarios")
+    status, results = run_suite(scenarios, run, reports, "scenarios", unreadable)
     if plot and status != LINK_FAILED:
         runs = [
             (f"{r.scenario.path.stem}: {name}", run)
@@ -37,24 +37,27 @@ def run_scenarios(
     return status
 
 
-def _read_all(paths: list[Path]) -> list[Scenario]:
-    """Nothing runs until every file is sound."""
-    scenarios, mistakes = [], []
+def _read_all(paths: list[Path]) -> tuple[list[Scenario], Unreadable]:
+    """A folder's sound scenarios run without the rest. One that is named must be sound."""
+    scenarios: list[Scenario] = []
+    unreadable: Unreadable = {}
     for path in paths:
         try:
             files = _files_at(path)
         except OSError:
             files = [path]  # reading it will say why
         if not files:
-            mistakes.append(Mistake(str(path), "holds no .scn files", "Name the scenario files."))
+            unreadable[path] = [
+                Mistake(str(path), "holds no .scn files", "Name the scenario files.")
+            ]
         for file in files:
             try:
                 scenarios.append(read_scenario(file))
             except BadInputError as error:
-                mistakes += error.mistakes
-    if mistakes:
-        raise BadInputError(*mistakes)
-    return scenarios
+                unreadable[file] = error.mistakes
+    if not scenarios or not unreadable.keys().isdisjoint(paths):
+        raise BadInputError(*(mistake for found in unreadable.values() for mistake in found))
+    return scenarios, unreadable
 
 
 def _files_at(path: Path) -> list[Path]:

@@ -59,7 +59,11 @@ def run_soak(
             f"Faults: {tally.faults}. Interventions: {tally.interventions}. "
             f"Trains lifted off, stuck or broken: {tally.lifted}. "
             f"Lost sections released: {tally.sections_released}.\n"
-            f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
+            + (
+                f"Shunts: {tally.shunts}. Coupled or uncoupled: {tally.couplings}.\n"
+                * bool(tally.shunts)
+            )
+            + f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
         )
         if failure:
             print("The box is stuck.\n" if soak.is_stuck else "", end="")

@@ -15,8 +15,11 @@ from stellwerk._reports.recording import recording_of
 from stellwerk._reports.waves import write_vcd
 from stellwerk._scenario.reader import Scenario
 from stellwerk._scenario.runner import Result
-from stellwerk_cli._common.errors import FAILED, LINK_FAILED
+from stellwerk_cli._common.errors import BAD_INPUT, FAILED, LINK_FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
+
+# The scenario files that did not load, and why.
+Unreadable = dict[Path, list[Mistake]]
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,14 @@ class Reports:
                 fix = "Name a file in a folder that exists."
                 raise BadInputError(Mistake(str(path), "cannot be written", fix))
 
-    def write_files(self, results: list[Result], lost: str) -> None:
+    def write_files(self, results: list[Result], lost: str, unreadable: Unreadable) -> None:
+        errors = {str(path): str(BadInputError(*found)) for path, found in unreadable.items()}
         if self.junit:
-            _write(self.junit, junit_xml(results, lost))
+            _write(self.junit, junit_xml(results, lost, errors))
         if self.html:
-            _write(self.html, report_page(results, lost))
+            _write(
+                self.html, report_page(results, "\n".join(filter(None, [lost, *errors.values()])))
+            )
         if self.record:
             _write(self.record, recording_of(results))
         if self.vcd:
@@ -58,6 +64,7 @@ def run_suite(
     run: Callable[[Scenario], Result],
     reports: Reports,
     list_key: str,
+    unreadable: Unreadable | None = None,
 ) -> tuple[int, list[Result]]:
     """Returns the exit status, and the results so far."""
     results: list[Result] = []
@@ -70,7 +77,11 @@ def run_suite(
     except LinkError as error:
         lost = str(error)
         print(lost, file=sys.stderr)
-    reports.write_files(results, lost)
+    unreadable = unreadable or {}
+    mistakes = BadInputError(*(each for found in unreadable.values() for each in found))
+    if unreadable:
+        print(mistakes, file=sys.stderr)
+    reports.write_files(results, lost, unreadable)
     failed = sum(1 for result in results if result.failure)
     passed, interpreter = len(results) - failed, results[0].interpreter if results else None
     if reports.as_json:
@@ -79,14 +90,20 @@ def run_suite(
             "failed": failed,
             "interpreter": interpreter,
             "error": lost or None,
+            "not_loaded": list(map(str, unreadable)),
+            "mistakes": list(map(asdict, mistakes.mistakes)),
         }
         print_json(summary | {list_key: [_as_json(result) for result in results]})
     else:
         notes = dict.fromkeys(unchecked_note(r.scenario.tables.control.layout) for r in results)
         print(*(f"{note}\n" for note in notes if note), sep="", end="")
         ending = "The rest did not run." if lost else f"The firmware ran on {interpreter}."
-        print(f"{passed} passed, {failed} failed. {ending}")
-    return LINK_FAILED if lost else FAILED if failed else 0, results
+        print(
+            *(f"ERROR {printable(str(path))} did not load\n" for path in unreadable), sep="", end=""
+        )
+        not_loaded = f", {len(unreadable)} did not load" if unreadable else ""
+        print(f"{passed} passed, {failed} failed{not_loaded}. {ending}")
+    return LINK_FAILED if lost else BAD_INPUT if unreadable else FAILED if failed else 0, results
 
 
 def _print_result(result: Result) -> None:

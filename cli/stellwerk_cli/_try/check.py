@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from stellwerk._box.tables import pack_tables
+from stellwerk._control.advice import advice_on
 from stellwerk._control.derive import read_control_table
 from stellwerk._planning.siting import siting_warnings, time_warnings
 from stellwerk._trains.reader import classes_for
@@ -14,7 +15,8 @@ def check_layout(path: Path, *, as_json: bool) -> None:
     control = read_control_table(path)
     tables, layout = pack_tables(control), control.layout
     classes = classes_for(layout)
-    found = [*control.warnings, *siting_warnings(control, classes), *time_warnings(layout, classes)]
+    found = [*control.warnings, *advice_on(control)]
+    found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
     if as_json:
         report = {
             "name": layout.name,

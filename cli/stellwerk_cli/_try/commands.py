@@ -29,13 +29,21 @@ def init(
     ] = False,
     yard: Annotated[bool, typer.Option("--yard", help="Start from a gravity yard.")] = False,
     as_json: AsJson = False,
+    terminus: Annotated[
+        bool, typer.Option("--terminus", help="Start from a model branch terminus.")
+    ] = False,
+    oval: Annotated[
+        bool, typer.Option("--oval", help="Start from a model double-track oval.")
+    ] = False,
 ) -> None:
     """Write a starter layout and scenario."""
     from stellwerk_cli._try.init import write_starter
 
-    if loop and yard:
-        raise typer.BadParameter("choose one of --loop and --yard")
-    write_starter(folder, "loop" if loop else "yard" if yard else None, as_json=as_json)
+    flags = {"loop": loop, "yard": yard, "terminus": terminus, "oval": oval}
+    examples = [name for name, is_chosen in flags.items() if is_chosen]
+    if examples[1:]:
+        raise typer.BadParameter(f"choose one of --{' and --'.join(examples)}")
+    write_starter(folder, examples[0] if examples else None, as_json=as_json)
 
 
 @commands.command()

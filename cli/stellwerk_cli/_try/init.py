@@ -8,7 +8,12 @@ from stellwerk._mistakes import BadInputError, Mistake, printable
 from stellwerk._text import read_text
 from stellwerk_cli._common.output import print_json
 
-_FIRST_SCENARIOS = {"loop": "box/passage.scn", "yard": "yard/failed-hand-brake.scn"}
+_FIRST_SCENARIOS = {
+    "loop": "box/passage.scn",
+    "yard": "yard/failed-hand-brake.scn",
+    "terminus": "working/run-round.scn",
+    "oval": "working/oval.scn",
+}
 
 
 def write_starter(folder: Path, example: str | None, *, as_json: bool) -> None:
@@ -18,6 +23,8 @@ def write_starter(folder: Path, example: str | None, *, as_json: bool) -> None:
         texts[layout] = read_text(EXAMPLES / "layouts" / f"{example}.toml")
         first = read_text(EXAMPLES / "scenarios" / _FIRST_SCENARIOS[example])
         texts[scenario] = first.replace(f"../../layouts/{example}.toml", layout.name)
+        for trains in EXAMPLES.glob(f"layouts/{example}-trains.toml"):
+            texts[folder / trains.name] = read_text(trains)
         texts[folder / "layout.box.toml"] = 'format = 1\nboard = "pico"\ncontrols = "buttons"\n'
     try:
         if taken := [path for path in texts if path.exists() or path.is_symlink()]:

@@ -9,6 +9,7 @@ from typing import Any
 from stellwerk._control.conflicts import conflicts_of
 from stellwerk._control.derive import read_control_table
 from stellwerk._control.model import ControlTable
+from stellwerk._control.opposing import opposers_of
 from stellwerk_cli._common.output import counted, print_csv, print_json, unchecked_note
 
 _LISTS = (
@@ -21,6 +22,8 @@ _LISTS = (
     "approach",
     "conflicts",
     "unchecked",
+    "opposes",
+    "level_crossings",
 )
 _LABEL_WIDTH = 18
 
@@ -45,11 +48,16 @@ def print_routes(path: Path, style: str) -> None:
 
 def _rows(control: ControlTable) -> list[dict[str, Any]]:
     conflicts = conflicts_of(list(control.routes.values()))
-    unchecked = control.layout.unchecked
+    opposers = opposers_of(list(control.routes.values()))
+    unchecked, roads = control.layout.unchecked, control.layout.level_crossings
     rows = []
     for name, route in control.routes.items():
         relied_on = {route.entry, route.exit_signal, *route.flank.signals}
-        relied_on.update(route.points, route.flank_points, route.overlap.points)
+        relied_on.update(route.points, route.flank_points, route.overlap.needs)
+        relied_on.update(
+            control.layout.undetected.intersection(route.sections + route.overlap.sections)
+        )
+        pieces = {way.piece for way in route.path}
         row = {
             "name": name,
             "entry": route.entry,
@@ -60,9 +68,14 @@ def _rows(control: ControlTable) -> list[dict[str, Any]]:
             "flank_signals": route.flank.signals,
             "overlap": route.overlap.sections,
             "overlap_points": route.overlap.points,
-            "approach": control.approaches[route.entry],
+            "approach": () if route.is_shunt else control.approaches[route.entry],
             "conflicts": conflicts[name],
             "unchecked": [element for element in unchecked if element in relied_on],
+            "shunt": route.is_shunt,
+            "opposes": opposers[name],
+            "level_crossings": [
+                n for n, road in roads.items() if not pieces.isdisjoint(road.pieces)
+            ],
         }
         rows.append(row)
     return rows

@@ -4,7 +4,7 @@ from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
 from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
-from stellwerk_fw.rules.codes import BOTH, ROW
+from stellwerk_fw.rules.codes import BOTH, ROW, SHUNT
 from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
 
 TYPE_CHECKING = False
@@ -49,12 +49,13 @@ class Walk:
         """False once the authority has ended."""
         line, way = self._line, self._way
         length_m = line.length_m(way)
-        if self._is_under_train and self._meets_train(trains, length_m):
+        needs_reports = self._is_under_train or self._is_unseen(line.section(way))
+        if needs_reports and self._meets_train(trains, length_m):
             self.flags |= AT_DANGER | AT_TRAIN
             return False
         signal, following = line.signal_after(way), line.next(way)
         if signal and not self.flags & HAS_SIGNAL and length_m >= self._own_m:
-            self.flags |= HAS_SIGNAL | self._state[signal + Signal.aspect.place]
+            self._note_aspect(self._state[signal + Signal.aspect.place], following)
         if following == BOUNDARY:
             self.flags |= LEAVES
         if following <= BOUNDARY or self.count == MOST_WAYS or self._facing == MOST_FACING:
@@ -72,8 +73,20 @@ class Walk:
         self._own_m -= length_m
         return True
 
+    def _note_aspect(self, aspect: int, following: int) -> None:
+        """A shunt signal that a main route passes is not shown in the cab."""
+        if aspect != SHUNT or self._is_for_shunting(self._line.section(following)):
+            self.flags |= HAS_SIGNAL | aspect & ~SHUNT
+
+    def _is_unseen(self, section: int) -> int:
+        return self._table[section + Section.kind.place] & Section.undetected.mask
+
+    def _is_for_shunting(self, section: int) -> int:
+        holder = self._state[section + Section.holder.place]
+        return holder and self._table[holder + Route.kind.place] & Route.shunting.mask
+
     def _meets_train(self, trains: "dict[int, Train]", length_m: float) -> bool:
-        """Within the sections that a train occupies, only reports can keep others from it."""
+        """In its own sections, and on undetected track, only reports can keep others from it."""
         end_m = length_m
         met = False
         for other in trains.values():
@@ -90,7 +103,8 @@ class Walk:
         """The way that is set, or 0."""
         line = self._line
         points = line.points(way) & ~BOTH
-        if not points:
+        is_sprung = self._table[points + Points.kind.place] & Points.sprung.mask
+        if not points or (is_sprung and line.is_second(way) and not line.is_facing(way)):
             return way
         flags = self._state[points + Points.flags.place]
         if (
@@ -109,25 +123,31 @@ class Walk:
             return True
         flags, holder = state[section + Section.flags.place], state[section + Section.holder.place]
         if holder and holder != self._route:
-            if signal:
-                is_own = self._table[holder + Route.entry.place] == signal
-            else:
-                is_own = state[before + Section.holder.place] == holder and self._leads(
-                    holder, before, section
-                )
+            is_own = self._table[holder + Route.entry.place] == signal or (
+                state[before + Section.holder.place] == holder
+                and self._leads(holder, before, section)
+            )
             self._route = holder if is_own else 0
-        if flags & Section.occupied.mask and self._is_under_train and distance_m < self._own_m:
+        is_unseen = self._is_unseen(section)
+        may_be_there = flags & Section.occupied.mask or (is_unseen and (self._route or not signal))
+        if may_be_there and self._is_under_train and distance_m < self._own_m:
             return True
         self._is_under_train = False
-        if flags & Section.occupied.mask or (signal and not state[signal + Signal.aspect.place]):
+        if (
+            flags & Section.occupied.mask
+            or (signal and not state[signal + Signal.aspect.place])
+            or self._is_for_shunting(section)
+        ):
             self.flags |= AT_DANGER
             return False
         if flags & Section.route_locked.mask:
-            return (
+            is_free = (
                 holder == self._route
                 and not state[holder + Route.flags.place] & Route.emergency.mask
             )
-        return self._reserve(section, before)
+        else:
+            is_free = self._reserve(section, before)
+        return is_free and not flags & Section.has_open_road.mask
 
     def _leads(self, route: int, first: int, second: int) -> bool:
         """Whether the route runs from the one section straight into the other."""

@@ -167,7 +167,7 @@ class Dispatcher:
 
         ways = line.unpack(fields[5], fields[6], fields[7])
         # A train that no track circuit sees is not where it says it is.
-        if not any([self._is_occupied(line.section(way)) for way in ways]):
+        if not any([self._may_hold_train(line.section(way)) for way in ways]):
             return b""
         if not (flags & UNSURE and train.claims):
             train.stand(line, ways, tail_m, high_m)
@@ -189,6 +189,10 @@ class Dispatcher:
         return bytes(
             struct.pack(AUTHORITY, stamp, walk.count, walk.choices, walk.short_m, walk.flags)
         )
+
+    def _may_hold_train(self, section: int) -> int:
+        is_unseen = self._box.table[section + Section.kind.place] & Section.undetected.mask
+        return is_unseen or self._is_occupied(section)
 
     def _is_occupied(self, section: int) -> int:
         return self._box.state[section + Section.flags.place] & Section.occupied.mask

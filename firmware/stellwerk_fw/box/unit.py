@@ -16,6 +16,7 @@ from stellwerk_fw.rules.codes import (
     BOX,
     BOX_STARTED,
     CHIP_LOST,
+    CROSSING_FAILED,
     CUT_TOO_FAST,
     EMERGENCY_RELEASE,
     NEW_LAYOUT,
@@ -31,7 +32,7 @@ from stellwerk_fw.rules.codes import (
     TIMED_CANCEL,
     TOO_FAST,
 )
-from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
+from stellwerk_fw.rules.elements import LevelCrossing, Points, Route, Section, Signal, SignalBox
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
@@ -69,6 +70,8 @@ class Box:
         if elapsed_ms > LONGEST_SCAN_MS:
             elapsed_ms = LONGEST_SCAN_MS
         table, state, target = self.table, self.state, element * ROW
+        if not command:
+            command, target = state[SignalBox.own_command.place], state[SignalBox.own_target.place]
         return self.scan(
             table, state, self.inputs, self.outputs, self.report, elapsed_ms, command, target
         )
@@ -109,9 +112,11 @@ class Box:
         )
 
     def tag_of(self, element: int) -> int:
-        table, at = self.table, element * ROW + Points.tag.place
+        table = self.table
         if element >= self._first_route:
             at = table[element * ROW + Route.tag.spill] + Route.tag.place
+        else:
+            at = table[element * ROW + Points.tag.spill] + Points.tag.place
         return table[at] | table[at + 1] << 16
 
     def stored(self, records: int = 0) -> "Stored":
@@ -149,10 +154,13 @@ class Box:
                 self.journal.record(AIR_LOW, BOX)
             if raised & SignalBox.wiring_faulty.mask:
                 self.journal.record(CHIP_LOST, BOX)
-        elif element < table[SignalBox.sections.place]:
+        elif element < table[SignalBox.yards.place + 1]:
             for cause in range(4):
                 if raised & TOO_FAST << cause:
                     self.journal.record(CUT_TOO_FAST + cause, element)
+        elif element < table[SignalBox.sections.place]:
+            if raised & LevelCrossing.failed.mask:
+                self.journal.record(CROSSING_FAILED, element)
         elif element < table[SignalBox.sections.place + 1]:
             if raised & Section.lost.mask:
                 self.journal.record(SECTION_LOST, element)

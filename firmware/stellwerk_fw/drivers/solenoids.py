@@ -24,7 +24,10 @@ class Solenoids:
 def _shape(words: ptr16, size: int, source: ptr8, report: ptr8, elapsed_ms: int) -> None:
     for at in range(0, size, 4):
         points = words[at]
-        coil = source[points] & BOTH if report[points] & Points.throwing.mask else 0
+        # Until a delayed throw starts, the output is still for the old position.
+        coil = source[points] & report[points] & BOTH
+        if not report[points] & Points.throwing.mask:
+            coil = 0
         if coil != words[at + 2]:
             words[at + 2] = coil
             words[at + 3] = words[at + 1]

@@ -7,11 +7,22 @@ granted is wanted, so all its track and points are locked, and no conflicting ro
 `showing` while its signal shows proceed for it.
 
 Proceed alone is caution. It becomes clear when the exit signal is off too, or at a boundary.
+A shunt route has an aspect of its own, which lets a move go on sight as far as the track is clear.
 """
 
-from stellwerk_fw.rules.elements import Flank, Need, Overlap, Route, Section, Signal, box
+from stellwerk_fw.rules.elements import (
+    Flank,
+    Need,
+    Overlap,
+    PassedSignal,
+    Route,
+    Section,
+    Signal,
+    box,
+)
 from stellwerk_fw.rules.fields import in_place
-from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.sections import any_occupied, is_rear_occupied, is_track_dead
+from stellwerk_fw.rules.single_lines import is_against_line
 
 
 def clear_signals() -> None:
@@ -21,8 +32,16 @@ def clear_signals() -> None:
     # Only now is it known what each exit signal shows. The host is told of each route in passing.
     for route in box.routes:
         route.report = route.reported
-        if route.showing and (route.leaves_layout or (route.exit and route.exit.shows_proceed)):
+        if route.showing and not route.shunting and _is_next_off(route):
             route.entry.shows_next_clear = True
+        if route.held:
+            for passed in route.passed_signals:
+                if route.showing or _is_train_coming_to(passed, route):
+                    passed.signal.shows_shunt = True
+
+
+def _is_next_off(route: Route) -> bool:
+    return route.leaves_layout or (route.exit is not None and route.exit.shows_proceed)
 
 
 @in_place  # for speed alone
@@ -35,8 +54,11 @@ def _clear_or_drop(route: Route) -> None:
         # Whatever was seen before, the next train is still to come.
         route.knows_of_train = False
         route.dropped_ms = 0
-        route.entry.shows_proceed = True
-        route.entry.shows_diverging = route.diverges
+        if route.shunting:
+            route.entry.shows_shunt = True
+        else:
+            route.entry.shows_proceed = True
+            route.entry.shows_diverging = route.diverges
     elif route.showing:
         route.showing = False
         # Once it has dropped, it must be asked for again; unless it is automatic, or dropped
@@ -45,11 +67,16 @@ def _clear_or_drop(route: Route) -> None:
             route.wanted = False
 
 
+def _is_all_stopped() -> bool:
+    """With no power on the track, no train can be detected. After start-up, one may be running on
+    a route that the box has forgotten. And all is stopped when the box cannot trust its outputs,
+    or cannot record that points are damaged.
+    """
+    return box.in_startup_hold or box.stopping_all or is_track_dead()
+
+
 def _is_safe_to_proceed(route: Route) -> bool:
-    # With no power on the track, no train can be detected. After start-up, one may be running on
-    # a route that the box has forgotten. And all is stopped when the box cannot trust its outputs,
-    # or cannot record that points are damaged.
-    if box.in_startup_hold or box.stopping_all or is_track_dead():
+    if _is_all_stopped():
         return False
     # A signal has failed if it was put to stop, and did not prove that in time.
     if route.entry.failed or (route.exit and route.exit.failed):
@@ -59,12 +86,24 @@ def _is_safe_to_proceed(route: Route) -> bool:
         for signal in route.opposing_signals:
             if signal.failed:
                 return False
+    for passed in route.passed_signals:
+        if passed.signal.failed:
+            return False
+    # A single line must be worked this way.
+    if is_against_line(route):
+        return False
 
     for section in route.sections:
-        if _is_in_use(section):
+        if _is_in_use(section) and not route.shunting:
             return False
+    if route.shunting and not _is_free_to_shunt(route):
+        return False
     for need in route.points:
         if not _lies_as_needed(need):
+            return False
+    # An automatic signal closes a road only for a train that approaches.
+    for road in route.roads:
+        if not road.crossing.closed or (route.automatic and not any_occupied(route.approach)):
             return False
 
     if route.flank and not _is_protected(route.flank):
@@ -76,6 +115,39 @@ def _is_safe_to_proceed(route: Route) -> bool:
         if route.held_overlap == overlap.choice:
             return _is_overlap_safe(overlap)
     return not route.overlaps
+
+
+def _is_free_to_shunt(route: Route) -> bool:
+    """Plain track may be occupied. Points and crossings may be only by the move that is passing."""
+    is_own_move = route.showing and (route.entry.rear_is_unseen or is_rear_occupied(route.entry))
+    for section in route.sections:
+        if not (section.occupied or section.undetected):
+            is_own_move = False
+        if section.locked_for_train or (
+            section.occupied and section.has_junction and not is_own_move
+        ):
+            return False
+    return True
+
+
+def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
+    """A shunt signal clears with a main route that passes it, and stays off for that train."""
+    if _is_all_stopped() or passed.signal.failed or route.emergency:
+        return False
+    for section in passed.ahead:
+        if _is_in_use(section) or section.holder is not route:
+            return False
+    for need in passed.points_ahead:
+        if not _lies_as_needed(need):
+            return False
+    for road in route.roads:
+        if road.last_section.holder is route and not road.crossing.closed:
+            return False
+    is_on_its_way = route.started and not (route.cancelled or route.end_seen or route.went_back)
+    for section in passed.behind:
+        if section.holder is route and (section.occupied or (section.undetected and is_on_its_way)):
+            return route.has_cleared
+    return False
 
 
 def _is_overlap_safe(overlap: Overlap) -> bool:

@@ -24,12 +24,17 @@ from stellwerk_fw.rules.fields import (
 
 
 class Section(Element):
-    """A track circuit."""
+    """A track circuit, or track that has none."""
 
     kind = Word(TABLE)
+    # A train can leave it unseen.
     at_boundary = kind.flag(1)
+    undetected = kind.flag(2, optional="undetected track")
+    has_junction = kind.flag(4, optional="shunting")
+    has_own_clear_ms = kind.flag(8, optional="own clear times")
     # Only where trains are remembered.
     neighbours = List["Neighbour"]()
+    own_clear_ms = Long(optional="own clear times")
 
     inputs = Word(INPUTS)
     reads_clear = inputs.flag(codes.TRACK_CLEAR)
@@ -48,8 +53,9 @@ class Section(Element):
     just_cleared = flags.flag(128)
     just_occupied = flags.flag(1 << 8)
     in_reach_of_stray = flags.flag(1 << 9)
+    has_open_road = flags.flag(1 << 24)
     # These are worked out afresh in each scan.
-    marked = flags.flag(2 | 4 | 8 | 32 | 64 | 128 | 1 << 8 | 1 << 9)
+    marked = flags.flag(2 | 4 | 8 | 32 | 64 | 128 | 1 << 8 | 1 << 9 | 1 << 24)
     startup_locked = flags.flag(1 << 10)
     # A vehicle is on it, or lately was, that may be running on a forgotten route.
     has_stray = flags.flag(1 << 11)
@@ -71,9 +77,15 @@ class Points(Element):
     kind = Word(TABLE)
     unchecked = kind.flag(1, optional=True)
     electric = kind.flag(2, optional=True)
+    by_hand = kind.flag(4, optional=True)
+    sprung = kind.flag(8, optional=True)
     section = Link[Section]()
+    # The others on its lever.
+    linked = List["Points"](optional="tied points")
     # It stands for the name, so that latches outlive a renumbering.
     tag = Long()
+    # These must lie normal before it is reversed.
+    three_way = List["Points"](optional="tied points")
 
     inputs = Word(INPUTS)
     contacts = inputs.bits(codes.BOTH)
@@ -106,6 +118,9 @@ class Points(Element):
     may_swing = flags.flag(1 << 15)
     # These are worked out afresh in each scan.
     marked = flags.flag(4 | 15 << 12)
+    # Where throws are delayed: its motor has yet to start, and is still driven this way.
+    waiting = flags.flag(1 << 16)
+    driven = flags.bits(codes.BOTH << 17)
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     overlap_holder = Remembered["Route | None"]()
@@ -114,16 +129,22 @@ class Points(Element):
 class Signal(Element):
     kind = Word(TABLE)
     unchecked = kind.flag(1, optional=True)
+    # It stands at a boundary, or after undetected track. `section_in_rear` then means nothing.
+    rear_is_unseen = kind.flag(2, optional=True)
     section_beyond = Link[Section]()
     # From where a driver may have seen it clear, and be unable to stop at it.
     approach = List[Section]()
     section_in_rear = Link[Section]()
     repeats = Link["Signal | None"](optional=True)
+    also_repeats = List["Signal"](optional="distants for several")
+    # On a junction signal's post, it repeats the exit of whichever of these is set.
+    branches = List["Route"](optional="distants for several")
 
     inputs = Word(INPUTS)
     proves_stop = inputs.flag(codes.STOP_PROVED)
     outputs = Word(OUTPUTS)
     report = Word(REPORT)
+    reported_direction = report.bits(3 << 6)
 
     flags = Word(STATE)
     not_at_stop = flags.flag(1)
@@ -136,12 +157,17 @@ class Signal(Element):
     was_showing = flags.flag(64)
     # These are worked out afresh in each scan.
     marked = flags.flag(2 | 4 | 8 | 32 | 64)
+    # On a single line: the signaller has put this automatic signal to stop.
+    kept_at_stop = flags.flag(128)
+    # Of the single line whose `keeper` it is: 1, 2, or 0 for neither.
+    line_direction = flags.bits(3 << 8)
     timer_ms = Word(STATE)
     # With no bit set, it is stop.
     aspect = Word(STATE)
     shows_proceed = aspect.flag(codes.PROCEED)
     shows_next_clear = aspect.flag(codes.NEXT_CLEAR)
     shows_diverging = aspect.flag(codes.DIVERGING)
+    shows_shunt = aspect.flag(codes.SHUNT)
     lamps = aspect.bits(255)
 
 
@@ -153,6 +179,8 @@ class Neighbour(Record):
     signal_into = Link["Signal | None"]()
     # Those that have a leg at the joint, and how they lie for it.
     points = List["Need"]()
+    # A shunt may cross the joint to stock that stands on one side of it.
+    is_shunted_over = Word(TABLE, optional="shunting")
 
 
 class Need(Record):
@@ -200,6 +228,58 @@ class Overlap(Record):
     onward_signals = List[Signal]()
 
 
+class PassedSignal(Record):
+    """A shunt signal that a main route passes, with the route's track on each side of it."""
+
+    signal = Link[Signal]()
+    behind = List[Section]()
+    ahead = List[Section]()
+    points_ahead = List[Need]()
+
+
+class LevelCrossing(Element):
+    sections = List[Section]()
+    close_ms = Long()
+
+    inputs = Word(INPUTS)
+    proves_closed = inputs.flag(codes.CLOSED_PROVED)
+    outputs = Word(OUTPUTS)
+    opens = outputs.flag(codes.OPEN_ROAD)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    told_to_close = flags.flag(1)
+    closed = flags.flag(2)
+    failed = flags.flag(4)
+    reported = flags.bits(7)
+    # It went on proving closed when it was told to open, so its contact may be welded.
+    doubted = flags.flag(8)
+    needed = flags.flag(16)
+    timer_ms = Word(STATE)
+
+
+class Road(Record):
+    """Where a route crosses one."""
+
+    crossing = Link[LevelCrossing]()
+    last_section = Link[Section]()
+    # For an automatic signal: its approach, and its route up to the road.
+    warning = List[Section]()
+
+
+class SingleLine(Record):
+    keeper = Link[Signal]()
+    sections = List[Section]()
+    # Those that end on it.
+    routes = List["Route"]()
+
+
+class LineUse(Record):
+    line = Link[SingleLine]()
+    direction = Word(TABLE)
+    starts_on_it = Word(TABLE)
+
+
 class Route(Element):
     row = 2 * codes.ROW
 
@@ -210,6 +290,13 @@ class Route(Element):
     diverges = kind.flag(4)
     ends_at_junction = kind.flag(8)
     leaves_layout = kind.flag(16)
+    shunting = kind.flag(32, optional="shunting")
+    # Some of its track has no track circuit: any, the first or the last; and that has points or
+    # a road, or is the whole route.
+    partly_unseen = kind.flag(64, optional="undetected track")
+    starts_unseen = kind.flag(128, optional="undetected track")
+    ends_unseen = kind.flag(1 << 8, optional="undetected track")
+    ends_on_unseen_danger = kind.flag(1 << 9, optional="undetected track")
     entry = Link[Signal]()
     exit = Link["Signal | None"]()
     sections = Path[Section]()
@@ -223,6 +310,14 @@ class Route(Element):
     overlaps = List[Overlap](optional=True)
     # As for points, if it is standing.
     tag = Long(optional=True)
+    # Its sections; but for one with no track circuit, the next that has, or else the last.
+    watched = Path[Section](optional="undetected track", otherwise=sections)
+    # So many more of those are the same as the very last.
+    unseen_at_end = Word(TABLE, optional="undetected track")
+    first_watched = Link[Section](optional="shunting")
+    passed_signals = List[PassedSignal](optional="shunting")
+    roads = List[Road](optional="level crossings")
+    single_line = Link["LineUse | None"](optional="single lines")
 
     report = Word(REPORT)
 
@@ -248,7 +343,9 @@ class Route(Element):
     arrived = flags.flag(1 << 14)
     beyond_was_clear = flags.flag(1 << 15)
     went_beyond = flags.flag(1 << 16)
-    knows_of_train = flags.flag(255 << 9)
+    left_rear = flags.flag(1 << 17)
+    knows_of_train = flags.flag(511 << 9)
+    holds_line = flags.flag(1 << 18)
     dropped_ms = Word(STATE)
     timer_ms = Word(STATE)
     overlap_timer_ms = Word(STATE)
@@ -311,6 +408,8 @@ class SignalBox(Element):
     has_power_input = kind.flag(2, optional=True)
     remembers_trains = kind.flag(4, optional=True)
     has_choice_of_overlaps = kind.flag(8, optional=True)
+    has_shunting = kind.flag(16, optional="shunting")
+    delays_throws = kind.flag(32, optional="delayed throws")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -321,6 +420,12 @@ class SignalBox(Element):
     startup_ms = Long()
     # In an order that has every route's leads in running order.
     leads = List[Lead](optional=True)
+    stagger_ms = Word(TABLE, optional="delayed throws")
+    # They are numbered between the yards and the sections.
+    level_crossings = Every[LevelCrossing](optional="level crossings")
+    single_lines = List[SingleLine](optional="single lines")
+    # The automatic routes on those.
+    followers = List[Route](optional="single lines")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)
@@ -349,6 +454,11 @@ class SignalBox(Element):
     # What stood in the way of the last command, and the route that held that.
     obstacle = Remembered[Element]()
     obstacle_holder = Remembered["Route | None"]()
+    since_motor_ms = Word(STATE)
+    # What the box would ask of itself in the next scan, if nobody asks for anything else.
+    own_request = Word(STATE)
+    own_command = own_request.bits(7)
+    own_target = Remembered["Route | None"]()
 
 
 box = SignalBox()

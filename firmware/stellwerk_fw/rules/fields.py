@@ -45,6 +45,7 @@ def in_place(rule: _Rule) -> _Rule:
 
 class Field(Generic[_Value]):
     """If no element of a layout uses an `optional` field, staging leaves out what depends on it.
+    Fields that give the same words for `optional` are kept or left out together.
 
     `place` counts from the start of the row. But if `spill` is not 0, the row had no room, and it
     counts from where that word of the row leads.
@@ -54,8 +55,9 @@ class Field(Generic[_Value]):
     words = 1
     mask = 0
 
-    def __init__(self, *, optional: bool = False) -> None:
-        self.optional = optional
+    def __init__(self, *, optional: bool | str = False, otherwise: "Self | None" = None) -> None:
+        """Where this is left out, the field `otherwise` is read in its place."""
+        self.optional, self.otherwise = optional, otherwise
         self.place = self.spill = 0
 
     @overload
@@ -76,7 +78,7 @@ class Part(Field[_Value]):
 
     words = 0
 
-    def __init__(self, word: "Word", mask: int, *, optional: bool = False) -> None:
+    def __init__(self, word: "Word", mask: int, *, optional: bool | str = False) -> None:
         super().__init__(optional=optional)
         self.word, self.array, self.mask = word, word.array, mask
 
@@ -92,11 +94,11 @@ class Bits(Part[int]):
 
 
 class Word(Field[int]):
-    def __init__(self, array: str) -> None:
-        super().__init__()
+    def __init__(self, array: str, *, optional: bool | str = False) -> None:
+        super().__init__(optional=optional)
         self.array = array
 
-    def flag(self, mask: int, *, optional: bool = False) -> Flag:
+    def flag(self, mask: int, *, optional: bool | str = False) -> Flag:
         return Flag(self, mask, optional=optional)
 
     def bits(self, mask: int) -> Bits:

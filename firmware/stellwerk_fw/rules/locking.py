@@ -2,6 +2,7 @@
 
 from stellwerk_fw.rules.elements import Route
 from stellwerk_fw.rules.fields import in_place
+from stellwerk_fw.rules.sections import any_occupied
 
 
 @in_place
@@ -31,5 +32,13 @@ def lock_route(route: Route) -> None:
                 for guard in overlap.flank.points:
                     guard.points.overlap_holder = route
 
+    for road in route.roads:
+        is_waiting = route.automatic and route.wanted and not route.entry.not_at_stop
+        if road.last_section.holder is route and (not is_waiting or any_occupied(road.warning)):
+            road.crossing.needed = True
+
+    for passed in route.passed_signals:
+        if passed.signal.section_beyond.holder is route:
+            passed.signal.has_route_wanted = True
     if route.wanted:
         route.entry.has_route_wanted = True

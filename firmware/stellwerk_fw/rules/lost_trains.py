@@ -1,6 +1,6 @@
 """A train that was seen to enter a section, and was not seen to leave it, is still there."""
 
-from stellwerk_fw.rules.codes import ACCEPTED, NOTHING_TO_LIFT, SECTION_LOST
+from stellwerk_fw.rules.codes import ACCEPTED, NOTHING_TO_LIFT, SECTION_LOST, STOP
 from stellwerk_fw.rules.elements import Neighbour, Section, box
 from stellwerk_fw.rules.points import may_lie_for
 from stellwerk_fw.rules.refusals import refuse
@@ -27,7 +27,16 @@ def _has_vanished(section: Section) -> bool:
         and section.wholly_in
         and not section.ways_out
         and not section.at_boundary
+        and not (box.has_shunting and _may_have_joined_stock(section))
     )
+
+
+def _may_have_joined_stock(section: Section) -> bool:
+    """A move on to an occupied section changes nothing there that could be seen."""
+    for neighbour in section.neighbours:
+        if neighbour.is_shunted_over and _may_be_source(neighbour):
+            return True
+    return False
 
 
 def _note_arrival(section: Section) -> None:
@@ -58,7 +67,7 @@ def _was_occupied(section: Section) -> bool:
 def _is_against_signal(neighbour: Neighbour) -> bool:
     """A signal reads into it, and none was showing proceed for the way out of it."""
     return neighbour.signal_into is not None and not (
-        neighbour.signal_from is not None and neighbour.signal_from.shows_proceed
+        neighbour.signal_from is not None and neighbour.signal_from.aspect != STOP
     )
 
 

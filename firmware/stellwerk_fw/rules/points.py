@@ -11,60 +11,74 @@ from stellwerk_fw.rules.codes import (
     NEITHER,
     NORMAL,
     POINTS_LOCKED,
-    POINTS_NOT_TRAILED,
+    POINTS_NOT_WORKED,
     POINTS_OCCUPIED,
-    POINTS_TRAILED,
     POINTS_UNDETECTED,
     REVERSE,
     SECTION_START_LOCKED,
-    STARTING_UP,
     TRACK_IS_DEAD,
 )
 from stellwerk_fw.rules.elements import Need, Points, box
-from stellwerk_fw.rules.fields import Listed
+from stellwerk_fw.rules.fields import Listed, in_place
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.sections import is_track_dead
 
 
 def check_points(elapsed_ms: int) -> None:
-    """The return check: it is given only while the lever and exactly that one contact agree."""
     for points in box.points:
         points.marked = False
         points.holder = points.overlap_holder = None
-        contacts = points.contacts
-        if points.unchecked:
-            contacts = NEITHER if _is_early_in_throw(points) else points.lever
+        if is_worked(points):
+            check_return(points, elapsed_ms)
 
-        if contacts == BOTH:
-            points.failed = True
-            points.normal_opened = points.reverse_opened = False
+
+def is_worked(points: Points) -> bool:
+    return not (points.by_hand or points.sprung)
+
+
+@in_place
+def check_return(points: Points, elapsed_ms: int) -> None:
+    """The return check: it is given only while the lever and exactly that one contact agree."""
+    contacts = points.contacts
+    if points.unchecked:
+        contacts = NEITHER if _is_early_in_throw(points) else points.lever
+
+    if contacts == BOTH:
+        points.failed = True
+        points.normal_opened = points.reverse_opened = False
+    else:
+        if contacts != NORMAL:
+            points.normal_opened = True
+        if contacts != REVERSE:
+            points.reverse_opened = True
+
+    if _awaits_motor(points):
+        pass
+    elif points.lever and contacts == points.lever and not _may_be_welded(points):
+        if points.throwing:
+            complete_throw(points)
+        points.indicated = True
+        points.failed = False
+        points.timer_ms = 0
+        if contacts == NORMAL:
+            points.normal_opened = False
         else:
-            if contacts != NORMAL:
-                points.normal_opened = True
-            if contacts != REVERSE:
-                points.reverse_opened = True
+            points.reverse_opened = False
+    elif points.throwing:
+        if points.timer_ms >= box.throw_ms:
+            points.failed = True
+        else:
+            points.timer_ms += elapsed_ms
+    elif points.lever:
+        # Detection lost with the lever at rest: a cut-through, once it outlasts a bounce.
+        if points.timer_ms < box.trail_ms:
+            points.timer_ms += elapsed_ms
+        if points.timer_ms >= box.trail_ms and contacts != BOTH:
+            points.trailed = True
 
-        if points.lever and contacts == points.lever and not _may_be_welded(points):
-            if points.throwing:
-                _complete_throw(points)
-            points.indicated = True
-            points.failed = False
-            points.timer_ms = 0
-            if contacts == NORMAL:
-                points.normal_opened = False
-            else:
-                points.reverse_opened = False
-        elif points.throwing:
-            if points.timer_ms >= box.throw_ms:
-                points.failed = True
-            else:
-                points.timer_ms += elapsed_ms
-        elif points.lever:
-            # Detection lost with the lever at rest: a cut-through, once it outlasts a bounce.
-            if points.timer_ms < box.trail_ms:
-                points.timer_ms += elapsed_ms
-            if points.timer_ms >= box.trail_ms and contacts != BOTH:
-                points.trailed = True
+
+def _awaits_motor(points: Points) -> bool:
+    return box.delays_throws and points.waiting
 
 
 def _is_early_in_throw(points: Points) -> bool:
@@ -78,7 +92,7 @@ def _may_be_welded(points: Points) -> bool:
     )
 
 
-def _complete_throw(points: Points) -> None:
+def complete_throw(points: Points) -> None:
     """The lever's last third. Two full throws, there and back, are the proving run."""
     if points.unproved and points.rested == (REVERSE if points.lever == NORMAL else NORMAL):
         if points.half_proved:
@@ -99,6 +113,8 @@ def may_lie_for(needs: Listed[Need]) -> bool:
 
 def refuse_throw(points: Points) -> int:
     """Why the points cannot be thrown now, if they cannot."""
+    if not is_worked(points):
+        return refuse(POINTS_NOT_WORKED, points, None)
     if points.holder:
         return refuse(POINTS_LOCKED, points, points.holder)
     if points.overlap_holder and not points.may_swing:
@@ -106,10 +122,10 @@ def refuse_throw(points: Points) -> int:
     # A throw would hide a cut-through that has not yet outlasted the filter.
     if points.lever and not (points.indicated or points.throwing or points.failed):
         return refuse(POINTS_UNDETECTED, points, None)
-    return _refuse_movement(points)
+    return refuse_movement(points)
 
 
-def _refuse_movement(points: Points) -> int:
+def refuse_movement(points: Points) -> int:
     if is_track_dead():
         return refuse(TRACK_IS_DEAD, points, None)
     if points.section.occupied:
@@ -118,6 +134,12 @@ def _refuse_movement(points: Points) -> int:
         return refuse(SECTION_START_LOCKED, points.section, None)
     if box.air_low and not points.electric:
         return refuse(AIR_LOW, points, None)
+    # They may all be on one drive.
+    for other in points.linked:
+        if other.section.occupied:
+            return refuse(POINTS_OCCUPIED, other, None)
+        if other.section.locked_for_train:
+            return refuse(SECTION_START_LOCKED, other.section, None)
     return ACCEPTED
 
 
@@ -125,8 +147,8 @@ def throw(points: Points, position: int) -> int:
     """The lever's first two thirds, to the check lock. Failed points are given another try."""
     if points.lever != position:
         reason = refuse_throw(points)
-    elif points.failed:
-        reason = _refuse_movement(points)  # a lock wants them this way too
+    elif points.failed and is_worked(points):
+        reason = refuse_movement(points)  # a lock wants them this way too
     else:
         return ACCEPTED
     if reason == ACCEPTED:
@@ -134,43 +156,34 @@ def throw(points: Points, position: int) -> int:
         points.indicated = False
         points.throwing = True
         points.timer_ms = 0
+        if box.delays_throws:
+            points.waiting = True
     return reason
 
 
-def pull_lever(points: Points, position: int) -> int:
-    if box.in_startup_hold:
-        return refuse(STARTING_UP, points, None)
-    if points.trailed:
-        return refuse(POINTS_TRAILED, points, None)
-    return throw(points, position)
-
-
-def reset_points(points: Points) -> int:
-    """The reset handle v. With both valves off, nothing could bring detection back first."""
-    if not points.trailed:
-        return refuse(POINTS_NOT_TRAILED, points, None)
-    if points.lever and not points.indicated:
-        return refuse(POINTS_UNDETECTED, points, None)
-    points.trailed = points.half_proved = False
-    points.unproved = True
-    return ACCEPTED
-
-
 def drive_points() -> None:
-    """Work the valves and indicators. The bell rings while any indicator is red."""
+    """Work the valves and indicators. The bell rings with a red indicator."""
     for points in box.points:
         points.outputs = 0
-        if points.lever != BOTH and not _is_motor_stalled(points):
-            points.valves = points.lever
+        if points.lever != BOTH and is_worked(points) and not _is_motor_stalled(points):
+            points.valves = points.driven if box.delays_throws else points.lever
         if points.indicated and not points.trailed:
             if points.lever == NORMAL:
                 points.white_plus = points.lever_free = True
             else:
                 points.white_minus = points.lever_free = True
-        elif points.lever or points.failed or points.trailed:
-            points.red = box.bell = True
+        elif (points.lever and not points.sprung) or points.failed or points.trailed:
+            points.red = True
+            # With no contacts, every throw takes the whole of `throw_s`.
+            if not (points.unchecked and points.throwing and not points.trailed):
+                box.bell = True
         points.report = points.reported
 
 
 def _is_motor_stalled(points: Points) -> bool:
-    return points.electric and points.throwing and points.failed and points.timer_ms >= box.throw_ms
+    return (
+        points.electric
+        and points.throwing
+        and points.failed
+        and (points.timer_ms >= box.throw_ms or _awaits_motor(points))
+    )

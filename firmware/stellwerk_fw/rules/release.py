@@ -1,11 +1,12 @@
 """How a route is freed: by its train, by cancelling, or by the emergency release."""
 
 from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
-from stellwerk_fw.rules.elements import Route, box
+from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.locking import lock_route
-from stellwerk_fw.rules.passage import follow_train, note_trains
+from stellwerk_fw.rules.passage import follow_train, last_step, note_trains
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import any_occupied, is_track_dead
+from stellwerk_fw.rules.sections import any_occupied, is_rear_occupied, is_track_dead
+from stellwerk_fw.rules.single_lines import is_opposed, keep_at_stop, release_line
 
 
 def cancel_route(route: Route) -> int:
@@ -16,17 +17,21 @@ def cancel_route(route: Route) -> int:
         route.timer_ms = 0
     route.wanted = False
     route.cancelled = True
+    keep_at_stop(route)
     return ACCEPTED
 
 
 def release_route(route: Route) -> int:
     """The emergency release, on the signaller's word that all is at rest."""
+    if route.single_line and is_opposed(route) and not route.held:
+        return release_line(route.single_line)
     if not route.held:
         return refuse(NOT_LOCKED, route, None)
     if not route.emergency:
         route.timer_ms = 0
     route.wanted = False
     route.emergency = True
+    keep_at_stop(route)
     return ACCEPTED
 
 
@@ -44,9 +49,9 @@ def hold_routes(elapsed_ms: int) -> None:
 
 
 def _may_be_ending(route: Route) -> bool:
-    """An automatic signal keeps its route for the next train."""
+    """An automatic signal keeps its route for the next train, and a shunt while it is off."""
     return (route.entered or route.cancelled or route.emergency) and not (
-        route.automatic and route.wanted
+        (route.automatic or route.shunting) and route.wanted
     )
 
 
@@ -99,12 +104,12 @@ def _time_while_clear(route: Route, elapsed_ms: int) -> None:
     Any occupation starts the time afresh, so a moment's loss of shunt cannot finish it.
     """
     must_wait = route.released >= route.section_count and not route.cancelled
-    for step, section in enumerate(route.sections):
-        if section.occupied and step < route.section_count - 1:
+    for step, section in enumerate(route.watched):
+        if _holds_up(route, section) and step < last_step(route):
             must_wait = must_wait or step >= route.released
-        elif section.occupied:
+        elif _holds_up(route, section):
             # A train in the last section needs any points there, and a cancelled overlap.
-            must_wait = must_wait or route.cancelled or route.ends_at_junction
+            must_wait = must_wait or route.cancelled or route.ends_at_junction or _may_span(route)
     if route.cancelled:
         route.timing_cancel = True
         for overlap in route.overlaps:
@@ -114,6 +119,23 @@ def _time_while_clear(route: Route, elapsed_ms: int) -> None:
         route.timer_ms = 0
     else:
         route.timer_ms += elapsed_ms
+
+
+def _holds_up(route: Route, section: Section) -> bool:
+    """A shunt may leave wagons on plain track, and is then given up by cancelling it."""
+    return section.occupied and not (
+        route.shunting and route.cancelled and not section.has_junction
+    )
+
+
+def _may_span(route: Route) -> bool:
+    """Its train may reach from behind the signal, over undetected track, into the last section."""
+    return (
+        route.starts_unseen
+        and last_step(route) == 0
+        and is_rear_occupied(route.entry)
+        and not route.left_rear
+    )
 
 
 def _free(route: Route) -> None:

@@ -18,15 +18,20 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
+from stellwerk_fw.rules.level_crossings import check_level_crossings, drive_level_crossings
+from stellwerk_fw.rules.levers import pull_lever, reset_points
 from stellwerk_fw.rules.lost_trains import lift, remember_trains
-from stellwerk_fw.rules.points import check_points, drive_points, pull_lever, reset_points
+from stellwerk_fw.rules.motors import start_motors
+from stellwerk_fw.rules.points import check_points, drive_points
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.release import cancel_route, hold_routes, release_route
 from stellwerk_fw.rules.section_release import release_section, time_section_releases
 from stellwerk_fw.rules.sections import read_track_circuits, report_sections, watch_track_power
 from stellwerk_fw.rules.setting import request_route
 from stellwerk_fw.rules.signals import check_signals, drive_signals
+from stellwerk_fw.rules.single_lines import follow_single_lines, free_single_lines
 from stellwerk_fw.rules.startup import begin, hold_startup
+from stellwerk_fw.rules.unworked_points import watch_unworked_points
 from stellwerk_fw.rules.yards import drive_retarders, reset_yard, watch_yards
 
 
@@ -44,19 +49,26 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     time_section_releases(elapsed_ms)
     check_points(elapsed_ms)
     check_signals(elapsed_ms)
+    check_level_crossings(elapsed_ms)
 
     hold_startup(elapsed_ms)
     hold_routes(elapsed_ms)
+    watch_unworked_points(elapsed_ms)
     watch_yards(elapsed_ms)
+    start_motors(elapsed_ms)
     reason = ACCEPTED
     if command != NO_COMMAND:
         reason = _obey(command, target)
+    free_single_lines()
     clear_signals()
 
     box.bell = box.air_low or box.wiring_faulty or box.stopping_all
     drive_points()
     drive_signals()
     drive_retarders()
+    drive_level_crossings()
+    if box.single_lines:
+        follow_single_lines()
     box.report = box.reported
     report_sections()
     return reason

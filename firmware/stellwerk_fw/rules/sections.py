@@ -1,6 +1,6 @@
 """Track circuits."""
 
-from stellwerk_fw.rules.elements import Section, box
+from stellwerk_fw.rules.elements import Section, Signal, box
 from stellwerk_fw.rules.fields import Listed
 
 
@@ -25,7 +25,9 @@ def read_track_circuits(elapsed_ms: int) -> None:
     for section in box.sections:
         section.marked = False
         section.holder = None
-        if is_track_dead():
+        if section.undetected:
+            pass
+        elif is_track_dead():
             section.clear_for_ms = 0
         elif not section.reads_clear:
             if box.remembers_trains:
@@ -36,11 +38,23 @@ def read_track_circuits(elapsed_ms: int) -> None:
         elif section.occupied and not section.lost:
             # The timer starts at the first clear reading, for the time before it is unknown.
             section.clear_for_ms += elapsed_ms if section.clear_for_ms else 1
-            if section.clear_for_ms > box.clear_ms:
+            if section.clear_for_ms > clear_ms_of(section):
                 section.occupied = False
                 section.just_cleared = True
         if section.reserved:
             section.locked_for_train = True
+
+
+def clear_ms_of(section: Section) -> int:
+    return section.own_clear_ms if section.has_own_clear_ms else box.clear_ms
+
+
+def is_rear_occupied(signal: Signal) -> bool:
+    return not signal.rear_is_unseen and signal.section_in_rear.occupied
+
+
+def has_rear_cleared(signal: Signal) -> bool:
+    return not signal.rear_is_unseen and signal.section_in_rear.just_cleared
 
 
 def any_occupied(sections: Listed[Section]) -> bool:

@@ -21,6 +21,7 @@ from stellwerk_fw.rules.locking import lock_route
 from stellwerk_fw.rules.points import refuse_throw, throw
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.single_lines import refuse_line, take_line
 from stellwerk_fw.rules.swinging import mark_asked_points, plan_swing, swing_overlaps
 
 
@@ -110,8 +111,12 @@ def _is_asked_for(section: Section, may_be_overlap: bool) -> bool:
 
 
 def _refuse_route(route: Route) -> int:
+    if route.single_line:
+        reason = refuse_line(route, route.single_line)
+        if reason != ACCEPTED:
+            return reason
     for section in route.sections:
-        if section.occupied:
+        if section.occupied and (not route.shunting or section.has_junction):
             return _refuse_occupied(section)
     for section in route.sections:
         if section.locked_for_train:
@@ -191,6 +196,8 @@ def _take(route: Route) -> None:
     route.held = route.wanted = True
     route.held_overlap = route.asked_overlap
     route.timer_ms = route.dropped_ms = route.overlap_timer_ms = route.passed = route.released = 0
+    if route.single_line:
+        take_line(route, route.single_line)
     lock_route(route)
 
 

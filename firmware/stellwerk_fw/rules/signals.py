@@ -38,5 +38,14 @@ def drive_signals() -> None:
             box.bell = True
         elif signal.repeats:
             signal.aspect = signal.repeats.aspect
+            if box.has_shunting and signal.shows_shunt:
+                signal.aspect = STOP
+            for further in signal.also_repeats:
+                if not further.shows_proceed:
+                    signal.aspect = STOP
+        else:
+            for route in signal.branches:
+                if route.showing and route.exit and route.exit.shows_proceed:
+                    signal.aspect = route.exit.aspect
         signal.outputs = signal.lamps
         signal.report = signal.reported

@@ -4,23 +4,33 @@ Any vehicle that is found in the hold may be such a stray. The track is locked a
 each route that could have been carrying it. After the hold, those locks only shrink.
 """
 
-from stellwerk_fw.rules.codes import NORMAL, REVERSE
+from stellwerk_fw.rules.codes import NEITHER, NORMAL, REVERSE
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.points import may_lie_for
-from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.sections import clear_ms_of, is_track_dead
 
 
 def begin() -> None:
     """The first scan. The state is all zeros, but for the latches that were stored."""
     box.started = box.in_startup_hold = True
     for points in box.points:
-        if points.unchecked:
+        if points.sprung:
+            points.lever = NORMAL
+            points.trailed = points.unproved = False  # it latches nothing
+        elif points.unchecked:
             pass  # where they lie is unknown until they are first thrown
         elif points.contacts == NORMAL or points.contacts == REVERSE:
             points.lever = points.contacts
             points.rested = points.contacts
-        else:
+        elif not points.by_hand:
             points.failed = points.unproved = True
+    for points in box.points:
+        # One lever cannot lie both ways, and one drive must not move the others unasked.
+        for other in points.linked:
+            if other.lever != points.lever and not points.by_hand:
+                points.lever = NEITHER
+        if box.delays_throws:
+            points.driven = points.lever
     for route in box.routes:
         if route.standing and route.cancelled:
             route.cancelled = False  # it was given up before the power went, and stays free
@@ -59,7 +69,7 @@ def _watch_strays(elapsed_ms: int) -> None:
                 section.has_stray = True
         elif section.has_stray and not section.just_cleared:
             section.clear_for_ms += elapsed_ms
-            if section.clear_for_ms > box.clear_ms + box.release_ms:
+            if section.clear_for_ms > clear_ms_of(section) + box.release_ms:
                 section.has_stray = False
 
 

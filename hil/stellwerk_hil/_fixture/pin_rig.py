@@ -7,6 +7,7 @@ from dataclasses import replace
 from stellwerk._box.client import BoxClient
 from stellwerk._box.status import Command, Notice, Status
 from stellwerk._box.tables import BoxTables
+from stellwerk._layout.model import Lie
 from stellwerk._link import LinkError
 from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._rig.boards import BoardSource
@@ -14,9 +15,9 @@ from stellwerk._rig.events import Moment, changes
 from stellwerk._rig.real_time import Pace
 from stellwerk._rig.rig import Rig
 from stellwerk._rig.target import Target
-from stellwerk._sim.lineside import THROW_MS
+from stellwerk._sim.lineside import BARRIERS_MS, THROW_MS
 from stellwerk._sim.track import ViolationError
-from stellwerk_fw.rules.codes import PROCEED
+from stellwerk_fw.rules.codes import PROCEED, SHUNT
 from stellwerk_hil._fixture.wired_board import WiredBoard
 
 # Inputs on a chain wait for the end of one scan, and are read by the next.
@@ -124,7 +125,7 @@ class PinRig(Rig):
     def _prepare(self) -> None:
         """The board remembers its last test, so undo that as a signaller would."""
         timing = self.layout.timing
-        self.run(round(1000 * max(timing.hold_s, timing.clear_s, timing.signal_s)))
+        self.run(round(1000 * max(self.layout.startup_s, timing.signal_s)))
         if not self.run(3000, until=lambda: not self.status.starting_up):
             raise LinkError("the box does not finish its start-up hold")
         throw_ms = max(round(1000 * timing.throw_s), THROW_MS) + 500
@@ -132,11 +133,19 @@ class PinRig(Rig):
             if self.status.points(name) == "trailed":
                 self._insist(Command("reset", name))
             is_unproved = self.status.points(name) == "unproved"
-            for lie in ["reverse"] * is_unproved + ["normal"] * (
-                is_unproved or not piece.detection
-            ):
-                self._insist(Command("lever", name, lie))
-                self.run(THROW_MS + 500 if piece.detection else throw_ms)
+            is_unknown = piece.is_driven and not piece.detection
+            lies: list[Lie] = (
+                ["reverse", "normal"] if is_unproved else ["normal"] if is_unknown else []
+            )
+            for lie in lies:
+                if piece.is_driven:
+                    self._insist(Command("lever", name, lie))
+                else:
+                    self.railway.pull_by_hand(name, lie)
+                group = [self.layout.points[each] for each in self.layout.linked[name]]
+                moving_ms = THROW_MS + 500 if all(each.detection for each in group) else throw_ms
+                self.run(moving_ms + timing.stagger_ms * len(group))
+        self.run(BARRIERS_MS if self.layout.level_crossings else 0)
         for name in sorted(self.tables.control.standing):
             if self.status.route(name) == "free":
                 self._insist(Command("set", name))
@@ -208,7 +217,7 @@ class PinRig(Rig):
     def _show(self) -> None:
         outputs = bytearray(self._wired.levels.over(self._reported.outputs))
         for number in self.tables.numbering.signals.values():
-            outputs[number] *= outputs[number] & PROCEED
+            outputs[number] *= bool(outputs[number] & (PROCEED | SHUNT))
         before, self._status = self._status, replace(self._reported, outputs=bytes(outputs))
         for kind, text in changes(before, self._status):
             self.tell(kind, text)

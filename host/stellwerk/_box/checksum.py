@@ -8,13 +8,14 @@ and not over the tables that the rules read.
 import struct
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from stellwerk._box.numbering import POSITIONS, Numbering, tag_of
 from stellwerk._box.rows import runs_of
 from stellwerk._control.approach import in_rear_of
+from stellwerk._control.conflicts import conflicts_of
 from stellwerk._control.model import ControlTable, Route
-from stellwerk._layout.model import Lie, Yard
+from stellwerk._layout.model import Layout, Lie, Yard
 from stellwerk._mistakes import BadInputError
 
 # The fixed form has no place for these. Only those that are on change the checksum.
@@ -27,7 +28,28 @@ _Needs = Sequence[tuple[str, Lie]]
 def layout_checksum(control: ControlTable, numbers: Numbering) -> int:
     words = _FixedForm(control, numbers).words
     later = ",".join(rule for rule in _LATER_RULES if getattr(control.layout.rules, rule))
+    later += "".join(map(repr, _later_keys(control.layout)))
     return zlib.crc32(struct.pack(f"<{len(words)}H", *words) + later.encode())
+
+
+def _later_keys(layout: Layout) -> Iterator[object]:
+    """Those that a layout gives, where they change the box but may leave its routes alone."""
+    for at, piece in enumerate(layout.pieces.values()):
+        drive = None if piece.kind != "points" or piece.is_driven else piece.drive
+        keys = (
+            not piece.track_circuit or None,
+            piece.clear_s,
+            drive,
+            piece.moves_with,
+            piece.three_way,
+        )
+        if any(key is not None for key in keys):
+            yield at, *keys
+    for at, signal in enumerate(layout.signals.values()):
+        if signal.kind != "main" or signal.repeats[1:]:
+            yield at, signal.kind, signal.final, signal.repeats
+    yield from ((road.sections, road.close_s) for road in layout.level_crossings.values())
+    yield from filter(None, [layout.timing.stagger_ms])
 
 
 def _bits(*conditions: object) -> int:
@@ -45,6 +67,10 @@ class _FixedForm:
         self.words = [0] * (4 * numbers.elements)
         self._control, self._numbers = control, numbers
         self._lists: dict[tuple[int, ...], int] = {}
+        signals = control.layout.signals
+        self._rivals = conflicts_of(
+            [r for r in control.routes.values() if signals[r.entry].automatic]
+        )
         needs = {tuple(route.points.items()) for route in control.routes.values()}
         self._starts = Counter(each[:cut] for each in needs for cut in range(1, len(each)))
         self._ends = Counter(each[cut:] for each in needs for cut in range(1, len(each)))
@@ -90,7 +116,7 @@ class _FixedForm:
             rows += [_bits(not piece.detection, piece.drive != "air"), self._section(piece.section)]
             rows += _low_high(tag_of(name))
         for signal in layout.signals.values():
-            rows += [_bits(not signal.proving), self._signal(signal.repeats)]
+            rows += [_bits(not signal.proving), self._signal(next(iter(signal.repeats), None))]
             rows.append(self._section(layout.pieces[signal.into].section))
             reach_m = 0 if signal.repeats else layout.rules.approach
             rows.append(self._set(in_rear_of(layout, signal, reach_m)))
@@ -98,7 +124,7 @@ class _FixedForm:
 
     def _route(self, route: Route) -> list[int]:
         layout, numbers, flank = self._control.layout, self._numbers, route.flank
-        is_standing = route.name in self._control.standing
+        is_standing = self._rivals.get(route.name) == []
         flank_words = [
             self._needs(list(flank.points.items())),
             self._counted([self._section(route.sections[flank.steps[p]]) for p in flank.points]),

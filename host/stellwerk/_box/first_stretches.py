@@ -63,7 +63,7 @@ def stretches_of(layout: Layout, routes: Sequence[Route]) -> tuple[Stretch, ...]
 
 def _reach_to_signals(layout: Layout, bit: dict[str, int]) -> dict[Passage, int]:
     """For each passage, the sections that a vehicle can reach before a signal of either side."""
-    posts = {signal.joint for signal in layout.main_signals.values()}
+    posts = {signal.joint for signal in layout.stop_signals.values()}
     reach = {passage: bit[passage.piece.section] for passage in layout.passages()}
     stale = _furthest_first(layout, posts)
     while stale:

@@ -18,7 +18,9 @@ class Numbering:
         self.first_yard = elements.SignalBox.row // codes.ROW
         yard_stride = elements.Yard.row // codes.ROW
         self.yards = _count(list(layout.yards), self.first_yard, yard_stride)
-        self.first_section = self.first_yard + yard_stride * len(self.yards)
+        self.first_crossing = self.first_yard + yard_stride * len(self.yards)
+        self.level_crossings = _count(list(layout.level_crossings), self.first_crossing)
+        self.first_section = self.first_crossing + len(self.level_crossings)
         self.sections = _count(_in_runs(control), self.first_section)
         self.first_points = self.first_section + len(self.sections)
         self.points = _count(list(layout.points), self.first_points)
@@ -33,7 +35,14 @@ class Numbering:
         self.elements = self.first_route + stride * len(self.routes)
         by_entry = {route.entry: self.routes[name] for name, route in control.routes.items()}
         self.yard_routes = {name: by_entry[yard.signal] for name, yard in layout.yards.items()}
-        kinds = (self.yards, self.sections, self.points, self.signals, self.routes)
+        kinds = (
+            self.yards,
+            self.level_crossings,
+            self.sections,
+            self.points,
+            self.signals,
+            self.routes,
+        )
         self.names = {number: name for kind in kinds for name, number in kind.items()}
         self.names[codes.BOX] = "box"
 

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from stellwerk._staging.access import kind_in
+from stellwerk._staging.layout_uses import is_left_out
 from stellwerk_fw.rules.codes import ROW
 from stellwerk_fw.rules.fields import TABLE, Element, Every, Field, Flag, List, Long, Path, Record
 
@@ -17,14 +18,14 @@ _PAIR = 2
 
 
 class Rows:
-    """`used` are the fields that some element has a use for. If they are `known` beforehand, other
-    optional ones take no room at the end of a spill. The numbers in `spare` are no element's.
+    """`used` are the fields that some element has a use for. Those that `uses` leaves out take no
+    room at the end of a row or a spill. The numbers in `spare` are no element's.
     """
 
-    def __init__(self, elements: int, spare: range, known: Used | None) -> None:
+    def __init__(self, elements: int, spare: range, uses: int) -> None:
         self.words = [0] * (elements * ROW)
         self.used: Used = set()
-        self._known, self._spare = known, range(spare.start * ROW, spare.stop * ROW)
+        self._uses, self._spare = uses, range(spare.start * ROW, spare.stop * ROW)
         self._spare_pairs: list[int] = []
         self._stored: dict[tuple[int, ...], int] = {}
         self._shares: dict[Field[Any], _Shares] = {}
@@ -45,7 +46,7 @@ class Rows:
     def _row(self, kind: type[Record], values: dict[str, Value]) -> list[int]:
         row: list[int] = []
         spilled: list[int] = []
-        needed = 0
+        in_row = in_spill = 0
         for name, field in kind.fields.items():
             if field.array != TABLE:
                 continue
@@ -61,13 +62,13 @@ class Rows:
                 words[field.place] |= field.mask if value else 0
             else:
                 words += self._words_of(field, value)
-            if self._known is None or not field.optional or field in self._known:
-                needed = len(spilled)
+            if not is_left_out(field, self._uses):
+                in_row, in_spill = len(row), len(spilled)
         if values:
             raise TypeError(f"{kind.__name__} has no {', '.join(values)} in the table")
-        if spilled:
-            row += [*[0] * (kind.row - 1 - len(row)), self._store(spilled[:needed])]
-        return row
+        if in_spill:
+            return [*row, *[0] * (kind.row - 1 - len(row)), self._store(spilled[:in_spill])]
+        return row[:in_row]
 
     def _words_of(self, field: Field[Any], value: Value) -> list[int]:
         is_element = issubclass(kind_in(field) or Record, Element)

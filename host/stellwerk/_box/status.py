@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk._box.numbering import Numbering
+from stellwerk._layout.single_lines import SingleLine
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -39,6 +40,26 @@ _WORDS = {
     codes.TRACK_IS_DEAD: ("track-power-off", "{element} must wait for the track's power"),
     codes.SECTION_LOST: ("section-lost", "section {element} has lost the train that was on it"),
     codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
+    codes.POINTS_NOT_WORKED: (
+        "points-not-worked",
+        "points {element} are worked by hand or by a spring, not from the box",
+    ),
+    codes.THREE_WAY_REVERSED: (
+        "three-way",
+        "points {element} of this three-way must be normal first",
+    ),
+    codes.LINE_OPPOSED: (
+        "line-opposed",
+        "the single line of {element} is being worked the other way",
+    ),
+    codes.LINE_HAS_STRAY: (
+        "line-occupied",
+        "what is on section {element} of the single line may be running either way",
+    ),
+    codes.CROSSING_FAILED: (
+        "crossing-failed",
+        "level crossing {element} does not prove its barriers",
+    ),
     codes.CUT_TOO_FAST: (
         "cut-too-fast",
         "the retarder of {element} catches a cut that is too fast",
@@ -75,6 +96,7 @@ _ALARMS = {
     "points-trailed",
     "points-failed",
     "signal-failed",
+    "crossing-failed",
     "air-low",
     "section-lost",
     "store-unreadable",
@@ -176,10 +198,10 @@ class Status:
         return bool(self.report[codes.BOX] & e.SignalBox.wiring_faulty.mask)
 
     def aspect(self, signal: str) -> str:
-        """stop, caution or clear, and then `diverging` where the route does."""
+        """stop, shunt, caution or clear, and then `diverging` where a main route does."""
         lamps = self.outputs[self.numbering.signals[signal]]
         if not lamps & codes.PROCEED:
-            return "stop"
+            return "shunt" if lamps & codes.SHUNT else "stop"
         aspect = "clear" if lamps & codes.NEXT_CLEAR else "caution"
         return f"{aspect} diverging" if lamps & codes.DIVERGING else aspect
 
@@ -201,6 +223,21 @@ class Status:
         lamps = self.outputs[self.numbering.points[points]]
         words = {codes.WHITE_PLUS: "white +", codes.WHITE_MINUS: "white -", codes.RED: "red"}
         return next((word for lamp, word in words.items() if lamps & lamp), "dark")
+
+    def level_crossing(self, name: str) -> str:
+        flags = self.report[self.numbering.level_crossings[name]]
+        for flag, state in (
+            (e.LevelCrossing.failed.mask, "failed"),
+            (e.LevelCrossing.closed.mask, "closed"),
+            (e.LevelCrossing.told_to_close.mask, "closing"),
+        ):
+            if flags & flag:
+                return state
+        return "open"
+
+    def direction(self, line: SingleLine) -> int:
+        """Forward, backward, or 0."""
+        return self.report[self.numbering.signals[line.signal]] >> e.Signal.reported_direction.shift
 
     def retarder(self, yard: str) -> str:
         return "released" if self.outputs[self.numbering.yards[yard]] else "applied"

@@ -3,17 +3,18 @@
 import struct
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 
 from stellwerk._box.checksum import layout_checksum
-from stellwerk._box.numbering import POSITIONS, Numbering, tag_of
-from stellwerk._box.rows import Rows, Used
-from stellwerk._control.model import ControlTable, Flank, Overlap, Route, lies_of, sections_of
-from stellwerk._layout.model import Lie, Passage, Yard
+from stellwerk._box.numbering import Numbering, tag_of
+from stellwerk._box.packing import Packer
+from stellwerk._box.route_rows import RoutePacker
+from stellwerk._box.rows import Rows
+from stellwerk._control.model import ControlTable, lies_of
+from stellwerk._layout.model import Passage, Signal, Yard
 from stellwerk._mistakes import BadInputError
-from stellwerk._staging.layout_uses import uses_in, uses_of, words_in
+from stellwerk._staging.layout_uses import EVERYTHING, uses_in, uses_of, words_in
 from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.tables import FORMAT, WIDE_FORMAT
 from stellwerk_fw.checksum import sealed
@@ -58,46 +59,45 @@ def pack_tables(control: ControlTable) -> BoxTables:
     numbers = Numbering(control)
     checksum = layout_checksum(control, numbers)
     # Only a first packing shows what the layout has no use for.
-    used = _Packer(control, numbers, None).pack(checksum).used
-    words = _Packer(control, numbers, used).pack(checksum).words
+    uses = uses_of(_packed(control, numbers, checksum, EVERYTHING).used)
+    words = _packed(control, numbers, checksum, uses).words
     is_wide = len(words) > _NARROW_WORDS
     words[e.SignalBox.table_format.place] = WIDE_FORMAT if is_wide else FORMAT
     data = sealed(struct.pack(f"<{len(words)}{'I' if is_wide else 'H'}", *words))
     return BoxTables(control, numbers, data, checksum)
 
 
-class _Packer:
-    def __init__(self, control: ControlTable, numbers: Numbering, used: Used | None) -> None:
-        self._control, self._layout, self._numbers = control, control.layout, numbers
-        self._rows = Rows(numbers.elements, range(numbers.wired, numbers.first_route), used)
-        self._need = cache(self._store_need)
+def _packed(control: ControlTable, numbers: Numbering, checksum: int, uses: int) -> Rows:
+    rows = Rows(numbers.elements, range(numbers.wired, numbers.first_route), uses)
+    lineside, routes = _Packer(control, numbers, rows), RoutePacker(control, numbers, rows)
+    lineside.pack()
+    routes.pack()
+    lines = list(map(routes.single_line, control.single_lines))
+    # Its own row may be the first to use a field.
+    for _ in range(2):
+        lineside.box(checksum, uses_of(rows.used), lines)
+    return rows
 
-    def pack(self, checksum: int) -> Rows:
-        rows, routes = self._rows, self._control.routes.values()
+
+class _Packer(Packer):
+    def pack(self) -> None:
         self._sections()
         for yard in self._layout.yards.values():
             self._yard(yard)
+        self._level_crossings()
         self._points()
         self._signals()
-        rows.expect(e.Route.sections, (self._in_order(route.sections) for route in routes))
-        rows.expect(e.Route.points, (self._needs(route.points) for route in routes))
-        rows.expect(e.Route.opposing_signals, map(self._opposing, routes))
-        for route in routes:
-            self._route(route)
-        # Its own row may be the first to use a field.
-        for _ in range(2):
-            self._box(checksum, uses_of(rows.used))
-        return rows
 
-    def _box(self, checksum: int, uses: int) -> None:
-        numbers, timing = self._numbers, self._layout.timing
+    def box(self, checksum: int, uses: int, single_lines: list[int]) -> None:
+        numbers, layout, timing = self._numbers, self._layout, self._layout.timing
         self._rows.put(
             e.SignalBox,
             BOX,
             table_format=FORMAT,
             layout_checksum=checksum,
             uses=uses,
-            yards=range(numbers.first_yard, numbers.first_section),
+            yards=range(numbers.first_yard, numbers.first_crossing),
+            level_crossings=range(numbers.first_crossing, numbers.first_section),
             sections=range(numbers.first_section, numbers.first_points),
             points=range(numbers.first_points, numbers.first_signal),
             signals=range(numbers.first_signal, numbers.wired),
@@ -106,6 +106,15 @@ class _Packer:
             has_power_input=self._layout.rules.power_input,
             remembers_trains=self._layout.rules.remember_trains,
             has_choice_of_overlaps=any(r.overlaps[1:] for r in self._control.routes.values()),
+            has_shunting=self._has_shunting,
+            delays_throws=bool(timing.stagger_ms) or any(layout.three_ways.values()),
+            stagger_ms=timing.stagger_ms,
+            single_lines=single_lines,
+            followers=[
+                numbers.routes[name]
+                for name, route in self._control.routes.items()
+                if route.line and layout.signals[route.entry].automatic
+            ],
             leads=[
                 self._rows.record(
                     e.Lead,
@@ -122,8 +131,7 @@ class _Packer:
             signal_ms=round(1000 * timing.signal_s),
             overlap_ms=round(1000 * timing.overlap_s),
             release_ms=round(1000 * timing.release_s),
-            # A section that reads clear from the start must still do so for `clear_s`.
-            startup_ms=round(1000 * max(timing.hold_s, timing.clear_s)),
+            startup_ms=round(1000 * layout.startup_s),
         )
 
     def _yard(self, yard: Yard) -> None:
@@ -145,8 +153,17 @@ class _Packer:
             crossings=self._in_order(crossings),
         )
 
+    def _level_crossings(self) -> None:
+        for name, road in self._layout.level_crossings.items():
+            self._rows.put(
+                e.LevelCrossing,
+                self._numbers.level_crossings[name],
+                sections=self._any_order(road.sections),
+                close_ms=round(1000 * road.close_s),
+            )
+
     def _points(self) -> None:
-        tags = Counter(map(tag_of, self._layout.points))
+        tags, numbers = Counter(map(tag_of, self._layout.points)), self._numbers.points
         for name, piece in self._layout.points.items():
             if tags[tag_of(name)] > 1:
                 cause = "its name has the same checksum as that of another set of points"
@@ -155,23 +172,48 @@ class _Packer:
                 e.Points,
                 self._numbers.points[name],
                 unchecked=not piece.detection,
-                electric=piece.drive != "air",
+                electric=piece.drive == "electric",
+                by_hand=piece.drive == "hand",
+                sprung=piece.drive == "spring",
+                linked=sorted(
+                    numbers[other] for other in self._layout.linked[name] if other != name
+                ),
+                three_way=sorted(numbers[other] for other in self._layout.three_ways[name]),
                 section=self._numbers.sections[piece.section],
                 tag=tag_of(name),
             )
 
     def _signals(self) -> None:
-        numbers = self._numbers
-        for name, signal in self._layout.signals.items():
+        layout, numbers = self._layout, self._numbers
+        for name, signal in layout.signals.items():
+            beyond, in_rear = layout.pieces[signal.into].section, layout.seen_in_rear(signal)
+            nearest, further, branches = self._repeated(signal)
             self._rows.put(
                 e.Signal,
                 numbers.signals[name],
                 unchecked=not signal.proving,
-                repeats=self._signal(signal.repeats),
-                section_in_rear=numbers.sections[self._layout.in_rear(signal)[0].piece.section],
-                section_beyond=numbers.sections[self._layout.pieces[signal.into].section],
+                rear_is_unseen=not in_rear,
+                repeats=self._signal(nearest),
+                also_repeats=self._signal_set(further),
+                branches=sorted(numbers.routes[route] for route in branches),
+                section_in_rear=numbers.sections[in_rear or beyond],
+                section_beyond=numbers.sections[beyond],
                 approach=self._any_order(self._control.approaches.get(name, ())),
             )
+
+    def _repeated(self, distant: Signal) -> tuple[str | None, list[str], list[str]]:
+        """The signal whose aspect it shows, and the others; or else the routes from its post."""
+        if not distant.repeats:
+            return None, [], []
+        if post := self._layout.junction_post(distant):
+            mains = (
+                r for r in self._control.routes.values() if r.entry == post.name and not r.is_shunt
+            )
+            return None, [], [route.name for route in mains if route.exit_signal in distant.repeats]
+        (nearest,) = (
+            end.name for end in self._layout.ends_ahead(distant) if isinstance(end, Signal)
+        )
+        return nearest, [name for name in distant.repeats if name != nearest], []
 
     def _sections(self) -> None:
         layout, numbers = self._layout, self._numbers
@@ -184,9 +226,28 @@ class _Packer:
                 if beyond.piece.section != name
             ]
             is_open = any(not layout.onward(w) and w.end not in layout.stops for w in ways_out)
+            beside = {on.piece.section for way in ways_out for on in layout.onward(way)}
+            has_own_time = layout.clear_s(name) != layout.timing.clear_s
             self._rows.put(
-                e.Section, numbers.sections[name], at_boundary=is_open, neighbours=neighbours
+                e.Section,
+                numbers.sections[name],
+                at_boundary=is_open or not layout.undetected.isdisjoint(beside),
+                undetected=name in layout.undetected,
+                has_junction=self._has_shunting and name in layout.junction_sections,
+                has_own_clear_ms=has_own_time,
+                own_clear_ms=round(1000 * layout.clear_s(name)) if has_own_time else 0,
+                neighbours=neighbours,
             )
+
+    @cached_property
+    def _shunted_joints(self) -> set[str]:
+        """Where a shunt route leads into plain track."""
+        return {
+            ways[0].start
+            for route in self._control.routes.values()
+            for ways in (route.steps if route.is_shunt else ())
+            if ways[0].piece.section not in self._layout.junction_sections
+        }
 
     def _neighbour(self, way_out: Passage, beyond: Passage) -> int:
         inwards, outwards = map(self._layout.signal_before, (way_out.back, beyond))
@@ -197,82 +258,7 @@ class _Packer:
             e.Neighbour,
             points=self._needs(lies_of(tuple(at_legs))),
             section=self._numbers.sections[beyond.piece.section],
+            is_shunted_over=int(beyond.start in self._shunted_joints),
             signal_from=self._signal(inwards.name if inwards else None),
             signal_into=self._signal(outwards.name if outwards else None),
         )
-
-    def _route(self, route: Route) -> None:
-        layout, numbers = self._layout, self._numbers
-        is_standing = route.name in self._control.standing
-        approach = self._control.approaches[route.entry]
-        self._rows.put(
-            e.Route,
-            numbers.routes[route.name],
-            automatic=layout.signals[route.entry].automatic,
-            standing=is_standing,
-            diverges=route.diverging,
-            ends_at_junction=route.sections[-1] in layout.junction_sections,
-            leaves_layout=not (route.exit_signal or route.exit in layout.stops),
-            entry=numbers.signals[route.entry],
-            exit=self._signal(route.exit_signal),
-            sections=self._in_order(route.sections),
-            points=self._needs(route.points),
-            section_count=len(route.sections),
-            approach=self._any_order([name for name in approach if name not in route.sections]),
-            opposing_signals=self._opposing(route),
-            flank=self._flank(route.flank, route.sections),
-            overlaps=[self._overlap(route, *each) for each in enumerate(route.overlaps, 1)],
-            tag=tag_of(f"route\n{route.name}") if is_standing else 0,
-        )
-
-    def _opposing(self, route: Route) -> list[int]:
-        return list(map(self._signal, self._control.opposing_signals[route.name]))
-
-    def _overlap(self, route: Route, choice: int, overlap: Overlap) -> int:
-        numbers = self._numbers
-        return self._rows.record(
-            e.Overlap,
-            choice=choice,
-            creep_s=route.creep_s,
-            signal=numbers.signals[route.exit],
-            sections=self._any_order(overlap.sections),
-            sections_but_last=self._any_order(set(overlap.sections_but_last)),
-            points=self._needs(overlap.points),
-            flank=self._flank(overlap.flank, sections_of(overlap.path)),
-            reversed_facing_points=sorted(numbers.points[name] for name in overlap.turnouts),
-            onward_signals=self._signal_set(overlap.signals),
-        )
-
-    def _flank(self, flank: Flank, protected: Sequence[str]) -> int:
-        if not (flank.points or flank.signals):
-            return 0
-        points = [
-            self._rows.record(
-                e.FlankNeed,
-                points=self._numbers.points[name],
-                position=POSITIONS[lie],
-                protects=self._numbers.sections[protected[flank.steps[name]]],
-            )
-            for name, lie in flank.points.items()
-        ]
-        signals, space = self._signal_set(flank.signals), self._any_order(flank.space)
-        return self._rows.record(e.Flank, points=points, signals=signals, space=space)
-
-    def _signal(self, name: str | None) -> int:
-        return self._numbers.signals[name] if name else 0
-
-    def _signal_set(self, names: Iterable[str]) -> list[int]:
-        return sorted(map(self._signal, names))
-
-    def _in_order(self, sections: Iterable[str]) -> list[int]:
-        return [self._numbers.sections[name] for name in sections]
-
-    def _any_order(self, sections: Iterable[str]) -> list[int]:
-        """Sorted, they make the fewest runs."""
-        return sorted(self._in_order(sections))
-
-    def _needs(self, lies: dict[str, Lie]) -> list[int]:
-        return [self._need(name, lie) for name, lie in lies.items()]
-
-    def _store_need(self, name: str, lie: Lie) -> int:
-        return self._rows.record(e.Need, points=self._numbers.points[name], position=POSITIONS[lie])

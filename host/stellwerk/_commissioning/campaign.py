@@ -182,7 +182,7 @@ class Campaign:
 
 
 def _briefly_ms(rig: Rig) -> int:
-    return round(1000 * rig.layout.timing.clear_s) - 4 * rig.layout.timing.scan_ms
+    return round(1000 * rig.layout.shortest_clear_s) - 4 * rig.layout.timing.scan_ms
 
 
 def _blip(sections: tuple[str, ...], rig: Rig) -> None:

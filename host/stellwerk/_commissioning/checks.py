@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from stellwerk._commissioning import releasing
+from stellwerk._commissioning import lineside, releasing
 from stellwerk._commissioning.releasing import seconds
 from stellwerk._commissioning.survey import Surveyed, survey
 from stellwerk._control.model import ControlTable
-from stellwerk._layout.model import OTHER_LIE, Layout, Lie, Yard
+from stellwerk._layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._scenario.words import quoted
-from stellwerk._sim.lineside import THROW_MS
+from stellwerk._sim.lineside import BARRIERS_MS
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,11 @@ def checks_for(control: ControlTable) -> Iterator[Check]:
         yield Check(f"signal {name}: a jam is found", name, jamming)
     for name, piece in layout.points.items():
         for lie in ("normal", "reverse"):
-            for title, lines in _points_checks(layout, quoted(name), lie, checked=piece.detection):
+            for title, lines in lineside.of_points(layout, piece, lie):
                 yield Check(f"points {name} {lie}: {title}", name, tuple(lines))
+    for name, road in layout.level_crossings.items():
+        for title, lines in lineside.of_level_crossing(layout, road):
+            yield Check(f"level crossing {name}: {title}", name, tuple(lines))
     for name, yard in layout.yards.items():
         for title, lines in _yard_checks(layout, yard, moves):
             yield Check(f"yard {name}: {title}", name, (*all_to_stop, f"wait {limit}", *lines))
@@ -74,9 +77,50 @@ def _yard_checks(
 
 
 def _clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
-    settling = seconds(max(layout.timing.throw_s, THROW_MS / 1000) + layout.timing.signal_s + 1)
-    entry = quoted(move.entry.name)
-    return [f"set {quoted(route)}", f"expect signal {entry} proceed within {settling}"]
+    moving_s = max(
+        lineside.throw_s(layout, len(layout.points)), BARRIERS_MS / 1000 * bool(move.roads)
+    )
+    settling, aspect = (
+        seconds(moving_s + layout.timing.signal_s + 1),
+        "shunt" if move.is_shunt else "proceed",
+    )
+    lines = [
+        line
+        for name, lie in move.lies(overlap=True).items()
+        if layout.points[name].drive == "hand" and lie == "reverse"
+        for line in (f"hand {quoted(name)} {lie}", "wait 3s")
+    ]
+    lines += [f"set {quoted(route)}", *([f"occupy {quoted(move.awaited)}"] if move.awaited else [])]
+    return [*lines, f"expect signal {quoted(move.entry.name)} {aspect} within {settling}"]
+
+
+def _must_be_clear(layout: Layout, move: Surveyed) -> list[str]:
+    """A shunt takes what appears just beyond a signal with no detected rear for its own move."""
+    sections = [s for s in move.sections + move.overlap_sections if s not in layout.undetected]
+    if move.is_shunt:
+        sections = [
+            s for s in sections[not move.rear :] if s in layout.junction_sections - {move.rear}
+        ]
+    return list(dict.fromkeys(sections))
+
+
+def _special_checks(
+    layout: Layout, name: str, move: Surveyed, clears: list[str]
+) -> Iterator[tuple[str, str, list[str]]]:
+    drops = f"expect signal {quoted(move.entry.name)} stop"
+    if move.is_shunt and (plain := [s for s in move.detected if s not in layout.junction_sections]):
+        yield "clears on to stock", "", [*(f"occupy {quoted(each)}" for each in plain), *clears]
+    for points, lie in move.lies(overlap=True).items():
+        if layout.points[points].drive == "hand":
+            pull = f"hand {quoted(points)} {OTHER_LIE[lie]}"
+            yield f"waits for {points}", points, [pull, "wait 3s", f"refused set {quoted(name)}"]
+            latches = f"expect points {quoted(points)} trailed within 3s"
+            yield f"pulling {points} is a cut-through", points, [*clears, pull, drops, latches]
+    for road in move.roads:
+        lines = [*clears, f"expect barriers {quoted(road)} down", f"jam {quoted(road)}", drops]
+        yield f"level crossing {road} drops it", road, lines
+    for signal in move.passed_signals:
+        yield f"{signal} clears with it", signal, [*clears, f"expect signal {quoted(signal)} shunt"]
 
 
 def _route_checks(
@@ -90,18 +134,22 @@ def _route_checks(
     held += [f"refused lever {quoted(points)} {OTHER_LIE[lie]}" for points, lie in lies.items()]
     yield "clears, with its points set and locked", move.entry.name, clears + held
 
-    for section in dict.fromkeys(move.sections + move.overlap_sections):
+    yield from _special_checks(layout, name, move, clears)
+
+    for section in _must_be_clear(layout, move):
         yield f"section {section} drops it", section, [*clears, f"occupy {quoted(section)}", drops]
-    for section in sorted(set(move.flank_space) - {*move.sections, *move.overlap_sections}):
+    for section in sorted(
+        set(move.flank_space) - {*move.sections, *move.overlap_sections, *layout.undetected}
+    ):
         lines = [*clears, f"occupy {quoted(section)}", drops]
         yield f"a vehicle foul on {section} drops it", section, lines
     for points in lies:
-        if points not in layout.unchecked:
+        if layout.points[points].detection:
             yield f"points {points} drop it", points, [*clears, f"trail {quoted(points)}", drops]
     watched = sorted({*move.flank_signals, *([move.exit_signal.name] if move.exit_signal else [])})
     for signal in watched:
         # A signal that is itself off is not asked to prove stop.
-        if signal not in layout.unchecked and signal != move.entry.name:
+        if layout.signals[signal].proving and signal != move.entry.name:
             limit = seconds(0 if signal in move.flank_signals else timing.signal_s + 1)
             lines = [*clears, f"jam {quoted(signal)}", f"{drops} within {limit}"]
             yield f"signal {signal} drops it", signal, lines
@@ -114,8 +162,18 @@ def _route_checks(
             clears + [f"refused set {quoted(r)}" for r in rivals],
         )
     sections = move.sections + move.overlap_sections
+    is_in_plain_sight = move.rear and move.detected == move.sections and not move.is_shunt
     if not move.entry.automatic and len(set(sections)) == len(sections):
-        yield "releases in order", "", clears + list(releasing.passage(layout, route, move))
+        if is_in_plain_sight:
+            yield "releases in order", "", clears + list(releasing.passage(layout, route, move))
+        elif move.rear not in {*sections, *(move.beside if move.is_shunt else ())} and (
+            move.detected or move.rear
+        ):
+            yield (
+                "goes after its train",
+                "",
+                clears + list(releasing.loose_passage(layout, route, move)),
+            )
     if opposing := [
         each.entry.name
         for each in moves.values()
@@ -130,40 +188,19 @@ def _route_checks(
         ]
         lines += [f"wait {seconds(timing.signal_s + 1)}", f"refused set {route}"]
         yield "a failed signal against it drops it", opposing[0], lines
-    if name == next(other for other, each in moves.items() if each.entry is move.entry):
+    alike = (
+        n for n, each in moves.items() if (each.entry, each.is_shunt) == (move.entry, move.is_shunt)
+    )
+    if name == next(alike) and not move.awaited:
         for title, lines in releasing.timed_checks(layout, route, move):
             yield title, "timing", clears + lines
-    if len(set(sections)) == len(sections) and move.sections[1:]:
+    if (
+        len(set(sections)) == len(sections)
+        and move.sections[1:]
+        and move.sections[0] in move.detected
+    ):
         yield (
             "is locked again after a power cut",
             "timing",
             clears + releasing.restart(layout, move),
         )
-
-
-def _points_checks(
-    layout: Layout, points: str, lie: Lie, *, checked: bool
-) -> Iterator[tuple[str, list[str]]]:
-    timing, other = layout.timing, OTHER_LIE[lie]
-    limit = seconds(max(timing.throw_s, THROW_MS / 1000) + 1)
-
-    def throw(to: Lie) -> list[str]:
-        return [f"lever {points} {to}", f"wait {limit}", f"expect blades {points} {to}"]
-
-    arrives = [f"expect points {points} {lie} within {limit}", "expect bell off"]
-    moving = [f"lever {points} {lie}", f"expect points {points} moving", "expect bell on"]
-    yield "return check", [*throw(other), *moving, *arrives, f"expect blades {points} {lie}"]
-    if not checked:
-        return
-    failing = [f"expect points {points} failed within {limit}", "expect bell on for 2s"]
-    yield "a jam is found", [*throw(other), f"jam {points}", *moving, *failing]
-    trailing = [
-        f"trail {points} for {timing.trail_ms + 2 * timing.scan_ms}ms",
-        "wait 5s",
-        f"expect points {points} trailed",
-        "expect bell on",
-        f"refused lever {points} {other}",
-        f"reset {points}",
-    ]
-    proving = [*throw(other), f"expect points {points} unproved", *throw(lie), *arrives]
-    yield "cut-through latches until proved", [*throw(lie), *trailing, *proving]

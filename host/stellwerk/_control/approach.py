@@ -9,13 +9,24 @@ from stellwerk._layout.model import Layout, Passage, Signal
 def approach_of(layout: Layout, signal: Signal) -> tuple[str, ...]:
     """As far back as a train needs to stop, and at least to each distant signal."""
     sections = list(in_rear_of(layout, signal, layout.approach_m))
-    for distant in (each for each in layout.signals.values() if each.repeats == signal.name):
-        passages = list(layout.beyond(distant))
-        for passage in passages:
-            if not layout.signal_after(passage):
-                passages += [each for each in layout.onward(passage) if each not in passages]
-        sections += (passage.piece.section for passage in reversed(passages))
+    for distant in (each for each in layout.signals.values() if signal.name in each.repeats):
+        sections += (passage.piece.section for passage in _between(layout, distant, signal))
     return tuple(dict.fromkeys(sections))
+
+
+def _between(layout: Layout, distant: Signal, signal: Signal) -> list[Passage]:
+    """Nearest the signal first."""
+    passages, last = list(layout.beyond(distant)), []
+    for passage in passages:
+        ahead = layout.signal_after(passage)
+        if ahead is signal:
+            last.append(passage)
+        elif not (ahead and ahead.ends_main_routes) or ahead.name in distant.repeats:
+            passages += [each for each in layout.onward(passage) if each not in passages]
+    for passage in last:
+        before = (each.back for each in layout.onward(passage.back))
+        last += [each for each in before if each in passages and each not in last]
+    return last
 
 
 def in_rear_of(layout: Layout, signal: Signal, reach_m: float) -> tuple[str, ...]:

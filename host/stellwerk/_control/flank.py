@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
 from stellwerk._control.model import Flank, lies_of
 from stellwerk._control.paths import Budget, Walk
+from stellwerk._control.ties import ties_on_path, with_ties
 from stellwerk._layout.model import OTHER_LIE, Layout, Lie, Passage
 
 
@@ -31,6 +33,18 @@ def flank_of(
         passed_through |= search.both_ways
 
 
+def with_tied_points(layout: Layout, path: Walk, flank: Flank, fixed: dict[str, Lie]) -> Flank:
+    """Points that go with those on the path are held as long as those are."""
+    points, steps, own = dict(flank.points), dict(flank.steps), lies_of(path)
+    known = with_ties(layout, fixed | points | own) or own
+    for step, (_, passages) in enumerate(groupby(path, lambda passage: passage.piece.section)):
+        for name, lie in lies_of(tuple(passages)).items():
+            for tied, wanted in ties_on_path(layout, name, lie, known).items():
+                if tied != name:
+                    points[tied], steps[tied] = wanted, max(step, steps.get(tied, 0))
+    return replace(flank, points=points, steps=steps)
+
+
 def _unused_legs(path: Walk) -> Iterator[tuple[int, Passage]]:
     """Each way out of the route's pieces that the route does not take, with its section's step."""
     used = {joint for passage in path for joint in _ends(passage)}
@@ -51,7 +65,8 @@ class _Search:
     ) -> None:
         self._layout = layout
         self._own_ends = {joint for passage in path for joint in _ends(passage)}
-        self._fixed = fixed | lies_of(path)
+        self._fixed = with_ties(layout, fixed | lies_of(path)) or fixed | lies_of(path)
+        self._needed_for: dict[str, str] = {}
         self._passed_through = passed_through
         self.seen: set[Passage] = set()
         self.points: dict[str, Lie] = {}
@@ -94,10 +109,12 @@ class _Search:
         name = passage.piece.name
         if passage.lie is None or passage.facing or name in self._passed_through:
             return False
-        away = OTHER_LIE[passage.lie]
-        if self._fixed.get(name, away) != away:
+        needs = with_ties(self._layout, {name: OTHER_LIE[passage.lie]})
+        if not needs or any(self._fixed.get(each, lie) != lie for each, lie in needs.items()):
             return False
-        if self.points.setdefault(name, away) != away:
-            self.both_ways.add(name)
-        self.steps.setdefault(name, step)
+        for each, lie in needs.items():
+            first = self._needed_for.setdefault(each, name)
+            if self.points.setdefault(each, lie) != lie:
+                self.both_ways |= {name, first}
+            self.steps.setdefault(each, step)
         return True

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from stellwerk._control.model import Lead, Route, lies_of
 from stellwerk._layout.model import Lie
@@ -25,8 +25,7 @@ def leads_of(routes: Sequence[Route]) -> tuple[Lead, ...]:
 
 
 def _steps(route: Route) -> Iterator[tuple[_Key, dict[str, Lie]]]:
-    groups = [tuple(ways) for _, ways in groupby(route.path, lambda way: way.piece.section)]
-    for behind, ahead in pairwise(groups):
+    for behind, ahead in pairwise(route.steps):
         key = behind[0].piece.section, ahead[0].piece.section, ahead[0].start
         yield key, lies_of(behind + ahead)
 

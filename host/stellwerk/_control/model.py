@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from stellwerk._layout.model import Layout, Lie, Passage
+from stellwerk._layout.single_lines import LineUse, SingleLine
 from stellwerk._mistakes import Mistake
 
 _CREEP_M_PER_S = 20 / 3.6
@@ -18,14 +19,19 @@ def sections_of(path: tuple[Passage, ...]) -> tuple[str, ...]:
 
 
 def lies_of(path: tuple[Passage, ...]) -> dict[str, Lie]:
-    return {passage.piece.name: passage.lie for passage in path if passage.lie}
+    return {passage.piece.name: passage.need for passage in path if passage.need}
+
+
+def _is_seen(ways: tuple[Passage, ...]) -> bool:
+    return ways[0].piece.track_circuit
 
 
 @dataclass(frozen=True)
 class Flank:
     """`steps` gives, for each set of points, the last section of the route that it protects.
 
-    `space` is the track up to its signals, where that must be clear.
+    Points that are tied to the route's own count among them. `space` is the track up to its
+    signals, where that must be clear.
     """
 
     points: dict[str, Lie] = field(default_factory=dict)
@@ -78,10 +84,36 @@ class Route:
     path: tuple[Passage, ...]
     flank: Flank
     overlaps: tuple[Overlap, ...]
+    is_shunt: bool = False
+    line: LineUse | None = None
 
     @cached_property
     def sections(self) -> tuple[str, ...]:
         return sections_of(self.path)
+
+    @cached_property
+    def steps(self) -> list[tuple[Passage, ...]]:
+        """Its path, section by section."""
+        return [tuple(ways) for _, ways in groupby(self.path, lambda way: way.piece.section)]
+
+    @cached_property
+    def last_seen(self) -> int:
+        """The last step that has a track circuit, or -1."""
+        return max((at for at, ways in enumerate(self.steps) if _is_seen(ways)), default=-1)
+
+    @cached_property
+    def watched(self) -> tuple[str, ...]:
+        """Its sections; but for one with no track circuit, the next that has, or else the last."""
+        watched, stand_in = list(self.sections), self.sections[self.last_seen]
+        for at in reversed(range(len(watched)) if self.last_seen >= 0 else ()):
+            stand_in = watched[at] = watched[at] if _is_seen(self.steps[at]) else stand_in
+        return tuple(watched)
+
+    @property
+    def unseen_at_end(self) -> int:
+        """How many more of its last sections are watched as one with the very last."""
+        earlier = (at for at in range(self.last_seen) if _is_seen(self.steps[at]))
+        return len(self.steps) - 2 - max(earlier, default=-1)
 
     @cached_property
     def points(self) -> dict[str, Lie]:
@@ -97,13 +129,14 @@ class Route:
 
     @property
     def creep_s(self) -> int:
-        """The time to run its last section at 20 km/h."""
-        last_m = sum(p.piece.length_m for p in self.path if p.piece.section == self.sections[-1])
+        """The time to run from its last track circuit to its end at 20 km/h."""
+        last = self.sections[max(self.last_seen, 0) :]
+        last_m = sum(p.piece.length_m for p in self.path if p.piece.section in last)
         return min(math.ceil(round(last_m / _CREEP_M_PER_S, 3)), _LONGEST_CREEP_S)
 
     @property
     def diverging(self) -> bool:
-        return "reverse" in self.points.values()
+        return any(passage.lie == "reverse" for passage in self.path)
 
 
 @dataclass(frozen=True)
@@ -129,3 +162,4 @@ class ControlTable:
     leads: tuple[Lead, ...]
     standing: frozenset[str]
     warnings: tuple[Mistake, ...]
+    single_lines: tuple[SingleLine, ...] = ()

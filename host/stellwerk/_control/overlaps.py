@@ -2,6 +2,7 @@
 
 from stellwerk._control.model import Overlap, lies_of, sections_of
 from stellwerk._control.paths import Budget, Walk
+from stellwerk._control.ties import with_ties
 from stellwerk._layout.model import Layout, Lie, Passage, Signal
 
 MAX_OVERLAPS = 256
@@ -15,12 +16,14 @@ class OverlapFinder:
         self._points_met: dict[Signal, set[str]] = {}
 
     def beyond(self, signal: Signal, own: dict[str, Lie]) -> tuple[Overlap, ...]:
-        """The overlaps for a route whose points lie as `own`, normal before reverse."""
+        """The overlaps for a route that needs points to lie as `own`, normal before reverse."""
         if signal.overlap_m == 0:
             return ()
         if signal not in self._unhindered:
             found = self._unhindered[signal] = self._search(signal, {})
-            self._points_met[signal] = {name for overlap in found for name in overlap.points}
+            self._points_met[signal] = {
+                name for each in found for name in with_ties(self._layout, each.points) or ()
+            }
         if self._points_met[signal].isdisjoint(own):
             return self._unhindered[signal]
         return self._search(signal, own)
@@ -37,7 +40,7 @@ class OverlapFinder:
                 found.append(self._overlap(signal, path, length_m, own, None))
                 continue
             fixed = own | lies_of(path)
-            free = [p for p in ahead if p not in path and fixed.get(p.piece.name, p.lie) == p.lie]
+            free = [p for p in ahead if p not in path and self._can_lie_for(p, fixed)]
             if not free:  # round a loop, and back at points that must lie the other way
                 found.append(self._overlap(signal, path, length_m, own, ahead[0]))
             pending += [((*path, p), length_m + p.piece.length_m) for p in reversed(free)]
@@ -45,6 +48,10 @@ class OverlapFinder:
             cause = f"its overlap can lie in more than the limit of {MAX_OVERLAPS} ways"
             self._budget.refuse(signal.name, cause)
         return tuple(found)
+
+    def _can_lie_for(self, passage: Passage, fixed: dict[str, Lie]) -> bool:
+        is_free = fixed.get(passage.piece.name, passage.need) == passage.need
+        return is_free and with_ties(self._layout, fixed | lies_of((passage,))) is not None
 
     def _overlap(
         self, signal: Signal, path: Walk, length_m: float, own: dict[str, Lie], stop: Passage | None

@@ -36,7 +36,9 @@ class Budget:
         raise BadInputError(self._layout.mistake(("signal", signal), cause, fix))
 
 
-def paths_from(layout: Layout, signal: Signal, budget: Budget) -> Iterator[tuple[Walk, bool]]:
+def paths_from(
+    layout: Layout, signal: Signal, budget: Budget, *, is_shunt: bool
+) -> Iterator[tuple[Walk, bool]]:
     """Each path, and whether it ends properly instead of running back into itself."""
     path: list[Passage] = []
     taken: set[Passage] = set()
@@ -44,6 +46,9 @@ def paths_from(layout: Layout, signal: Signal, budget: Budget) -> Iterator[tuple
     while pending:
         depth, passage = pending.pop()
         budget.spend(signal.name)
+        is_wrong_way = passage.piece.one_way and not (passage.forward or is_shunt)
+        if is_wrong_way or passage.end in layout.traps:
+            continue
         taken.difference_update(path[depth:])
         del path[depth:]
         if _meets_itself(passage, taken):
@@ -52,8 +57,8 @@ def paths_from(layout: Layout, signal: Signal, budget: Budget) -> Iterator[tuple
             continue
         path.append(passage)
         taken.add(passage)
-        onward = layout.onward(passage)
-        if onward and not layout.signal_after(passage):
+        onward, ahead = layout.onward(passage), layout.signal_after(passage)
+        if onward and not (ahead and (is_shunt or ahead.ends_main_routes)):
             pending.extend((depth + 1, following) for following in reversed(onward))
         else:
             budget.count_route(signal.name)

@@ -1,65 +1,11 @@
-"""What a signal engineer would object to, once the routes are known."""
+"""What a signal engineer would warn of, once the routes are known."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from stellwerk._control.model import Route
 from stellwerk._control.paths import Walk
-from stellwerk._layout.model import Layout, Passage, Signal
+from stellwerk._layout.model import Layout
 from stellwerk._mistakes import Mistake
-
-
-def mistakes(layout: Layout, routes: Sequence[Route]) -> Iterator[Mistake]:
-    by_entry = defaultdict(list)
-    names = Counter(route.name for route in routes)
-    for route in routes:
-        by_entry[route.entry].append(route)
-        if names[route.name] > 1 or route.name in layout.sections:
-            cause = f'its route "{route.name}" has the same name as a section or another route'
-            yield layout.mistake(("signal", route.entry), cause, "Rename one of them.")
-    for name, signal in layout.signals.items():
-        if signal.automatic:
-            yield from _automatic_mistakes(layout, name, by_entry[name])
-        if signal.repeats and (ends := _ends_ahead(layout, signal)) != {f"signal {signal.repeats}"}:
-            cause = f"the track from here leads to {', '.join(sorted(ends)) or 'no signal'}"
-            fix = f"A distant signal needs {signal.repeats} as the next main signal on every path."
-            yield layout.mistake(("signal", name, "repeats"), cause, fix)
-    for name, yard in layout.yards.items():
-        kept = set(yard.sections) - (set(yard.ahead) & layout.junction_sections)
-        for route in routes:
-            if route.entry != yard.signal and kept.intersection(route.sections):
-                cause = f"route {route.name} runs along its track, which others may only cross"
-                yield layout.mistake(("yard", name), cause, f"Move or remove signal {route.entry}.")
-            if any({yard.retarder, *yard.ahead[:1]} <= set(o.sections) for o in route.overlaps):
-                cause = f"the overlap of route {route.name} reaches through its retarder"
-                yield layout.mistake(("yard", name), cause, f"Shorten that of signal {route.exit}.")
-
-
-def _automatic_mistakes(layout: Layout, name: str, routes: list[Route]) -> Iterator[Mistake]:
-    key, fix = ("signal", name, "automatic"), "Remove `automatic`, or move the signal."
-    if len(routes) != 1:
-        yield layout.mistake(key, f"an automatic signal has one route, not {len(routes)}", fix)
-    elif points := routes[0].points | routes[0].overlap.needs | routes[0].flank.points:
-        cause = f"an automatic signal cannot depend on points, and this needs {', '.join(points)}"
-        yield layout.mistake(key, cause, fix)
-
-
-def _ends_ahead(layout: Layout, distant: Signal) -> set[str]:
-    ends = set()
-    seen: set[Passage] = set()
-    pending = list(layout.beyond(distant))
-    while pending:
-        passage = pending.pop()
-        if passage in seen:
-            continue
-        seen.add(passage)
-        if signal := layout.signal_after(passage):
-            ends.add(f"signal {signal.name}")
-        elif not layout.onward(passage):
-            ends.add(f'joint "{passage.end}"')
-        else:
-            pending += layout.onward(passage)
-    return ends
 
 
 def warnings(
@@ -72,7 +18,19 @@ def warnings(
         for cause, fix in _route_warnings(layout, route, rivals.get(route.name, [])):
             yield layout.mistake(("signal", route.entry), f"route {route.name} {cause}", fix)
     yield from _loose_parts(layout)
+    yield from _sections_called_none(layout)
     yield from _weak_rules(layout)
+
+
+def _sections_called_none(layout: Layout) -> Iterator[Mistake]:
+    """Such a layout has always opened, so this is no mistake."""
+    for name, pieces in layout.sections.items():
+        named = [piece for piece in pieces if piece.name != name and piece.track_circuit]
+        if named and name.lower() in ("none", "no", "false", "-"):
+            names = ", ".join(piece.name for piece in pieces[:8])
+            cause = f'"{name}" is taken as the name of one track circuit, for {names}'
+            fix = "For track that has no detector, write track_circuit = false instead."
+            yield layout.mistake((named[0].kind, named[0].name, "section"), cause, fix)
 
 
 def _weak_rules(layout: Layout) -> Iterator[Mistake]:
@@ -98,12 +56,15 @@ def _route_warnings(layout: Layout, route: Route, rivals: list[str]) -> Iterator
     if rivals:
         fix = "Neither is set at start-up; the signaller sets one."
         yield f"is automatic and conflicts with the automatic {', '.join(rivals)}", fix
-    if route.exit_signal:
+    if route.exit_signal and not route.is_shunt:
         wanted_m, found_m = layout.signals[route.exit_signal].overlap_m, route.overlap.length_m
         if found_m < wanted_m:
             fix = f"Move {route.exit} back, or give it a shorter `overlap`."
             yield f"has room for only {found_m:g} m of its {wanted_m:g} m overlap", fix
-    waiting = layout.in_rear(layout.signals[route.entry])[0].piece.section
+    waiting = layout.seen_in_rear(layout.signals[route.entry])
+    if not waiting and route.last_seen < 0:
+        fix = "Fit a detector, or cancel it after each train."
+        yield "has no track circuit on it or in rear, so no train puts its signal back", fix
     flanks = route.flank, route.overlap.flank
     if waiting in (*route.sections, *route.overlap.sections, *(s for f in flanks for s in f.space)):
         fix = "Add a signal or split that section."

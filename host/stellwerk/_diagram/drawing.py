@@ -83,16 +83,15 @@ class Drawing:
         for run in self._track.runs + self._track.lone_runs:
             for spot, way in ((run.spots[0], -1), (run.spots[-1], 1)):
                 if spot.joint:
-                    kind = (
-                        "cut"
-                        if spot.piece
-                        else "buffer"
-                        if spot.joint in self.layout.stops
-                        else "boundary"
-                    )
+                    kind = "cut" if spot.piece else self._end_at(spot.joint)
                     x, y = self._places[spot]
                     self._take((x - 10, y - 9, x + 10, y + 9))
                     yield Mark(kind, spot.joint, (x, y), way)
+
+    def _end_at(self, joint: str) -> str:
+        if joint in self.layout.traps:
+            return "trap"
+        return "buffer" if joint in self.layout.stops else "boundary"
 
     def _signals(self) -> Iterator[Mark]:
         """On the driver's left, unless that is taken."""
@@ -124,6 +123,11 @@ class Drawing:
                 yield from self._label("end", mark.name, (x + mark.way * (width / 2 + 14), y), 60)
         for name in self.layout.points:
             yield from self._label("points", name, self._places[Spot("", name)], 120)
+        for name, road in self.layout.level_crossings.items():
+            for piece in road.pieces:
+                x, y = self.place_on(piece.passages[0], piece.length_m / 2)[0]
+                self._take(_box(x, y, 18, 26))
+                yield from self._label("points", name, (x, y), 60)
         level = (s for s in self.strokes if s.piece.kind == "track" and s.start[1] == s.end[1])
         longest = {s.piece.section: s for s in sorted(level, key=lambda s: dist(s.start, s.end))}
         for name, stroke in longest.items():

@@ -39,13 +39,18 @@ class Flanks:
     def points_at(self, way: Passage) -> tuple[str, Lie] | None:
         """Points at the far end that could lead a vehicle away, and how they must lie for that."""
         heel = next((on for on in self.beyond(way) if not on.facing), None)
-        return (heel.piece.name, OTHER_LIE[heel.lie]) if heel and heel.lie else None
+        if not (heel and heel.lie) or (heel.piece.drive, heel.lie) == ("spring", "normal"):
+            return None
+        return heel.piece.name, OTHER_LIE[heel.lie]
 
     def can_serve(self, points: str) -> bool:
-        """Not if the move needs them itself, or may need them both ways."""
-        piece = self._layout.points[points]
-        heels = {way for way in piece.passages if not way.facing}
-        return piece not in self._own and not heels <= self._everywhere
+        """Not if the move needs them, or any that are tied to them, or may need them both ways."""
+        layout, tied = self._layout, [points]
+        for name in tied:
+            tied += (n for n in layout.linked[name] + layout.three_ways[name] if n not in tied)
+        pieces = [layout.points[name] for name in tied]
+        met = [way for piece in pieces for way in piece.passages if way in self._everywhere]
+        return self._own.isdisjoint(pieces) and sum(not way.facing for way in met) < 2
 
     def beyond(self, way: Passage) -> list[Passage]:
         return [on for on in self._layout.onward(way) if (on.piece, on.start) not in self._used]
@@ -67,6 +72,10 @@ class Flanks:
         ways = self._outwards([leg for _, leg in self.legs], past_points=False)
         sections = {way.piece.section for way in ways if self.signal_at(way)}
         return sorted(sections) if self._layout.rules.flank_space else []
+
+    def all_space(self) -> set[str]:
+        """All that may have to be clear."""
+        return {way.piece.section for way in self._everywhere}
 
     def _outwards(self, legs: list[Passage], *, past_points: bool) -> Iterator[Passage]:
         pending, seen = list(legs), set(legs)

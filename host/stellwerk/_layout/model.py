@@ -1,13 +1,13 @@
 """The track as a graph: pieces joined at joints, and the ways through each piece."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from stellwerk._layout.schema import Diagram, Rules, Timing
+from stellwerk._layout.schema import Diagram, Power, Rules, SignalKind, Timing
 from stellwerk._layout.supervision import Supervision
 from stellwerk._mistakes import Mistake
 
@@ -30,8 +30,22 @@ class Piece:
     radius_m: float | None = None
     speed_kmh: float | None = None
     tunnel: bool = False
-    drive: str = "air"
+    drive: Power = "air"
     detection: bool = True
+    track_circuit: bool = True
+    clear_s: float | None = None
+    one_way: bool = False
+    moves_with: str | None = None
+    three_way: str | None = None
+
+    @property
+    def is_driven(self) -> bool:
+        """Points that the box throws."""
+        return self.kind == "points" and self.drive in ("air", "electric")
+
+    @property
+    def has_lever(self) -> bool:
+        return self.is_driven and not self.moves_with
 
     @cached_property
     def passages(self) -> tuple["Passage", ...]:
@@ -65,6 +79,12 @@ class Passage:
         return self.lie is not None and self.forward
 
     @cached_property
+    def need(self) -> Lie | None:
+        """How points must lie for it. A train pushes sprung blades aside."""
+        is_run_through = self.piece.drive == "spring" and self.lie == "reverse" and not self.forward
+        return None if is_run_through else self.lie
+
+    @cached_property
     def gradient_per_mille(self) -> float:
         return self.piece.gradient_per_mille * (1 if self.forward else -1)
 
@@ -80,8 +100,34 @@ class Signal:
     into: str
     overlap_m: float = 0.0
     automatic: bool = False
-    repeats: str | None = None
+    repeats: tuple[str, ...] = ()
     proving: bool = True
+    kind: SignalKind = "main"
+    final: bool = False
+
+    @property
+    def is_main(self) -> bool:
+        """Main routes begin at it."""
+        return self.kind in ("main", "both") and not self.repeats
+
+    @property
+    def is_shunt(self) -> bool:
+        return self.kind in ("shunt", "both")
+
+    @property
+    def ends_main_routes(self) -> bool:
+        return self.kind != "shunt" or self.final
+
+
+@dataclass(frozen=True)
+class LevelCrossing:
+    name: str
+    pieces: tuple[Piece, ...]
+    close_s: float
+
+    @property
+    def sections(self) -> list[str]:
+        return list(dict.fromkeys(piece.section for piece in self.pieces))
 
 
 @dataclass(frozen=True)
@@ -133,7 +179,7 @@ class Yard:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`mistake(key, cause, fix)` places a finding in the file that the layout came from."""
+    """`buffers` takes in the `traps`. `mistake(key, cause, fix)` places a finding in its file."""
 
     name: str
     path: Path
@@ -150,6 +196,8 @@ class Layout:
     trains_file: Path | None
     mistake: Callable[[tuple[str, ...], str, str], Mistake] = field(repr=False)
     yards: dict[str, Yard] = field(default_factory=dict)
+    traps: frozenset[str] = frozenset()
+    level_crossings: dict[str, LevelCrossing] = field(default_factory=dict)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:
@@ -176,7 +224,50 @@ class Layout:
         return {name: piece for name, piece in self.pieces.items() if piece.kind == "points"}
 
     @cached_property
-    def main_signals(self) -> dict[str, Signal]:
+    def linked(self) -> dict[str, list[str]]:
+        """For each set of points, all that are on its lever. It is among them."""
+        groups = {name: [name] for name in self.points}
+        for name, piece in self.points.items():
+            ours, theirs = groups[name], groups.get(piece.moves_with or name, groups[name])
+            if ours is not theirs:
+                theirs += ours
+                groups |= dict.fromkeys(ours, theirs)
+        return groups
+
+    @cached_property
+    def three_ways(self) -> dict[str, list[str]]:
+        """For each set of points, those that must lie normal while it is reversed."""
+        others: dict[str, dict[str, None]] = {name: {} for name in self.points}
+        for name, piece in self.points.items():
+            if piece.three_way in others:
+                others[name][piece.three_way] = others[piece.three_way][name] = None
+        return {name: list(found) for name, found in others.items()}
+
+    @cached_property
+    def undetected(self) -> frozenset[str]:
+        """The sections that have no track circuit."""
+        return frozenset(piece.section for piece in self.pieces.values() if not piece.track_circuit)
+
+    def clear_s(self, section: str) -> float:
+        own = (piece.clear_s for piece in self.sections[section] if piece.clear_s is not None)
+        return max(own, default=self.timing.clear_s)
+
+    @cached_property
+    def shortest_clear_s(self) -> float:
+        return min(self.timing.clear_s, *map(self.clear_s, self.sections))
+
+    @cached_property
+    def longest_clear_s(self) -> float:
+        return max(self.timing.clear_s, *map(self.clear_s, self.sections))
+
+    @property
+    def startup_s(self) -> float:
+        """A section that reads clear from the start must still do so for its `clear_s`."""
+        return max(self.timing.hold_s, self.longest_clear_s)
+
+    @cached_property
+    def stop_signals(self) -> dict[str, Signal]:
+        """All but the distants."""
         return {name: signal for name, signal in self.signals.items() if not signal.repeats}
 
     @cached_property
@@ -191,9 +282,12 @@ class Layout:
 
     @property
     def unchecked(self) -> list[str]:
-        """Points declared without detection and signals declared without proving."""
-        points = [name for name, piece in self.points.items() if not piece.detection]
-        return points + [name for name, signal in self.signals.items() if not signal.proving]
+        """Points without detection, signals without proving, and sections without a detector."""
+        names = [name for name, piece in self.points.items() if not piece.detection]
+        names += (
+            n for n, each in self.signals.items() if not each.proving and each.kind != "board"
+        )
+        return list(dict.fromkeys(names + [n for n in self.sections if n in self.undetected]))
 
     def passages(self) -> Iterator[Passage]:
         for piece in self.pieces.values():
@@ -213,18 +307,49 @@ class Layout:
         """The ways that lead away from a signal on the side from which it is read."""
         return self.onward(self.beyond(signal)[0].back)
 
+    def seen_in_rear(self, signal: Signal) -> str | None:
+        """The section in which a train waits at it, unless none can be detected there."""
+        sections = [way.piece.section for way in self.in_rear(signal)]
+        return sections[0] if sections and sections[0] not in self.undetected else None
+
+    def waits_for_train(self, entry: Signal, path: Iterable[Passage]) -> str | None:
+        """An automatic signal before a road clears only for a train: one on this section, say."""
+        on_roads = {piece for road in self.level_crossings.values() for piece in road.pieces}
+        waits = entry.automatic and any(way.piece in on_roads for way in path)
+        return self.seen_in_rear(entry) if waits else None
+
+    def ends_ahead(self, signal: Signal) -> set[Signal | str]:
+        """The signals and joints at which a train that passes it may next have to stop."""
+        ends: set[Signal | str] = set()
+        ways = list(self.beyond(signal))
+        seen = set(ways)
+        for way in ways:
+            if (ahead := self.signal_after(way)) and ahead.ends_main_routes:
+                ends.add(ahead)
+            elif not self.onward(way):
+                ends |= {way.end} - self.traps
+            else:
+                ways += (fresh := [on for on in self.onward(way) if on not in seen])
+                seen.update(fresh)
+        return ends
+
+    def junction_post(self, distant: Signal) -> Signal | None:
+        """The main signal on whose post it stands, if the track divides beyond."""
+        post = self.signal_before(self.beyond(distant)[0])
+        return post if post and post.is_main and len(self.ends_ahead(distant)) > 1 else None
+
     def signal_after(self, passage: Passage) -> Signal | None:
-        """The main signal that a train meets at the end of this passage."""
+        """The stop signal that a train meets at the end of this passage."""
         ahead = self.onward(passage)
         return self.signal_before(ahead[0]) if ahead else None
 
     def signal_before(self, passage: Passage) -> Signal | None:
-        """The main signal that reads into this passage."""
-        return self._main_signal_at.get((passage.start, passage.piece.name))
+        """The stop signal that reads into this passage."""
+        return self._stop_signal_at.get((passage.start, passage.piece.name))
 
     @cached_property
-    def _main_signal_at(self) -> dict[tuple[str, str], Signal]:
-        return {(signal.joint, signal.into): signal for signal in self.main_signals.values()}
+    def _stop_signal_at(self) -> dict[tuple[str, str], Signal]:
+        return {(signal.joint, signal.into): signal for signal in self.stop_signals.values()}
 
     @cached_property
     def _onward(self) -> dict[Passage, tuple[Passage, ...]]:

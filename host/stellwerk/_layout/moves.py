@@ -25,7 +25,11 @@ class Run:
 
     @cached_property
     def lies(self) -> dict[str, Lie]:
-        return {way.piece.name: way.lie for way in self.ways if way.lie}
+        return {way.piece.name: way.need for way in self.ways if way.need}
+
+    @property
+    def turnouts(self) -> int:
+        return sum(way.lie == "reverse" for way in self.ways)
 
     @cached_property
     def steps(self) -> list[tuple[int, Passage]]:
@@ -42,17 +46,56 @@ class Move:
     exit_signal: Signal | None
     path: Run
     overlaps: tuple[Run, ...]
+    is_shunt: bool = False
 
 
 def moves_of(layout: Layout) -> dict[str, Move]:
     """Named as routes are."""
-    named, counts = {}, Counter[str]()
-    for move in sorted(_walk(layout), key=lambda m: list(m.path.lies.values()).count("reverse")):
+    named, counts = {}, Counter[tuple[str, bool]]()
+    for move in sorted(_walk(layout), key=lambda move: move.path.turnouts):
         end = move.exit_signal.name if move.exit_signal else move.path.ways[-1].end
         stem = f"{move.entry.name}-{end}"
-        counts[stem] += 1
-        named[f"{stem}/{counts[stem]}" if counts[stem] > 1 else stem] = move
-    return dict(sorted(named.items()))
+        counts[stem, move.is_shunt] += 1
+        number = counts[stem, move.is_shunt]
+        named[stem + f"/{number}" * (number > 1) + "/s" * move.is_shunt] = move
+    return {name: named[name] for name in sorted(named.keys() - set(layout.rules.no_routes))}
+
+
+def tied_to(layout: Layout, lies: dict[str, Lie]) -> set[tuple[str, Lie]]:
+    """These, and all that must lie some way because of them. Points may come out both ways."""
+    found = set(lies.items())
+    while more := {each for need in found for each in _following(layout, *need)} - found:
+        found |= more
+    return found
+
+
+def _following(layout: Layout, name: str, lie: Lie) -> Iterator[tuple[str, Lie]]:
+    yield from ((mate, lie) for mate in layout.linked[name])
+    if lie == "reverse":
+        yield from ((other, "normal") for other in layout.three_ways[name])
+    if layout.points[name].drive == "spring":
+        yield name, "normal"
+
+
+def _is_possible(layout: Layout, lies: dict[str, Lie]) -> bool:
+    needs = tied_to(layout, lies)
+    return len(dict(needs)) == len(needs)
+
+
+def shunt_signals_in(layout: Layout, move: Move) -> Iterator[tuple[int, Signal]]:
+    """Those that it passes, each with the step of the section beyond it."""
+    for step, way in move.path.steps[1:]:
+        if signal := layout.signal_before(way):
+            yield step, signal
+
+
+def stand_ins(layout: Layout, move: Move) -> list[str]:
+    """For each of its sections, the one that shows a train to be there: itself, if it can."""
+    sections = move.path.sections
+    seen = [at for at, name in enumerate(sections) if name not in layout.undetected]
+    if not seen:
+        return sections
+    return [sections[next((s for s in seen if s >= at), seen[-1])] for at in range(len(sections))]
 
 
 def approach_to(layout: Layout, signal: Signal) -> list[str]:
@@ -75,12 +118,15 @@ def _ways_back(layout: Layout, signal: Signal) -> list[Passage]:
 
 
 def _back_to_distants(layout: Layout, signal: Signal, first: list[Passage]) -> list[Passage]:
-    posts = {(s.joint, s.into) for s in layout.signals.values() if s.repeats == signal.name}
+    posts = {(s.joint, s.into) for s in layout.signals.values() if signal.name in s.repeats}
+    fellows = {n for s in layout.signals.values() if signal.name in s.repeats for n in s.repeats}
     searched = dict.fromkeys(first if posts else ())
     pending = list(searched)
     while pending:
         way = pending.pop()
-        further = () if layout.signal_before(way.back) else layout.onward(way)
+        met = layout.signal_before(way.back)
+        is_passed = not met or not met.ends_main_routes or met.name in fellows - {signal.name}
+        further = layout.onward(way) if is_passed else ()
         pending += (on for on in further if on not in searched)
         searched |= dict.fromkeys(further)
     found = [way for way in searched if (way.end, way.piece.name) in posts]
@@ -122,17 +168,24 @@ def opposing_entries(moves: Iterable[Move]) -> dict[Move, list[Signal]]:
 
 
 def _walk(layout: Layout) -> Iterator[Move]:
-    for signal in layout.main_signals.values():
-        pending: list[tuple[Passage, ...]] = [(way,) for way in reversed(layout.beyond(signal))]
-        while pending:
-            ways = pending.pop()
-            exit_signal, onward = layout.signal_after(ways[-1]), layout.onward(ways[-1])
-            if exit_signal or not onward:
-                path = Run(ways)
-                overlaps = _overlaps(layout, exit_signal, path) if exit_signal else ()
-                yield Move(signal, exit_signal, path, tuple(overlaps))
-            else:
-                pending += [(*ways, way) for way in reversed(onward) if _is_new(way, ways)]
+    for signal in layout.stop_signals.values():
+        for is_shunt in [False] * signal.is_main + [True] * signal.is_shunt:
+            yield from _moves_from(layout, signal, is_shunt=is_shunt)
+
+
+def _moves_from(layout: Layout, signal: Signal, *, is_shunt: bool) -> Iterator[Move]:
+    pending: list[tuple[Passage, ...]] = [(way,) for way in reversed(layout.beyond(signal))]
+    while pending:
+        ways = pending.pop()
+        last = ways[-1]
+        if last.end in layout.traps or (last.piece.one_way and not (last.forward or is_shunt)):
+            continue
+        exit_signal, onward = layout.signal_after(last), layout.onward(last)
+        if onward and not (exit_signal and (is_shunt or exit_signal.ends_main_routes)):
+            pending += [(*ways, way) for way in reversed(onward) if _is_new(way, ways)]
+        elif _is_possible(layout, (path := Run(ways)).lies):
+            overlaps = _overlaps(layout, exit_signal, path) if exit_signal and not is_shunt else ()
+            yield Move(signal, exit_signal, path, tuple(overlaps), is_shunt)
 
 
 def _is_new(way: Passage, ways: tuple[Passage, ...]) -> bool:
@@ -151,7 +204,8 @@ def _overlaps(layout: Layout, signal: Signal, path: Run) -> Iterator[Run]:
             yield Run(ways)
             continue
         lies = path.lies | Run(ways).lies
-        free = [w for w in ahead if w not in ways and lies.get(w.piece.name, w.lie) == w.lie]
+        free = [w for w in ahead if w not in ways and lies.get(w.piece.name, w.need) == w.need]
+        free = [way for way in free if _is_possible(layout, lies | Run((way,)).lies)]
         if not free:
             yield Run(ways, ahead[:1])
         pending += [(*ways, way) for way in reversed(free)]

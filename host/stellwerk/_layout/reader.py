@@ -6,7 +6,9 @@ from typing import Any
 from stellwerk._layout import schema
 from stellwerk._layout.balise_reader import read_balises
 from stellwerk._layout.joining import check_joining
+from stellwerk._layout.level_crossing_reader import read_level_crossings
 from stellwerk._layout.model import Kind, Layout, Piece, Signal
+from stellwerk._layout.pairing import check_pairing
 from stellwerk._layout.supervision import Supervision
 from stellwerk._layout.yard_reader import read_yards
 from stellwerk._mistakes import BadInputError, shortened, suggestion
@@ -27,6 +29,7 @@ def read_layout(path: Path) -> Layout:
         file.blame((word,), "unknown key", suggestion(word, schema.LayoutKeys.model_fields))
     given = {word: top[word] for word in schema.Heading.model_fields if word in top}
     heading = file.validate(schema.Heading, (), given) or schema.Heading(format=schema.FORMAT)
+    file.scale = heading.scale
     rules = file.validate(schema.Rules, ("rules",), top.get("rules", {})) or schema.Rules()
     if heading.format == 1:
         unsaid = set(schema.FORMAT_2_RULES) - rules.model_fields_set
@@ -56,7 +59,8 @@ def read_layout(path: Path) -> Layout:
         path=path,
         pieces=pieces,
         signals=signals,
-        buffers=frozenset(heading.buffers),
+        buffers=frozenset(heading.buffers + heading.traps),
+        traps=frozenset(heading.traps),
         rules=rules,
         timing=timing,
         scale=heading.scale,
@@ -69,8 +73,15 @@ def read_layout(path: Path) -> Layout:
         trains_file=path.parent / heading.trains.replace("\\", "/") if heading.trains else None,
         mistake=file.mistake,
     )
+    roads = _named(file, top, "level_crossing")
+    most = schema.MAX_LEVEL_CROSSINGS
+    _refuse_past_limit(file, "level_crossing", len(roads), most, "level crossings")
+    layout.level_crossings.update(read_level_crossings(file, roads, layout, unreadable | lost))
+    for joint in sorted(set(heading.buffers) & layout.traps):
+        file.blame(("traps",), f'joint "{joint}" is in `buffers` too', "List it in only one.")
     if not file.lost_lines:
         check_joining(layout, unreadable | lost, file.blame)
+        check_pairing(layout, unreadable | lost, file.blame)
         _check_hints(file, layout, unreadable | lost)
     yard_table = _named(file, top, "yard")
     _refuse_past_limit(file, "yard", len(yard_table), schema.MAX_YARDS, "yard tracks")
@@ -150,7 +161,14 @@ def _pieces(
 
 def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[str]:
     """What lies under a heading that is misspelt, doubled or of the wrong shape."""
-    settings = {*schema.Heading.model_fields, "rules", "timing", "diagram", "yard"}
+    settings = {
+        *schema.Heading.model_fields,
+        "rules",
+        "timing",
+        "diagram",
+        "yard",
+        "level_crossing",
+    }
     unread = [
         value
         for word, value in file.data.items()
@@ -191,6 +209,11 @@ def _piece(name: str, kind: Kind, keys: schema.PieceKeys) -> Piece:
         tunnel=keys.tunnel,
         drive=given.get("drive", "air"),
         detection=given.get("detection", True),
+        track_circuit=keys.track_circuit,
+        clear_s=keys.clear_s,
+        one_way=given.get("one_way", False),
+        moves_with=given.get("with_"),
+        three_way=given.get("three_way"),
     )
 
 
@@ -200,5 +223,21 @@ def _signal(file: TomlFile, name: str, keys: schema.SignalKeys, rules: schema.Ru
             "a distant signal starts and ends no route, so it is not automatic and has no overlap"
         )
         file.blame(("signal", name), cause, "Move that key to the main signal.")
-    overlap_m = rules.overlap if keys.overlap is None else keys.overlap
-    return Signal(name, keys.at, keys.into, overlap_m, keys.automatic, keys.repeats, keys.proving)
+    for key, is_wrong, cause in (
+        ("kind", keys.repeats and keys.kind != "main", "a distant signal has no other kind"),
+        ("final", keys.final and keys.kind != "shunt", 'only kind = "shunt" can be final'),
+        ("automatic", keys.automatic and keys.kind != "main", "only a main signal is automatic"),
+    ):
+        if is_wrong:
+            file.blame(("signal", name, key), cause, f"Remove `{key}`.")
+    return Signal(
+        name=name,
+        joint=keys.at,
+        into=keys.into,
+        overlap_m=rules.overlap if keys.overlap is None else keys.overlap,
+        automatic=keys.automatic,
+        repeats=tuple(dict.fromkeys(keys.repeats or ())),
+        proving=keys.proving and keys.kind != "board",
+        kind=keys.kind,
+        final=keys.final,
+    )

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from stellwerk._layout.supervision import BaliseKeys, Supervision
-from stellwerk._toml import Table
+from stellwerk._lengths import HOW_TO_WRITE, IN_ANY_UNIT, NUMBER_OR_TEXT, Metres
+from stellwerk._toml import Table, not_one_of
 
 FORMAT = 2
 # These are on from format 2, and off before it.
@@ -14,6 +15,8 @@ FORMAT_2_RULES = ("remember_trains", "flank_space")
 MAX_PIECES = 4000
 MAX_SIGNALS = 1000
 MAX_YARDS = 32
+MAX_LEVEL_CROSSINGS = 100
+MAX_LINKED = 16
 MAX_NAME_LENGTH = 64
 _STEEPEST_PER_MILLE = 500
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
@@ -50,12 +53,18 @@ def per_mille(value: object) -> object:
     raise ValueError("should be a gradient")
 
 
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
 def _scale(value: object) -> object:
     ratio = re.fullmatch(rf"1\s*:\s*{_NUMBER}", value) if isinstance(value, str) else None
     return float(ratio[1]) if ratio else value
 
 
-_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+Power = Literal["air", "electric", "hand", "spring"]
+SignalKind = Literal["main", "shunt", "both", "board"]
+_MOTORS = ("valves", "motor", "solenoid", "servo")
 Name = Annotated[str, AfterValidator(checked_name)]
 _Title = Annotated[str, Field(max_length=200), AfterValidator(_checked_title)]
 _Pair = Annotated[list[Name], Field(min_length=2, max_length=2)]
@@ -63,12 +72,16 @@ _Gradient = Annotated[
     float,
     Field(ge=-_STEEPEST_PER_MILLE, le=_STEEPEST_PER_MILLE),
     BeforeValidator(per_mille),
-    _NUMBER_OR_TEXT,
+    NUMBER_OR_TEXT,
 ]
 
 
 def _metres(what: str) -> Any:  # noqa: ANN401
     return Field(ge=0, le=10_000, description=f"Give {what} in metres, from 0 to 10000.")
+
+
+def _joints(what: str, key: str) -> Any:  # noqa: ANN401
+    return Field(default=[], description=f'List {what}: {key} = ["a"]')
 
 
 def _seconds(what: str, least: float = 0) -> Any:  # noqa: ANN401
@@ -80,24 +93,32 @@ def _switch(what: str) -> Any:  # noqa: ANN401
 
 
 class PieceKeys(Table):
-    length: float = Field(gt=0, le=200_000, description="Give the length in metres: length = 40")
+    length: Annotated[float, Field(gt=0, le=200_000), IN_ANY_UNIT, NUMBER_OR_TEXT] = Field(
+        description=f"Give the length in metres: length = 40; {HOW_TO_WRITE}."
+    )
     section: Name | None = Field(default=None, description='Name its track circuit: section = "T1"')
     gradient: _Gradient = Field(
         default=0.0,
         description='Write "1:40", "-1:40", "2.5%" or a number in per mille, up to 500.',
     )
-    radius: float | None = Field(
-        None, gt=0, description="Give metres, or leave it out if straight."
+    radius: Annotated[float, Field(gt=0), IN_ANY_UNIT, NUMBER_OR_TEXT] | None = Field(
+        None, description="Give metres, or leave it out if straight."
     )
     speed: float | None = Field(default=None, gt=0, le=600, description="Give the limit in km/h.")
     tunnel: Annotated[bool, _switch("whether it lies in a tunnel")] = False
+    track_circuit: Annotated[bool, _switch("whether it has a detector")] = True
+    clear_s: Annotated[float | None, _seconds("how long its section must read clear")] = None
 
 
-class TrackKeys(PieceKeys):
+class _WithEnds(PieceKeys):
     ends: _Pair = Field(description='Name its two joints: ends = ["a", "b"]')
 
 
-class CrossingKeys(TrackKeys):
+class TrackKeys(_WithEnds):
+    one_way: Annotated[bool, _switch("whether main routes run only from its first end")] = False
+
+
+class CrossingKeys(_WithEnds):
     across: _Pair = Field(description='Name the joints of the other line: across = ["c", "d"]')
 
 
@@ -105,20 +126,38 @@ class PointsKeys(PieceKeys):
     toe: Name = Field(description='Name the joint at the blades: toe = "a"')
     normal: Name = Field(description='Name the joint of the normal leg: normal = "b"')
     reverse: Name = Field(description='Name the joint of the reverse leg: reverse = "c"')
-    drive: Annotated[Literal["air", "electric"], BeforeValidator(lower_case)] = Field(
-        default="air", description='Write "air" or "electric".'
-    )
+    drive: Annotated[
+        Power,
+        BeforeValidator(lower_case),
+        not_one_of(_MOTORS, "the board file, where `drive` says how the points are wired"),
+    ] = Field(default="air", description='Write "air", "electric", "hand" or "spring".')
     detection: Annotated[bool, _switch("whether it has detection contacts")] = True
+    with_: Name | None = Field(
+        default=None, alias="with", description='Name the points that they move with: with = "P1"'
+    )
+    three_way: Name | None = Field(
+        default=None, description='Name the other half of the three-way: three_way = "P1"'
+    )
 
 
 class SignalKeys(Table):
     at: Name = Field(description='Name the joint where it stands: at = "a"')
     into: Name = Field(description='Name the piece that it reads into: into = "T1"')
     automatic: Annotated[bool, _switch("whether it clears again by itself")] = False
-    overlap: Annotated[float | None, _metres("the overlap beyond this signal")] = None
-    repeats: Name | None = Field(
-        default=None, description="For a distant signal, name its main signal."
+    kind: Annotated[SignalKind, BeforeValidator(lower_case)] = Field(
+        default="main", description='Write "main", "shunt", "both" or "board".'
     )
+    final: Annotated[bool, _switch("whether main routes end at this shunt signal")] = False
+    overlap: Annotated[Metres | None, _metres("the overlap beyond this signal")] = None
+    repeats: (
+        Annotated[
+            list[Name],
+            Field(min_length=1, max_length=MAX_LINKED),
+            BeforeValidator(_as_list),
+            WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}}),
+        ]
+        | None
+    ) = Field(default=None, description="For a distant, name its main signal, or list several.")
     proving: Annotated[bool, _switch("whether an input proves that it shows stop")] = True
 
 
@@ -129,15 +168,25 @@ class YardKeys(Table):
     speed: float = Field(default=9, ge=5, le=100, description="Give the cuts' km/h, from 5 to 100.")
 
 
+class LevelCrossingKeys(Table):
+    on: Annotated[list[Name], Field(min_length=1, max_length=MAX_LINKED)] = Field(
+        description='List the pieces that the road crosses: on = ["T1"]'
+    )
+    close_s: Annotated[float, _seconds("the time allowed to close", 0.1)] = 10
+
+
 class Rules(Table):
     flank: Annotated[bool, _switch("whether routes get flank protection")] = True
-    overlap: Annotated[float, _metres("the overlap beyond each signal")] = 0
-    approach: Annotated[float, _metres("the approach in rear of each signal")] = 569
+    overlap: Annotated[Metres, _metres("the overlap beyond each signal")] = 0
+    approach: Annotated[Metres, _metres("the approach in rear of each signal")] = 569
     air_switch: Annotated[bool, _switch("whether an input reports the air pressure")] = False
     power_input: Annotated[bool, _switch("whether an input reports track power")] = False
     overlap_flanks: Annotated[bool, _switch("whether overlaps get flank protection")] = False
     remember_trains: Annotated[bool, _switch("whether a train that vanishes is remembered")] = True
     flank_space: Annotated[bool, _switch("whether track up to a flank signal must be clear")] = True
+    no_routes: list[str] = Field(
+        default=[], description='List the routes to leave out: no_routes = ["A-B/2"]'
+    )
 
 
 class Timing(Table):
@@ -146,6 +195,9 @@ class Timing(Table):
     )
     trail_ms: int = Field(
         default=50, ge=0, le=2000, description="Give whole milliseconds, up to 2000."
+    )
+    stagger_ms: int = Field(
+        default=0, ge=0, le=10_000, description="Give whole milliseconds, up to 10000."
     )
     clear_s: Annotated[float, _seconds("how long a section must read clear")] = 1
     throw_s: Annotated[float, _seconds("the time allowed for a throw", 0.1)] = 6
@@ -176,16 +228,13 @@ class Heading(Table):
     name: _Title | None = Field(
         default=None, description='Give the layout a name in quotes: name = "Loop"'
     )
-    buffers: list[Name] = Field(
-        default=[], description='List the joints of buffer stops: buffers = ["a"]'
-    )
-    closed: list[Name] = Field(
-        default=[], description='List the boundaries that no train may pass: closed = ["a"]'
-    )
+    buffers: list[Name] = _joints("the joints of buffer stops", "buffers")
+    traps: list[Name] = _joints("the joints at which trap points end", "traps")
+    closed: list[Name] = _joints("the boundaries that no train may pass", "closed")
     trains: str | None = Field(
         default=None, description='Name a file of your own trains: trains = "trains.toml"'
     )
-    scale: Annotated[float, Field(ge=1, le=1000), BeforeValidator(_scale), _NUMBER_OR_TEXT] = Field(
+    scale: Annotated[float, Field(ge=1, le=1000), BeforeValidator(_scale), NUMBER_OR_TEXT] = Field(
         default=1.0, description='Write the scale as "1:87" or 87.'
     )
 
@@ -203,3 +252,4 @@ class LayoutKeys(Heading):
     crossing: dict[str, CrossingKeys] = Field(default_factory=dict)
     signal: dict[str, SignalKeys] = Field(default_factory=dict)
     yard: dict[str, YardKeys] = Field(default_factory=dict)
+    level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)

@@ -18,7 +18,7 @@ def read_yards(file: TomlFile, table: dict[str, Any], layout: Layout) -> dict[st
     for name, given in table.items():
         if not (keys := file.validate(YardKeys, ("yard", name), given)):
             continue
-        signal = layout.main_signals.get(keys.signal)
+        signal = layout.stop_signals.get(keys.signal)
         ways = _blocking_distance(layout, signal) if signal else ()
         yard = Yard(name, keys.signal, ways, keys.trap, keys.retarder, keys.speed)
         if objection := _objection(layout, yard, yards):
@@ -34,7 +34,8 @@ def _blocking_distance(layout: Layout, signal: Signal) -> tuple[Passage, ...]:
     while True:
         last = next(reversed(ways))
         onward = layout.onward(last)
-        if not onward or onward[0] in ways or layout.signal_after(last):
+        ahead = layout.signal_after(last)
+        if not onward or onward[0] in ways or (ahead and ahead.ends_main_routes):
             return tuple(ways)
         ways[onward[0]] = None
 
@@ -44,7 +45,13 @@ def _objection(layout: Layout, yard: Yard, others: dict[str, Yard]) -> tuple[str
         return "", "a signal, a section or a set of points has this name too", "Rename the yard."
     if not yard.ways:
         cause = f'there is no main signal "{yard.signal}"'
-        return "signal", cause, suggestion(yard.signal, layout.main_signals)
+        return "signal", cause, suggestion(yard.signal, layout.stop_signals)
+    if unseen := sorted(layout.undetected.intersection(yard.sections)):
+        return "", f"section {unseen[0]} of its track has no detector", "Give it a track circuit."
+    if any(layout.signal_after(way) for way in yard.ways[:-1]) or not layout.in_rear(
+        layout.signals[yard.signal]
+    ):
+        return "signal", "needs track in rear, and no shunt signal ahead", "Move the signal."
     if any(other.signal == yard.signal for other in others.values()):
         return "signal", "another yard has this signal too", "Give each track its own."
     if not layout.signals[yard.signal].automatic or any(way.lie for way in yard.ways):

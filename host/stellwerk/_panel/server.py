@@ -117,6 +117,9 @@ def _describe(view: View, drawing: Drawing) -> Json:
         "svg": svg_of(drawing, styled=False),
         "routes": [[route.name, route.entry, route.exit] for route in control.routes.values()],
         "points": list(layout.points),
+        "levers": [name for name, piece in layout.points.items() if piece.has_lever],
+        "drives": {name: piece.drive for name, piece in layout.points.items()},
+        "shunts": [name for name, route in control.routes.items() if route.is_shunt],
         "berths": berths,
         "classes": {
             name: kind.length

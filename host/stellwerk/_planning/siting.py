@@ -40,7 +40,8 @@ def time_warnings(layout: Layout, classes: dict[str, TrainClass]) -> Iterator[Mi
     stops = [
         (*judge.stop_for(signal), name, signal.name)
         for name, judge in _judges(layout, classes).items()
-        for signal in layout.main_signals.values()
+        for signal in layout.stop_signals.values()
+        if signal.is_main
     ]
     seconds, speed_mps, name, signal = max(stops, default=(0, 0, "", ""))
     for key in ("release_s", "startup_s"):
@@ -63,7 +64,7 @@ def _spans(control: ControlTable) -> Iterator[tuple[Signal, str, Sequence[Passag
     """From each signal that can show caution, to the one that it warns of."""
     layout = control.layout
     for route in control.routes.values():
-        if route.exit_signal:
+        if route.exit_signal and not route.is_shunt:
             yield layout.signals[route.entry], route.exit_signal, route.path
     for signal in layout.signals.values():
         pending = [[way] for way in layout.beyond(signal)] if signal.repeats else []
@@ -71,7 +72,7 @@ def _spans(control: ControlTable) -> Iterator[tuple[Signal, str, Sequence[Passag
             if not pending:
                 break
             path = pending.pop()
-            if main := layout.signal_after(path[-1]):
+            if (main := layout.signal_after(path[-1])) and main.ends_main_routes:
                 yield signal, main.name, path
             else:
                 pending += [[*path, way] for way in layout.onward(path[-1]) if way not in path]
@@ -91,7 +92,8 @@ class _Judge:
             gained = 2 * self._slowing_mps2(way) * way.piece.length_m
             to_stop = max(to_stop + gained, 0)
             to_obey = min(max(to_obey + gained, 0), self._limit_mps(way) ** 2)
-        in_rear_mps = max(self._limit_mps(way.back) for way in self._layout.in_rear(signal))
+        in_rear = self._layout.in_rear(signal)
+        in_rear_mps = max((self._limit_mps(way.back) for way in in_rear), default=math.inf)
         speed_mps = min(math.sqrt(to_obey), in_rear_mps)
         return speed_mps - math.sqrt(to_stop), speed_mps
 

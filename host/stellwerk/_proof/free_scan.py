@@ -27,7 +27,9 @@ class Widths:
     def __init__(self, tables: BoxTables) -> None:
         numbers, control, timing = tables.numbering, tables.control, tables.control.layout.timing
         longest_s = max(
-            *(timing.clear_s + timing.release_s, timing.throw_s, timing.signal_s, timing.hold_s),
+            control.layout.longest_clear_s + timing.release_s,
+            *(timing.throw_s, timing.signal_s, timing.hold_s, timing.stagger_ms / 1000),
+            *(road.close_s for road in control.layout.level_crossings.values()),
             *(yard.quickest_ms / 1000 for yard in control.layout.yards.values()),
             timing.trail_ms / 1000,
         )
@@ -36,6 +38,7 @@ class Widths:
         for kind, numbered in (
             (e.SignalBox, {"": codes.BOX}),
             (e.Yard, numbers.yards),
+            (e.LevelCrossing, numbers.level_crossings),
             (e.Section, numbers.sections),
             (e.Points, numbers.points),
             (e.Signal, numbers.signals),

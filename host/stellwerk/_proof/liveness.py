@@ -3,7 +3,9 @@
 from array import array
 from collections.abc import Iterator
 
+from stellwerk._box.numbering import POSITIONS
 from stellwerk._box.tables import BoxTables
+from stellwerk._control.model import Route
 from stellwerk._staging.rules import staged_rules
 from stellwerk_fw.rules import codes
 
@@ -20,6 +22,7 @@ def routes_tried(tables: BoxTables) -> Iterator[tuple[str, bool]]:
     resting = box.state, box.outputs
     for name, route in tables.control.routes.items():
         box.state, box.outputs = resting[0][:], resting[1][:]
+        box.prepare_for(route)
         box.scan(codes.SET, tables.numbering.routes[name])
         yield name, box.settle(tables.numbering.signals[route.entry])
 
@@ -28,18 +31,34 @@ class _SoundBox:
     """Its points and signals answer at once, and each scan outlasts any timer."""
 
     def __init__(self, tables: BoxTables) -> None:
-        self._numbers, timing = tables.numbering, tables.control.layout.timing
+        self._numbers, self._layout = tables.numbering, tables.control.layout
+        self._by_hand: dict[int, int] = {}
+        self._occupied: list[int] = []
+        timing = self._layout.timing
         self._scan = staged_rules(tables.uses).scan
         self._table = tables.words
         self._elapsed_ms = round(
-            1000 * (timing.hold_s + timing.clear_s + timing.throw_s + timing.signal_s)
+            1000 * (self._layout.startup_s + timing.throw_s + timing.signal_s) + timing.stagger_ms
         )
         self.state = array("i", [0] * (self._numbers.elements * codes.ROW))
         self.outputs = bytearray(self._numbers.wired)
 
+    def prepare_for(self, route: Route) -> None:
+        """Hand points are laid, and a train approaches an automatic signal that guards a road."""
+        layout, numbers = self._layout, self._numbers
+        needs = route.points | route.flank.points | route.overlap.needs
+        self._by_hand = {
+            numbers.points[name]: POSITIONS[lie]
+            for name, lie in needs.items()
+            if layout.points[name].drive == "hand"
+        }
+        rear = layout.waits_for_train(layout.signals[route.entry], route.path)
+        self._occupied = [numbers.sections[rear]] if rear else []
+
     def settle(self, signal: int = 0) -> bool:
-        for _ in range(_SCANS):
-            if signal and self.outputs[signal] & codes.PROCEED:
+        # Delayed motors start one in each scan.
+        for _ in range(_SCANS + 2 * len(self._layout.points) if signal else _SCANS):
+            if signal and self.outputs[signal]:
                 return True
             self.scan(codes.NO_COMMAND, 0)
         return False
@@ -49,9 +68,13 @@ class _SoundBox:
         inputs = bytearray([codes.TRACK_CLEAR] * numbers.wired)
         inputs[codes.BOX] = codes.AIR_OK | codes.TRACK_POWER
         for number in numbers.points.values():
-            inputs[number] = outputs[number] & codes.BOTH or codes.NORMAL
+            inputs[number] = outputs[number] & codes.BOTH or self._by_hand.get(number, codes.NORMAL)
+        for number in self._occupied:
+            inputs[number] = 0
         for number in numbers.signals.values():
             inputs[number] = 0 if outputs[number] else codes.STOP_PROVED
+        for number in numbers.level_crossings.values():
+            inputs[number] = 0 if outputs[number] else codes.CLOSED_PROVED
         report = bytearray(numbers.elements)
         target = element * codes.ROW
         self._scan(

@@ -12,6 +12,7 @@ from stellwerk._proof.symbolic.slices import Slice, Stages
 
 # Subjects of these kinds all need the same large slice.
 _ABOUT_COMMANDS = ("taking", "overlap")
+_AT_ONCE = defaultdict(lambda: 8)
 
 
 class Prover:
@@ -45,19 +46,23 @@ class Prover:
             part.load(claim.truth for claim in claims)
             for use in self._lemmas_for_cuts(part, subject):
                 part.assume(self._facts[use])
-            for claim in claims:
-                is_lemma = claim.number == LEMMA
-                can_fail = part.can_be(-claim.truth)
-                if can_fail and not (is_lemma and self._step.is_first):
-                    can_fail = self._whole_scan().can_be(-claim.truth)
-                if not can_fail:
-                    part.assume([claim.truth])
-                if not can_fail and is_lemma:
-                    self._learn(key, claim)
-                elif is_lemma:
-                    self.lacks_lemma = True
-                elif can_fail:
-                    yield claim
+            for first in range(0, len(claims), _AT_ONCE[key[0]]):
+                batch = claims[first : first + _AT_ONCE[key[0]]]
+                all_hold = not part.can_be(-self._step.words.every(c.truth for c in batch))
+                yield from (claim for claim in batch if self._is_gap(key, part, claim, all_hold))
+
+    def _is_gap(self, key: Key, part: Slice, claim: Claim, is_proved: bool) -> bool:
+        is_lemma = claim.number == LEMMA
+        can_fail = not is_proved and part.can_be(-claim.truth)
+        if can_fail and not (is_lemma and self._step.is_first):
+            can_fail = self._whole_scan().can_be(-claim.truth)
+        if not can_fail:
+            part.assume([claim.truth])
+        if not can_fail and is_lemma:
+            self._learn(key, claim)
+        elif is_lemma:
+            self.lacks_lemma = True
+        return can_fail and not is_lemma
 
     def _assume(self, key: Key, subject: Subject) -> None:
         self._facts[*key, ""] += subject.assumed

@@ -4,6 +4,7 @@ Its words may be symbolic or known, so the same claims can also judge a real run
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from stellwerk._box.numbering import POSITIONS, Numbering
@@ -21,6 +22,9 @@ INVARIANT = 0
 # The property of a layout that has yards.
 YARD = 8
 TRAINS = 9
+# Likewise for level crossings, and for single lines.
+ROADS = 10
+LINES = 11
 
 
 class Claim(NamedTuple):
@@ -107,7 +111,13 @@ class Step:
         return self.words.any_of(self.inputs[self.numbers.sections[section]], codes.TRACK_CLEAR)
 
     def reads_occupied(self, section: str) -> Truth:
+        if section in self.layout.undetected:
+            return FALSE
         return self.words.both(-self.reads_clear(section), -self.is_dead())
+
+    @cached_property
+    def delays_throws(self) -> bool:
+        return bool(self.layout.timing.stagger_ms) or any(self.layout.three_ways.values())
 
     def is_dead(self) -> Truth:
         """The track has no power, or has not had it for long enough."""
@@ -116,6 +126,8 @@ class Step:
 
     def is_occupied(self, section: str) -> Truth:
         """It reads so now, or has not yet read clear for long enough."""
+        if section in self.layout.undetected:
+            return FALSE
         if section not in self._occupied:
             flag = self.after.flag(self.numbers.sections[section], e.Section.occupied)
             self._occupied[section] = self.words.either(self.reads_occupied(section), flag)
@@ -143,10 +155,18 @@ class Step:
     def lies(self, points: str, lie: Lie) -> Truth:
         """Detected so, and driven so. Unchecked points are believed once their throw is over."""
         words, number = self.words, self.numbers.points[points]
-        is_driven = words.equal(self.after.valves(number), POSITIONS[lie])
-        if not self.layout.points[points].detection:
+        piece = self.layout.points[points]
+        sent = self.after.valves(number) if piece.is_driven else self.after.lever(number)
+        is_driven = words.equal(sent, POSITIONS[lie])
+        if not piece.detection:
             return words.both(is_driven, -self.after.flag(number, e.Points.throwing))
         return words.both(is_driven, words.equal(self.contacts(points), POSITIONS[lie]))
+
+    def is_road_closed(self, name: str) -> Truth:
+        """It proves so, in answer to an order that still stands."""
+        words, number = self.words, self.numbers.level_crossings[name]
+        is_told = -words.either(self.before.proceeds(number), self.after.proceeds(number))
+        return words.both(is_told, words.any_of(self.inputs[number], codes.CLOSED_PROVED))
 
     def is_at_stop(self, signal: str) -> Truth:
         is_commanded = -self.after.proceeds(self.numbers.signals[signal])

@@ -6,6 +6,7 @@ from stellwerk._box.tables import BoxTables
 from stellwerk._layout.flanks import Flanks
 from stellwerk._layout.model import Signal
 from stellwerk._layout.moves import Move, Run, approach_to, misreadings, moves_of, opposing_entries
+from stellwerk._layout.single_lines import single_lines_of
 from stellwerk._proof.free_scan import Widths
 
 
@@ -28,17 +29,19 @@ class Survey:
         self.doubts = [f"the track has no move for route {n}" for n in routes if n not in moves]
         self.doubts += misreadings(layout)
         self.moves = {name: moves[name] for name in routes if name in moves}
-        self.approaches = {name: approach_to(layout, s) for name, s in layout.main_signals.items()}
+        self.approaches = {name: approach_to(layout, s) for name, s in layout.stop_signals.items()}
         opposing = opposing_entries(moves.values())
+        self.single_lines = {line.signal: line for line in single_lines_of(layout)}
         self.routes = {}
         for name, move in self.moves.items():
             overlaps = self._numbered(name, move)
+            approach = [] if move.is_shunt else self.approaches[move.entry.name]
             self.routes[name] = Surveyed(
                 move,
                 overlaps,
                 Flanks(layout, move),
                 [Flanks(layout, move, overlap) for overlap in overlaps],
-                [s for s in self.approaches[move.entry.name] if s not in move.path.sections],
+                [s for s in approach if s not in move.path.sections],
                 opposing[move],
             )
 

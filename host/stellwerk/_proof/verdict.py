@@ -7,7 +7,7 @@ from typing import Literal
 from stellwerk._box.tables import BoxTables
 from stellwerk._proof.induction import Gap, Induction, Progress
 from stellwerk._proof.liveness import routes_tried
-from stellwerk._proof.step import INVARIANT, TRAINS, YARD
+from stellwerk._proof.step import INVARIANT, LINES, ROADS, TRAINS, YARD
 from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proof.witness.search import Witness, find_witness
@@ -25,6 +25,8 @@ _PROPERTIES = {
     YARD: "Cuts run singly, obey a hold order and clear a crossing before it is signalled; "
     "a retarder opens only for one that is slow and has a free way",
     TRAINS: "No trains collide or derail",
+    ROADS: "A signal clears over a level crossing only while that proves closed",
+    LINES: "No route leads onto a single line against another, or against a train",
 }
 _CAN_CLEAR = 7
 _SEARCH_S = 60
@@ -50,8 +52,9 @@ class Verdict:
 
 
 def properties_of(tables: BoxTables) -> dict[int, str]:
-    has_yards = bool(tables.control.layout.yards)
-    return {number: words for number, words in _PROPERTIES.items() if number != YARD or has_yards}
+    control, layout = tables.control, tables.control.layout
+    needs = {YARD: layout.yards, ROADS: layout.level_crossings, LINES: control.single_lines}
+    return {number: words for number, words in _PROPERTIES.items() if needs.get(number, True)}
 
 
 def prove(

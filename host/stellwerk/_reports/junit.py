@@ -6,12 +6,13 @@ from stellwerk._mistakes import printable
 from stellwerk._scenario.runner import Result
 
 
-def junit_xml(results: list[Result], lost: str) -> str:
-    """`lost` says why the run ended early, if it did."""
+def junit_xml(results: list[Result], lost: str, unreadable: dict[str, str]) -> str:
+    """`lost` says why the run ended early, if it did; `unreadable`, why each file did not load."""
+    errors = unreadable | ({"the board": lost} if lost else {})
     counts = {
-        "tests": len(results) + bool(lost),
+        "tests": len(results) + len(errors),
         "failures": sum(bool(result.failure) for result in results),
-        "errors": int(bool(lost)),
+        "errors": len(errors),
     }
     suite = Element(
         "testsuite", name="stellwerk", attrib={key: str(n) for key, n in counts.items()}
@@ -22,8 +23,8 @@ def junit_xml(results: list[Result], lost: str) -> str:
         if failure := result.failure:
             message = printable(f"expected {failure.expected}; seen: {failure.seen}")
             SubElement(case, "failure", message=message).text = str(failure)
-    if lost:
+    for name, cause in errors.items():
         SubElement(
-            SubElement(suite, "testcase", name="the board"), "error", message=printable(lost)
+            SubElement(suite, "testcase", name=printable(name)), "error", message=printable(cause)
         )
     return tostring(suite, encoding="unicode", xml_declaration=False) + "\n"

@@ -43,6 +43,7 @@ def changes(before: Status, after: Status) -> Iterator[tuple[str, str]]:
         ("section", "is", numbering.sections, Status.occupancy),
         ("route", "is", numbering.routes, Status.route),
         ("points", "are", numbering.points, Status.points),
+        ("level crossing", "is", numbering.level_crossings, Status.level_crossing),
         ("signal", "shows", numbering.signals, Status.aspect),
         ("retarder", "is", numbering.yards, Status.retarder),
     )

@@ -1,6 +1,7 @@
 """The rig's trains, each with a board that runs its onboard unit, and the radio between them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from stellwerk._box.tables import BoxTables
 from stellwerk._onboard.maps import pack_maps
@@ -74,6 +75,8 @@ class Fleet:
         railway, before = self._railway, self._railway.trains[name]
         if isinstance(before, SupervisedTrain):
             return before
+        if not before.has_unit:
+            raise NoRoomError(f"{name} has no unit")
         taken = {number for number, _ in self._boards.values()}
         number = min(set(range(1, radio.MOST_TRAINS + 1)) - taken, default=0)
         if not number:
@@ -95,6 +98,8 @@ class Fleet:
         )
         board.connect(train.modem)
         train.run_m = before.run_m
+        if (earlier := self.supervised.get(name)) and earlier.body is body:
+            train.interventions = earlier.interventions
         train.samples = [] if self.keeps_samples else None
         railway.trains[name] = self.supervised[name] = train
         self._boards[train] = (number, board)
@@ -109,6 +114,19 @@ class Fleet:
             self._railway.trains[name] = Train(before.body, self._railway.track, before.kind)
             self._railway.trains[name].run_m = before.run_m
         return self._railway.trains[name]
+
+    @contextmanager
+    def remarshalling(self, *names: str) -> Iterator[None]:
+        """Their units are off meanwhile. The first one's is then told its new length and place."""
+        first = self._railway.trains[names[0]]
+        for name in names:
+            self.haul(name)
+        try:
+            yield
+        finally:
+            if isinstance(first, SupervisedTrain):
+                train = self.supervise(names[0])
+                train.manner, train.handles = first.manner, first.handles
 
     def restart(self, train: SupervisedTrain) -> None:
         board = self._boards[train][1]

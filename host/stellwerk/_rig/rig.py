@@ -12,6 +12,7 @@ from stellwerk._rig.boards import BoardSource, Stepping
 from stellwerk._rig.events import Event, Moment, changes
 from stellwerk._rig.fleet import Fleet
 from stellwerk._rig.real_time import Pace
+from stellwerk._sim.lineside import BARRIERS_MS
 from stellwerk._sim.railway import Railway
 from stellwerk._sim.track import ViolationError
 from stellwerk_fw.box import latches
@@ -79,6 +80,7 @@ class Rig:
     def power_cycle(self) -> None:
         self.tell("box", "the box loses power")
         self.board.power_off()
+        self.railway.track.remembered.clear()
         self.railway.obey(bytes(len(self.status.outputs)))
         self._boot()
 
@@ -158,13 +160,20 @@ class Rig:
         """Nothing moves in the hold, so long scans will do."""
         timing = self.layout.timing
         self._period_ms = LONGEST_SCAN_MS
-        self.run(round(1000 * max(timing.hold_s, timing.clear_s, timing.signal_s)) + 3000)
+        self.run(round(1000 * max(self.layout.startup_s, timing.signal_s)) + 3000)
         if self.status.starting_up:
             raise LinkError("the box does not finish its start-up hold")
-        unknown = [name for name, piece in self.layout.points.items() if not piece.detection]
+        unknown = [
+            name
+            for name, piece in self.layout.points.items()
+            if piece.is_driven and not piece.detection
+        ]
         for name in unknown:
             self.command(Command("lever", name, "normal"))
-        self.run(round(1000 * timing.throw_s) + 2000 if unknown else 0)
+        throws_ms = round(1000 * timing.throw_s) + 2000 if unknown else 0
+        if timing.stagger_ms or any(self.layout.three_ways.values()):
+            throws_ms += (timing.stagger_ms + LONGEST_SCAN_MS) * len(unknown)
+        self.run(max(throws_ms, BARRIERS_MS if self.layout.level_crossings else 0))
         self._period_ms = timing.scan_ms
 
     def _scan(self, most: int) -> None:

@@ -1,8 +1,9 @@
 """Watches for a box that sticks. It judges by where the trains truly are and have been."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
-from stellwerk._layout.moves import Move, moves_of
+from stellwerk._layout.model import Passage
+from stellwerk._layout.moves import Move, moves_of, stand_ins
 from stellwerk._rig.events import Event
 from stellwerk._rig.rig import Rig
 
@@ -44,9 +45,10 @@ class Sticking:
                 yield "section", name
 
     def _longest_s(self, move: Move) -> float:
-        timing, last = self._layout.timing, move.path.sections[-1]
-        seconds = timing.release_s + timing.clear_s + timing.signal_s + _SPARE_S
-        last_m = sum(way.piece.length_m for way in move.path.ways if way.piece.section == last)
+        timing = self._layout.timing
+        last = {move.path.sections[-1], stand_ins(self._layout, move)[-1], *self._layout.undetected}
+        seconds = timing.release_s + self._layout.longest_clear_s + timing.signal_s + _SPARE_S
+        last_m = sum(way.piece.length_m for way in move.path.ways if way.piece.section in last)
         return seconds + (timing.overlap_s + last_m / _CREEP_MPS if move.overlaps else 0)
 
     def _hear(self, event: Event) -> None:
@@ -67,7 +69,7 @@ class Sticking:
                 self.ending.pop(name, None)
                 continue
             for train in rig.railway.trains.values():
-                if move.path.ways[0] in train.body.ways:
+                if self._is_used_by(move, train.body.ways):
                     self._users.setdefault(name, set()).add(train.body.name)
             is_ending = name in self.ending or name in self._users
             # What held it up at the last look may have done so until now.
@@ -75,6 +77,17 @@ class Sticking:
             self._held_up[name] = is_ending and self._is_held_up(name, move)
             if is_ending and (name not in self.ending or was_held_up or self._held_up[name]):
                 self.ending[name] = rig.now_ms
+
+    def _is_used_by(self, move: Move, ways: Collection[Passage]) -> bool:
+        """One that turns back on undetected track, or in a shunt, needs a cancel."""
+        if not (move.is_shunt or self._layout.undetected.intersection(move.path.sections)):
+            return move.path.ways[0] in ways
+        rear = self._layout.seen_in_rear(move.entry)
+        is_seen = rear or not self._layout.undetected.issuperset(move.path.sections)
+        is_moving_in = move.path.ways[-1] in ways and all(
+            way in ways for way in move.path.ways[-2:]
+        )
+        return bool(is_seen) and is_moving_in
 
     def _look_at_locks(self) -> None:
         rig, near = self._rig, self._near_vehicles()
@@ -92,6 +105,11 @@ class Sticking:
             sections = sections + [each for run in move.overlaps for each in run.sections]
         elif sections[-1] not in self._layout.junction_sections:
             sections = sections[:-1]
+        rear = self._layout.seen_in_rear(move.entry)
+        if rear and (move.is_shunt or move.path.sections[0] in self._layout.undetected):
+            sections = [*sections, rear]
+        if move.is_shunt and not rear:  # its signal stays off until the first section clears
+            sections = [*sections, stand_ins(self._layout, move)[0]]
         head, track = rig.railway.track.heads[move.entry.name], rig.railway.track
         return (
             not (track.has_power and (head.at_stop or head.lamps))

@@ -1,8 +1,10 @@
 """Statements that do something: to the box, to the lineside, or to time."""
 
 from stellwerk._box.status import Command
+from stellwerk._layout.model import Layout, Lie
 from stellwerk._rig.rig import Rig
 from stellwerk._scenario.forms import Form
+from stellwerk._scenario.words import SlipError
 
 _TRAIL_MS = 2000
 
@@ -34,10 +36,22 @@ def _trail(rig: Rig, points: str, ms: int = _TRAIL_MS) -> None:
 
 
 def _jam(rig: Rig, name: str, *, jammed: bool = True) -> None:
-    railway = rig.railway
-    part = railway.machine(name) if name in rig.layout.points else railway.head(name)
+    part = rig.railway.part(name)
     rig.tell("fault", f"{name} is {'jammed' if jammed else 'mended'}")
     (part.jam if jammed else part.mend)()
+    rig.react()
+
+
+def _check_hand(layout: Layout, name: str, _: str) -> None:
+    if layout.points[name].drive != "hand":
+        raise SlipError(
+            f"points {name} are not worked by hand", 'Use `lever`, or give them drive = "hand".'
+        )
+
+
+def _hand(rig: Rig, name: str, lie: Lie) -> None:
+    rig.tell("train", f"points {name} are pulled {lie} by hand")
+    rig.railway.pull_by_hand(name, lie)
     rig.react()
 
 
@@ -65,8 +79,11 @@ ACTIONS = (
     Form("detector SECTION blind|ok", "While it is blind, it reads clear", _detector),
     Form("track-power off|on", "While it is off, every detector reads clear", _track_power),
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
-    Form("jam POINTS|SIGNAL", "Points do not close; a signal does not prove stop", _jam),
-    Form("mend POINTS|SIGNAL", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)),
+    Form("hand POINTS normal|reverse", "Pull hand points over", _hand, _check_hand),
+    Form("jam POINTS|SIGNAL|CROSSING", "It does not close, or does not prove stop", _jam),
+    Form(
+        "mend POINTS|SIGNAL|CROSSING", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)
+    ),
     Form("air low|ok", "Set the air pressure", _air),
     Form("power-cycle", "Cut the box's power and restart it", lambda rig: rig.power_cycle()),
     Form("seed NUMBER", "Seed the radio's losses", lambda rig, n: rig.fleet.channel.chance.seed(n)),

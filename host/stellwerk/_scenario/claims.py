@@ -46,6 +46,11 @@ def _blades(rig: Rig, name: str, wanted: str) -> Verdict:
     return lie == wanted, f"the blades of {name} lie {lie or 'open'}"
 
 
+def _barriers(rig: Rig, name: str, wanted: str) -> Verdict:
+    state = rig.railway.track.barriers[name].state
+    return state == wanted, f"the barriers of {name} are {state}"
+
+
 def _of_train(claim: Callable[..., Verdict]) -> Callable[..., Verdict]:
     def judge(rig: Rig, name: str, *values: object) -> Verdict:
         if name not in rig.railway.trains:
@@ -116,7 +121,7 @@ def _interventions(rig: Rig, name: str, wanted: float) -> Verdict:
 _REASONS = "|".join(reason for reason, _ in MESSAGES.values())
 
 CLAIMS = (
-    Form("signal SIGNAL stop|proceed|caution|clear|diverging", "The box's outputs", _signal),
+    Form("signal SIGNAL stop|proceed|caution|clear|diverging|shunt", "The box's outputs", _signal),
     Form("bell on|off", "The box's outputs", _bell),
     Form(
         "points POINTS normal|reverse|moving|failed|trailed|unproved", "The box's report", _points
@@ -124,6 +129,7 @@ CLAIMS = (
     Form("route ROUTE held|free", "The box's report", _route),
     Form("section SECTION occupied|lost|locked|free", "The box's report", _section),
     Form("blades POINTS normal|reverse", "The railway", _blades),
+    Form("barriers CROSSING up|down", "The railway", _barriers),
     Form("train TRAIN on PIECE", "Where its head is", _of_train(_on)),
     Form("train TRAIN stopped", "The railway", _of_train(_below)),
     Form("train TRAIN below KMH", "No faster than this", _of_train(_below)),

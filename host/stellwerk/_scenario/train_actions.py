@@ -7,6 +7,7 @@ from stellwerk._scenario.failure import FailureError
 from stellwerk._scenario.forms import Form
 from stellwerk._scenario.words import SlipError
 from stellwerk._sim.body import NoRoomError
+from stellwerk._sim.coupling import couple, uncouple
 from stellwerk._sim.cuts import Cut
 from stellwerk._sim.drivers import Manner
 from stellwerk._sim.supervised import SupervisedTrain
@@ -97,6 +98,28 @@ def _change_ends(rig: Rig, name: str) -> None:
     rig.tell("train", f"train {name} changes ends")
 
 
+def _uncouple(rig: Rig, name: str, new: str, rear_m: float) -> None:
+    _at_rest(rig, name)
+    try:
+        with rig.fleet.remarshalling(name):
+            uncouple(rig.railway, name, new, rear_m)
+    except NoRoomError as error:
+        raise FailureError(f"train {name} to divide", str(error)) from None
+    rig.tell("train", f"train {name} leaves {new} behind")
+
+
+def _couple(rig: Rig, name: str, other: str) -> None:
+    _at_rest(rig, name)
+    _at_rest(rig, other)
+    try:
+        with rig.fleet.remarshalling(name, other):
+            couple(rig.railway, name, other)
+    except NoRoomError as error:
+        raise FailureError(f"train {name} at {other}", str(error)) from None
+    rig.tell("train", f"train {name} is coupled to {other}")
+    rig.react()
+
+
 def _remove(rig: Rig, name: str) -> None:
     _train(rig, name, may_be_cut=True)
     rig.lift_off(name)
@@ -157,6 +180,8 @@ TRAIN_ACTIONS = (
     ),
     Form("drive TRAIN at KMH", "Run at a set speed, with its unit off", _haul, _check_speed),
     Form("change-ends TRAIN", "Make the tail of a train at rest its head", _change_ends),
+    Form("uncouple TRAIN NAME METRES", "Leave so much of its rear behind, braked", _uncouple),
+    Form("couple TRAIN TRAIN", "Join the second to the first; both stand, within 5 m", _couple),
     Form("remove TRAIN", "Lift a train off the layout", _remove),
     Form("rail dry|wet|greasy [undeclared]", "Set the adhesion", _rail),
     Form("radio TRAIN on|off", "Switch its radio", _radio),

@@ -113,6 +113,7 @@ class Names:
             "points": layout.points,
             "signal": layout.signals,
             "yard": layout.yards,
+            "crossing": layout.level_crossings,
             "piece": layout.pieces,
             "joint": layout.joints,
             "class": self.classes,

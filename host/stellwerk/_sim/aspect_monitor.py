@@ -1,64 +1,155 @@
 """Judges each proceed aspect by the track as it truly lies. It never sees the control table."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
-from stellwerk._layout.model import OTHER_LIE, Lie, Passage, Signal
+from stellwerk._layout.model import Passage, Signal
+from stellwerk._sim.flank_monitor import Flanks
 from stellwerk._sim.track import Track, ViolationError
-from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR
+from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR, PROCEED
 
 
 def check_aspects(track: Track) -> None:
-    led_onto: dict[str, str] = {}
-    for name, signal in track.layout.signals.items():
-        if track.heads[name].lamps:
-            for cause in _objections(track, signal, led_onto):
-                raise ViolationError("wrong aspect", f"signal {name} shows proceed, but {cause}")
+    off = [signal for name, signal in track.layout.signals.items() if track.heads[name].lamps]
+    judge = _Judge(track)
+    # Main aspects come first, since they answer for the shunt signals that they pass.
+    for signal in sorted(off, key=lambda signal: not track.heads[signal.name].lamps & PROCEED):
+        for cause in judge.objections(signal):
+            raise ViolationError("wrong aspect", f"signal {signal.name} shows proceed, but {cause}")
 
 
-def _objections(track: Track, signal: Signal, led_onto: dict[str, str]) -> Iterator[str]:
-    layout, lamps = track.layout, track.heads[signal.name].lamps
-    if signal.repeats:
-        if lamps != track.heads[signal.repeats].lamps:
-            yield f"its main signal {signal.repeats} shows another aspect"
-        return
-    path: list[Passage] = []
-    for passage in track.follow(layout.beyond(signal)):
-        if passage in path:
-            yield "the track ahead runs round for ever"
-        yield from _obstacles(track, passage)
-        section = passage.piece.section
-        if led_onto.setdefault(section, signal.name) != signal.name:
-            yield f"signal {led_onto[section]} also leads onto {section}"
-        path.append(passage)
-        if layout.signal_after(passage):
-            break
+class _Judge:
+    def __init__(self, track: Track) -> None:
+        self._track, self._layout = track, track.layout
+        self._led_onto: dict[str, str] = {}
+        self._heading_along: dict[Passage, str] = {}
+        self._passed: set[Signal] = set()
 
-    exit_signal = layout.signal_after(path[-1])
-    stop_ahead = not track.heads[exit_signal.name].lamps if exit_signal else False
-    if lamps & NEXT_CLEAR and (stop_ahead or path[-1].end in layout.stops):
-        yield "it promises a clear run where the train must stop"
-    if bool(lamps & DIVERGING) != any(passage.lie == "reverse" for passage in path):
-        yield "it misleads about reversed points"
-    overlap = list(_overlap(track, exit_signal, path)) if exit_signal else []
-    for passage in overlap:
-        yield from (f"{cause}, in its overlap" for cause in _obstacles(track, passage))
-    if layout.rules.flank:
-        yield from _Flanks(track, path, path).threats()
-    if layout.rules.overlap_flanks:
-        yield from _Flanks(track, path, overlap).threats()
+    def objections(self, signal: Signal) -> Iterator[str]:
+        if signal.repeats:
+            yield from self._of_distant(signal)
+        elif signal not in self._passed:
+            is_main = bool(self._lamps(signal) & PROCEED)
+            if not (signal.is_main if is_main else signal.is_shunt):
+                yield "it has no such aspect"
+            if not (path := self._path(signal, is_main=is_main)):
+                yield "the track ahead runs round for ever"
+            yield from self._of_path(signal, path)
+            yield from self._of_main(signal, path) if is_main else self._of_shunt(signal, path)
+            yield from self._of_single_line(signal, path)
+
+    def _lamps(self, signal: Signal) -> int:
+        return self._track.heads[signal.name].lamps
+
+    def _path(self, signal: Signal, *, is_main: bool) -> list[Passage]:
+        path: list[Passage] = []
+        for passage in self._track.follow(self._layout.beyond(signal)):
+            if passage in path:
+                return []
+            path.append(passage)
+            if (ahead := self._layout.signal_after(passage)) and (
+                ahead.ends_main_routes or not is_main
+            ):
+                break
+        return path
+
+    def _of_distant(self, distant: Signal) -> Iterator[str]:
+        layout, path = self._layout, self._path(distant, is_main=True)
+        ahead = layout.signal_after(path[-1]) if path else None
+        if not ahead or ahead.name not in distant.repeats:
+            yield "the track leads to no signal that it repeats"
+        elif self._lamps(distant) != self._lamps(ahead):
+            yield f"its main signal {ahead.name} shows another aspect"
+        post = layout.junction_post(distant)
+        for name in [post.name] if post else distant.repeats:
+            if not self._track.heads[name].lamps & PROCEED:
+                yield f"signal {name} does not"
+
+    def _of_path(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
+        for passage in path:
+            yield from self._wrong_points(passage)
+            section = passage.piece.section
+            if self._led_onto.setdefault(section, signal.name) != signal.name:
+                yield f"signal {self._led_onto[section]} also leads onto {section}"
+        if path[-1].end in self._layout.traps:
+            yield "the track ahead ends in a trap"
+        for name, road in self._layout.level_crossings.items():
+            is_crossed = any(passage.piece in road.pieces for passage in path)
+            if is_crossed and self._track.barriers[name].state != "down":
+                yield f"level crossing {name} is not closed"
+
+    def _wrong_points(self, passage: Passage) -> Iterator[str]:
+        if passage.need:
+            for name in self._layout.linked[passage.piece.name]:
+                if not self._track.rests(name, passage.need):
+                    yield f"points {name} do not lie for the train"
+
+    def _vehicles(self, ways: list[Passage]) -> Iterator[str]:
+        for section in (way.piece.section for way in ways):
+            if self._track.is_seen_on(section):
+                yield f"section {section} is occupied"
+
+    def _of_main(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
+        track, layout, lamps = self._track, self._layout, self._lamps(signal)
+        yield from self._vehicles(path)
+        if any(way.piece.one_way and not way.forward for way in path):
+            yield "it leads the wrong way along a one-way line"
+        for passed in filter(None, map(layout.signal_before, path[1:])):
+            self._passed.add(passed)
+            if not self._lamps(passed):
+                yield f"shunt signal {passed.name} in its route is at stop"
+        exit_signal = layout.signal_after(path[-1])
+        stop_ahead = not self._lamps(exit_signal) & PROCEED if exit_signal else False
+        if lamps & NEXT_CLEAR and (stop_ahead or path[-1].end in layout.stops):
+            yield "it promises a clear run where the train must stop"
+        if bool(lamps & DIVERGING) != any(passage.lie == "reverse" for passage in path):
+            yield "it misleads about reversed points"
+        overlap = list(_overlap(track, exit_signal, path)) if exit_signal else []
+        obstacles = [
+            *self._vehicles(overlap),
+            *(c for way in overlap for c in self._wrong_points(way)),
+        ]
+        yield from (f"{cause}, in its overlap" for cause in obstacles)
+        if layout.rules.flank:
+            yield from Flanks(track, path, path).threats()
+        if layout.rules.overlap_flanks:
+            yield from Flanks(track, path, overlap).threats()
+
+    def _of_shunt(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
+        track, layout = self._track, self._layout
+        detected = [way.piece.section for way in path if way.piece.track_circuit]
+        if detected and detected[0] in track.occupied:
+            track.being_passed.add(signal.name)
+        if signal.name not in track.being_passed:
+            yield from self._vehicles(
+                [w for w in path if w.piece.section in layout.junction_sections]
+            )
+        # One that main routes pass stays off for a train which can no longer be stopped.
+        if layout.rules.flank and signal.ends_main_routes:
+            yield from Flanks(track, path, path).threats()
+
+    def _of_single_line(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
+        """Trains must not be sent to meet at a block signal."""
+        track, layout = self._track, self._layout
+        if path[-1].lie or not any(way.lie for way in path):
+            return
+        beyond = list(takewhile(lambda way: not way.lie, track.follow(layout.onward(path[-1]))))
+        ours = [at for at, way in enumerate(beyond) if _is_main(layout.signal_before(way))]
+        if not (ours and layout.onward(beyond[-1])):
+            return
+        if any(_is_main(layout.signal_after(way.back)) for way in beyond[ours[0] :]):
+            self._heading_along |= dict.fromkeys((path[-1], *beyond), f"signal {signal.name}")
+            trains = (s for s in track.spans() if s.train in track.signalled & track.remembered)
+            coming = {
+                s.way: f"train {s.train}" for s in trains if track.is_seen_on(s.way.piece.section)
+            }
+            for way in beyond:
+                if other := self._heading_along.get(way.back) or coming.get(way.back):
+                    yield f"{other} is against it on the single line"
 
 
-def _obstacles(track: Track, passage: Passage) -> Iterator[str]:
-    piece = passage.piece
-    if track.is_seen_on(piece.section):
-        yield f"section {piece.section} is occupied"
-    if passage.lie and not _rests(track, piece.name, passage.lie):
-        yield f"points {piece.name} do not lie for the train"
-
-
-def _rests(track: Track, points: str, lie: Lie) -> bool:
-    machine = track.machines[points]
-    return machine.lie == lie and not machine.is_moving
+def _is_main(signal: Signal | None) -> bool:
+    return bool(signal and signal.is_main)
 
 
 def _overlap(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator[Passage]:
@@ -73,91 +164,3 @@ def _overlap(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator
         yield passage
         taken.add(passage.piece)
         length_m += passage.piece.length_m
-
-
-class _Flanks:
-    """Looks outwards from a path or its overlap, the way that a stray vehicle would come in."""
-
-    def __init__(self, track: Track, path: list[Passage], protected: list[Passage]) -> None:
-        self._track = track
-        self._path, self._protected = path, protected
-        self._used = {(p.piece, joint) for p in path + protected for joint in (p.start, p.end)}
-        self._came_from: dict[Passage, Passage] = {}
-
-    def threats(self) -> Iterator[str]:
-        layout = self._track.layout
-        for passage in self._outwards(stop_at_points=True):
-            signal = layout.signal_before(passage.back)
-            if signal and not self._track.heads[signal.name].at_stop:
-                yield f"signal {signal.name} on its flank is not at stop"
-            if signal and layout.rules.flank_space:
-                yield from self._standing_foul(passage)
-            heel = None if signal else self._heel_after(passage)
-            if heel and not self._turns_away(heel) and not self._is_excused(heel):
-                yield f"points {heel.piece.name} on its flank do not lead away"
-
-    def _standing_foul(self, last: Passage) -> Iterator[str]:
-        passage: Passage | None = last
-        while passage:
-            if self._track.is_seen_on(passage.piece.section):
-                yield f"a vehicle stands foul on {passage.piece.section}"
-            passage = self._came_from.get(passage)
-
-    def _outwards(self, *, stop_at_points: bool) -> Iterator[Passage]:
-        layout = self._track.layout
-        pending = [
-            leg
-            for p in self._protected
-            for leg in p.piece.passages
-            if (p.piece, leg.end) not in self._used
-        ]
-        seen = set(pending)
-        while pending:
-            passage = pending.pop()
-            yield passage
-            heel = self._heel_after(passage)
-            if layout.signal_before(passage.back) or (
-                stop_at_points and heel and self._turns_away(heel)
-            ):
-                continue
-            for way in layout.onward(passage):
-                if way not in seen and (way.piece, way.start) not in self._used:
-                    seen.add(way)
-                    pending.append(way)
-                    if stop_at_points:
-                        self._came_from[way] = passage
-
-    def _heel_after(self, passage: Passage) -> Passage | None:
-        """The next way, if it enters points by a leg, so that they could turn a vehicle away."""
-        ways = self._track.layout.onward(passage)
-        if ways and ways[0].lie and not ways[0].facing:
-            return None if (ways[0].piece, ways[0].start) in self._used else ways[0]
-        return None
-
-    def _turns_away(self, heel: Passage) -> bool:
-        return heel.lie is not None and _rests(self._track, heel.piece.name, OTHER_LIE[heel.lie])
-
-    def _is_excused(self, heel: Passage) -> bool:
-        """Points may be wanted both ways, or by the path or its overlap."""
-        legs = {way.lie for way in self._outwards(stop_at_points=False) if _same_side(way, heel)}
-        sections = {passage.piece.section for passage in self._path} | self._overlap_sections()
-        if self._protected is not self._path:
-            route = _Flanks(self._track, self._path, self._path)
-            legs |= {w.lie for w in route._outwards(stop_at_points=False) if _same_side(w, heel)}
-        return len(legs) == 2 or heel.piece.section in sections
-
-    def _overlap_sections(self) -> set[str]:
-        layout = self._track.layout
-        signal = layout.signal_after(self._path[-1])
-        left_m: dict[Passage, float] = {}
-        pending = [(way, signal.overlap_m) for way in layout.beyond(signal)] if signal else []
-        while pending:
-            way, wanted_m = pending.pop()
-            if wanted_m > left_m.get(way, 0.0):
-                left_m[way] = wanted_m
-                pending += [(on, wanted_m - way.piece.length_m) for on in layout.onward(way)]
-        return {way.piece.section for way in left_m}
-
-
-def _same_side(way: Passage, heel: Passage) -> bool:
-    return way.piece is heel.piece and not way.facing

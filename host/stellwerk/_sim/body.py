@@ -1,10 +1,15 @@
 """Where a train is: the stretch of track between its tail and its head."""
 
+import copy
 from collections import deque
 from collections.abc import Iterator
+from typing import Self
 
 from stellwerk._layout.model import Passage
 from stellwerk._sim.track import Track, ViolationError
+
+# Between the two parts of a train that is divided.
+_SLACK_M = 0.01
 
 
 class NoRoomError(Exception):
@@ -25,6 +30,7 @@ class Body:
         self.ways = deque([passage])
         self.head_m = passage.piece.length_m - short_m
         self.tail_m = self.head_m - length_m
+        self.is_on_sight = False
         self._track = track
         for behind in track.follow(track.layout.onward(passage.back)):
             if self.tail_m >= 0:
@@ -74,19 +80,61 @@ class Body:
                 return self.move(-metres)
             finally:
                 self.change_ends()
-        entered = []
-        self.head_m += metres
+        entered = self._advance_head(metres)
         self.tail_m += metres
-        while self.to_joint_m < 0 and (passage := self._next_way()):
-            self.head_m -= self.ways[-1].piece.length_m
-            self.ways.append(passage)
-            entered.append(passage)
         while len(self.ways) > 1 and self.tail_m >= self.ways[0].piece.length_m:
             self.tail_m -= self.ways.popleft().piece.length_m
         return entered
 
+    def vehicle_ahead(self, within_m: float) -> tuple[float, str] | None:
+        """How far it is to the next other train on its line, and that one's name."""
+        others = [span for span in self._track.spans() if span.train != self.name]
+        for passage, to_end_m in self.ahead() if others else ():
+            ends = [
+                (s.start_m - passage.piece.length_m, s.train) for s in others if s.way is passage
+            ]
+            ends += [(-s.end_m, s.train) for s in others if s.way is passage.back]
+            found = [(to_end_m + at_m, name) for at_m, name in ends if to_end_m + at_m > -_SLACK_M]
+            if found or to_end_m > within_m:
+                return min((each for each in found if each[0] <= within_m), default=None)
+        return None
+
+    def divide(self, name: str, rear_m: float) -> Self:
+        """Gives the rear part, and is itself the rest."""
+        rear = copy.copy(self)
+        rear.name, rear.ways = name, deque(self.ways)
+        rear._keep_rear(rear_m)
+        front = self.length_m - rear_m - _SLACK_M
+        self.change_ends()
+        self._keep_rear(front)
+        self.change_ends()
+        return rear
+
+    def lengthen(self, metres: float) -> None:
+        """At its head."""
+        self.length_m += metres
+        self._advance_head(metres)
+
+    def _keep_rear(self, metres: float) -> None:
+        self.head_m -= self.length_m - metres
+        self.length_m = metres
+        while len(self.ways) > 1 and self.head_m <= 0:
+            self.ways.pop()
+            self.head_m += self.ways[-1].piece.length_m
+
+    def _advance_head(self, metres: float) -> list[Passage]:
+        entered = []
+        self.head_m += metres
+        while self.to_joint_m < 0 and (passage := self._next_way()):
+            self.head_m -= self.ways[-1].piece.length_m
+            self.ways.append(passage)
+            entered.append(passage)
+        return entered
+
     def _next_way(self) -> Passage | None:
         last = self.ways[-1]
+        if last.end in self._track.layout.traps:
+            raise ViolationError("derailment", f"{self.name} runs off at the trap {last.end}")
         if last.end in self._track.layout.buffers:
             raise ViolationError("collision", f"{self.name} runs into the buffer stop {last.end}")
         onward = self._track.layout.onward(last)

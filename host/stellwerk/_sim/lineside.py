@@ -1,9 +1,10 @@
-"""Point machines and signal heads, with their faults."""
+"""Point machines, signal heads and barriers, with their faults."""
 
 from stellwerk._layout.model import OTHER_LIE, Lie
 
 THROW_MS = 2000
 PROVE_MS = 300
+BARRIERS_MS = 5000
 # Nothing is due to change.
 FOR_EVER_MS = 1 << 40
 
@@ -41,6 +42,10 @@ class PointMachine:
             self._travel_ms += max(-ms, min(ms, self._reach[self.valve] - self._travel_ms))
             if self._travel_ms == self._ends[self.valve]:
                 self._last_lie = self.valve
+
+    def pull_by_hand(self, lie: Lie) -> None:
+        self.valve = lie
+        self.advance(1)
 
     def force_open(self, ms: int) -> None:
         self._forced_ms = max(self._forced_ms, ms)
@@ -81,6 +86,40 @@ class SignalHead:
 
     def jam(self) -> None:
         self._jammed = True
+
+    def mend(self) -> None:
+        self._jammed = False
+
+
+class Barriers:
+    """They fall with no current. Jammed ones fall no further, and are not quite down."""
+
+    def __init__(self) -> None:
+        self.has_current = self._jammed = False
+        # They have been jammed since they were last down.
+        self.were_disturbed = False
+        self._raised_ms = 0
+
+    @property
+    def state(self) -> str:
+        return {0: "down", BARRIERS_MS: "up"}.get(self._raised_ms, "part way")
+
+    @property
+    def quiet_ms(self) -> int:
+        if self.has_current:
+            return (BARRIERS_MS - self._raised_ms or FOR_EVER_MS) if self._raised_ms else 1
+        return FOR_EVER_MS if self._jammed else self._raised_ms or FOR_EVER_MS
+
+    def advance(self, ms: int) -> None:
+        if self.has_current:
+            self._raised_ms = min(self._raised_ms + ms, BARRIERS_MS)
+        elif not self._jammed:
+            self._raised_ms = max(self._raised_ms - ms, 0)
+            self.were_disturbed = self.were_disturbed and bool(self._raised_ms)
+
+    def jam(self) -> None:
+        self._jammed = self.were_disturbed = True
+        self._raised_ms = self._raised_ms or 1
 
     def mend(self) -> None:
         self._jammed = False

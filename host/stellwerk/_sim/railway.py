@@ -1,13 +1,14 @@
 """The whole railway, as the box's wires see it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from stellwerk._box.numbering import Numbering
 from stellwerk._layout.model import Layout, Lie
 from stellwerk._sim.aspect_monitor import check_aspects
 from stellwerk._sim.body import NoRoomError
-from stellwerk._sim.lineside import FOR_EVER_MS, PointMachine, SignalHead
-from stellwerk._sim.track import Track, ViolationError
+from stellwerk._sim.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
+from stellwerk._sim.lineside_monitors import against_opening, against_throw, check_roads
+from stellwerk._sim.track import Span, Track, ViolationError
 from stellwerk._sim.train_monitors import check_trains
 from stellwerk._sim.trains import Train
 from stellwerk._sim.yard_monitor import check_yards
@@ -25,6 +26,7 @@ class Railway:
         self.layout = layout
         self.track = Track(layout)
         self.trains: dict[str, Train] = {}
+        self.track.spans = self._spans
         # Called at each tick, before and after the trains have moved.
         self.around_tick: tuple[Callable[[], None], Callable[[], None]] | None = None
         self.now_ms = 0
@@ -38,7 +40,9 @@ class Railway:
         self._air_ok = True
         self._shunted: set[str] = set()
         self._deaf: set[str] = set()
-        self._active: dict[PointMachine | SignalHead, None] = {}
+        self._active: dict[PointMachine | SignalHead | Barriers, None] = {}
+        self._pushed_aside: set[str] = set()
+        self._started_ms = -FOR_EVER_MS
         self._outputs = bytes(wiring.wired)
 
     @property
@@ -57,12 +61,19 @@ class Railway:
         inputs[codes.BOX] = codes.AIR_OK * self._air_ok
         if self.layout.rules.power_input and track.has_power:
             inputs[codes.BOX] |= codes.TRACK_POWER
-        detected = track.occupied - self._deaf if track.has_power else set()
+        detected = (
+            track.occupied - self._deaf - self.layout.undetected if track.has_power else set()
+        )
         track.unseen = (track.unseen & track.occupied) - detected
         for name, number in wiring.sections.items():
             inputs[number] = codes.TRACK_CLEAR * (name not in detected)
+        for name in self.layout.undetected:
+            inputs[wiring.sections[name]] = 0
+        for name, number in wiring.level_crossings.items():
+            inputs[number] = codes.CLOSED_PROVED * (track.barriers[name].state == "down")
         for name, piece in self.layout.points.items():
-            inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * piece.detection
+            is_told = piece.detection and name not in self._pushed_aside
+            inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told
         for name, signal in self.layout.signals.items():
             proved = signal.proving and track.heads[name].at_stop
             inputs[wiring.signals[name]] = codes.STOP_PROVED * proved
@@ -82,13 +93,19 @@ class Railway:
         before, self._outputs = self._outputs, outputs
         self.track.released = {name for name, at in self._wiring.yards.items() if outputs[at]}
         for name, number in self._wiring.points.items():
-            if outputs[number] != before[number]:
+            if outputs[number] != before[number] and self.layout.points[name].is_driven:
                 self._work_valves(name, outputs[number] & (codes.NORMAL | codes.REVERSE))
+        for name, number in self._wiring.level_crossings.items():
+            if outputs[number] != before[number]:
+                self.barriers(name).has_current = bool(outputs[number])
+                for violation in against_opening(self.track, name) if outputs[number] else ():
+                    self._object(violation)
         for name, number in self._wiring.signals.items():
             if outputs[number] != before[number]:
                 self.head(name).show(outputs[number])
                 if not outputs[number]:
                     self.track.dropped_ms[name] = self.now_ms
+                    self.track.being_passed.discard(name)
 
     def judge_aspects(self) -> None:
         try:
@@ -126,6 +143,22 @@ class Railway:
         self.changed = True
         self._active[self.track.heads[name]] = None
         return self.track.heads[name]
+
+    def barriers(self, name: str) -> Barriers:
+        self.changed = True
+        self._active[self.track.barriers[name]] = None
+        return self.track.barriers[name]
+
+    def part(self, name: str) -> PointMachine | SignalHead | Barriers:
+        """Anything that can be jammed."""
+        if name in self.layout.level_crossings:
+            return self.barriers(name)
+        return self.machine(name) if name in self.layout.points else self.head(name)
+
+    def pull_by_hand(self, name: str, lie: Lie) -> None:
+        for each in self.layout.linked[name]:
+            self.machine(each).pull_by_hand(lie)
+        check_trains(self.track, (train.body for train in self.trains.values()))
 
     def shunt(self, section: str, *, on: bool) -> None:
         (self._shunted.add if on else self._shunted.discard)(section)
@@ -165,18 +198,17 @@ class Railway:
 
     def remove(self, name: str) -> None:
         del self.trains[name]
+        self.track.signalled.discard(name)
         self._find_trains()
 
     def _work_valves(self, name: str, wires: int) -> None:
         if wires not in _VALVES:
             self._object(ViolationError("both valves", f"both valves of points {name} are on"))
         machine, valve = self.machine(name), _VALVES.get(wires)
-        section = self.layout.points[name].section
-        starts = valve not in (None, machine.valve, machine.lie)
-        if starts and self.track.is_seen_on(section):
-            self._object(
-                ViolationError("points moved", f"points {name} start to move under a vehicle")
-            )
+        if valve and valve not in (machine.valve, machine.lie):
+            for violation in against_throw(self.track, name, valve, self.now_ms - self._started_ms):
+                self._object(violation)
+            self._started_ms = self.now_ms
         machine.valve = valve
 
     def _advance_lineside(self, ms: int) -> None:
@@ -210,6 +242,8 @@ class Railway:
             shifted |= bool(entered) or len(body.ways) != ways
             moved |= bool(metres)
             train.arrive(metres, entered, self.now_ms)
+            if entered:
+                check_roads(self.track, name, entered)
             if body.has_left:
                 self._tell(f"train {name} leaves the layout")
                 self.remove(name)
@@ -218,8 +252,16 @@ class Railway:
         if moved:
             check_trains(self.track, (train.body for train in self.trains.values()))
 
+    def _spans(self) -> Iterator[Span]:
+        return (
+            Span(name, *span) for name, train in self.trains.items() for span in train.body.spans()
+        )
+
     def _find_trains(self) -> None:
-        ways = (way for train in self.trains.values() for way in train.body.ways)
+        ways = [way for train in self.trains.values() for way in train.body.ways]
+        self._pushed_aside = {
+            way.piece.name for way in ways if (way.piece.drive, way.lie) == ("spring", "reverse")
+        }
         occupied = self._shunted | {way.piece.section for way in ways}
         self.track.unseen |= occupied - self.track.occupied
         self.track.occupied = occupied

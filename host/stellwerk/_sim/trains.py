@@ -1,9 +1,13 @@
-"""Trains that run at a set speed, and stop dead for signals and buffer stops."""
+"""Trains that run at a set speed, and stop dead for signals and buffer stops.
+
+From a shunt aspect to the next main one they are on sight, and stop for other vehicles too.
+"""
 
 from stellwerk._layout.model import Passage
 from stellwerk._sim.body import Body
 from stellwerk._sim.track import Track
 from stellwerk._trains.model import CLASSES, TrainClass
+from stellwerk_fw.rules.codes import PROCEED
 
 STAND_OFF_M = 1.0
 
@@ -15,6 +19,7 @@ class Train:
         self.speed_mps = 0.0
         self.set_speed_mps = 0.0
         self.run_m = 0.0
+        self.has_unit = True
         self._track = track
 
     @property
@@ -24,6 +29,7 @@ class Train:
 
     def change_ends(self) -> None:
         self.body.change_ends()
+        self._track.signalled.discard(self.body.name)
 
     def run(self, seconds: float) -> float:
         """How far it goes in this time."""
@@ -34,9 +40,19 @@ class Train:
     def arrive(self, metres: float, entered: list[Passage], now_ms: int) -> None:
         """Its body has been moved by what `run` gave."""
         self.run_m += abs(metres)
+        track, name = self._track, self.body.name
+        for signal in filter(None, map(track.layout.signal_before, entered)):
+            if lamps := track.heads[signal.name].lamps:
+                is_on_main_route = name in track.signalled and not self.body.is_on_sight
+                if signal.ends_main_routes or not is_on_main_route:
+                    self.body.is_on_sight = not lamps & PROCEED
+                track.signalled.add(name)
+                track.remembered.add(name)
 
     def room_m(self, wanted_m: float) -> float:
         layout = self._track.layout
+        if self.body.is_on_sight and (ahead := self.body.vehicle_ahead(wanted_m + STAND_OFF_M)):
+            wanted_m = ahead[0] - STAND_OFF_M if ahead[0] > STAND_OFF_M + 1e-6 else 0.0
         for passage, distance_m in self.body.ahead():
             if distance_m > wanted_m + STAND_OFF_M:
                 break

@@ -5,7 +5,7 @@ from stellwerk._sim.track import Track, ViolationError
 
 def check_yards(track: Track) -> None:
     layout = track.layout
-    for name, signal in layout.main_signals.items() if layout.yards else ():
+    for name, signal in layout.stop_signals.items() if layout.yards else ():
         if not track.heads[name].lamps:
             continue
         signalled = set()

@@ -20,7 +20,7 @@ class DetectionFaults:
         self._releasing: set[str] = set()
         timing = self._rig.layout.timing
         # Each statement takes a scan of its own.
-        self._briefly_ms = round(1000 * timing.clear_s) - 4 * timing.scan_ms
+        self._briefly_ms = round(1000 * self._rig.layout.shortest_clear_s) - 4 * timing.scan_ms
         self._kinds: list[Callable[[], None]] = [self._blips, self._blips, self._track_power]
         self._kinds += [self._loss_of_shunt] * 2 if self._briefly_ms > 0 else []
 

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterator
 
 from stellwerk._box.status import Command
 from stellwerk._layout.model import Piece
+from stellwerk._rig.lookout import Lookout
 from stellwerk._scenario.script import Script
+from stellwerk._sim.supervised import SupervisedTrain
 
 _CHANCE_PER_STEP = 0.04
 # To bring them in, reset them, and throw them over and back; and one to spare.
@@ -21,7 +23,7 @@ class Faults:
     def __init__(self, script: Script, chance: random.Random) -> None:
         self.count = 0
         self._script, self._rig = script, script.rig
-        self._chance = chance
+        self._chance, self._lookout = chance, Lookout(script.rig)
         self._under_way: list[_Fault] = []
         self._kinds: list[Callable[[], _Fault]] = [
             self._trail,
@@ -49,10 +51,10 @@ class Faults:
         self._under_way = []
 
     def restore_all_points(self) -> None:
-        timing = self._rig.layout.timing
-        for _ in range(_STEPS_TO_RESTORE):
+        has_three_way = any(self._rig.layout.three_ways.values())
+        for _ in range(_STEPS_TO_RESTORE * (1 + 2 * has_three_way)):
             self._restore_points()
-            self._script.do("wait", f"{timing.throw_s + 3:f}s")
+            self._script.do("wait", f"{self._lookout.clearing_ms + 3000}ms")
 
     def _cause(self, *words: str) -> None:
         self.count += 1
@@ -66,7 +68,10 @@ class Faults:
         return self._chance.sample(names, min(1, len(names)))
 
     def _checked(self, names: list[str]) -> list[str]:
-        return [name for name in names if name not in self._rig.layout.unchecked]
+        layout = self._rig.layout
+        blind = {name for name, piece in layout.points.items() if not piece.detection}
+        blind |= {name for name, signal in layout.signals.items() if not signal.proving}
+        return [name for name in names if name not in blind]
 
     def _trail(self) -> _Fault:
         busy: set[Piece] = set()
@@ -84,16 +89,26 @@ class Faults:
     def _restore_points(self) -> None:
         """A step towards reset and the proving run, wherever the box allows one."""
         rig, ask = self._rig, self._script.ask
-        for name in rig.layout.points:
+        for name, piece in rig.layout.points.items():
             state, lie = rig.status.points(name), rig.railway.track.machines[name].lie
             if state == "trailed":
                 ask(Command("reset", name))
-            elif state in ("unproved", "failed", "undetected"):
-                ask(Command("lever", name, "reverse" if lie == "normal" else "normal"))
+            elif state in ("unproved", "failed", "undetected") and piece.drive != "spring":
+                for half in rig.layout.three_ways[name] if lie == "normal" else ():
+                    self._move(half, "normal")
+                self._move(name, "reverse" if lie == "normal" else "normal")
+
+    def _move(self, name: str, lie: str) -> None:
+        if self._rig.layout.points[name].drive == "hand":
+            if self._lookout.may_pull(name):
+                self._script.do("hand", name, lie)
+        elif self._lookout.may_throw(name):
+            self._script.ask(Command("lever", name, lie))
 
     def _jam(self) -> _Fault:
+        layout = self._rig.layout
         for name in self._pick(
-            self._checked([*self._rig.layout.points, *self._rig.layout.signals])
+            self._checked([*layout.points, *layout.signals, *layout.level_crossings])
         ):
             self._cause("jam", name)
             yield from self._for_a_while()
@@ -110,12 +125,13 @@ class Faults:
         for name in self._pick(
             [n for n in rig.tables.control.routes if rig.status.route(n) == "held"]
         ):
-            self.count += self._script.ask(Command("cancel", name))
+            if self._lookout.may_cancel(rig.tables.control.routes[name]):
+                self.count += self._script.ask(Command("cancel", name))
         yield
 
     def _lever(self) -> _Fault:
         for name in self._pick(list(self._rig.layout.points)):
-            self._script.ask(Command("lever", name, self._chance.choice(["normal", "reverse"])))
+            self._move(name, self._chance.choice(["normal", "reverse"]))
         yield
 
     def _power_cut(self) -> _Fault:
@@ -130,11 +146,15 @@ class Faults:
             self._cause("rail", self._chance.choice(["wet", "wet", "greasy"]))
         yield
 
+    def _supervised(self) -> list[str]:
+        trains = self._rig.railway.trains
+        return [name for name, train in trains.items() if isinstance(train, SupervisedTrain)]
+
     def _of_a_train(self, verb: str, broken: str, mended: str) -> _Fault:
-        for name in self._pick(list(self._rig.railway.trains)):
+        for name in self._pick(self._supervised()):
             self._cause(verb, name, broken)
             yield from self._for_a_while()
-            if name in self._rig.railway.trains:
+            if name in self._supervised():
                 self._script.do(verb, name, mended)
 
     def _radio(self) -> _Fault:
@@ -144,6 +164,6 @@ class Faults:
         return self._of_a_train("odometer", "dead", "ok")
 
     def _missed_balise(self) -> _Fault:
-        for name in self._pick(list(self._rig.railway.trains)):
+        for name in self._pick(self._supervised()):
             self._cause("miss", name, "1")
         yield

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from stellwerk._box.status import Command
+from stellwerk._rig.lookout import Lookout
 from stellwerk._rig.rig import Rig
 from stellwerk._rig.sticking import Sticking
 from stellwerk._scenario.failure import FailureError
@@ -34,6 +35,8 @@ class Tally:
     lifted: int
     most_trains: int
     sections_released: int
+    shunts: int
+    couplings: int
 
     def weaknesses(self, trains_asked: int) -> Iterator[str]:
         """Why a run that found nothing may show little."""
@@ -101,18 +104,33 @@ class Soak:
         for name in rig.tables.control.routes:
             if rig.status.route(name) == "held":
                 script.ask(Command("cancel", name))
-        script.do("wait", f"{timing.hold_s + 2 * timing.release_s + timing.clear_s + 10:f}s")
+        script.do(
+            "wait", f"{timing.hold_s + 2 * timing.release_s + rig.layout.longest_clear_s + 10:f}s"
+        )
         self._faults.restore_all_points()
 
     def _try_routes(self) -> None:
         """Whatever went before, no good move is refused for ever."""
         script, routes = self.script, self._rig.tables.control.routes
-        limit = f"{self._rig.layout.timing.throw_s + self._rig.layout.timing.signal_s + 3:f}s"
+        layout, lookout = self._rig.layout, Lookout(self._rig)
+        limit_ms = lookout.clearing_ms + round(1000 * layout.timing.signal_s) + 3000
         for name in self._chance.sample(list(routes), min(len(routes), _ROUTES_TRIED)):
+            route = routes[name]
+            for points, lie in list(lookout.hand_points_to_pull(route)):
+                script.do("hand", points, lie)
+                script.do("wait", f"{limit_ms}ms")
+            rear = layout.waits_for_train(layout.signals[route.entry], route.path)
             script.do("set", name)
-            script.do("expect", "signal", routes[name].entry, "proceed", "within", limit)
+            if rear:
+                script.do("occupy", rear)
+            script.do("expect", "signal", route.entry, "proceed", "within", f"{limit_ms}ms")
+            if rear:
+                script.do("vacate", rear)
             script.do("cancel", name)
-            script.do("expect", "route", name, "free", "within", limit)
+            timed_ms = round(1000 * layout.timing.release_s) * lookout.is_cancel_timed(route)
+            script.do("expect", "route", name, "free", "within", f"{limit_ms + timed_ms}ms")
+            if route.line:
+                script.do("wait", f"{limit_ms + round(1000 * layout.timing.release_s)}ms")
 
     def _tally(self) -> Tally:
         trains = self._rig.fleet.supervised.values()
@@ -127,7 +145,12 @@ class Soak:
             lifted=self._traffic.lifted,
             most_trains=self._traffic.most_trains,
             sections_released=self._detection.released,
+            shunts=self._traffic.shunting.shunts,
+            couplings=self._traffic.shunting.couplings,
         )
 
     def _km(self) -> float:
-        return sum(train.run_m for train in self._rig.fleet.supervised.values()) / 1000
+        run_m = {name: train.run_m for name, train in self._rig.fleet.supervised.items()}
+        for name, metres in self._traffic.run_m.items():
+            run_m[name] = max(metres, run_m.get(name, 0))
+        return sum(run_m.values()) / 1000

@@ -7,11 +7,14 @@ from stellwerk._box.status import Command
 from stellwerk._control.model import Route
 from stellwerk._layout.model import Passage, Signal
 from stellwerk._mistakes import BadInputError
+from stellwerk._rig.lookout import Lookout
 from stellwerk._rig.sticking import Sticking
 from stellwerk._scenario.script import Script
 from stellwerk._sim.body import Body, NoRoomError
 from stellwerk._sim.dynamics import Dynamics
+from stellwerk._sim.supervised import SupervisedTrain
 from stellwerk._sim.trains import Train
+from stellwerk._soak.shunting import Shunting
 from stellwerk._trains.model import CLASSES, TrainClass
 from stellwerk._trains.reader import impossibilities
 
@@ -30,7 +33,9 @@ class Traffic:
         self, script: Script, chance: random.Random, wanted: int, sticking: Sticking
     ) -> None:
         self.routes_set = self.lifted = self.most_trains = 0
-        self._sticking = sticking
+        self.run_m: dict[str, float] = {}
+        self.shunting = Shunting(script, chance)
+        self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
         self._wanted = wanted
@@ -46,14 +51,20 @@ class Traffic:
 
     def work(self) -> None:
         trains = self._rig.railway.trains
-        if len(trains) < self._wanted:
+        if self._driven() < self._wanted:
             self._add_train()
-        self.most_trains = max(self.most_trains, len(trains))
-        for name, train in list(trains.items()):
+        self.most_trains = max(self.most_trains, self._driven())
+        # Each step may put another object in a train's place.
+        for name in list(trains):
+            if name in trains and trains[name].has_unit:
+                self.run_m[name] = trains[name].run_m
+                self._signal(trains[name])
             if name in trains:
-                self._signal(train)
-                self._mind_standing(name, train)
+                self._mind_standing(name, trains[name])
         self._clear_away_routes()
+
+    def _driven(self) -> int:
+        return sum(train.has_unit for train in self._rig.railway.trains.values())
 
     def _fit_classes(self) -> dict[str, TrainClass]:
         layout, classes = self._layout, self._script.names.classes
@@ -73,7 +84,9 @@ class Traffic:
     def _starting_ways(self) -> list[Passage]:
         """Plain track that leads to a signal: from outside where there is any."""
         layout = self._layout
-        ways = [layout.in_rear(signal)[0].back for signal in layout.main_signals.values()]
+        ways = [
+            way.back for each in layout.stop_signals.values() for way in layout.in_rear(each)[:1]
+        ]
         ways = [way for way in ways or layout.passages() if way.piece.kind == "track"]
         return [way for way in ways if self._is_fed_from_outside(way)] or ways
 
@@ -99,8 +112,11 @@ class Traffic:
         except NoRoomError:
             return
         machines = rig.railway.track.machines
+        in_use = rig.railway.track.occupied | {each.section for each in self._lookout.unguarded()}
         if rig.status.starting_up or any(
             rig.status.section(w.piece.section) != "free"
+            or (w.piece.section in in_use and not w.piece.track_circuit)
+            or (w.lie and rig.status.points(w.piece.name) == "moving")
             or (w.lie and machines[w.piece.name].is_moving)
             for w in body.ways
         ):
@@ -148,13 +164,38 @@ class Traffic:
     def _signal(self, train: Train) -> None:
         signal, _ = self._stop_ahead(train)
         routes = self._routes_from[signal.name] if signal else []
-        occupied = self._rig.railway.track.occupied
-        routes = [route for route in routes if occupied.isdisjoint(route.sections)]
+        if signal and self.shunting.holds_back(train, signal):
+            routes = [route for route in routes if route.is_shunt]
+        routes = [route for route in routes if self._suits(route, train)]
         for route in self._chance.sample(routes, min(_TRIES, len(routes))):
-            if self._script.ask(Command("set", route.name)):
+            if to_pull := list(self._lookout.hand_points_to_pull(route)):
+                if all(self._lookout.may_pull(name) for name, _ in to_pull):
+                    for name, lie in to_pull:
+                        self._script.do("hand", name, lie)
+                    return
+            elif self._script.ask(Command("set", route.name)):
                 self.routes_set += 1
                 self._needed_ms[route.name] = self._rig.now_ms
+                self._start(train, route)
                 return
+
+    def _suits(self, route: Route, train: Train) -> bool:
+        """A train changes between shunting and running only at rest."""
+        if route.is_shunt or not isinstance(train, SupervisedTrain):
+            waits = (
+                self._layout.signal_after(train.body.ways[-1]) is self._layout.signals[route.entry]
+            )
+            if train.speed_mps or not waits or train.body.vehicle_ahead(train.body.to_joint_m):
+                return False
+        is_clear = route.is_shunt or self._rig.railway.track.occupied.isdisjoint(route.sections)
+        return is_clear and self._lookout.may_set(route)
+
+    def _start(self, train: Train, route: Route) -> None:
+        if route.is_shunt:
+            self.shunting.begin(train)
+            self._moved_ms[train.body.name] = self._rig.now_ms
+        elif not (isinstance(train, SupervisedTrain) or train.speed_mps):
+            self._script.do("drive", train.body.name, self._chance.choice(_DRIVERS))
 
     def _mind_standing(self, name: str, train: Train) -> None:
         now_ms = self._rig.now_ms
@@ -162,16 +203,33 @@ class Traffic:
             self._moved_ms[name] = now_ms
             self._turned.discard(name)
             return
-        stood_ms = now_ms - self._moved_ms[name]
-        turn_after_ms = _TURN_AFTER_MS if self._stop_ahead(train)[1] else _TURN_BACK_AFTER_MS
+        if train.has_unit:
+            self.shunting.pick_up(train)
+        stood_ms = now_ms - self._moved_ms.setdefault(name, now_ms)
+        signal, is_at_end = self._stop_ahead(train)
+        is_at_end = is_at_end or bool(signal and not self._routes_from[signal.name])
+        turn_after_ms = (
+            _TURN_AFTER_MS if is_at_end or train.body.is_on_sight else _TURN_BACK_AFTER_MS
+        )
+        if stood_ms > 2 * _TURN_AFTER_MS:
+            self.shunting.give_up(train)
         if stood_ms > _LIFT_AFTER_MS:
             self._sticking.lift_off(name)
             self._script.do("remove", name)
-            self.lifted += 1
-        elif stood_ms > turn_after_ms and name not in self._turned:
+            self.lifted += train.has_unit
+        elif stood_ms > turn_after_ms and name not in self._turned and train.has_unit:
+            self._turn(name, train)
+
+    def _turn(self, name: str, train: Train) -> None:
+        if not self.shunting.has_company(train):
             self._script.do("change-ends", name)
             self._script.do("drive", name, self._chance.choice(_DRIVERS))
-            self._turned.add(name)
+        elif self.shunting.may_set_back_on_sight(train):
+            self._script.do("change-ends", name)
+            self.shunting.haul(train)
+        else:
+            return
+        self._turned.add(name)
 
     def _clear_away_routes(self) -> None:
         """Cancel a route whose train has gone elsewhere. One that was used must go by itself."""
@@ -180,10 +238,14 @@ class Traffic:
             route = rig.tables.control.routes[name]
             if rig.status.route(name) == "free" or rig.layout.signals[route.entry].automatic:
                 del self._needed_ms[name]
-            elif name in self._sticking.ending or not rig.railway.track.occupied.isdisjoint(
-                route.sections
-            ):
+            elif self._is_in_use(route):
                 self._needed_ms[name] = rig.now_ms
             elif rig.now_ms - needed_ms > _ABANDONED_AFTER_MS:
                 self._script.ask(Command("cancel", name))
                 self._needed_ms[name] = rig.now_ms
+
+    def _is_in_use(self, route: Route) -> bool:
+        if route.is_shunt:
+            return not self._lookout.may_cancel(route)
+        is_occupied = not self._rig.railway.track.occupied.isdisjoint(route.sections)
+        return is_occupied or route.name in self._sticking.ending

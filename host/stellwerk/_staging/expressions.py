@@ -51,7 +51,8 @@ class Expressions:
     def access(self, node: ast.Attribute) -> Access | None:
         """None if it is left out."""
         address, field = self._declared(node)
-        return None if is_left_out(field, self.uses) else Access(field, address)
+        kept = field.otherwise if is_left_out(field, self.uses) else field
+        return Access(kept, address) if kept else None
 
     def _declared(self, node: ast.Attribute) -> tuple[str, Field[Any]]:
         address, kind, is_list = self.value(node.value)
@@ -74,6 +75,8 @@ class Expressions:
                 first, second = self.value(left), self.value(right)
                 if first.kind or second.kind:
                     raise self.rule.error(node, "an element is not a number")
+                if second.text == "0" and not isinstance(operation, ast.Mult):
+                    return first
                 return Value(f"({first.text} {_SIGNS[type(operation)]} {second.text})")
             case ast.IfExp(test, then, otherwise):
                 if (condition := self.condition(test)) in ("0", "1"):

@@ -14,14 +14,23 @@ KINDS: dict[str, type[Record]] = {
     for name, kind in vars(elements).items()
     if isinstance(kind, type) and issubclass(kind, Record)
 }
-_OPTIONAL = [field for kind in KINDS.values() for field in kind.fields.values() if field.optional]
-EVERYTHING = (1 << len(_OPTIONAL)) - 1
+
+
+def _feature(field: Field[Any]) -> object:
+    return field if field.optional is True else field.optional
+
+
+_FEATURES = dict.fromkeys(
+    _feature(field) for kind in KINDS.values() for field in kind.fields.values() if field.optional
+)
+_BITS = {feature: 1 << bit for bit, feature in enumerate(_FEATURES)}
+EVERYTHING = sum(_BITS.values())
 # Its table has 32-bit words.
 WIDE = EVERYTHING + 1
 
 
 def uses_of(fields: Collection[Field[Any]]) -> int:
-    return sum(1 << bit for bit, field in enumerate(_OPTIONAL) if field in fields)
+    return sum({_BITS[_feature(field)] for field in fields if field.optional})
 
 
 def words_in(table: bytes) -> "array[int]":
@@ -41,4 +50,4 @@ def uses_among(files: Mapping[str, bytes]) -> int:
 
 
 def is_left_out(field: Field[Any], uses: int) -> bool:
-    return field.optional and not uses & uses_of([field])
+    return bool(field.optional) and not uses & _BITS[_feature(field)]

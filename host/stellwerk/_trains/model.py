@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from stellwerk._fractions import Share
+from stellwerk._lengths import Metres
 from stellwerk._toml import Table
 
 FORMAT = 1
@@ -35,7 +36,7 @@ class TrainClass(Table):
     engine_resistance: Share = _share(1 / 150, 0, "the engine's resistance per unit of weight")
     wagon_resistance: Share = _share(1 / 350, 0, "the wagons' resistance per unit of weight")
     top_speed: float = Field(ge=5, le=400, description="Give km/h at full size, from 5 to 400.")
-    length: float = Field(ge=1, le=2000, description="Give metres at full size, from 1 to 2000.")
+    length: Metres = Field(ge=1, le=2000, description="Give metres at full size, from 1 to 2000.")
     brake_delay_s: float = Field(
         default=1.0,
         ge=0.1,

@@ -27,6 +27,7 @@ def classes_for(layout: Layout) -> dict[str, TrainClass]:
 
 def read_trains(path: Path, rules: Supervision, scale: float) -> dict[str, TrainClass]:
     file = TomlFile(path)
+    file.scale = scale
     top = file.keywords((), file.data)
     version = top.get("format")
     if type(version) is int and version > FORMAT:

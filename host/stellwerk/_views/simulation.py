@@ -125,6 +125,7 @@ def _train(train: Train) -> Json:
     body = train.body
     told = {"name": body.name, "way": body.ways[-1], "metres": body.head_m, "run_m": train.run_m}
     told |= {"kmh": abs(train.speed_mps) / KMH, "is_cut": isinstance(train, Cut)}
+    told |= {"length_m": body.length_m, "has_unit": train.has_unit}
     if isinstance(train, SupervisedTrain):
         shown = train.display
         told["cab"] = {

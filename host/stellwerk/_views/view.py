@@ -6,6 +6,7 @@ from typing import Any
 
 from stellwerk._box.status import Notice, Status
 from stellwerk._box.tables import BoxTables
+from stellwerk._layout.single_lines import FORWARD, SingleLine
 from stellwerk._mistakes import printable
 from stellwerk._rig.events import Event
 from stellwerk_fw.rules import codes
@@ -43,7 +44,7 @@ class View(ABC):
     def _picture_of(self, status: Status | None, now_ms: float) -> Json:
         events = [[event.at_ms / 1000, event.kind, printable(event.text)] for event in self.events]
         common = {"live": bool(status), "trouble": self.trouble, "seconds": now_ms / 1000}
-        return common | {"events": events} | (_states(status) if status else {})
+        return common | {"events": events} | (_states(status, self.tables) if status else {})
 
 
 def answer_of(refusal: Notice | None) -> Json:
@@ -52,7 +53,14 @@ def answer_of(refusal: Notice | None) -> Json:
     return {"refusal": refusal.text, "element": refusal.element, "reason": refusal.reason}
 
 
-def _states(status: Status) -> Json:
+def _direction(status: Status, line: SingleLine) -> str:
+    ends = line.ways[0].piece.name, line.ways[-1].piece.name
+    first, last = ends if status.direction(line) == FORWARD else ends[::-1]
+    state = f"is worked from {first} to {last}" if status.direction(line) else "is free"
+    return f"The single line at {line.signal} {state}."
+
+
+def _states(status: Status, tables: BoxTables) -> Json:
     numbers = status.numbering
     return {
         "sections": {name: status.section(name) for name in numbers.sections},
@@ -68,6 +76,8 @@ def _states(status: Status) -> Json:
         },
         "routes": [name for name in numbers.routes if status.route(name) == "held"],
         "retarders": {name: status.retarder(name) for name in numbers.yards},
+        "crossings": {name: status.level_crossing(name) for name in numbers.level_crossings},
+        "lines": [_direction(status, line) for line in tables.control.single_lines],
         "bell": status.bell,
         "starting_up": status.starting_up,
         "resets": status.resets,

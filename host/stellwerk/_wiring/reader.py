@@ -106,12 +106,17 @@ def _drives(
     for name, values in table.items():
         if name not in points:
             file.blame(("points", name), "there are no such points", suggestion(name, points))
+        elif not points[name].is_driven:
+            cause = f'these points have no motor: their `drive` is "{points[name].drive}"'
+            file.blame(("points", name), cause, "Remove this entry.")
         own[name] = file.validate(PointsDrive, ("points", name), values)
     drives = {}
     for name, piece in points.items():
         drive = own.get(name) or PointsDrive()
         usual = keys.drive or ("valves" if piece.drive == "air" else "motor")
-        drives[name] = drive.model_copy(update={"drive": drive.drive or usual})
+        drives[name] = drive.model_copy(
+            update={"drive": (drive.drive or usual) if piece.is_driven else None}
+        )
         if (
             drives[name].drive == "servo"
             and drive.travel_ms >= 1000 * tables.control.layout.timing.throw_s

@@ -1,15 +1,19 @@
 """The keys of a board file. Each description doubles as the fix shown for a bad value."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from stellwerk._layout.schema import lower_case
-from stellwerk._toml import Table
+from stellwerk._layout.schema import Power, lower_case
+from stellwerk._toml import Table, not_one_of
 
 FORMAT = 1
 _Folded = BeforeValidator(lower_case)
-Drive = Annotated[Literal["valves", "motor", "solenoid", "servo"], _Folded]
+Drive = Annotated[
+    Literal["valves", "motor", "solenoid", "servo"],
+    _Folded,
+    not_one_of(get_args(Power), "the layout file, where `drive` says what powers the points"),
+]
 
 
 def _choice(default: object, choices: str) -> Any:  # noqa: ANN401

@@ -107,7 +107,11 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
         yield f"mcp{number} is an MCP23017 at {MCP_ADDRESS + number:#x}. Tie its pin 18 to 3.3 V."
     for number in wiring.chips("pca"):
         yield f"pca{number} is a PCA9685 at address {PCA_ADDRESS + number:#x}."
-    if unchecked := wiring.tables.control.layout.unchecked if not wiring.train else []:
+    layout = wiring.tables.control.layout
+    for name, piece in () if wiring.train else layout.points.items():
+        if piece.moves_with and any(w.element == name and not w.is_input for w in wiring.places):
+            yield f'If {name} is on the drive of {piece.moves_with}, leave out its own with "none".'
+    if unchecked := layout.unchecked if not wiring.train else []:
         yield f"Unchecked, with no detection or proving: {', '.join(unchecked)}"
 
 

@@ -52,7 +52,7 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
         yield Wire("box", "air-ok", "input", "there is enough air", 0, codes.AIR_OK)
     if layout.rules.power_input:
         yield Wire("box", "track-power", "input", "the track has power", 0, codes.TRACK_POWER)
-    for name in layout.sections:
+    for name in (name for name in layout.sections if name not in layout.undetected):
         yield Wire(
             name, "clear", "input", "the track is clear", numbers.sections[name], codes.TRACK_CLEAR
         )
@@ -61,9 +61,20 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
     for name, number in numbers.signals.items():
         if layout.signals[name].proving:
             yield Wire(name, "stop-proved", "input", "it shows stop", number, codes.STOP_PROVED)
-        main = layout.signals[name].repeats or name
-        diverges = any(r.diverging for r in tables.control.routes.values() if r.entry == main)
-        yield from _signal_wires(name, number, keys.signals, diverges)
+        signal = layout.signals[name]
+        if signal.kind in ("main", "both"):
+            mains = (r for r in tables.control.routes.values() if not r.is_shunt)
+            diverges = any(r.diverging for r in mains if r.entry in (signal.repeats or [name]))
+            yield from _signal_wires(name, number, keys.signals, diverges)
+        elif signal.kind == "shunt" and keys.signals == "lamps":
+            yield Wire(name, "red", "output", "the red lamp", number, codes.SHUNT, 0)
+        if signal.is_shunt:
+            yield _output(name, "shunt", "the shunt aspect", number, codes.SHUNT, optional=False)
+    for name, number in numbers.level_crossings.items():
+        yield Wire(name, "closed", "input", "the barriers are down", number, codes.CLOSED_PROVED)
+        yield _output(
+            name, "open", "the barriers are held up", number, codes.OPEN_ROAD, optional=False
+        )
     for name, number in numbers.yards.items():
         meaning = "the retarder lets a cut through"
         yield _output(name, "release", meaning, number, codes.LET_THROUGH, optional=False)
@@ -74,23 +85,27 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
 def _points_wires(
     layout: Layout, name: str, number: int, keys: BoardKeys, drive: PointsDrive
 ) -> Iterator[Wire]:
+    piece = layout.points[name]
+    may_share_drive = bool(piece.moves_with)
     for lie, bit in (("normal", codes.NORMAL), ("reverse", codes.REVERSE)):
-        if layout.points[name].detection:
+        if piece.detection and (piece.drive, lie) != ("spring", "reverse"):
             yield Wire(name, f"detect-{lie}", "input", f"the blades lie {lie}", number, bit)
-        if drive.drive != "servo":
+        if piece.is_driven and drive.drive != "servo":
             how = {
                 "valves": "the valve for",
                 "motor": "the motor runs to",
                 "solenoid": "a pulse for",
             }
             meaning = f"{how[drive.drive or 'valves']} {lie}"
-            yield _output(name, f"drive-{lie}", meaning, number, bit, optional=False)
-    if drive.drive == "servo":
-        yield Wire(name, "servo", "servo", "the servo's pulses", number)
+            yield _output(name, f"drive-{lie}", meaning, number, bit, optional=may_share_drive)
+    if piece.is_driven and drive.drive == "servo":
+        yield Wire(
+            name, "servo", "servo", "the servo's pulses", number, is_optional=may_share_drive
+        )
     lamps = {"white-plus": codes.WHITE_PLUS, "white-minus": codes.WHITE_MINUS, "red": codes.RED}
     for role, bit in lamps.items() if keys.indicators else ():
         yield _output(name, role, f"the indicator shows {role}", number, bit, optional=True)
-    if keys.controls == "levers":
+    if keys.controls == "levers" and piece.has_lever:
         meaning = "the check lock frees the last third"
         yield _output(name, "lever-free", meaning, number, codes.LEVER_FREE, optional=True)
 
@@ -118,12 +133,16 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
         ("box", "release-key", "held while a route or reset is worked, releases", (0, 0, 0, 0)),
     ]
     for name, number in numbers.points.items():
-        section = numbers.sections[tables.control.layout.points[name].section]
-        rows += [
-            (name, "lever-normal", "asks for normal", (codes.LEVER_NORMAL, number, 0, 0)),
-            (name, "lever-reverse", "asks for reverse", (codes.LEVER_REVERSE, number, 0, 0)),
-            (name, "reset", "the reset handle", (codes.RESET, number, 0, section)),
-        ]
+        piece = tables.control.layout.points[name]
+        if piece.has_lever:
+            rows.append(
+                (name, "lever-normal", "asks for normal", (codes.LEVER_NORMAL, number, 0, 0))
+            )
+            rows.append(
+                (name, "lever-reverse", "asks for reverse", (codes.LEVER_REVERSE, number, 0, 0))
+            )
+        section = numbers.sections[piece.section]
+        rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, section)))
     for name, number in numbers.yards.items():
         rows.append((name, "reset", "lets a caught cut go", (codes.RESET, number, 0, 0)))
     on_opening = codes.CANCEL if style == "levers" else 0

@@ -50,10 +50,12 @@ def test_defaults(read):
         "flank_space": False,
         "overlap_flanks": False,
         "power_input": False,
+        "no_routes": [],
     }
     assert dict(layout.timing) == {
         "scan_ms": 20,
         "trail_ms": 50,
+        "stagger_ms": 0,
         "clear_s": 1,
         "throw_s": 6,
         "signal_s": 2,
@@ -147,7 +149,7 @@ SLIPS = [
     ('at = "a"', 'at = "A"', "signal.A.at", 'no joint "A"', '"a"'),
     ('into = "WA"', 'into = "wa"', "signal.A.into", 'no piece "wa"', '"WA"'),
     ('into = "WA"', 'into = "T1"', "signal.A.into", "does not touch", "WL or WA"),
-    ('"a", into = "WA"', '"west", into = "WL"', "signal.A.at", "end of the track", "in rear"),
+    ('"a", into = "WA"', '"stop", into = "SD"', "signal.A.at", "end of the track", "in rear"),
     ('"h", into = "EA"', '"a", into = "WA"', "signal.F", "A already stands", "Remove one"),
     ("S = {", "P1 = {", "signal.P1", "points has this name", "its own name"),
     ("S = {", 'S = { repeats = "m2",', "signal.S.repeats", "no main signal", '"M2"'),
@@ -223,7 +225,8 @@ def test_a_message_spells_out_control_characters(mistakes):
 def test_the_reference_names_every_key():
     page = (ROOT / "docs" / "layout.md").read_text(encoding="utf-8")
     tables = [schema.Heading, schema.PointsKeys, schema.CrossingKeys, schema.SignalKeys]
-    keys = {key for table in (*tables, schema.Rules, schema.Timing) for key in table.model_fields}
+    tables += (schema.TrackKeys, schema.LevelCrossingKeys, schema.Rules, schema.Timing)
+    keys = {field.alias or key for table in tables for key, field in table.model_fields.items()}
     assert keys - set(re.findall(r"`(\w+)`", page)) == set()
 
 

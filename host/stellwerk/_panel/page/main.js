@@ -12,7 +12,7 @@ const MODES = { simulation: "Simulation", board: "Real box", recording: "Recordi
 const layout = await (await fetch("layout")).json();
 const isPast = ["recording", "log"].includes(layout.mode);
 const sheet = new Sheet(layout.svg, choose);
-const frame = new Frame(layout.points, ask);
+const frame = new Frame(layout.levers, ask);
 const menu = new Menu(layout, ask, choose);
 const cab = new Cab(ask);
 let picture = { live: false };
@@ -35,10 +35,12 @@ function routesFrom(element) {
   return element?.kind === "signal" && !isPast ? layout.routes.filter(([, entry]) => entry === element.name) : [];
 }
 
-// The straightest way is tried first, and its refusal is the one that is shown.
+// The straightest way is tried first, and its refusal is the one that is shown. A shunt is never
+// set in place of a main route: the signal's menu offers it.
 async function setRoute(routes) {
+  const mains = routes.filter(([route]) => !layout.shunts.includes(route));
   let first;
-  for (const [route] of routes) {
+  for (const [route] of mains.length ? mains : routes) {
     const reply = await send(["set", route]);
     if (!reply.refusal) return answer(reply, `Route ${route} is set.`);
     first ??= reply;

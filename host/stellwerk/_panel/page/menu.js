@@ -18,7 +18,8 @@ export class Menu {
     const held = this.layout.routes.filter(([route, entry]) => entry === name && picture.routes?.includes(route));
     const yard = kind === "signal" ? this.layout.yards.find(([, signal]) => signal === name)?.[0] : undefined;
     const retarder = yard && picture.retarders?.[yard];
-    const key = JSON.stringify([kind, name, held, retarder, picture.trains?.some((train) => train.name === name)]);
+    const lines = kind === "box" ? (picture.lines ?? []) : [];
+    const key = JSON.stringify([kind, name, held, retarder, lines, picture.trains?.map((train) => train.name)]);
     this.#trains = picture.trains ?? [];
     if (key === this.#shown) return;
     this.#shown = key;
@@ -29,13 +30,18 @@ export class Menu {
     const rows = [
       ["simulation", "board"].includes(mode) ? deeds.map((deed) => this.#button(deed)) : [],
       mode === "simulation" && kind === "section" ? this.#placings(name) : [],
+      mode === "simulation" && kind === "points" && this.layout.drives[name] === "hand"
+        ? ["normal", "reverse"].map((lie) => this.#button([`Pull ${lie} by hand`, "hand", name, lie]))
+        : [],
+      mode === "simulation" && kind === "train" ? this.#couplings(name) : [],
       mode === "simulation" && yard ? [button("Add a cut", () => this.#add("K", "cut", "of", 17, "at", yard))] : [],
       mode === "simulation" ? faults.map((fault) => this.#button(fault, "fault")) : [],
     ];
     const title = chosen ? `${kind[0].toUpperCase()}${kind.slice(1)} ${name}` : "The box";
-    const note = unchecked.includes(name) && kind !== "section" ? " (unchecked)" : "";
+    const note = unchecked.includes(name) ? " (unchecked)" : "";
     byId("menu").replaceChildren(make("h2", title + note));
     if (retarder) byId("menu").append(make("p", `The retarder of ${yard} is ${retarder}.`));
+    byId("menu").append(...lines.map((line) => make("p", line)));
     if (!chosen && ["simulation", "board"].includes(mode)) {
       byId("menu").append(make("p", "Choose a signal and then an exit, to set a route. Choose anything else to work it."));
     }
@@ -53,14 +59,23 @@ export class Menu {
     switch (kind) {
       case "signal":
         return [
-          held.flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], [`Emergency release of ${route}`, "release", route]]),
+          [
+            ...held.flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], [`Emergency release of ${route}`, "release", route]]),
+            ...this.layout.routes
+              .filter(([route, entry]) => entry === name && this.layout.shunts.includes(route))
+              .map(([route]) => [`Shunt ${route}`, "set", route]),
+          ],
           [["Jam", "jam", name], mend],
         ];
-      case "points":
+      case "crossing":
+        return [[], [["Jam", "jam", name], mend]];
+      case "points": {
+        const throws = [["Normal", "lever", name, "normal"], ["Reverse", "lever", name, "reverse"]];
         return [
-          [["Normal", "lever", name, "normal"], ["Reverse", "lever", name, "reverse"], ["Reset", "reset", name]],
+          [...(["hand", "spring"].includes(this.layout.drives[name]) ? [] : throws), ["Reset", "reset", name]],
           [["Trail", "trail", name], ["Jam", "jam", name], mend],
         ];
+      }
       case "section":
         return [[["Emergency release", "release", name], ["Its stock will be lifted off", "lift", name]], [["Shunt", "occupy", name], ["Lift the shunt", "vacate", name]]];
       case "train":
@@ -70,6 +85,8 @@ export class Menu {
         return [
           [
             ...["careful", "reckless", "absent"].map((driver) => [`Driver: ${driver}`, "drive", name, driver]),
+            ["Shunt at 15 km/h", "drive", name, "at", 15],
+            ["Stop shunting", "drive", name, "at", 0],
             ["Change ends", "change-ends", name],
             ["Maintenance reset", "press", name, "maintenance-reset"],
             ["Lift off", "remove", name],
@@ -99,6 +116,15 @@ export class Menu {
     }
   }
 
+  #couplings(name) {
+    const train = this.#trains.find((each) => each.name === name);
+    if (!train || train.is_cut || !this.layout.shunts.length) return [];
+    const metres = make("input", "", { type: "number", min: 1, value: Math.round(0.75 * train.length_m), "aria-label": "Metres to leave behind" });
+    const uncouple = button("Uncouple metres", () => this.ask(["uncouple", name, this.#newName("W"), metres.value]));
+    const others = this.#trains.filter((other) => other !== train);
+    return [metres, uncouple, ...others.map((other) => this.#button([`Couple to ${other.name}`, "couple", name, other.name]))];
+  }
+
   #placings(section) {
     const berths = (this.layout.berths[section] ?? []).toSorted((a, b) => a.way - b.way);
     const buttons = berths.map((berth) => button(berth.way > 0 ? "Add train →" : "← Add train", () => this.#place(berth)));
@@ -111,10 +137,15 @@ export class Menu {
     await this.#add("Z", "train", kind, "on", piece, "towards", joint, "at", short);
   }
 
-  async #add(letter, verb, ...words) {
+  #newName(letter) {
     let name;
     do name = `${letter}${++this.#trainsMade}`;
     while (this.#trains.some((train) => train.name === name));
+    return name;
+  }
+
+  async #add(letter, verb, ...words) {
+    const name = this.#newName(letter);
     if (await this.ask([verb, name, ...words])) this.choose({ kind: "train", name });
   }
 }

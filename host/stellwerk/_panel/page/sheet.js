@@ -3,7 +3,7 @@
 import { byId, draw, make, mark } from "./dom.js";
 import { Viewport } from "./viewport.js";
 
-const KINDS = { sections: "section", signals: "signal" };
+const KINDS = { sections: "section", signals: "signal", crossings: "crossing" };
 
 export class Sheet {
   #elements = new Map();
@@ -47,7 +47,7 @@ export class Sheet {
   }
 
   pointAt({ element: name, reason = "" }) {
-    const kinds = reason.startsWith("points") ? ["points"] : ["section", "signal", "points"];
+    const kinds = reason.startsWith("points") ? ["points"] : ["section", "signal", "points", "crossing"];
     const element = this.named(name, kinds);
     this.#pointer.remove();
     if (!element) return;

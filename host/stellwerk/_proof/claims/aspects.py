@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from stellwerk._layout.flanks import Flanks
 from stellwerk._layout.model import Lie, Passage
-from stellwerk._layout.moves import Run
-from stellwerk._proof.step import Claim, Step
+from stellwerk._layout.moves import Run, shunt_signals_in, tied_to
+from stellwerk._proof.step import ROADS, Claim, Step
 from stellwerk._proof.survey import Surveyed
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
@@ -57,7 +57,11 @@ class AspectClaims:
             for number, truth, cause in (*along, *self._sides(flanks)):
                 yield number, words.implies(is_chosen, truth), cause
         yield from self._sides(self._surveyed.flanks)
-        for signal in (move.entry, move.exit_signal, *self._surveyed.opposing):
+        for name, road in step.layout.level_crossings.items():
+            if any(way.piece in road.pieces for way in move.path.ways):
+                yield ROADS, step.is_road_closed(name), f"level crossing {name} is not closed"
+        passed = (signal for _, signal in shunt_signals_in(step.layout, move))
+        for signal in (move.entry, move.exit_signal, *passed, *self._surveyed.opposing):
             if signal:
                 self.signals.add(signal.name)
                 yield 1, -step.has_failed(signal.name), f"signal {signal.name} has failed"
@@ -74,19 +78,34 @@ class AspectClaims:
 
     def _along(self, run: Run, lock: Flag, where: str) -> Iterator[_Need]:
         step = self._step
-        for name in run.sections:
-            yield 1, -step.is_occupied(name), f"section {name} is occupied{where}"
+        for name, may_be_occupied in zip(run.sections, self._excuses(run), strict=True):
+            is_clear = step.words.either(-step.is_occupied(name), may_be_occupied)
+            yield 1, is_clear, f"section {name} is occupied{where}"
             is_locked = step.after.flag(step.numbers.sections[name], lock)
             yield 1, is_locked, f"section {name} is not locked{where}"
             is_promised = step.after.flag(step.numbers.sections[name], e.Section.locked_for_train)
             yield 1, -is_promised, f"section {name} is locked for another train{where}"
-        for name, lie in run.lies.items():
+        for name, lie in sorted(tied_to(step.layout, run.lies)):
             yield (
                 1,
                 self._rest(name, lie),
                 f"points {name} are not detected {lie} and locked{where}",
             )
             yield 4, self._is_proved(name), f"points {name} are trailed or unproved{where}"
+
+    def _excuses(self, run: Run) -> Iterator[Truth]:
+        """A shunt's plain track may be occupied; its points only by the move that is passing."""
+        step, layout = self._step, self._step.layout
+        rear = layout.seen_in_rear(self._move.entry)
+        was_off = step.before.flag(self._number, e.Route.showing)
+        is_own = step.words.both(was_off, step.is_occupied(rear) if rear else TRUE)
+        for name in run.sections:
+            if not self._move.is_shunt:
+                yield FALSE
+                continue
+            yield is_own if name in layout.junction_sections else TRUE
+            if name not in layout.undetected:
+                is_own = step.words.both(is_own, step.is_occupied(name))
 
     def _rest(self, name: str, lie: Lie) -> Truth:
         step = self._step
@@ -108,6 +127,8 @@ class AspectClaims:
 
     def _guard_of(self, flanks: Flanks, way: Passage, behind: set[Passage]) -> _Guard:
         words, is_clear = self._step.words, -self._step.is_occupied(way.piece.section)
+        if self._move.is_shunt and way.piece.section in self._move.path.sections:
+            is_clear = TRUE  # the move itself may be there
         if signal := flanks.signal_at(way):
             self.signals.add(signal.name)
             return _Guard(self._step.is_at_stop(signal.name), is_clear, TRUE)

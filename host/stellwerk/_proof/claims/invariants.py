@@ -4,8 +4,9 @@ They say nothing of safety. A wrong one can make a proof fail, but never succeed
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
-from stellwerk._layout.moves import Move
+from stellwerk._layout.moves import Move, stand_ins
 from stellwerk._proof.step import State, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
@@ -28,7 +29,8 @@ def of_box(step: Step, state: State) -> Iterator[Truth]:
         yield step.words.implies(state.flag(codes.BOX, e.SignalBox.track_is_dead), is_early)
 
 
-def of_section(step: Step, state: State, number: int, *, has_leads: bool) -> Iterator[Truth]:
+def of_section(step: Step, state: State, name: str, *, has_leads: bool) -> Iterator[Truth]:
+    number, clear_ms = step.numbers.sections[name], round(1000 * step.layout.clear_s(name))
     words, timer = step.words, state.word(number, e.Section.clear_for_ms)
     release_ms = round(1000 * step.layout.timing.release_s)
 
@@ -37,11 +39,12 @@ def of_section(step: Step, state: State, number: int, *, has_leads: bool) -> Ite
 
     is_lost = flag(e.Section.lost)
     is_timing = words.both(flag(e.Section.occupied), -is_lost)
-    yield words.implies(is_timing, words.at_most(timer, _clear_ms(step)))
-    most_ms = _clear_ms(step) + release_ms + _LONGEST_MS
+    yield words.implies(is_timing, words.at_most(timer, clear_ms))
+    most_ms = clear_ms + release_ms + _LONGEST_MS
     yield words.implies(flag(e.Section.has_stray), words.at_most(timer, most_ms))
-    yield words.implies(is_lost, words.at_most(timer, _clear_ms(step) + _LONGEST_MS))
+    yield words.implies(is_lost, words.at_most(timer, clear_ms + _LONGEST_MS))
     yield words.implies(is_lost, flag(e.Section.occupied))
+    yield -flag(e.Section.occupied) if name in step.layout.undetected else TRUE
     has_no_way_out = words.equal(state.bits(number, e.Section.ways_out), 0)
     if step.layout.rules.remember_trains:
         yield words.either(flag(e.Section.occupied), has_no_way_out)
@@ -59,10 +62,25 @@ def of_points(step: Step, state: State, name: str) -> Iterator[Truth]:
         round(1000 * step.layout.timing.throw_s), state.word(number, e.Points.timer_ms)
     )
     has_failed = state.flag(number, e.Points.failed)
-    is_dead = FALSE if piece.drive == "air" else words.every((is_throwing, has_failed, is_late))
+    driven, is_waiting = lever, FALSE
+    if step.delays_throws and piece.is_driven:
+        driven, is_waiting = (
+            state.bits(number, e.Points.driven),
+            state.flag(number, e.Points.waiting),
+        )
+        is_fresh = words.both(is_throwing, -state.has(number, e.Points.timer_ms))
+        yield words.chosen(is_waiting, is_fresh, words.equal(driven, lever))
+        yield -words.equal(driven, codes.BOTH)
+    is_dead = words.every((is_throwing, has_failed, words.either(is_late, is_waiting)))
+    is_dead = is_dead if piece.drive == "electric" else FALSE if piece.is_driven else TRUE
     yield -words.equal(lever, codes.BOTH)
     yield words.implies(is_throwing, -words.equal(lever, 0))
-    yield words.equal(state.valves(number), words.choice(is_dead, 0, lever))
+    yield words.equal(state.valves(number), words.choice(is_dead, 0, driven))
+    if not piece.is_driven:
+        yield -state.flag(number, e.Points.throwing, e.Points.waiting)
+    if piece.drive == "spring":
+        is_latched = state.flag(number, e.Points.trailed, e.Points.unproved)
+        yield words.both(words.equal(lever, codes.NORMAL), -is_latched)
     if not piece.detection:
         yield -has_failed
 
@@ -97,6 +115,9 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     yield words.implies(flag(e.Route.showing), words.both(flag(e.Route.has_cleared), -is_watching))
     yield words.both(words.at_most(released, passed), words.at_most(passed, count))
     yield words.at_most(state.word(number, e.Route.held_overlap), choices)
+    for at, (behind, ahead) in enumerate(pairwise(stand_ins(step.layout, move)), 1):
+        if behind == ahead:
+            yield -words.equal(passed, at)
     yield words.implies(
         words.either(has_passed, flag(e.Route.knows_of_train)), flag(e.Route.entered)
     )
@@ -108,7 +129,7 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     )
     yield words.implies(flag(e.Route.arrived), flag(e.Route.end_seen))
     yield words.implies(flag(e.Route.went_beyond), words.equal(passed, count))
-    if move.entry.automatic:
+    if move.entry.automatic or move.is_shunt:
         yield words.implies(flag(e.Route.wanted), -flag(e.Route.knows_of_train))
     is_in_time = words.at_most(state.word(number, e.Route.dropped_ms), release_ms)
     yield words.either(flag(e.Route.approach_freed), is_in_time)
@@ -123,4 +144,4 @@ def _clear_ms(step: Step) -> int:
 
 
 def _hold_ms(step: Step) -> int:
-    return round(1000 * max(step.layout.timing.hold_s, step.layout.timing.clear_s))
+    return round(1000 * step.layout.startup_s)

@@ -5,9 +5,10 @@ release is claimed in turn to follow from the inputs and commands.
 """
 
 from collections.abc import Iterator
-from itertools import accumulate, pairwise
 
-from stellwerk._proof.claims.lineside import stay
+from stellwerk._layout.moves import tied_to
+from stellwerk._proof.claims.points import stay
+from stellwerk._proof.claims.sightings import Sightings
 from stellwerk._proof.step import Claim, Step
 from stellwerk._proof.survey import Surveyed
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
@@ -29,27 +30,22 @@ class LockClaims:
         self._number = number = step.numbers.routes[name]
         self._as_held = (("expect", "route", name, "held"),)
         self._cancelling = (("cancel", name), ("expect", "route", name, "held", "for", "1s"))
-        words, sections = step.words, move.path.sections
+        words = step.words
         self._is_timed = step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s)
-        self._occupied = [step.is_occupied(section) for section in sections]
-        self._in_rear = in_rear = words.some(map(step.is_occupied, surveyed.approach))
-        beyond = step.layout.pieces[move.exit_signal.into].section if move.exit_signal else None
-        self._beyond = step.is_occupied(beyond) if beyond else FALSE
-        self._is_approached = words.both(self._was(e.Route.has_cleared), in_rear)
-        self._is_approach_free = self._approach_is_free()
-        self._passed = list(self._passings())
+        self._seen = seen = Sightings(step, name, surveyed)
+        self._occupied, self._passed = seen.occupied, seen.passed
 
         is_unused = -words.some(
-            (self._was(e.Route.entered, e.Route.approached), self._is_approached, *self._occupied)
+            (self._was(e.Route.entered, e.Route.approached), seen.is_approached, seen.is_entered)
         )
         is_in_use = words.some(
-            words.both(step.before.locks(number, at), on) for at, on in enumerate(self._occupied)
+            words.both(step.before.locks(number, at), on) for at, on in enumerate(seen.holding_up)
         )
         chosen = step.before.word(number, e.Route.held_overlap)
         is_overlap_in_use = words.some(
             words.both(words.equal(chosen, choice), step.is_occupied(section))
             for choice, overlap in enumerate(self._overlaps, 1)
-            for section in (sections[-1], *overlap.sections)
+            for section in (seen.watched[-1], *overlap.sections)
         )
         has_waited = words.both(self._is_timed, -is_in_use)
         self._may_end = words.some(
@@ -80,48 +76,14 @@ class LockClaims:
     def _is(self, *flags: Flag) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
-    def _approach_is_free(self) -> Truth:
-        """Nothing was in it, or it has cleared into the route, or a train has had its time."""
-        step, words, number = self._step, self._step.words, self._number
-        has_cleared = words.some(map(step.has_just_cleared, self._surveyed.approach))
-        return words.some(
-            (
-                self._was(e.Route.approach_freed),
-                -words.either(self._was(e.Route.approached), self._is_approached),
-                words.every((has_cleared, -self._in_rear, words.some(self._occupied))),
-                step.runs_out(number, e.Route.dropped_ms, step.layout.timing.release_s),
-                self._is_timed,
-            )
-        )
-
-    def _passings(self) -> Iterator[Truth]:
-        """For each section, that the train has passed it: earlier, or in this scan."""
-        step, words, path = self._step, self._step.words, self._move.path
-        passed, last = step.before.word(self._number, e.Route.passed), len(self._occupied) - 1
-        was_at_end = self._was(e.Route.end_seen)
-        leaves = not self._move.exit_signal and path.ways[-1].end not in step.layout.stops
-        has_left = words.both(was_at_end, words.equal(passed, last)) if leaves else FALSE
-        is_seen_beyond = words.every(
-            (self._beyond, was_at_end, self._was(e.Route.beyond_was_clear))
-        )
-        is_further = [*accumulate(self._occupied[:0:-1], words.either, initial=is_seen_beyond)][
-            ::-1
-        ]
-        was_in_sight = self._was(e.Route.in_sight)
-        is_at_end = words.either(was_at_end, self._occupied[last])
-        has_gone_unseen = words.either(words.both(is_at_end, self._is_timed), has_left)
-        has_reached = self._is_approach_free
-        for at, name in enumerate(path.sections):
-            moves_on = words.either(words.both(was_in_sight, is_further[at]), has_gone_unseen)
-            now = words.both(-self._occupied[at], moves_on)
-            if at == last and name not in step.layout.junction_sections:
-                now = words.either(now, self._occupied[at])
-            has_reached = words.either(words.less(at, passed), words.both(has_reached, now))
-            yield has_reached
-
     def _holding(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
-        on_path = ((at, way.piece.name, way.lie) for at, way in self._move.path.steps if way.lie)
+        on_path = (
+            (at, *need)
+            for at, way in self._move.path.steps
+            if way.need
+            for need in sorted(tied_to(step.layout, {way.piece.name: way.need}))
+        )
         for at, name, lie in (*on_path, *self._flanks.first_points()):
             is_locked = words.every(
                 (step.before.locks(number, at), step.after.locks(number, at), -self._starts_anew)
@@ -171,55 +133,26 @@ class LockClaims:
         words, is_held = self._step.words, self._is(e.Route.held)
         # An automatic signal clears again only when all is clear, and then that train has gone.
         clears_again = self._is(e.Route.showing) if self._move.entry.automatic else FALSE
-        forgets = words.some(
-            (-is_held, self._starts_anew, words.both(clears_again, self._was(e.Route.entered)))
-        )
+        # A shunt may be set on to stock, which is noted in the next scan.
+        was_set = self._was(e.Route.held) if self._move.is_shunt else TRUE
+        has_gone = words.both(clears_again, self._was(e.Route.entered))
+        if self._move.entry.automatic:
+            is_deserted = -words.either(self._seen.may_be_approaching, self._seen.is_entered)
+            has_gone = words.either(has_gone, is_deserted)
+        forgets = words.some((-is_held, self._starts_anew, has_gone))
         for flag, cause, what in (
             (e.Route.has_cleared, self._is(e.Route.showing), "that its signal has cleared"),
-            (e.Route.approached, self._is_approached, "a train that approaches"),
-            (e.Route.entered, words.some(self._occupied), "a train that has entered"),
+            (e.Route.approached, self._seen.is_approached, "a train that approaches"),
+            (
+                e.Route.entered,
+                words.both(self._seen.is_entered, was_set),
+                "a train that has entered",
+            ),
         ):
             is_known = words.either(cause, self._was(flag))
             remembers = words.implies(is_known, words.either(self._is(flag), forgets))
             yield Claim(5, remembers, f"route {self._name} forgets {what}", self._cancelling)
-        yield from self._sightings()
-
-    def _sightings(self) -> Iterator[Claim]:
-        """Each thing that the box notes of its train has its cause on the track."""
-        step, words, occupied = self._step, self._step.words, self._occupied
-        passed = step.before.word(self._number, e.Route.passed)
-        is_at_tail = words.some(
-            words.both(words.equal(passed, at), on) for at, on in enumerate(occupied)
-        )
-        is_any = words.some(occupied)
-        # Every section from its tail to its head.
-        is_unbroken = words.every(
-            words.implies(words.both(words.at_most(passed, at), on), ahead)
-            for at, (on, ahead) in enumerate(pairwise(occupied))
-        )
-        is_arriving = words.either(
-            words.both(is_unbroken, self._is(e.Route.end_seen)), self._is_timed
-        )
-        berth = step.layout.in_rear(self._move.entry)[0].piece.section
-        has_left_berth = words.both(is_any, step.has_just_cleared(berth))
-        is_behind = words.some((self._in_rear, *occupied))
-        has_gone_on = words.both(self._beyond, -occupied[-1])
-        for flag, cause, what in (
-            (e.Route.approach_freed, self._is_approach_free, "can no longer be approaching"),
-            (e.Route.started, words.either(is_at_tail, has_left_berth), "has entered"),
-            (e.Route.in_sight, is_at_tail, "is in sight"),
-            (e.Route.went_back, words.both(is_behind, self._is(e.Route.started)), "has gone back"),
-            (e.Route.end_seen, occupied[-1], "has reached the last section"),
-            (e.Route.arrived, is_arriving, "has arrived"),
-            (e.Route.beyond_was_clear, -self._beyond, "has nothing beyond it"),
-            (e.Route.went_beyond, has_gone_on, "has run on"),
-        ):
-            rises = words.both(self._is(flag), -self._was(flag))
-            fault = f"route {self._name} takes it without cause that its train {what}"
-            yield Claim(5, words.implies(rises, cause), fault)
-        is_seen = words.either(is_any, self._beyond)
-        fault = f"route {self._name} goes on following a train that has vanished"
-        yield Claim(5, words.implies(self._is(e.Route.in_sight), is_seen), fault)
+        yield from self._seen.claims()
 
     def _timing(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
@@ -257,12 +190,10 @@ class LockClaims:
             fault = f"route {self._name} starts its release unasked, or with time already counted"
             yield Claim(5, words.implies(is_new, is_asked), fault, waiting)
         # A train that stands in a plain last section has arrived.
-        count = len(self._occupied) - (
-            self._move.path.sections[-1] not in step.layout.junction_sections
-        )
+        count = self._seen.last_step if self._seen.has_plain_end else len(self._occupied)
         is_in_use = words.some(
             words.both(step.after.locks(number, at), on)
-            for at, on in enumerate(self._occupied[:count])
+            for at, on in enumerate(self._seen.holding_up[:count])
         )
         is_still = words.some(
             (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
@@ -274,7 +205,7 @@ class LockClaims:
 
     def _overlapping(self) -> Iterator[Claim]:
         step, words, number, path = self._step, self._step.words, self._number, self._move.path
-        last_m = sum(way.piece.length_m for at, way in path.steps if at == path.steps[-1][0])
+        last_m = sum(way.piece.length_m for at, way in path.steps if at >= self._seen.last_seen)
         wait_ms = int(1000 * (step.layout.timing.overlap_s + last_m / _CREEP_MPS)) - 1
         has_stopped = words.at_most(wait_ms, step.before.word(number, e.Route.overlap_timer_ms))
         chosen = step.before.word(number, e.Route.held_overlap)
@@ -283,7 +214,9 @@ class LockClaims:
             for choice, overlap in enumerate(self._overlaps, 1)
             for name in overlap.sections[:-1]
         )
-        has_gone_on = words.both(self._beyond, words.both(self._passed[-1], -self._occupied[-1]))
+        has_gone_on = words.both(
+            self._seen.beyond, words.both(self._passed[-1], -self._occupied[-1])
+        )
         has_run_through = words.both(
             words.either(self._was(e.Route.went_beyond), has_gone_on), is_behind_train
         )

@@ -37,7 +37,8 @@ class SectionClaims:
         self._as_occupied = (("expect", "section", name, "occupied"),)
 
     def __iter__(self) -> Iterator[Claim]:
-        yield from self._occupancy()
+        if self._name not in self._step.layout.undetected:
+            yield from self._occupancy()
         yield from self._locking()
         if self._step.layout.rules.remember_trains:
             yield from self._remembering()
@@ -90,7 +91,7 @@ class SectionClaims:
         yield Claim(5, -words.every((now, -was, -is_seen)), fault)
 
         timed = words.choice(step.before.has(number, timer), step.total(number, timer), 1)
-        is_due = words.less(round(1000 * step.layout.timing.clear_s), timed)
+        is_due = words.less(round(1000 * step.layout.clear_s(name)), timed)
         is_right = words.both(
             words.equal(step.after.word(number, timer), timed), words.either(now, is_due)
         )
@@ -115,10 +116,10 @@ class SectionClaims:
         step, words, coming = self._step, self._step.words, []
 
         def lay_for(way: Passage) -> Truth:
-            if not way.lie:
+            if not way.need:
                 return TRUE
             lever = step.before.lever(step.numbers.points[way.piece.name])
-            return words.equal(lever, POSITIONS[way.lie])
+            return words.equal(lever, POSITIONS[way.need])
 
         for way in ways_out:
             for on in (on for on in step.layout.onward(way) if on.piece.section != self._name):
@@ -139,6 +140,8 @@ class SectionClaims:
         if any(not layout.onward(way) and way.end not in layout.stops for way in ways):
             return
         beyond = {on.piece.section for way in ways for on in layout.onward(way)} - {name}
+        if not layout.undetected.isdisjoint(beyond):
+            return
         neighbours = [step.numbers.sections[each] for each in sorted(beyond)]
         was_any, is_any = (
             words.some(state.flag(each, e.Section.occupied) for each in neighbours)
@@ -178,6 +181,8 @@ class SectionClaims:
                 self._was(e.Section.wholly_in),
                 words.equal(ways_out[0], 0),
                 -is_any_seen,
+                # A shunt may have gone on to stock next door.
+                -was_any if any(each.is_shunt for each in layout.signals.values()) else TRUE,
             )
         )
         fault = f"section {name} counts as clear, though its train was not seen to leave"

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from stellwerk._proof.claims import invariants, lineside, overlaps, yards
+from stellwerk._layout.moves import shunt_signals_in
+from stellwerk._proof.claims import box, invariants, overlaps, points, roads, signals, ties, yards
 from stellwerk._proof.claims.aspects import AspectClaims
 from stellwerk._proof.claims.cuts import Cuts, Use
 from stellwerk._proof.claims.exclusion import Exclusion
+from stellwerk._proof.claims.lines import LineClaims
 from stellwerk._proof.claims.locks import LockClaims
 from stellwerk._proof.claims.sections import SectionClaims, releases_are_asked_for
 from stellwerk._proof.claims.trains import SignalledTrain, StrayTrain
@@ -58,6 +60,7 @@ class Subjects:
             "section": (layout.sections, self._section),
             "releases": ([""], self._releases),
             "points": (layout.points, self._points),
+            "road": (layout.level_crossings, self._road),
             "taking": (survey.moves, self._taking),
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
@@ -65,6 +68,8 @@ class Subjects:
             "stray": (survey.moves, self._stray),
             "overlap": ([n for n, each in survey.routes.items() if each.overlaps], self._overlap),
             "yard": (layout.yards, self._yard),
+            "ties": ([""], self._ties),
+            "line": (survey.single_lines, self._line),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
             (kind, name): partial(make, name)
@@ -88,13 +93,13 @@ class Subjects:
     def _box(self, _: str) -> Subject:
         step = self._step
         of, rows = partial(invariants.of_box, step), e.SignalBox.row // codes.ROW
-        return self._with_invariant(lineside.of_box(step), codes.BOX, of, rows)
+        return self._with_invariant(box.of_box(step), codes.BOX, of, rows)
 
     def _section(self, name: str) -> Subject:
         step, number = self._step, self._numbers.sections[name]
         claims, has_leads = SectionClaims(step, name), bool(self._survey.tables.control.leads)
         subject = self._with_invariant(
-            claims, number, lambda s: invariants.of_section(step, s, number, has_leads=has_leads)
+            claims, number, lambda s: invariants.of_section(step, s, name, has_leads=has_leads)
         )
         subject.keeps, subject.uses = self._about_strays_on([name]), [("box", "", "")]
         for label, summary in (
@@ -130,7 +135,7 @@ class Subjects:
 
     def _points(self, name: str) -> Subject:
         step, number = self._step, self._numbers.points[name]
-        claims = lineside.of_points(step, name)
+        claims = points.of_points(step, name)
         subject = self._with_invariant(
             claims, number, lambda s: invariants.of_points(step, s, name)
         )
@@ -149,13 +154,9 @@ class Subjects:
 
     def _signal(self, name: str) -> Subject:
         step, number = self._step, self._numbers.signals[name]
-        main = step.layout.signals[name].repeats or name
-        names = [route for route, move in self._survey.moves.items() if move.entry.name == main]
-        routes = {self._numbers.routes[route] for route in names}
-        claims = list(lineside.of_signal(step, name, sorted(routes)))
-        if main == name:
-            moves = {self._numbers.routes[route]: self._survey.moves[route] for route in names}
-            claims += lineside.of_aspect(step, name, moves)
+        names = self._routes_for(name)
+        routes = {self._numbers.routes[route]: self._survey.moves[route] for route in names}
+        claims = signals.of_signal(step, name, routes)
         subject = self._with_invariant(
             claims, number, lambda s: invariants.of_signal(step, s, number)
         )
@@ -164,6 +165,35 @@ class Subjects:
         subject.keeps = lambda origin: origin.route in routes
         subject.cuts = self._cuts.at_lineside
         return subject
+
+    def _routes_for(self, name: str) -> list[str]:
+        """Those that a signal's aspect depends on."""
+        layout, moves = self._survey.layout, self._survey.moves
+        signal = layout.signals[name]
+        post = layout.junction_post(signal) if signal.repeats else None
+        entries = {*(signal.repeats or [name]), *([post.name] if post else [])}
+        return [
+            route
+            for route, move in moves.items()
+            if move.entry.name in entries
+            or (signal.is_shunt and any(s is signal for _, s in shunt_signals_in(layout, move)))
+        ]
+
+    def _road(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.level_crossings[name]
+        claims = roads.claims_of(step, name)
+        return self._with_invariant(claims, number, lambda s: roads.invariant(step, s, number))
+
+    def _ties(self, _: str) -> Subject:
+        step = self._step
+        assumed = (
+            [] if step.is_first else [each for each, _ in ties.levers_agree(step, step.before)]
+        )
+        return Subject(list(ties.claims_of(step)), assumed)
+
+    def _line(self, name: str) -> Subject:
+        claims = LineClaims(self._step, self._survey.single_lines[name], self._survey.moves)
+        return self._with_invariant(claims, self._numbers.signals[name], claims.invariant, rows=0)
 
     def _route_invariant(self, name: str, state: State) -> Iterator[Truth]:
         move, choices = self._survey.moves[name], len(self._survey.routes[name].overlaps)
@@ -191,6 +221,7 @@ class Subjects:
         subject.uses += [
             ("signal", s, "") for s in sorted({*aspects.signals, about.move.entry.name})
         ]
+        subject.uses += [("road", each, "") for each in step.layout.level_crossings]
         subject.locks = [-step.is_unopposed]
         for run in (about.move.path, *about.overlaps):
             for section in map(self._numbers.sections.__getitem__, run.sections):
@@ -198,9 +229,9 @@ class Subjects:
                     step.after.flag(section, m)
                     for m in (e.Section.route_locked, e.Section.overlap_locked)
                 ]
-        for points in map(self._numbers.points.__getitem__, sorted(aspects.points)):
+        for number in map(self._numbers.points.__getitem__, sorted(aspects.points)):
             for holder in (e.Points.holder, e.Points.overlap_holder):
-                subject.locks += [s.has(points, holder) for s in (step.middle, step.after) if s]
+                subject.locks += [s.has(number, holder) for s in (step.middle, step.after) if s]
         return claims
 
     def _yard(self, name: str) -> Subject:

@@ -9,13 +9,18 @@ only if points move in a section that is booked or holds a vehicle. Properties 1
 out while each booking stays inside a lock. That it does is claimed here, of a train with any move
 and any `front`, and so of any number of them: `front` counts the sections that it has entered.
 
+Two guarantees are given up. A shunt may book plain track that holds a vehicle, and must stop short
+of that on sight. And on track with no track circuit, a train is safe only while nothing is mistaken
+for it.
+
 The box's timers say when a train has had its time to stop. Properties 5 and 6 show them to be true.
 """
 
 from collections.abc import Iterator
 
 from stellwerk._box.numbering import POSITIONS
-from stellwerk._layout.moves import Move
+from stellwerk._layout.model import Passage
+from stellwerk._layout.moves import Move, stand_ins
 from stellwerk._proof.step import TRAINS, Claim, State, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk._proof.symbolic.words import Word
@@ -30,11 +35,14 @@ class _Train:
         words = step.words
         self._is_coming = words.equal(front, 0)
         self._is_on_its_way = words.less(front, len(self._sections))
-        # No section reads clear under a vehicle for as long as `clear_s`.
         self._is_head_seen = words.every(
-            words.implies(words.equal(front, entered), step.is_occupied(section))
-            for entered, section in enumerate(self._sections, 1)
+            words.implies(words.equal(front, at + 1), self._is_known_at(at))
+            for at in range(len(self._sections))
         )
+
+    def _is_known_at(self, at: int) -> Truth:
+        """No track circuit reads clear under a vehicle for as long as `clear_s`."""
+        return self._step.is_occupied(self._sections[at])
 
 
 class SignalledTrain(_Train):
@@ -45,8 +53,14 @@ class SignalledTrain(_Train):
         release_s = step.layout.timing.release_s
         has_waited = step.runs_out(number, e.Route.timer_ms, release_s)
         has_stopped = words.either(has_waited, step.runs_out(number, e.Route.dropped_ms, release_s))
-        is_held_by_hand = words.both(step.before.flag(number, e.Route.emergency), has_waited)
+        orders = (
+            (e.Route.emergency, e.Route.cancelled) if self._move.is_shunt else (e.Route.emergency,)
+        )
+        is_held_by_hand = words.both(step.before.flag(number, *orders), has_waited)
+        # A shunt has no approach, so it stops when its signal drops.
         is_in_approach = words.some(map(step.is_occupied, approach))
+        if not (self._move.is_shunt or step.layout.seen_in_rear(self._move.entry)):
+            is_in_approach = TRUE
         may_run = words.every(
             (
                 self._is_on_its_way,
@@ -61,6 +75,22 @@ class SignalledTrain(_Train):
         for truth, fault in self._protection(step.after):
             yield Claim(TRAINS, words.implies(must_be_safe, truth), fault)
 
+    def _is_known_at(self, at: int) -> Truth:
+        """Or it was seen coming to undetected track, and nothing has shown beyond that."""
+        step, number = self._step, self._step.numbers.routes[self._name]
+        if self._sections[at] not in step.layout.undetected:
+            return super()._is_known_at(at)
+        needs = [
+            step.before.flag(number, e.Route.approached, e.Route.entered),
+            -step.before.flag(number, e.Route.end_seen),
+            -step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s),
+        ]
+        for each in stand_ins(step.layout, self._move)[at:]:
+            needs += -step.is_occupied(each), -step.has_just_cleared(each)
+        if self._move.is_shunt:
+            needs.append(step.before.flag(number, e.Route.entered))
+        return step.words.every(needs)
+
     def _protection(self, state: State) -> Iterator[tuple[Truth, str]]:
         words, name, number = self._step.words, self._name, self._step.numbers.routes[self._name]
         passed = state.word(number, e.Route.passed)
@@ -74,16 +104,31 @@ class SignalledTrain(_Train):
         is_kept = words.chosen(self._is_coming, is_expected, words.less(passed, self._front))
         fault = f"route {name} is freed ahead of a train, which may then collide or derail"
         yield words.both(state.flag(number, e.Route.held), is_kept), fault
+        if self._move.is_shunt:
+            # Between two scans, it may have entered its first section.
+            is_inside = words.less(int(state is self._step.before), self._front)
+            yield words.implies(is_inside, state.flag(number, e.Route.entered)), fault
         for at, way in self._move.path.steps:
-            if way.lie:
-                lever = state.lever(self._step.numbers.points[way.piece.name])
-                stays = words.implies(
-                    words.at_most(self._front, at), words.equal(lever, POSITIONS[way.lie])
+            for truth, danger in self._ahead(state, way):
+                yield words.implies(words.at_most(self._front, at), truth), danger
+
+    def _ahead(self, state: State, way: Passage) -> Iterator[tuple[Truth, str]]:
+        step, words, piece = self._step, self._step.words, way.piece
+        if way.need:
+            points, position = step.numbers.points[piece.name], POSITIONS[way.need]
+            stays = words.equal(state.lever(points), position)
+            if step.delays_throws and piece.is_driven:
+                stays = words.both(
+                    stays, words.equal(state.bits(points, e.Points.driven), position)
                 )
-                yield (
-                    stays,
-                    f"points {way.piece.name} move ahead of a train on {name}, which may derail",
-                )
+            yield (
+                stays,
+                f"points {piece.name} move ahead of a train on {self._name}, which may derail",
+            )
+        for name, road in step.layout.level_crossings.items():
+            if piece in road.pieces:
+                fault = f"level crossing {name} opens ahead of a train, which may collide"
+                yield -state.proceeds(step.numbers.level_crossings[name]), fault
 
 
 class StrayTrain(_Train):
@@ -96,11 +141,12 @@ class StrayTrain(_Train):
         # From the section of its head on.
         needs = [words.at_most(self._front, at + 1) for at in range(len(self._sections))]
         for at, way in self._move.path.steps:
-            if way.lie:
+            if way.need:
                 # Property 3 keeps the blades so, and the box knows no better than its contacts.
-                lever = (step.middle or step.after).lever(step.numbers.points[way.piece.name])
+                known = step.at_strays if way.piece.drive == "hand" else step.middle
+                lever = (known or step.after).lever(step.numbers.points[way.piece.name])
                 is_right = words.either(
-                    words.equal(lever, 0), words.equal(lever, POSITIONS[way.lie])
+                    words.equal(lever, 0), words.equal(lever, POSITIONS[way.need])
                 )
                 lies = words.both(lies, words.implies(needs[at], is_right))
         for is_needed, name in zip(needs, self._sections, strict=True):

@@ -13,6 +13,7 @@ from stellwerk._staging.rules import staged_rules
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.box.unit import LONGEST_SCAN_MS
 from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.codes import ROW
 
 # After so many scans in which nothing shows, only timers are running.
 _QUIET_SCANS = 3
@@ -33,8 +34,13 @@ class ScanJudge(Target):
         class Watched(Bench):
             def scan(self, elapsed_ms: int, command: int, element: int) -> int:
                 before = list(self.box.state), list(self.box.outputs)
+                own = (
+                    before[0][each.place]
+                    for each in (e.SignalBox.own_command, e.SignalBox.own_target)
+                )
+                obeyed = (command, element) if command else (next(own), next(own) // ROW)
                 reason = super().scan(elapsed_ms, command, element)
-                judge.judge(self, before, min(elapsed_ms, LONGEST_SCAN_MS), command, element)
+                judge.judge(self, before, min(elapsed_ms, LONGEST_SCAN_MS), *obeyed)
                 return reason
 
         class WatchedBoard(InProcess):

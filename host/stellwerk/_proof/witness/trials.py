@@ -68,7 +68,8 @@ def _routes_near(survey: Survey, key: Key) -> list[str]:
         move = survey.moves[route]
         return {move.entry.name, *move.path.sections, *move.path.lies}
 
-    name = survey.layout.signals[name].repeats or name if kind == "signal" else name
+    name = (*survey.layout.signals[name].repeats, name)[0] if kind == "signal" else name
+    name = survey.layout.level_crossings[name].sections[0] if kind == "road" else name
     return [route for route in survey.moves if name in names_in(route)] or list(survey.moves)
 
 

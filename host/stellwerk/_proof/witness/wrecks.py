@@ -45,6 +45,8 @@ def _trials(survey: Survey, route: str) -> Iterator[Trial]:
     """A train comes at speed; something goes wrong; and the signaller tries what he can."""
     layout, move = survey.layout, survey.moves[route]
     timing, sections = layout.timing, move.path.sections
+    if move.is_shunt or not layout.in_rear(move.entry):
+        return
     berth = layout.in_rear(move.entry)[0].back
     coming: Trial = [("set", route), wait_of(max(timing.throw_s, THROW_MS / 1000) + 0.5)]
     if move.exit_signal:
@@ -80,7 +82,7 @@ def _attempts(survey: Survey, route: str) -> Iterator[Trial]:
         yield [("jam", name), ("lever", name, OTHER_LIE[lie])]
     backwards = {way.back for way in path.ways}
     for name, move in survey.moves.items():
-        if backwards.intersection(move.path.ways):
+        if backwards.intersection(move.path.ways) and layout.in_rear(move.entry):
             berth = layout.in_rear(move.entry)[0].back
             placing = _placing("U", berth.piece.name, berth.end, 2)
             yield [("set", name), placing, ("drive", "U", "at", "40")]

@@ -1,10 +1,9 @@
-"""What is claimed of the box itself, and of each set of points and signal."""
+"""What is claimed of each set of points."""
 
 from collections.abc import Iterator
 
 from stellwerk._box.numbering import POSITIONS
 from stellwerk._layout.model import OTHER_LIE
-from stellwerk._layout.moves import Move
 from stellwerk._proof.step import LEMMA, Claim, Step
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
@@ -12,54 +11,14 @@ from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Flag
 
 
-def of_box(step: Step) -> Iterator[Claim]:
-    words, timing = step.words, step.layout.timing
-    was_holding = (
-        TRUE if step.is_first else step.before.flag(codes.BOX, e.SignalBox.in_startup_hold)
-    )
-    is_early = words.less(
-        step.before.word(codes.BOX, e.SignalBox.timer_ms),
-        round(1000 * max(timing.hold_s, timing.clear_s)),
-    )
-    is_holding = step.after.flag(codes.BOX, e.SignalBox.in_startup_hold)
-    holds = words.implies(words.both(was_holding, is_early), is_holding)
-    lever = tuple(("refused", "lever", name, "reverse") for name in list(step.layout.points)[:1])
-    yield Claim(6, holds, "the start-up hold ends too soon", lever)
-    yield Claim(
-        6,
-        step.keeps_time(codes.BOX, e.SignalBox.timer_ms),
-        "the start-up hold is timed too fast",
-        lever,
-    )
-    if step.layout.rules.power_input:
-        yield from _track_power(step, words.both(was_holding, -is_holding))
-
-
-def _track_power(step: Step, hold_ends: Truth) -> Iterator[Claim]:
-    words, timer = step.words, e.SignalBox.powered_ms
-    has_power = words.any_of(step.inputs[codes.BOX], codes.TRACK_POWER)
-    was_dead = step.before.flag(codes.BOX, e.SignalBox.track_is_dead)
-    is_restarted = words.both(step.is_dead(), -step.after.has(codes.BOX, timer))
-    yield Claim(1, words.either(has_power, is_restarted), "dead track is taken to be live")
-    yield Claim(1, -words.every((step.is_dead(), has_power, -was_dead)), "live track is ignored")
-    timed = words.choice(step.before.has(codes.BOX, timer), step.total(codes.BOX, timer), 1)
-    is_due = words.less(round(1000 * step.layout.timing.clear_s), timed)
-    is_right = words.both(
-        words.equal(step.after.word(codes.BOX, timer), timed), words.same(step.is_dead(), -is_due)
-    )
-    fault = "the detectors are not given clear_s to settle"
-    yield Claim(1, words.implies(words.both(was_dead, has_power), is_right), fault)
-    yield Claim(6, -words.both(hold_ends, step.is_dead()), "the start-up hold ends on dead track")
-
-
 def of_points(step: Step, name: str) -> Iterator[Claim]:
+    piece = step.layout.points[name]
     yield from _throws(step, name)
-    yield from _latches(step, name)
+    if piece.drive != "spring":
+        yield from _latches(step, name)
     yield from _indicators(step, name)
-    if not step.layout.points[name].detection:
-        yield from _blind_throws(step, name)
-    else:
-        yield from _return_check(step, name)
+    if piece.is_driven:
+        yield from _return_check(step, name) if piece.detection else _blind_throws(step, name)
     words, number, after = step.words, step.numbers.points[name], step.after
     for lie, position in POSITIONS.items():
         is_so = words.both(
@@ -79,11 +38,11 @@ def stay(step: Step, name: str) -> Truth:
     """The first scan sets the lever to where the blades lie, which is no throw."""
     words, number = step.words, step.numbers.points[name]
     if step.is_first:
-        return words.every(-_starts(step, name, position) for position in POSITIONS.values())
+        return words.every(-starts_to_move(step, name, position) for position in POSITIONS.values())
     return words.equal(step.before.lever(number), step.after.lever(number))
 
 
-def _starts(step: Step, name: str, position: int) -> Truth:
+def starts_to_move(step: Step, name: str, position: int) -> Truth:
     """A valve comes on, and the blades do not lie that way already."""
     words, number = step.words, step.numbers.points[name]
     was, now = (words.any_of(state.valves(number), position) for state in (step.before, step.after))
@@ -94,10 +53,14 @@ def _starts(step: Step, name: str, position: int) -> Truth:
 
 
 def _throws(step: Step, name: str) -> Iterator[Claim]:
-    words, number, section = step.words, step.numbers.points[name], step.layout.points[name].section
+    words, number = step.words, step.numbers.points[name]
     both_on = words.equal(step.after.valves(number), codes.BOTH)
     yield Claim(3, -both_on, f"both valves of points {name} are on")
-    is_locked = step.after.flag(step.numbers.sections[section], e.Section.locked_for_train)
+    in_use = []
+    for section in dict.fromkeys(step.layout.points[n].section for n in step.layout.linked[name]):
+        is_locked = step.after.flag(step.numbers.sections[section], e.Section.locked_for_train)
+        in_use.append((3, step.is_occupied(section), f"section {section} is occupied"))
+        in_use.append((3, is_locked, f"section {section} is locked for a train"))
     # That no route is taken in the hold is claimed of each route.
     is_too_soon = words.both(
         step.after.flag(codes.BOX, e.SignalBox.in_startup_hold), -words.some(step.taken.values())
@@ -107,11 +70,10 @@ def _throws(step: Step, name: str) -> Iterator[Claim]:
     if step.layout.rules.air_switch and step.layout.points[name].drive == "air":
         is_air_low = -words.any_of(step.inputs[codes.BOX], codes.AIR_OK)
     for lie, position in POSITIONS.items():
-        starts = _starts(step, name, position)
+        starts = starts_to_move(step, name, position)
         shown = (("expect", "blades", name, OTHER_LIE[lie], "for", "1s"),)
         for claimed, bar, cause in (
-            (3, step.is_occupied(section), f"section {section} is occupied"),
-            (3, is_locked, f"section {section} is locked for a train"),
+            *in_use,
             (3, words.both(step.is_dead(), -words.some(step.taken.values())), "the track is dead"),
             (3, is_air_low, "the air is low"),
             (
@@ -169,7 +131,8 @@ def _return_check(step: Step, name: str) -> Iterator[Claim]:
         has_opened = words.either(
             has_opened, words.both(words.equal(lever, position), before.flag(number, flag))
         )
-    may_end = words.both(is_closed, words.either(has_opened, is_late))
+    has_begun = -before.flag(number, e.Points.waiting) if step.delays_throws else TRUE
+    may_end = words.every((is_closed, words.either(has_opened, is_late), has_begun))
     fault = f"points {name} end a throw on a contact that is open, or may be welded"
     yield Claim(4, words.implies(words.both(was, -now), may_end), fault)
     fault = f"a throw of points {name} never ends, so no cut-through would latch"
@@ -179,7 +142,7 @@ def _return_check(step: Step, name: str) -> Iterator[Claim]:
         is_late, after.flag(number, e.Points.failed), step.gains_elapsed(number, e.Points.timer_ms)
     )
     is_retried = words.both(-words.equal(step.command, 0), -after.has(number, e.Points.timer_ms))
-    is_waiting = words.every((was, -may_end, -is_retried))
+    is_waiting = words.every((was, has_begun, -may_end, -is_retried))
     yield Claim(4, words.implies(is_waiting, is_timed), f"a throw of points {name} is not timed")
     starts = words.either(words.both(-was, now), FALSE if step.is_first else -is_unmoved)
     is_begun = words.every((now, is_retried, -after.flag(number, e.Points.indicated)))
@@ -209,6 +172,11 @@ def _latches(step: Step, name: str) -> Iterator[Claim]:
         before.flag(number, e.Points.throwing),
     )
 
+    is_by_hand = step.layout.points[name].drive == "hand"
+    if is_by_hand:
+        lever = after.lever(number)
+        is_throwing = -words.equal(lever, 0)
+
     def ends(latch: Flag) -> Truth:
         return words.both(before.flag(number, latch), -after.flag(number, latch))
 
@@ -218,7 +186,9 @@ def _latches(step: Step, name: str) -> Iterator[Claim]:
     )
     is_reset = words.every(
         (
-            step.asks(codes.RESET, number),
+            words.some(
+                step.asks(codes.RESET, step.numbers.points[n]) for n in step.layout.linked[name]
+            ),
             after.flag(number, e.Points.unproved),
             -after.flag(number, e.Points.half_proved),
         )
@@ -263,6 +233,7 @@ def _latches(step: Step, name: str) -> Iterator[Claim]:
         is_caught = words.chosen(is_due, after.flag(number, e.Points.trailed), is_timed)
         fault = f"a cut-through of points {name} is not latched"
         yield Claim(4, words.implies(is_lost, is_caught), fault, as_trailed)
+    if is_checked and not is_by_hand:
         is_lost = words.every(-words.equal(contacts, position) for position in POSITIONS.values())
         is_caught = words.implies(
             is_lost if step.is_first else FALSE, after.flag(number, e.Points.unproved)
@@ -270,74 +241,3 @@ def _latches(step: Step, name: str) -> Iterator[Claim]:
         yield Claim(
             6, is_caught, f"points {name} were not detected at start-up, yet count as proved"
         )
-
-
-def of_signal(step: Step, name: str, routes: list[int]) -> Iterator[Claim]:
-    """Each route then answers for the track ahead."""
-    words, number, after = step.words, step.numbers.signals[name], step.after
-    proceeds, shown = after.proceeds(number), (("expect", "signal", name, "stop"),)
-    if not step.layout.signals[name].proving:
-        is_afresh = words.implies(
-            step.before.proceeds(number), -after.has(number, e.Signal.timer_ms)
-        )
-        fault = f"unchecked signal {name} is believed before signal_s is over"
-        yield Claim(1, words.both(is_afresh, step.keeps_time(number, e.Signal.timer_ms)), fault)
-    yield from _proving(step, name)
-    is_lit = words.same(after.flag(number, e.Signal.shows_proceed), step.shows(name, codes.PROCEED))
-    yield Claim(1, is_lit, f"signal {name} does not show what the box takes it to")
-    if main := step.layout.signals[name].repeats:
-        may = words.equal(after.outputs[number], after.outputs[step.numbers.signals[main]])
-        fault = f"distant signal {name} shows proceed, but not as {main} does"
-        yield Claim(1, words.implies(proceeds, may), fault, shown)
-        return
-    has_route = words.some(after.flag(route, e.Route.showing) for route in routes)
-    yield Claim(1, words.implies(proceeds, has_route), f"signal {name} clears with no route", shown)
-    is_early = words.both(proceeds, after.flag(codes.BOX, e.SignalBox.in_startup_hold))
-    yield Claim(6, -is_early, f"signal {name} clears in the start-up hold", shown)
-    is_stopping = words.any_of(step.inputs[codes.BOX], codes.ALL_STOP)
-    fault = f"signal {name} shows proceed, though the drivers have called for all to stop"
-    yield Claim(1, -words.both(proceeds, is_stopping), fault)
-    fault = f"signal {name} shows proceed, though the track is dead"
-    yield Claim(1, -words.both(proceeds, step.is_dead()), fault, shown)
-    yield Claim(LEMMA, words.implies(proceeds, after.flag(number, e.Signal.has_route_wanted)), "")
-
-
-def _proving(step: Step, name: str) -> Iterator[Claim]:
-    words, number = step.words, step.numbers.signals[name]
-    timer, was_showing = e.Signal.timer_ms, step.before.proceeds(number)
-    had_failed, has_fallen = step.before.flag(number, e.Signal.failed), step.has_fallen(name)
-    fault = f"signal {name} does not prove stop, and is not taken to have failed"
-    shown = (("expect", "bell", "on"),)
-    stays = words.implies(words.both(had_failed, -has_fallen), step.has_failed(name))
-    yield Claim(1, stays, fault, shown)
-    if step.layout.signals[name].proving:
-        is_late = step.has_run(number, timer, step.layout.timing.signal_s)
-        is_timed = words.chosen(is_late, step.has_failed(name), step.gains_elapsed(number, timer))
-        yield Claim(1, words.some((was_showing, has_fallen, is_timed)), fault, shown)
-    is_noted = step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
-    yield Claim(LEMMA, words.implies(step.has_failed(name), is_noted), "")
-
-
-def of_aspect(step: Step, name: str, moves: dict[int, Move]) -> Iterator[Claim]:
-    """It promises no more than the route that it shows for. `moves` are by the routes' numbers."""
-    words, may_promise, turns_out, runs_straight = step.words, FALSE, FALSE, FALSE
-    for number, move in moves.items():
-        shows, end = step.after.flag(number, e.Route.showing), move.path.ways[-1].end
-        if move.exit_signal:
-            is_next_off = step.after.flag(
-                step.numbers.signals[move.exit_signal.name], e.Signal.shows_proceed
-            )
-        else:
-            is_next_off = FALSE if end in step.layout.stops else TRUE
-        may_promise = words.either(may_promise, words.both(shows, is_next_off))
-        if "reverse" in move.path.lies.values():
-            turns_out = words.either(turns_out, shows)
-        else:
-            runs_straight = words.either(runs_straight, shows)
-    fault = f"signal {name} shows clear, though the train must stop at the end of its route"
-    shown = (("expect", "signal", name, "caution"),)
-    yield Claim(1, words.implies(step.shows(name, codes.NEXT_CLEAR), may_promise), fault, shown)
-    is_told = words.chosen(
-        step.shows(name, codes.DIVERGING), turns_out, words.either(runs_straight, -turns_out)
-    )
-    yield Claim(1, is_told, f"signal {name} misleads about reversed points")
