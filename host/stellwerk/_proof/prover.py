@@ -12,7 +12,6 @@ from stellwerk._proof.symbolic.slices import Slice, Stages
 
 # Subjects of these kinds all need the same large slice.
 _ABOUT_COMMANDS = ("taking", "overlap")
-_AT_ONCE = defaultdict(lambda: 8)
 
 
 class Prover:
@@ -46,10 +45,11 @@ class Prover:
             part.load(claim.truth for claim in claims)
             for use in self._lemmas_for_cuts(part, subject):
                 part.assume(self._facts[use])
-            for first in range(0, len(claims), _AT_ONCE[key[0]]):
-                batch = claims[first : first + _AT_ONCE[key[0]]]
-                all_hold = not part.can_be(-self._step.words.every(c.truth for c in batch))
-                yield from (claim for claim in batch if self._is_gap(key, part, claim, all_hold))
+            # Each question to the large slice is slow. Other claims are quicker one by one.
+            all_hold = key[0] in _ABOUT_COMMANDS and not part.can_be(
+                -self._step.words.every(claim.truth for claim in claims)
+            )
+            yield from (claim for claim in claims if self._is_gap(key, part, claim, all_hold))
 
     def _is_gap(self, key: Key, part: Slice, claim: Claim, is_proved: bool) -> bool:
         is_lemma = claim.number == LEMMA
