@@ -4,6 +4,7 @@ from random import Random
 
 from hypothesis import strategies as st
 
+from places import ROOT
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._examples import EXAMPLES
@@ -151,3 +152,48 @@ def random_ordinary_layout(seed):
     lines[3] = lines[3].replace(" }", f", stagger_ms = {chance.choice([0, 400])} }}")
     lines.append(f"level_crossing.LC = {{ on = {chance.sample(plain, chance.randint(1, 2))} }}")
     return "\n".join(lines)
+
+
+def working(name, *replacements):
+    """A layout of the working scenarios."""
+    text = (ROOT / f"tests/host/scenario/working/layouts/{name}.toml").read_text()
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+# Main routes from A pass shunt signal S. It has a distant for two signals, and one on its post.
+STATION = """
+format = 2
+buffers = ["stop"]
+[track]
+W = { ends = ["west", "w"], length = 800 }
+In = { ends = ["w", "a"], length = 800 }
+Mid = { ends = ["b", "c"], length = 300 }
+Plat = { ends = ["d", "e"], length = 600 }
+Loop = { ends = ["l", "m"], length = 600 }
+E = { ends = ["e", "east"], length = 800 }
+Bay = { ends = ["m", "stop"], length = 200 }
+First = { ends = ["a", "b"], length = 100 }
+[points]
+P1 = { toe = "c", normal = "d", reverse = "l", length = 30 }
+[signal]
+D = { at = "w", into = "In", repeats = ["A", "N1"] }
+A = { at = "a", into = "First", kind = "both" }
+DJ = { at = "a", into = "First", repeats = ["N1", "N2"] }
+S = { at = "c", into = "P1", kind = "shunt" }
+N1 = { at = "e", into = "E" }
+N2 = { at = "m", into = "Bay" }
+M1 = { at = "d", into = "P1" }
+M2 = { at = "l", into = "P1" }
+"""
+AUTOMATIC_SINGLE_LINE = working(
+    "single-line",
+    ('into = "L2" }', 'into = "L2", automatic = true }'),
+    ('into = "L1" }', 'into = "L1", automatic = true }'),
+)
+AUTOMATIC_CROSSING = working("crossing", ('into = "In" }', 'into = "In", automatic = true }'))
+SPRING_LOOP = working(
+    "dark-points", ("track_circuit = false", 'drive = "spring"'), ("format = 1", "format = 2")
+)

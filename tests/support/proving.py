@@ -1,7 +1,11 @@
 """For tests of the prover."""
 
+import math
 from pathlib import Path
 
+from stellwerk._proof import induction
+from stellwerk._proof.survey import Survey
+from stellwerk._proof.symbolic.source import staged_for
 from stellwerk._rig.cpython import CPython
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
@@ -18,3 +22,13 @@ def assert_found(verdict, tables, number):
     failure = run_scenario(scenario, CPython()).failure
     assert failure
     return failure
+
+
+def inducted(tables):
+    run = induction.Induction(staged_for(tables.uses), Survey(tables), math.inf, lambda *_: None)
+    run.run()
+    return run
+
+
+def faults_in(tables):
+    return "\n".join(gap.claim.fault for gap in inducted(tables).gaps)

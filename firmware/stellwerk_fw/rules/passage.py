@@ -77,7 +77,7 @@ def follow_train(route: Route, elapsed_ms: int) -> None:
             route.passed = tail
             route.wanted = False
         # A train that is longer than the last section has arrived when its head has.
-        if route.in_sight and (is_unbroken or not is_in_route):
+        if _is_followed(route, tail) and (is_unbroken or not is_in_route):
             route.arrived = True
             if tail == route.section_count - 1 and not route.ends_at_junction:
                 route.passed = route.section_count

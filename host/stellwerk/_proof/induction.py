@@ -70,12 +70,12 @@ class Induction:
         with room_to_work():
             if shares > 1:
                 with Forked(partial(self._quietly_prove, None, ALL)) as first:
-                    later = self._scan(is_first=False)
+                    later = self._prove_in_shares(self._scan(is_first=False), shares)
                     self._note(first.result())
             else:
                 self._note(self._prove(self._scan(is_first=True)))
-                later = self._scan(is_first=False)
-            for outcome in self._prove_in_shares(later, shares):
+                later = [self._prove(self._scan(is_first=False))]
+            for outcome in later:
                 self._note(outcome)
 
     def _prove_in_shares(self, step: Step, shares: int) -> list[_Outcome]:

@@ -124,7 +124,9 @@ CLAIMS = (
     Form("signal SIGNAL stop|proceed|caution|clear|diverging|shunt", "The box's outputs", _signal),
     Form("bell on|off", "The box's outputs", _bell),
     Form(
-        "points POINTS normal|reverse|moving|failed|trailed|unproved", "The box's report", _points
+        "points POINTS normal|reverse|moving|failed|trailed|unproved|undetected",
+        "The box's report",
+        _points,
     ),
     Form("route ROUTE held|free", "The box's report", _route),
     Form("section SECTION occupied|lost|locked|free", "The box's report", _section),

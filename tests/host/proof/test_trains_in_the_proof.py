@@ -1,17 +1,13 @@
 """Property 9, and the faults that a proof without trains would let through."""
 
-import math
-
 import pytest
 
 from command_line import as_json, stellwerk
 from layouts import example, tables_of
 from places import ROOT
-from proving import LIMIT_S, QUICK, assert_found
+from proving import LIMIT_S, QUICK, assert_found, faults_in, inducted
 from stellwerk._layout.model import Layout
 from stellwerk._proof import induction
-from stellwerk._proof.survey import Survey
-from stellwerk._proof.symbolic.source import staged_for
 from stellwerk._proof.verdict import prove
 
 pytestmark = pytest.mark.slow
@@ -31,16 +27,6 @@ B2 = { at = "a", into = "W" }
 """
 # With it, a route is freed by occupation alone, whatever is in its approach.
 OCCUPATION_IS_A_PASSAGE = ("passage", "if not route.approached or has_come_in or", "if True or")
-
-
-def inducted(tables):
-    run = induction.Induction(staged_for(tables.uses), Survey(tables), math.inf, lambda *_: None)
-    run.run()
-    return run
-
-
-def faults_in(tables):
-    return "\n".join(gap.claim.fault for gap in inducted(tables).gaps)
 
 
 @pytest.mark.parametrize("layout", [FORGETFUL_LOOP, SINGLE_SECTION], ids=["loop", "one-section"])

@@ -16,7 +16,7 @@ from stellwerk._scenario.words import SlipError, quoted, split
 pytestmark = pytest.mark.slow
 
 SHIPPED = sorted(EXAMPLES.rglob("*.scn"))
-SHIPPED += sorted(Path(__file__).with_name("safety").glob("*.scn"))
+SHIPPED += sorted(Path(__file__).parent.glob("*/*.scn"))
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

@@ -1,0 +1,93 @@
+"""Shunt routes, shunt signals inside main routes, and distants."""
+
+from layouts import STATION, working
+
+TERMINUS = working("terminus")
+
+
+def test_a_shunt_needs_its_points_clear_but_not_its_plain_track(play):
+    play(
+        TERMINUS,
+        """occupy P1; refused set A-N1/s; vacate P1; wait 2s; occupy Plat; set A-N1/s
+        expect signal A shunt within 1s; occupy P1; expect signal A stop""",
+    )
+
+
+def test_a_shunt_is_cancelled_at_once_with_an_engine_waiting_and_stock_ahead(play):
+    play(
+        TERMINUS,
+        """occupy Line; occupy Plat; set A-N1/s; expect signal A shunt within 1s; cancel A-N1/s
+        expect route A-N1/s free within 1s""",
+    )
+
+
+def test_the_signal_stays_off_until_a_move_that_leaves_stock_in_rear_has_gone_by(play):
+    play(
+        TERMINUS,
+        """occupy Plat; set N1-stop/s; expect signal N1 shunt within 1s; occupy P2; occupy Head
+        expect signal N1 shunt for 10s; vacate P2; expect signal N1 stop within 1100ms""",
+    )
+
+
+def test_a_shunt_that_leaves_wagons_part_way_goes_when_it_is_cancelled(play):
+    play(
+        STATION,
+        """occupy In; set A-S/s; expect signal A shunt within 1s; occupy First; wait 2s
+        expect route A-S/s held for 70s; cancel A-S/s; expect route A-S/s held for 59s
+        expect route A-S/s free within 3s""",
+    )
+
+
+def test_an_engine_that_joins_stock_leaves_nothing_lost(play):
+    events = play(
+        TERMINUS,
+        """occupy Plat; occupy Line; set A-N1/s; wait 1s; occupy P1; vacate Line; wait 2s; vacate P1
+        wait 2s; expect section P1 free; expect route A-N1/s free""",
+    )
+    assert not any("lost" in event for event in events)
+
+
+def test_a_shunt_signal_stays_off_for_the_main_train_until_that_passes_it(play):
+    play(
+        STATION,
+        """train T express on In towards a at 50; set A-N1; expect signal S shunt within 1s
+        drive T careful; expect signal A stop within 1min; expect signal S shunt
+        expect train T on P1 within 2min; expect signal S stop within 200ms
+        expect train T near N1 40 within 5min; expect interventions T 0""",
+    )
+
+
+def test_a_shunt_signal_in_a_main_route_drops_when_its_points_are_cut_through(play):
+    play(
+        STATION,
+        "set A-N1; wait 1s; occupy First; expect signal S shunt; trail P1; expect signal S stop",
+    )
+
+
+def test_a_unit_gets_no_authority_over_a_shunt_route(play):
+    play(
+        STATION,
+        """train T express on In towards a at 100; set A-S/s; drive T reckless
+        expect train T on In for 2min; expect signal A shunt""",
+    )
+
+
+def test_a_distant_clears_only_when_all_its_signals_do_and_never_for_a_shunt(play):
+    play(
+        STATION,
+        """set N1-east; set A-S/s; expect signal D stop for 1s; cancel A-S/s; cancel N1-east
+        wait 1s; set A-N1; expect signal A caution; expect signal D stop
+        set N1-east; expect signal D clear""",
+    )
+
+
+def test_a_distant_on_a_junction_post_repeats_the_exit_of_the_route_that_is_set(play):
+    play(
+        STATION,
+        """set N1-east; expect signal DJ stop; set A-N2; expect signal A proceed within 3s
+        expect signal DJ stop; set N2-stop; expect signal DJ caution""",
+    )
+
+
+def test_a_train_at_a_distant_holds_the_furthest_signal_that_it_repeats(play):
+    play(STATION, "set N1-east; occupy In; cancel N1-east; expect route N1-east held for 59s")

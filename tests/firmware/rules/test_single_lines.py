@@ -1,0 +1,58 @@
+"""A single line is worked one way at a time."""
+
+from layouts import AUTOMATIC_SINGLE_LINE, working
+
+LINE = working("single-line")
+ON_THE_LINE = """train T express on W1 towards a1 at 50; set SW1-BE; drive T at 60
+    expect route SW1-BE free within 1min"""
+
+
+def test_the_direction_lasts_until_the_line_is_empty(play):
+    play(
+        LINE,
+        f"""{ON_THE_LINE}; refused set SE1-BW; set BE-HE; set HE-e2
+        expect train T on E2 within 3min; expect route HE-e2 free within 20s; set SE1-BW""",
+    )
+
+
+def test_a_cancel_gives_the_line_back(play):
+    play(LINE, "set SW1-BE; cancel SW1-BE; wait 1s; set SE1-BW")
+
+
+def test_automatic_signals_follow_the_direction_with_no_wait(play):
+    events = play(
+        AUTOMATIC_SINGLE_LINE,
+        f"""expect signal BE stop; expect signal BW stop; {ON_THE_LINE}; expect signal BE proceed
+        expect signal BW stop; set HE-e2; expect train T on E2 within 3min
+        expect route HE-e2 free within 20s; set SE1-BW; expect signal BW proceed within 1s
+        expect signal BE stop""",
+    )
+    assert sum(event.startswith("signal BE shows stop") for event in events) == 1
+
+
+def test_an_automatic_signal_that_is_cancelled_stays_at_stop(play):
+    play(
+        AUTOMATIC_SINGLE_LINE,
+        """set SW1-BE; wait 1s; cancel BE-HE; expect signal BE stop for 5s
+        set BE-HE; expect signal BE proceed""",
+    )
+
+
+def test_after_a_power_cut_a_block_signal_must_give_the_direction(play):
+    play(
+        LINE,
+        f"""{ON_THE_LINE}; power-cycle; wait 62s; refused set SE1-BW; set BE-HE
+        expect train T on L2 within 1min""",
+    )
+
+
+def test_a_train_can_turn_back_on_the_signallers_word(play):
+    play(
+        LINE,
+        f"""{ON_THE_LINE}; set BE-HE; expect train T near HE 2 within 3min; wait 1s; change-ends T
+        refused set BW-HW; release BW-HW; set BW-HW; expect train T on L1 within 2min""",
+    )
+
+
+def test_the_line_is_not_released_from_under_a_route(play):
+    play(LINE, "set SW1-BE; refused release SE1-BW; refused set SE1-BW")
