@@ -236,5 +236,7 @@ def _explain(model: type[Table], word: str, error: ErrorDetails) -> tuple[str, s
         return "is missing", fix
     if error["type"] == "misplaced":
         return error["msg"], fix
+    if error["type"] == "too_short" and not error["input"]:
+        return "is empty", fix
     cause = re.sub(r"^Value error, |^(Input|String|List) ", "", error["msg"])
     return (f"{cause}, not {shortened(error['input'])}" if word else cause), fix

@@ -10,7 +10,7 @@ import pytest
 from typer.main import get_command
 
 from command_line import LOOP, as_json, stellwerk
-from layouts import example
+from layouts import example, working
 from stellwerk_cli._app import app
 
 
@@ -94,6 +94,31 @@ def test_init_writes_a_starter_that_passes_and_overwrites_nothing(tmp_path):
     (tmp_path / "new" / "first.scn").write_text("mine")
     stellwerk("init", "new", cwd=tmp_path, status=2)
     assert [path.read_text() for path in (tmp_path / "new").iterdir()] == ["mine"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["--terminus", "--oval"])
+def test_init_writes_an_ordinary_railway_that_passes(tmp_path, kind):
+    stellwerk("init", kind, "new", cwd=tmp_path)
+    assert as_json("check", tmp_path / "new" / "layout.toml")["warnings"] == []
+    report = as_json("run", tmp_path / "new", "--on", "cpython")
+    assert (report["passed"], report["failed"]) == (1, 0)
+
+
+def test_a_folder_runs_the_scenarios_that_load_and_reports_the_rest(tmp_path):
+    (tmp_path / "a.scn").write_text(f"layout {LOOP}\nsett A-N1\n")
+    (tmp_path / "b.scn").write_text(f"layout {LOOP}\nset A-N1\n")
+    run = stellwerk("run", tmp_path, "--on", "cpython", status=2)
+    assert "a.scn:2" in run.stderr
+    assert "1 passed" in run.stdout
+
+
+def test_routes_as_json_tells_opposition_from_conflict(tmp_path):
+    (tmp_path / "l.toml").write_text(working("single-line"))
+    route = next(
+        r for r in as_json("routes", tmp_path / "l.toml")["routes"] if r["name"] == "SW1-BE"
+    )
+    assert ("SE1-BW" in route["opposes"], "SE1-BW" in route["conflicts"]) == (True, False)
 
 
 def test_the_console_goes_on_after_a_slip():

@@ -13,6 +13,7 @@ from command_line import LOOP, stellwerk
 from layouts import example, tables_of
 from live_box import LiveBox
 from serving import eventually, running
+from stellwerk._examples import EXAMPLES
 
 pytestmark = pytest.mark.slow
 
@@ -115,6 +116,15 @@ def test_it_waits_for_its_broker_reconnects_and_leaves_a_last_will(port):
             process.kill()
             process.wait()
             jmri.sees(f"/trains/{ONLINE}", "INACTIVE")
+
+
+def test_jmri_sees_a_shunt_and_a_level_crossing(port):
+    with broker(port) as jmri, bridge(EXAMPLES / "layouts/oval.toml", port, "--on", "cpython"):
+        jmri.sees("track/sensor/crossing/LC", "INACTIVE")
+        jmri.send("track/turnout/route/OH-OS%2Fs/set", "THROWN")
+        jmri.sees("track/signalmast/OH", "Restricting; Lit; Unheld")
+        jmri.send("track/turnout/route/OS-OY/set", "THROWN")
+        jmri.sees("track/sensor/crossing/LC", "ACTIVE")
 
 
 def test_a_prefix_with_a_wildcard_is_refused():

@@ -1,5 +1,6 @@
 """Layouts for tests."""
 
+import re
 from random import Random
 
 from hypothesis import strategies as st
@@ -197,3 +198,22 @@ AUTOMATIC_CROSSING = working("crossing", ('into = "In" }', 'into = "In", automat
 SPRING_LOOP = working(
     "dark-points", ("track_circuit = false", 'drive = "spring"'), ("format = 1", "format = 2")
 )
+SHUNTED_LINE = re.sub(r"(?m)^(S[EW]\d = .*) }", r'\1, kind = "both" }', AUTOMATIC_SINGLE_LINE)
+ROAD_BEYOND_SIDING = """
+format = 2
+buffers = ["stop"]
+[track]
+Main = { ends = ["west", "a"], length = 800 }
+Sdg = { ends = ["stop", "s"], length = 200 }
+Out = { ends = ["b", "c"], length = 400 }
+Road = { ends = ["c", "d"], length = 30 }
+East = { ends = ["d", "east"], length = 800 }
+[points]
+P = { toe = "b", normal = "a", reverse = "s", length = 30 }
+[signal]
+A = { at = "a", into = "P" }
+S = { at = "s", into = "P" }
+B = { at = "c", into = "Road", automatic = true }
+[level_crossing]
+LC = { on = ["Road"] }
+"""

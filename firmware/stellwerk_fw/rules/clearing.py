@@ -21,7 +21,8 @@ from stellwerk_fw.rules.elements import (
     box,
 )
 from stellwerk_fw.rules.fields import in_place
-from stellwerk_fw.rules.sections import any_occupied, is_rear_occupied, is_track_dead
+from stellwerk_fw.rules.level_crossings import close_roads, is_train_coming
+from stellwerk_fw.rules.sections import is_rear_occupied, is_track_dead
 from stellwerk_fw.rules.single_lines import is_against_line
 
 
@@ -35,6 +36,7 @@ def clear_signals() -> None:
         if route.showing and not route.shunting and _is_next_off(route):
             route.entry.shows_next_clear = True
         if route.held:
+            close_roads(route)
             for passed in route.passed_signals:
                 if route.showing or _is_train_coming_to(passed, route):
                     passed.signal.shows_shunt = True
@@ -103,7 +105,7 @@ def _is_safe_to_proceed(route: Route) -> bool:
             return False
     # An automatic signal closes a road only for a train that approaches.
     for road in route.roads:
-        if not road.crossing.closed or (route.automatic and not any_occupied(route.approach)):
+        if not road.crossing.closed or (route.automatic and not is_train_coming(route, road)):
             return False
 
     if route.flank and not _is_protected(route.flank):
@@ -140,8 +142,12 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
     for need in passed.points_ahead:
         if not _lies_as_needed(need):
             return False
+    if route.flank:
+        for guard in route.flank.points:
+            if guard.protects.holder is route and not _lies_as_needed(guard):
+                return False
     for road in route.roads:
-        if road.last_section.holder is route and not road.crossing.closed:
+        if road.step >= route.released and not road.crossing.closed:
             return False
     is_on_its_way = route.started and not (route.cancelled or route.end_seen or route.went_back)
     for section in passed.behind:

@@ -139,6 +139,10 @@ class Signal(Element):
     also_repeats = List["Signal"](optional="distants for several")
     # On a junction signal's post, it repeats the exit of whichever of these is set.
     branches = List["Route"](optional="distants for several")
+    # These lead a train away from the signals that it also repeats.
+    turning_away = List["Route"](optional="distants for several")
+    # The longest time to creep through the last section of a route that ends here.
+    creep_s = Word(TABLE, optional="shunting")
 
     inputs = Word(INPUTS)
     proves_stop = inputs.flag(codes.STOP_PROVED)
@@ -161,6 +165,10 @@ class Signal(Element):
     kept_at_stop = flags.flag(128)
     # Of the single line whose `keeper` it is: 1, 2, or 0 for neither.
     line_direction = flags.bits(3 << 8)
+    # A shunt took that direction, and says nothing of what was on the line already.
+    line_has_stray = flags.flag(1 << 10)
+    # A train that was signalled up to it may still be moving.
+    awaits_arrival = flags.flag(1 << 11)
     timer_ms = Word(STATE)
     # With no bit set, it is stop.
     aspect = Word(STATE)
@@ -169,6 +177,7 @@ class Signal(Element):
     shows_diverging = aspect.flag(codes.DIVERGING)
     shows_shunt = aspect.flag(codes.SHUNT)
     lamps = aspect.bits(255)
+    arrival_ms = Word(STATE)
 
 
 class Neighbour(Record):
@@ -262,9 +271,11 @@ class Road(Record):
     """Where a route crosses one."""
 
     crossing = Link[LevelCrossing]()
-    last_section = Link[Section]()
-    # For an automatic signal: its approach, and its route up to the road.
-    warning = List[Section]()
+    # Among its route's sections, the last that it lies on.
+    step = Word(TABLE)
+    # For an automatic signal: its approach as far back as other signals, and its route up to here.
+    near_approach = List[Section]()
+    up_to_road = List[Section]()
 
 
 class SingleLine(Record):
@@ -316,6 +327,8 @@ class Route(Element):
     unseen_at_end = Word(TABLE, optional="undetected track")
     first_watched = Link[Section](optional="shunting")
     passed_signals = List[PassedSignal](optional="shunting")
+    # Of a shunt: those at which main routes end that run against it.
+    met_signals = List[Signal](optional="shunting")
     roads = List[Road](optional="level crossings")
     single_line = Link["LineUse | None"](optional="single lines")
 

@@ -1,7 +1,7 @@
 """Level crossings. The road opens only while it has current, and nothing needs it closed."""
 
-from stellwerk_fw.rules.elements import LevelCrossing, box
-from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.elements import LevelCrossing, Road, Route, box
+from stellwerk_fw.rules.sections import any_occupied, is_track_dead
 
 
 def check_level_crossings(elapsed_ms: int) -> None:
@@ -19,6 +19,23 @@ def check_level_crossings(elapsed_ms: int) -> None:
         else:
             crossing.timer_ms += elapsed_ms
         crossing.closed = crossing.told_to_close and crossing.proves_closed and not crossing.doubted
+
+
+def close_roads(route: Route) -> None:
+    """An automatic signal that is at stop leaves its roads open, until a train comes."""
+    for road in route.roads:
+        is_waiting = route.automatic and route.wanted and not route.entry.not_at_stop
+        if road.step >= route.released and (
+            not is_waiting or is_train_coming(route, road) or any_occupied(road.up_to_road)
+        ):
+            road.crossing.needed = True
+
+
+def is_train_coming(route: Route, road: Road) -> bool:
+    """One that is behind another signal can come only if the track up to this one is locked."""
+    rear = route.entry.section_in_rear
+    is_way_set = rear.route_locked or rear.locked_for_train
+    return any_occupied(road.near_approach) or (is_way_set and any_occupied(route.approach))
 
 
 def drive_level_crossings() -> None:

@@ -1,8 +1,7 @@
 """What a held route locks. Locks are never stored: each scan derives them from the routes."""
 
-from stellwerk_fw.rules.elements import Route
+from stellwerk_fw.rules.elements import Route, box
 from stellwerk_fw.rules.fields import in_place
-from stellwerk_fw.rules.sections import any_occupied
 
 
 @in_place
@@ -32,11 +31,14 @@ def lock_route(route: Route) -> None:
                 for guard in overlap.flank.points:
                     guard.points.overlap_holder = route
 
-    for road in route.roads:
-        is_waiting = route.automatic and route.wanted and not route.entry.not_at_stop
-        if road.last_section.holder is route and (not is_waiting or any_occupied(road.warning)):
-            road.crossing.needed = True
-
+    if (
+        box.has_shunting
+        and not route.shunting
+        and route.exit
+        and route.released < route.section_count
+    ):
+        route.exit.awaits_arrival = True
+        route.exit.arrival_ms = 0
     for passed in route.passed_signals:
         if passed.signal.section_beyond.holder is route:
             passed.signal.has_route_wanted = True

@@ -14,6 +14,7 @@ from stellwerk_fw.rules.codes import (
     SECTION_START_LOCKED,
     STARTING_UP,
     TRACK_IS_DEAD,
+    TRAIN_ARRIVING,
 )
 from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
 from stellwerk_fw.rules.fields import Element, Listed
@@ -124,6 +125,9 @@ def _refuse_route(route: Route) -> int:
     for signal in route.opposing_signals:
         if signal.failed:
             return refuse(OPPOSING_SIGNAL_FAILED, signal, None)
+    for signal in route.met_signals:
+        if signal.awaits_arrival:
+            return refuse(TRAIN_ARRIVING, signal, None)
     for need in route.points:
         reason = _refuse_points(need.points, need.position)
         if reason != ACCEPTED:

@@ -2,6 +2,7 @@
 
 from stellwerk_fw.rules.codes import STOP
 from stellwerk_fw.rules.elements import box
+from stellwerk_fw.rules.shunting import time_arrival
 
 
 def check_signals(elapsed_ms: int) -> None:
@@ -27,6 +28,8 @@ def check_signals(elapsed_ms: int) -> None:
             signal.timer_ms += elapsed_ms
         if signal.failed:
             box.any_signal_failed = True
+        if box.has_shunting and signal.awaits_arrival:
+            time_arrival(signal, elapsed_ms)
         # Unless a route earns better in this very scan.
         signal.aspect = STOP
 
@@ -42,6 +45,9 @@ def drive_signals() -> None:
                 signal.aspect = STOP
             for further in signal.also_repeats:
                 if not further.shows_proceed:
+                    signal.aspect = STOP
+            for route in signal.turning_away:
+                if route.showing:
                     signal.aspect = STOP
         else:
             for route in signal.branches:

@@ -23,21 +23,27 @@ def refuse_line(route: Route, use: LineUse) -> int:
 
     A block signal may tell it which, and a shunt may go to fetch it.
     """
-    if use.line.keeper.line_direction == use.direction:
-        return ACCEPTED
-    if use.line.keeper.line_direction:
+    keeper = use.line.keeper
+    if keeper.line_direction and keeper.line_direction != use.direction:
         return refuse(LINE_OPPOSED, route, None)
-    for section in use.line.sections:
-        is_in_use = section.occupied or section.locked_for_train
-        if is_in_use and not (use.starts_on_it or route.shunting):
-            return refuse(LINE_HAS_STRAY, section, None)
+    if (keeper.line_has_stray or not keeper.line_direction) and not (
+        use.starts_on_it or route.shunting
+    ):
+        for section in use.line.sections:
+            if section.occupied or section.locked_for_train:
+                return refuse(LINE_HAS_STRAY, section, None)
     return ACCEPTED
 
 
 def take_line(route: Route, use: LineUse) -> None:
-    if not (route.automatic and use.line.keeper.line_direction):
+    keeper = use.line.keeper
+    if keeper.line_has_stray or not (route.automatic and keeper.line_direction):
         route.holds_line = True
-    use.line.keeper.line_direction = use.direction
+    if use.starts_on_it or not route.shunting:
+        keeper.line_has_stray = False
+    elif not keeper.line_direction:
+        keeper.line_has_stray = _has_vehicle(use.line)
+    keeper.line_direction = use.direction
     route.entry.kept_at_stop = False
 
 
@@ -47,6 +53,7 @@ def release_line(use: LineUse) -> int:
         if route.holds_line:
             return refuse(ROUTE_IN_USE, route, None)
     use.line.keeper.line_direction = 0
+    use.line.keeper.line_has_stray = False
     return ACCEPTED
 
 
@@ -57,9 +64,9 @@ def keep_at_stop(route: Route) -> None:
 
 
 def is_against_line(route: Route) -> bool:
-    return (
-        route.single_line is not None
-        and route.single_line.line.keeper.line_direction != route.single_line.direction
+    return route.single_line is not None and (
+        route.single_line.line.keeper.line_direction != route.single_line.direction
+        or (route.automatic and route.single_line.line.keeper.line_has_stray)
     )
 
 
@@ -73,20 +80,26 @@ def is_opposed(route: Route) -> bool:
 
 def free_single_lines() -> None:
     for line in box.single_lines:
-        if not _is_line_in_use(line):
+        if not _is_led_onto(line) and (line.keeper.line_has_stray or not _has_vehicle(line)):
             line.keeper.line_direction = 0
+            line.keeper.line_has_stray = False
 
 
-def _is_line_in_use(line: SingleLine) -> bool:
+def _is_led_onto(line: SingleLine) -> bool:
     is_in_use = False
     for route in line.routes:
         # One that was set by hand has served its train.
         if route.automatic and route.wanted and route.entered:
             route.holds_line = False
         is_in_use = is_in_use or route.holds_line
-    for section in line.sections:
-        is_in_use = is_in_use or section.occupied or section.locked_for_train
     return is_in_use
+
+
+def _has_vehicle(line: SingleLine) -> bool:
+    for section in line.sections:
+        if section.occupied or section.locked_for_train:
+            return True
+    return False
 
 
 def follow_single_lines() -> None:

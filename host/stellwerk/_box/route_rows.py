@@ -1,9 +1,11 @@
 """Packs each route, with its overlaps, flanks, roads and single line."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from stellwerk._box.numbering import POSITIONS, tag_of
 from stellwerk._box.packing import Packer
+from stellwerk._control.approach import in_rear_of
 from stellwerk._control.model import Flank, Overlap, Route, lies_of, sections_of
 from stellwerk._layout.single_lines import SingleLine
 from stellwerk_fw.rules import elements as e
@@ -61,6 +63,7 @@ class RoutePacker(Packer):
             unseen_at_end=route.unseen_at_end,
             first_watched=numbers.sections[route.watched[0]] if route.is_shunt else 0,
             passed_signals=list(self._passed_signals(route)) if self._has_shunting else [],
+            met_signals=self._met_signals(route),
             roads=list(self._roads(route)),
             single_line=self._line_use(route),
         )
@@ -68,6 +71,15 @@ class RoutePacker(Packer):
     def _approach(self, route: Route) -> list[str]:
         approach = () if route.is_shunt else self._control.approaches[route.entry]
         return [name for name in approach if name not in route.sections]
+
+    def _near_approach(self, route: Route) -> set[str]:
+        entry = self._layout.signals[route.entry]
+        near = in_rear_of(self._layout, entry, math.inf, past_signals=False)
+        return set(self._approach(route)).intersection(near)
+
+    def _met_signals(self, route: Route) -> list[int]:
+        met = (self._layout.signal_after(way.back) for way in route.path if route.is_shunt)
+        return self._signal_set({each.name for each in met if each and each.ends_main_routes})
 
     def _watched(self, route: Route) -> list[int]:
         return self._in_order(route.watched) if self._layout.undetected else []
@@ -92,8 +104,9 @@ class RoutePacker(Packer):
                 yield self._rows.record(
                     e.Road,
                     crossing=self._numbers.level_crossings[name],
-                    last_section=self._numbers.sections[route.sections[step]],
-                    warning=self._any_order({*self._approach(route), *route.sections[: step + 1]}),
+                    step=step,
+                    near_approach=self._any_order(self._near_approach(route)),
+                    up_to_road=self._any_order(set(route.sections[: step + 1])),
                 )
 
     def _line_use(self, route: Route) -> int:

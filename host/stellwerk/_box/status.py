@@ -56,6 +56,10 @@ _WORDS = {
         "line-occupied",
         "what is on section {element} of the single line may be running either way",
     ),
+    codes.TRAIN_ARRIVING: (
+        "train-arriving",
+        "the train that was signalled up to {element} may not have stopped yet",
+    ),
     codes.CROSSING_FAILED: (
         "crossing-failed",
         "level crossing {element} does not prove its barriers",

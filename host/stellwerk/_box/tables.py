@@ -185,6 +185,9 @@ class _Packer(Packer):
 
     def _signals(self) -> None:
         layout, numbers = self._layout, self._numbers
+        creeps_s: dict[str, int] = {}
+        for route in self._control.routes.values() if self._has_shunting else ():
+            creeps_s[route.exit] = max(creeps_s.get(route.exit, 0), route.creep_s)
         for name, signal in layout.signals.items():
             beyond, in_rear = layout.pieces[signal.into].section, layout.seen_in_rear(signal)
             nearest, further, branches = self._repeated(signal)
@@ -196,10 +199,19 @@ class _Packer(Packer):
                 repeats=self._signal(nearest),
                 also_repeats=self._signal_set(further),
                 branches=sorted(numbers.routes[route] for route in branches),
+                turning_away=self._turning_away(signal) if further else [],
+                creep_s=creeps_s.get(name, 0),
                 section_in_rear=numbers.sections[in_rear or beyond],
                 section_beyond=numbers.sections[beyond],
                 approach=self._any_order(self._control.approaches.get(name, ())),
             )
+
+    def _turning_away(self, distant: Signal) -> list[int]:
+        listed = distant.repeats
+        mains = [r for r in self._control.routes.values() if r.entry in listed and not r.is_shunt]
+        leading_on = {route.entry for route in mains if route.exit_signal in listed}
+        away = (r for r in mains if r.entry in leading_on and r.exit_signal not in listed)
+        return sorted(self._numbers.routes[route.name] for route in away)
 
     def _repeated(self, distant: Signal) -> tuple[str | None, list[str], list[str]]:
         """The signal whose aspect it shows, and the others; or else the routes from its post."""

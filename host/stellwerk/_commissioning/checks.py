@@ -123,6 +123,15 @@ def _special_checks(
         yield f"{signal} clears with it", signal, [*clears, f"expect signal {quoted(signal)} shunt"]
 
 
+def _put_back(signal: str, move: Surveyed, moves: dict[str, Surveyed]) -> list[str]:
+    """An automatic signal on a single line clears with the route that leads up to it."""
+    follows = move.exit_signal and move.exit_signal.name == signal and move.exit_signal.automatic
+    onward = [
+        name for name, each in moves.items() if follows and each.line and each.entry.name == signal
+    ]
+    return [f"{verb} {quoted(name)}" for name in onward[:1] for verb in ("set", "cancel")]
+
+
 def _route_checks(
     layout: Layout, name: str, move: Surveyed, moves: dict[str, Surveyed]
 ) -> Iterator[tuple[str, str, list[str]]]:
@@ -151,7 +160,8 @@ def _route_checks(
         # A signal that is itself off is not asked to prove stop.
         if layout.signals[signal].proving and signal != move.entry.name:
             limit = seconds(0 if signal in move.flank_signals else timing.signal_s + 1)
-            lines = [*clears, f"jam {quoted(signal)}", f"{drops} within {limit}"]
+            lines = [*clears, *_put_back(signal, move, moves), f"jam {quoted(signal)}"]
+            lines.append(f"{drops} within {limit}")
             yield f"signal {signal} drops it", signal, lines
     if rivals := [
         other for other, each in moves.items() if other != name and move.must_exclude(each)

@@ -29,8 +29,10 @@ def _between(layout: Layout, distant: Signal, signal: Signal) -> list[Passage]:
     return last
 
 
-def in_rear_of(layout: Layout, signal: Signal, reach_m: float) -> tuple[str, ...]:
-    """Nearest first, along every track, past other signals."""
+def in_rear_of(
+    layout: Layout, signal: Signal, reach_m: float, *, past_signals: bool = True
+) -> tuple[str, ...]:
+    """Nearest first, along every track."""
     sections: dict[str, None] = {}
     seen: set[Passage] = set()
     order = count()
@@ -41,6 +43,8 @@ def in_rear_of(layout: Layout, signal: Signal, reach_m: float) -> tuple[str, ...
             continue
         seen.add(passage)
         sections[passage.piece.section] = None
+        if layout.signal_before(passage.back) and not past_signals:
+            continue
         for further in layout.onward(passage):
             heapq.heappush(pending, (distance_m + passage.piece.length_m, next(order), further))
     return tuple(sections)

@@ -25,11 +25,11 @@ def warnings(
 def _sections_called_none(layout: Layout) -> Iterator[Mistake]:
     """Such a layout has always opened, so this is no mistake."""
     for name, pieces in layout.sections.items():
-        named = [piece for piece in pieces if piece.name != name and piece.track_circuit]
+        named = [piece for piece in pieces if piece.name != name]
         if named and name.lower() in ("none", "no", "false", "-"):
             names = ", ".join(piece.name for piece in pieces[:8])
-            cause = f'"{name}" is taken as the name of one track circuit, for {names}'
-            fix = "For track that has no detector, write track_circuit = false instead."
+            cause = f'"{name}" is taken as the name of one section, which joins {names}'
+            fix = "Leave it out. For track that has no detector, write track_circuit = false."
             yield layout.mistake((named[0].kind, named[0].name, "section"), cause, fix)
 
 

@@ -41,10 +41,13 @@ class Widths:
             (e.LevelCrossing, numbers.level_crossings),
             (e.Section, numbers.sections),
             (e.Points, numbers.points),
-            (e.Signal, numbers.signals),
         ):
             for number in numbered.values():
                 self._row(kind, number, {})
+        longest_creep_s = max((route.creep_s for route in control.routes.values()), default=0)
+        arrival_ms = round(1000 * (timing.overlap_s + longest_creep_s + 2))
+        for number in numbers.signals.values():
+            self._row(e.Signal, number, {"arrival_ms": arrival_ms.bit_length()})
         for name, number in numbers.routes.items():
             route = control.routes[name]
             count, choices = len(route.sections).bit_length(), len(route.overlaps).bit_length()

@@ -64,6 +64,12 @@ class _Judge:
         for name in [post.name] if post else distant.repeats:
             if not self._track.heads[name].lamps & PROCEED:
                 yield f"signal {name} does not"
+        listed = {layout.signals[name] for name in distant.repeats}
+        for main in () if post else listed:
+            path = self._path(main, is_main=True)
+            leads_on = not path or layout.signal_after(path[-1]) in listed
+            if not (leads_on or listed.isdisjoint(layout.ends_ahead(main))):
+                yield f"signal {main.name} leads away from the next that it repeats"
 
     def _of_path(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
         for passage in path:

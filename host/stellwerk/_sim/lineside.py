@@ -64,6 +64,8 @@ class SignalHead:
 
     def __init__(self, prove_ms: int = PROVE_MS) -> None:
         self.lamps = 0
+        # The train that has passed it since it cleared.
+        self.taken_by = ""
         self._jammed = False
         self._prove_ms = prove_ms
         self._falling_ms = 0
@@ -78,7 +80,7 @@ class SignalHead:
 
     def show(self, lamps: int) -> None:
         if self.lamps and not lamps:
-            self._falling_ms = self._prove_ms
+            self._falling_ms, self.taken_by = self._prove_ms, ""
         self.lamps = lamps
 
     def advance(self, ms: int) -> None:

@@ -3,7 +3,7 @@
 From a shunt aspect to the next main one they are on sight, and stop for other vehicles too.
 """
 
-from stellwerk._layout.model import Passage
+from stellwerk._layout.model import Passage, Signal
 from stellwerk._sim.body import Body
 from stellwerk._sim.track import Track
 from stellwerk._trains.model import CLASSES, TrainClass
@@ -46,6 +46,7 @@ class Train:
                 is_on_main_route = name in track.signalled and not self.body.is_on_sight
                 if signal.ends_main_routes or not is_on_main_route:
                     self.body.is_on_sight = not lamps & PROCEED
+                track.heads[signal.name].taken_by = name
                 track.signalled.add(name)
                 track.remembered.add(name)
 
@@ -57,7 +58,13 @@ class Train:
             if distance_m > wanted_m + STAND_OFF_M:
                 break
             signal = layout.signal_after(passage)
-            if passage.end in layout.stops or (signal and not self._track.heads[signal.name].lamps):
+            if passage.end in layout.stops or (signal and not self._may_pass(signal)):
                 room_m = distance_m - STAND_OFF_M
                 return room_m if room_m > 1e-6 else 0.0
         return wanted_m
+
+    def _may_pass(self, signal: Signal) -> bool:
+        """A driver who is on sight sees that the aspect was for the train ahead of him."""
+        head = self._track.heads[signal.name]
+        is_taken = self.body.is_on_sight and head.taken_by not in ("", self.body.name)
+        return bool(head.lamps) and not is_taken

@@ -59,11 +59,14 @@ class Shunting:
     def haul(self, train: Train) -> None:
         self._script.do("drive", train.body.name, "at", _KMH)
 
-    def pick_up(self, train: Train) -> None:
+    def pick_up(self, train: Train) -> bool:
+        """Whether it has been coupled to wagons ahead."""
         ahead = None if isinstance(train, SupervisedTrain) else train.body.vehicle_ahead(COUPLING_M)
-        if ahead and not self._rig.railway.trains[ahead[1]].has_unit:
-            self.couplings += 1
-            self._script.do("couple", train.body.name, ahead[1])
+        if not ahead or self._rig.railway.trains[ahead[1]].has_unit:
+            return False
+        self.couplings += 1
+        self._script.do("couple", train.body.name, ahead[1])
+        return True
 
     def has_company(self, train: Train) -> bool:
         """Behind it is, or may come, a vehicle that no track circuit would tell its unit of."""

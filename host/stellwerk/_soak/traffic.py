@@ -203,8 +203,9 @@ class Traffic:
             self._moved_ms[name] = now_ms
             self._turned.discard(name)
             return
-        if train.has_unit:
-            self.shunting.pick_up(train)
+        if train.has_unit and self.shunting.pick_up(train):
+            self._moved_ms[name] = now_ms
+            return
         stood_ms = now_ms - self._moved_ms.setdefault(name, now_ms)
         signal, is_at_end = self._stop_ahead(train)
         is_at_end = is_at_end or bool(signal and not self._routes_from[signal.name])

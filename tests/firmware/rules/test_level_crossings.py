@@ -1,7 +1,7 @@
 """Level crossings."""
 
 from hand_scanned import Frame
-from layouts import AUTOMATIC_CROSSING, tables_of, working
+from layouts import AUTOMATIC_CROSSING, ROAD_BEYOND_SIDING, tables_of, working
 
 CROSSING = working("crossing")
 
@@ -48,3 +48,12 @@ def test_a_contact_that_is_welded_is_not_believed(tmp_path):
     assert (box.ask("set A-B"), box.status.level_crossing("LC")) == ("", "failed")
     box.wait(20)
     assert (box.status.aspect("A"), box.status.bell) == ("stop", True)
+
+
+def test_a_train_behind_another_signal_closes_no_road_until_it_has_a_route(play):
+    play(
+        ROAD_BEYOND_SIDING,
+        """train G express on Sdg towards s at 10; expect barriers LC up within 6s
+        expect barriers LC up for 2min; set S-B; expect signal B proceed within 8s
+        drive G careful; expect train G on East within 3min; expect barriers LC up within 1min""",
+    )

@@ -91,3 +91,43 @@ def test_a_distant_on_a_junction_post_repeats_the_exit_of_the_route_that_is_set(
 
 def test_a_train_at_a_distant_holds_the_furthest_signal_that_it_repeats(play):
     play(STATION, "set N1-east; occupy In; cancel N1-east; expect route N1-east held for 59s")
+
+
+def test_a_distant_stays_on_when_its_home_signal_leads_elsewhere(play):
+    play(
+        STATION,
+        "set N1-east; set A-N2; expect signal A proceed within 3s; expect signal D stop for 2s",
+    )
+
+
+FACING = STATION.replace("[signal]", '[signal]\nB = { at = "e", into = "Plat", kind = "shunt" }')
+ARRIVAL = """occupy In; set A-N1; wait 1s; occupy First; vacate In; wait 2s; occupy Mid
+    vacate First; wait 2s; occupy P1; vacate Mid; wait 2s; occupy Plat; vacate P1
+    expect route A-N1 free within 2s"""
+
+
+def test_no_shunt_is_sent_against_a_train_that_may_still_be_running(play):
+    # 600 m at 20 km/h take 108 s, and `overlap_s` is 30.
+    play(FACING, f"{ARRIVAL}; wait 136s; refused set B-M1/s; wait 3s; set B-M1/s")
+
+
+def test_a_shunt_may_follow_that_train_or_come_back_once_its_engine_has_gone_on(play):
+    play(FACING, f"{ARRIVAL}; set S-N1/s; expect signal S shunt within 1s")
+    play(
+        FACING,
+        f"""{ARRIVAL}; set N1-east; wait 1s; occupy E; wait 1s; set B-M1/s
+        expect signal B shunt within 1s""",
+    )
+
+
+def test_a_passed_shunt_signal_drops_when_the_flank_ahead_is_lost(play):
+    trapped = STATION.replace('Loop = { ends = ["l",', 'Loop = { ends = ["t",').replace(
+        "[signal]", 'PT = { toe = "t", normal = "x", reverse = "l", length = 30 }\n[signal]'
+    )
+    play(
+        trapped.replace('["stop"]', '["stop", "x"]').replace(
+            'at = "l", into = "P1"', 'at = "t", into = "PT"'
+        ),
+        """occupy In; set A-N1; wait 1s; occupy First; expect signal S shunt for 1s; trail PT
+        expect signal S stop""",
+    )

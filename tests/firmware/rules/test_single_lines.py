@@ -1,6 +1,6 @@
 """A single line is worked one way at a time."""
 
-from layouts import AUTOMATIC_SINGLE_LINE, working
+from layouts import AUTOMATIC_SINGLE_LINE, SHUNTED_LINE, working
 
 LINE = working("single-line")
 ON_THE_LINE = """train T express on W1 towards a1 at 50; set SW1-BE; drive T at 60
@@ -56,3 +56,12 @@ def test_a_train_can_turn_back_on_the_signallers_word(play):
 
 def test_the_line_is_not_released_from_under_a_route(play):
     play(LINE, "set SW1-BE; refused release SE1-BW; refused set SE1-BW")
+
+
+def test_a_shunt_gives_no_direction_to_a_train_that_was_found_on_the_line(play):
+    play(
+        SHUNTED_LINE,
+        """occupy L1; power-cycle; wait 130s; set SE2-BW/s; expect signal SE2 shunt within 3s
+        expect signal BW stop for 3s; cancel SE2-BW/s; wait 3s; refused set SE2-BW
+        set BE-HE; expect signal BE proceed within 1s""",
+    )

@@ -227,3 +227,16 @@ def test_a_recording_and_a_log_can_be_scrubbed(page, tmp_path):
         "panel", "--port", 0, "--open", EXAMPLES / "layouts/loop.toml", status=2
     ).stderr
     assert "is no recording or log" in errors
+
+
+def test_a_shunt_is_set_and_a_road_is_closed(page):
+    with panel(EXAMPLES / "layouts/oval.toml") as (url, _):
+        open_page(page, url)
+        click(page, "signal", "OH")
+        press(page, "Shunt OH-OS/s")
+        shows(page, "signal", "OH", "shunt")
+        page.keyboard.press("Escape")
+        shows(page, "crossing", "LC", "open")
+        click(page, "signal", "OS")
+        click(page, "signal", "OY")
+        shows(page, "crossing", "LC", "closed")

@@ -7,6 +7,8 @@ from command_line import as_json
 from layouts import (
     AUTOMATIC_CROSSING,
     AUTOMATIC_SINGLE_LINE,
+    ROAD_BEYOND_SIDING,
+    SHUNTED_LINE,
     SPRING_LOOP,
     STATION,
     random_ordinary_layout,
@@ -29,7 +31,9 @@ LAYOUTS = {name: working(name) for name in NAMES.split()} | {
     "station": STATION,
     "spring": SPRING_LOOP,
     "automatic line": AUTOMATIC_SINGLE_LINE,
+    "shunted line": SHUNTED_LINE,
     "automatic road": AUTOMATIC_CROSSING,
+    "road beyond a siding": ROAD_BEYOND_SIDING,
     "mixture": random_ordinary_layout(45),
 }
 
@@ -71,7 +75,7 @@ FAULTS = [
         "is_own_move = True or",
         "is occupied",
     ),
-    ("terminus", "shunting", "if first.occupied or (", "if (", "entered|freed ahead"),
+    ("station", "shunting", "if first.occupied or (", "if (", "entered|freed ahead"),
     (
         "terminus",
         "clearing",
@@ -88,7 +92,7 @@ FAULTS = [
     ),
     ("station", "signals", "if not further.shows_proceed:", "if False:", "distant signal D "),
     ("station", "signals", "if route.showing and route.exit", "if route.exit", "distant signal DJ"),
-    ("dark-points", "release", " or _may_span(route)", "", "no train seen"),
+    ("dark-points", "release", " or _may_span(route)", "", "ahead of its train"),
     ("dark-points", "passage", " and not _may_be_hidden(route):", ":", "has gone back"),
     (
         "fiddle-exit",
@@ -125,11 +129,26 @@ FAULTS = [
     ("crossing", "level_crossings", "section.occupied or section.l", "section.l", "opens though"),
     (
         "automatic road",
-        "locking",
-        "any_occupied(road.warning)",
-        "any_occupied(route.approach)",
+        "level_crossings",
+        " or any_occupied(road.up_to_road)",
+        "",
         "opens ahead",
     ),
+    (
+        "automatic road",
+        "level_crossings",
+        "not is_waiting or is_train_coming(route, road)",
+        "not is_waiting",
+        "opens ahead",
+    ),
+    (
+        "station",
+        "signals",
+        "turning_away:\n                if route.showing",
+        "turning_away:\n                if False",
+        "distant signal D ",
+    ),
+    ("shunted line", "single_lines", "= _has_vehicle(use.line)", "= False", "guesses"),
     (
         "single-line",
         "single_lines",
@@ -140,8 +159,8 @@ FAULTS = [
     (
         "single-line",
         "single_lines",
-        "is_in_use or section.occupied or",
-        "is_in_use or",
+        "(line.keeper.line_has_stray or not _has_vehicle(line))",
+        "True",
         "under a train",
     ),
 ]

@@ -73,6 +73,7 @@ def test_pins_stay_put_when_a_layout_outgrows_the_board(wire):
         ("[pins]\nWL.claer = 'GP2'", "no such wire"),
         ("[pins]\nWL.clear = 'D5'", "is not a pin"),
         ("radio = 'esp-now'", "not possible"),
+        ("drive = 'electric'", "layout"),
         ("bord = 'pico'", "unknown key"),
         ("[points.P9]\ndrive = 'servo'", "no such points"),
     ],
@@ -95,6 +96,19 @@ def test_the_sheet_gives_the_resistor_that_makes_each_wire_safe(wire):
     assert rows["A.proceed"] == ("low", "4.7 kΩ to 3.3 V")
     assert rows["WA.clear"] == ("low", "10 kΩ to 3.3 V")
     assert rows["F.proceed"] == ("high", "10 kΩ to ground")
+
+
+def test_an_ordinary_railway_has_wires_for_just_what_is_there(wire):
+    oval = pins_of(wire("[pins]\nXB.drive-normal = 'none'", layout=example("oval")))
+    assert {"LC.open", "LC.closed", "OX.shunt", "OH.shunt", "XB.detect-normal"} <= oval.keys()
+    assert (
+        not {"OX.proceed", "OLimit.proceed", "OLimit.stop-proved", "XB.drive-normal"} & oval.keys()
+    )
+
+
+def test_undetected_track_has_no_wire(wire):
+    terminus = pins_of(wire(layout=example("terminus")))
+    assert ("Plat.clear" in terminus, "Yard.clear" in terminus) == (True, False)
 
 
 def test_names_stay_text_in_every_form_of_the_sheet(tmp_path):

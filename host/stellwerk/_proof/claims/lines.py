@@ -33,11 +33,19 @@ class LineClaims:
         is_released = words.some(
             step.asks(codes.RELEASE, step.numbers.routes[n]) for n in self._uses
         )
-        had_one = -words.equal(was, 0)
+        had_one, has_one = self._is_known(step.before), self._is_known(step.after)
+        is_told = words.some(
+            step.asks(codes.SET, step.numbers.routes[n])
+            for n, use in self._uses.items()
+            if use.starts_on_it
+        )
+        fault = f"the single line at {self._line.signal} guesses which way an unknown train runs"
+        yield Claim(LINES, -words.every((is_occupied, has_one, -had_one, -is_told)), fault)
+        is_kept = words.both(has_one, words.equal(was, now))
         fault = f"the single line at {self._line.signal} loses its direction under a train"
         yield Claim(
             LINES,
-            words.implies(words.every((had_one, is_occupied, -is_released)), words.equal(was, now)),
+            words.implies(words.every((had_one, is_occupied, -is_released)), is_kept),
             fault,
         )
         for name, use in self._uses.items():
@@ -55,6 +63,12 @@ class LineClaims:
             if not (use.starts_on_it or self._moves[name].is_shunt):
                 fault = f"route {name} is let onto a single line that holds an unknown train"
                 yield Claim(LINES, -words.every((is_new, is_occupied, -had_one)), fault, shown)
+
+    def _is_known(self, state: State) -> Truth:
+        """The direction is that of all that is on it."""
+        words, keeper = self._step.words, self._step.numbers.signals[self._line.signal]
+        has_stray = state.flag(keeper, e.Signal.line_has_stray)
+        return words.both(-words.equal(self._direction(state), 0), -has_stray)
 
     def _direction(self, state: State) -> Word:
         return state.bits(self._step.numbers.signals[self._line.signal], e.Signal.line_direction)

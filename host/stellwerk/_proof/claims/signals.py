@@ -62,10 +62,13 @@ def _may_repeat(step: Step, name: str, moves: dict[int, Move]) -> Truth:
             if move.entry is post and move.exit_signal and not move.is_shunt
         )
     ahead = layout.ends_ahead(distant)
-    return words.every(
-        repeats(main) if layout.signals[main] in ahead else step.shows(main, codes.PROCEED)
-        for main in distant.repeats
-    )
+    needs = []
+    for main in (layout.signals[each] for each in distant.repeats):
+        needs.append(repeats(main.name) if main in ahead else step.shows(main.name, codes.PROCEED))
+        own = {n: move for n, move in moves.items() if move.entry is main and not move.is_shunt}
+        on = [n for n, m in own.items() if m.exit_signal and m.exit_signal.name in distant.repeats]
+        needs += (-step.after.flag(n, e.Route.showing) for n in own if on and n not in on)
+    return words.every(needs)
 
 
 def _may_be_passed(step: Step, route: int, move: Move, first: int) -> Truth:

@@ -74,6 +74,35 @@ class SignalledTrain(_Train):
         must_be_safe = words.either(words.both(may_run, was_safe), books)
         for truth, fault in self._protection(step.after):
             yield Claim(TRAINS, words.implies(must_be_safe, truth), fault)
+        if roads := list(self._roads(step.after)):
+            were_closed = words.every(truth for truth, _ in self._roads(step.before))
+            may_reach = words.implies(self._is_coming, self._may_reach_signal(approach))
+            is_due = words.either(words.every((may_run, was_safe, were_closed, may_reach)), books)
+            yield from (
+                Claim(TRAINS, words.implies(is_due, truth), fault) for truth, fault in roads
+            )
+
+    def _may_reach_signal(self, approach: list[str]) -> Truth:
+        """From behind another signal, it must first have booked the section in rear of this one."""
+        step, layout = self._step, self._step.layout
+        if not (rear := layout.seen_in_rear(self._move.entry)):
+            return TRUE
+        ways = [way.back for way in layout.in_rear(self._move.entry)]
+        for way in ways:
+            before = () if layout.signal_before(way) else layout.onward(way.back)
+            ways += [each.back for each in before if each.back not in ways]
+        near = {way.piece.section for way in ways}.intersection(approach)
+        locks = e.Section.route_locked, e.Section.locked_for_train
+        is_booked = step.after.flag(step.numbers.sections[rear], *locks)
+        return step.words.some((is_booked, *map(step.is_occupied, sorted(near))))
+
+    def _roads(self, state: State) -> Iterator[tuple[Truth, str]]:
+        step, words = self._step, self._step.words
+        for name, road in step.layout.level_crossings.items():
+            is_closed = -state.proceeds(step.numbers.level_crossings[name])
+            fault = f"level crossing {name} opens ahead of a train, which may collide"
+            for at in (at for at, way in self._move.path.steps if way.piece in road.pieces):
+                yield words.implies(words.at_most(self._front, at), is_closed), fault
 
     def _is_known_at(self, at: int) -> Truth:
         """Or it was seen coming to undetected track, and nothing has shown beyond that."""
@@ -125,10 +154,6 @@ class SignalledTrain(_Train):
                 stays,
                 f"points {piece.name} move ahead of a train on {self._name}, which may derail",
             )
-        for name, road in step.layout.level_crossings.items():
-            if piece in road.pieces:
-                fault = f"level crossing {name} opens ahead of a train, which may collide"
-                yield -state.proceeds(step.numbers.level_crossings[name]), fault
 
 
 class StrayTrain(_Train):
