@@ -13,6 +13,7 @@ from hypothesis.stateful import (
     RuleBasedStateMachine,
     initialize,
     invariant,
+    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -118,6 +119,21 @@ class Working(RuleBasedStateMachine):
                 self.on_railway(partial(Railway.pull_by_hand, name=name, lie=position))
             elif self.lookout.may_throw(name):
                 self.command("lever", name, position)
+
+    @precondition(lambda self: self.rigs and self.layout.frame)
+    @rule(choice=choices, ms=st.sampled_from([0, 2500]))
+    def move_lever(self, choice: int, ms: int) -> None:
+        """One that its lock shows free, and any other."""
+        levers = list(map(str, self.layout.frame))
+        for number in pick(filter(self.rig.status.is_free, levers), choice) + pick(levers, choice):
+            if self.lookout.may_move_lever(int(number)):
+                self.command("replace" if self.rig.status.is_pulled(number) else "pull", number)
+        self.wait(ms)
+
+    @precondition(lambda self: self.rigs and self.layout.frame)
+    @rule(is_out=st.booleans())
+    def switch_frame(self, is_out: bool) -> None:
+        self.on_railway(partial(Railway.switch_frame, is_out=is_out))
 
     @rule(choice=choices)
     def reset(self, choice: int) -> None:
@@ -266,6 +282,9 @@ class Working(RuleBasedStateMachine):
         for name in (*self.layout.points, *self.layout.signals, *self.layout.level_crossings):
             self.set_jam(name, False)
         self.air(True)
+        if self.layout.frame:
+            self.switch_frame(True)
+            self.power_cycle(0)  # which puts all but the points' levers back
         for name in self.routes:
             self.command("cancel", name)
         timing = self.layout.timing

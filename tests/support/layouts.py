@@ -217,3 +217,22 @@ B = { at = "c", into = "Road", automatic = true }
 [level_crossing]
 LC = { on = ["Road"] }
 """
+
+
+def with_random_frame(text, seed, tmp_path):
+    """Most of what can have a lever gets one."""
+    chance, control = Random(seed), tables_of(text, tmp_path).control
+    layout, levers = control.layout, ['"spare"']
+    for name, piece in layout.points.items():
+        levers += [f"{{ points = '{name}' }}"] * piece.has_lever
+        levers += [f"{{ locks = '{name}' }}"] * (piece.is_driven and chance.random() < 0.5)
+    levers += (f"{{ crossing = '{name}' }}" for name in layout.level_crossings)
+    for name, signal in layout.signals.items():
+        routes = [r.name for r in control.routes.values() if r.entry == name]
+        if routes and not signal.automatic and chance.random() < 0.25:
+            levers.append(f"{{ route = '{routes.pop()}' }}")
+        levers += [f"{{ signal = '{name}' }}"] * bool(
+            signal.repeats or (routes and not signal.automatic)
+        )
+    kept = [lever for lever in levers if chance.random() < 0.85]
+    return text + "\n[frame]\n" + "".join(f"{n} = {each}\n" for n, each in enumerate(kept, 1))

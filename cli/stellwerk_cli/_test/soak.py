@@ -42,6 +42,7 @@ def run_soak(
         raise BadInputError(Mistake(str(path), "no train found room, so nothing was shown", fix))
     saved = _save(path, folder, seed, soak.script.lines) if failure else None
     weaknesses = list(tally.weaknesses(trains))
+    weaknesses += ["the frame was switched out"] if rig.layout.frame else []
 
     if as_json:
         outcome = {

@@ -35,11 +35,14 @@ def init(
     oval: Annotated[
         bool, typer.Option("--oval", help="Start from a model double-track oval.")
     ] = False,
+    frame: Annotated[
+        bool, typer.Option("--frame", help="Start from a junction with a lever frame.")
+    ] = False,
 ) -> None:
     """Write a starter layout and scenario."""
     from stellwerk_cli._try.init import write_starter
 
-    flags = {"loop": loop, "yard": yard, "terminus": terminus, "oval": oval}
+    flags = {"loop": loop, "yard": yard, "terminus": terminus, "oval": oval, "frame": frame}
     examples = [name for name, is_chosen in flags.items() if is_chosen]
     if examples[1:]:
         raise typer.BadParameter(f"choose one of --{' and --'.join(examples)}")
@@ -67,6 +70,21 @@ def routes(
     if as_json + as_csv + as_svg > 1:
         raise typer.BadParameter("choose one of --json, --csv and --svg")
     print_routes(layout, "json" if as_json else "csv" if as_csv else "svg" if as_svg else "text")
+
+
+@commands.command()
+def frame(
+    layout: LayoutFile,
+    as_json: AsJson = False,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
+    as_html: Annotated[bool, typer.Option("--html", help="Print a page, for printing.")] = False,
+) -> None:
+    """Print a lever frame's locking table and plates."""
+    from stellwerk_cli._try.frame import print_frame
+
+    if as_json + as_csv + as_html > 1:
+        raise typer.BadParameter("choose one of --json, --csv and --html")
+    print_frame(layout, "json" if as_json else "csv" if as_csv else "html" if as_html else "text")
 
 
 @commands.command()

@@ -13,6 +13,7 @@ _FIRST_SCENARIOS = {
     "yard": "yard/failed-hand-brake.scn",
     "terminus": "working/run-round.scn",
     "oval": "working/oval.scn",
+    "frame": "frame/branch-train.scn",
 }
 
 
@@ -25,7 +26,8 @@ def write_starter(folder: Path, example: str | None, *, as_json: bool) -> None:
         texts[scenario] = first.replace(f"../../layouts/{example}.toml", layout.name)
         for trains in EXAMPLES.glob(f"layouts/{example}-trains.toml"):
             texts[folder / trains.name] = read_text(trains)
-        texts[folder / "layout.box.toml"] = 'format = 1\nboard = "pico"\ncontrols = "buttons"\n'
+        controls = "" if example == "frame" else 'controls = "buttons"\n'
+        texts[folder / "layout.box.toml"] = f'format = 1\nboard = "pico"\n{controls}'
     try:
         if taken := [path for path in texts if path.exists() or path.is_symlink()]:
             fix = "Nothing was written. Name another folder."

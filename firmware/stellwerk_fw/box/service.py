@@ -44,6 +44,7 @@ class BoxLoop(Loop):
         self._controls: Any = None
         self._solenoids: Any = None
         self._radio: Any = None
+        self._box_inputs = build.get("box_inputs", 0)
         self._verdict = -1
         self._stopped_scans = 0
         self._has_scanned = False
@@ -73,6 +74,7 @@ class BoxLoop(Loop):
     def _scan(self, elapsed_ms: int) -> None:
         box, field = self._box, self._field
         field.read(box.inputs)
+        box.inputs[BOX] |= self._box_inputs
         if field.is_faulty:
             box.inputs[BOX] |= WIRING_FAULT | ALL_STOP if field.has_lost_outputs else WIRING_FAULT
         if self._store.is_stuck:

@@ -19,6 +19,7 @@ from stellwerk_fw.rules.codes import (
     CROSSING_FAILED,
     CUT_TOO_FAST,
     EMERGENCY_RELEASE,
+    LEVER_MISPLACED,
     NEW_LAYOUT,
     POINTS_FAILED,
     POINTS_TRAILED,
@@ -32,7 +33,15 @@ from stellwerk_fw.rules.codes import (
     TIMED_CANCEL,
     TOO_FAST,
 )
-from stellwerk_fw.rules.elements import LevelCrossing, Points, Route, Section, Signal, SignalBox
+from stellwerk_fw.rules.elements import (
+    LevelCrossing,
+    Lever,
+    Points,
+    Route,
+    Section,
+    Signal,
+    SignalBox,
+)
 from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
@@ -161,6 +170,8 @@ class Box:
         elif element < table[SignalBox.sections.place]:
             if raised & LevelCrossing.failed.mask:
                 self.journal.record(CROSSING_FAILED, element)
+            if raised & Lever.misplaced.mask:  # no level crossing reports this bit
+                self.journal.record(LEVER_MISPLACED, element)
         elif element < table[SignalBox.sections.place + 1]:
             if raised & Section.lost.mask:
                 self.journal.record(SECTION_LOST, element)

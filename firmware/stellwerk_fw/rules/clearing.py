@@ -91,6 +91,9 @@ def _is_safe_to_proceed(route: Route) -> bool:
     for passed in route.passed_signals:
         if passed.signal.failed:
             return False
+    for lever in route.released_by:
+        if not (lever.pulled or box.frame_is_out):
+            return False
     # A single line must be worked this way.
     if is_against_line(route):
         return False

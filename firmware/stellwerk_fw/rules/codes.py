@@ -7,9 +7,12 @@ ROW = 4
 # Inputs, a byte for each element. A broken wire reads 0, which is always the restrictive state.
 AIR_OK = 1
 TRACK_POWER = 8
-# These two come from the drivers, not from a wire.
+FRAME_OUT = 16
+# These three come from the drivers, not from a wire.
 WIRING_FAULT = 2
 ALL_STOP = 4
+REAL_LEVERS = 32
+PULLED = 1
 TRACK_CLEAR = 1
 STOP_PROVED = 1
 CLOSED_PROVED = 1
@@ -32,6 +35,10 @@ DIVERGING = 4
 SHUNT = 8
 LET_THROUGH = 1
 OPEN_ROAD = 1
+UNLOCKED = 1
+
+# A lever's contact bounces for less.
+LEVER_SETTLING_MS = 40
 
 # What a yard makes of its cut. All but the last are reported.
 NO_CUT = 0
@@ -42,7 +49,7 @@ TOWARDS_DEPARTURE = 8
 UNTIMED = 16
 TIMING = 32
 
-# Commands.
+# Commands. To a lever of a frame, SET is a pull, and CANCEL puts it back.
 NO_COMMAND = 0
 SET = 1
 CANCEL = 2
@@ -79,6 +86,18 @@ THREE_WAY_REVERSED = 22
 LINE_OPPOSED = 23
 LINE_HAS_STRAY = 24
 TRAIN_ARRIVING = 25
+WORKED_BY_LEVER = 26
+POINTS_BOLTED = 27
+LEVER_LOCKED = 28
+LEVER_NEEDED = 29
+POINTS_LIE_WRONG = 30
+NO_ROUTE_LIES = 31
+LEVER_IS_THERE = 64
+AT_CHECK_LOCK = 65
+SIGNALS_NOT_OFF = 66
+ROAD_NEEDED = 67
+FRAME_IS_OUT = 68
+LEVER_IS_REAL = 69
 
 # Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32
@@ -94,6 +113,7 @@ CUT_TOO_CLOSE = 40
 CUT_TOWARDS_DEPARTURE = 41
 CUT_UNTIMED = 42
 CROSSING_FAILED = 43
+LEVER_MISPLACED = 44
 NEW_LAYOUT = 47
 BOX_STARTED = 48
 RESET_DONE = 49

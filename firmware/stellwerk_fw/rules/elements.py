@@ -50,6 +50,7 @@ class Section(Element):
     reported = flags.bits(31)
     asked_for_route = flags.flag(32)
     asked_for_overlap = flags.flag(64)
+    asked = flags.flag(32 | 64)
     just_cleared = flags.flag(128)
     just_occupied = flags.flag(1 << 8)
     in_reach_of_stray = flags.flag(1 << 9)
@@ -79,6 +80,7 @@ class Points(Element):
     electric = kind.flag(2, optional=True)
     by_hand = kind.flag(4, optional=True)
     sprung = kind.flag(8, optional=True)
+    in_frame = kind.flag(16, optional="a frame")
     section = Link[Section]()
     # The others on its lever.
     linked = List["Points"](optional="tied points")
@@ -121,6 +123,8 @@ class Points(Element):
     # Where throws are delayed: its motor has yet to start, and is still driven this way.
     waiting = flags.flag(1 << 16)
     driven = flags.bits(codes.BOTH << 17)
+    # A lever of the frame holds them: a facing-point lock, or a signal's that is over.
+    bolted = flags.flag(1 << 19)
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     overlap_holder = Remembered["Route | None"]()
@@ -143,6 +147,8 @@ class Signal(Element):
     turning_away = List["Route"](optional="distants for several")
     # The longest time to creep through the last section of a route that ends here.
     creep_s = Word(TABLE, optional="shunting")
+    # Only a distant's.
+    own_lever = Link["Lever | None"](optional="a frame")
 
     inputs = Word(INPUTS)
     proves_stop = inputs.flag(codes.STOP_PROVED)
@@ -158,6 +164,7 @@ class Signal(Element):
     asked_as_entry = flags.flag(4)
     asked_as_exit = flags.flag(8)
     asked_as_onward = flags.flag(32)
+    asked = flags.flag(4 | 8 | 32)
     was_showing = flags.flag(64)
     # These are worked out afresh in each scan.
     marked = flags.flag(2 | 4 | 8 | 32 | 64)
@@ -169,6 +176,8 @@ class Signal(Element):
     line_has_stray = flags.flag(1 << 10)
     # A train that was signalled up to it may still be moving.
     awaits_arrival = flags.flag(1 << 11)
+    # A distant: all that it repeats was off in the last scan.
+    could_clear = flags.flag(1 << 12)
     timer_ms = Word(STATE)
     # With no bit set, it is stop.
     aspect = Word(STATE)
@@ -249,6 +258,7 @@ class PassedSignal(Record):
 class LevelCrossing(Element):
     sections = List[Section]()
     close_ms = Long()
+    own_lever = Link["Lever | None"](optional="a frame")
 
     inputs = Word(INPUTS)
     proves_closed = inputs.flag(codes.CLOSED_PROVED)
@@ -264,6 +274,8 @@ class LevelCrossing(Element):
     # It went on proving closed when it was told to open, so its contact may be welded.
     doubted = flags.flag(8)
     needed = flags.flag(16)
+    # In the last scan it would have been closed without its lever.
+    was_due = flags.flag(64)
     timer_ms = Word(STATE)
 
 
@@ -308,6 +320,7 @@ class Route(Element):
     starts_unseen = kind.flag(128, optional="undetected track")
     ends_unseen = kind.flag(1 << 8, optional="undetected track")
     ends_on_unseen_danger = kind.flag(1 << 9, optional="undetected track")
+    in_frame = kind.flag(1 << 10, optional="a frame")
     entry = Link[Signal]()
     exit = Link["Signal | None"]()
     sections = Path[Section]()
@@ -331,6 +344,8 @@ class Route(Element):
     met_signals = List[Signal](optional="shunting")
     roads = List[Road](optional="level crossings")
     single_line = Link["LineUse | None"](optional="single lines")
+    # Facing-point locks and level crossings' levers, which must be pulled for it.
+    released_by = List["Lever"](optional="a frame")
 
     report = Word(REPORT)
 
@@ -368,6 +383,58 @@ class Route(Element):
     # The `choice` of an overlap, or 0.
     held_overlap = Word(STATE)
     asked_overlap = Word(STATE)
+
+
+class Rival(Record):
+    lever = Link["Lever"]()
+    way = Word(TABLE)
+
+
+class Way(Record):
+    """A route that a lever can ask for, with one of its overlaps."""
+
+    # Among its lever's ways, from 1.
+    number = Word(TABLE)
+    route = Link[Route]()
+    overlap = Word(TABLE)
+    # The lever takes the way for which these lie.
+    selected_by = List[Need]()
+    # It moves none of these.
+    must_lie = List[Need]()
+    rivals = List[Rival]()
+    locked_points = List[Points]()
+    locked_levers = List["Lever"]()
+
+
+class Lever(Element):
+    """One of a frame's. It has one of the next five, or is spare; but ways go with a signal."""
+
+    points = Link["Points | None"]()
+    signal = Link["Signal | None"]()
+    ways = List[Way]()
+    crossing = Link["LevelCrossing | None"]()
+    bolts = List[Points]()
+    # The levers of those points.
+    bolted_levers = List["Lever"]()
+
+    inputs = Word(INPUTS)
+    reads_pulled = inputs.flag(codes.PULLED)
+    outputs = Word(OUTPUTS)
+    unlocked = outputs.flag(codes.UNLOCKED)
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    pulled = flags.flag(1)
+    at_check_lock = flags.flag(2)
+    # A real lever that does not stand where the box has it.
+    misplaced = flags.flag(32)
+    reported = flags.bits(1 | 2 | 32)
+    # Where a real lever stood before the movement that is being timed.
+    stood_pulled = flags.flag(64)
+    timer_ms = Word(STATE)
+    # The `number` of its way, until it is back and through its check lock; else 0.
+    way = Word(STATE)
+    locked_by = Remembered["Lever | None"]()
 
 
 class Yard(Element):
@@ -423,6 +490,7 @@ class SignalBox(Element):
     has_choice_of_overlaps = kind.flag(8, optional=True)
     has_shunting = kind.flag(16, optional="shunting")
     delays_throws = kind.flag(32, optional="delayed throws")
+    has_frame = kind.flag(64, optional="a frame")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -439,12 +507,16 @@ class SignalBox(Element):
     single_lines = List[SingleLine](optional="single lines")
     # The automatic routes on those.
     followers = List[Route](optional="single lines")
+    # They are numbered between the level crossings and the sections.
+    levers = Every[Lever](optional="a frame")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)
     reads_wiring_fault = inputs.flag(codes.WIRING_FAULT)
     reads_all_stop = inputs.flag(codes.ALL_STOP)
     reads_track_power = inputs.flag(codes.TRACK_POWER)
+    reads_frame_out = inputs.flag(codes.FRAME_OUT)
+    has_real_levers = inputs.flag(codes.REAL_LEVERS)
     outputs = Word(OUTPUTS)
     bell = outputs.flag(codes.BELL)
     report = Word(REPORT)
@@ -457,6 +529,10 @@ class SignalBox(Element):
     stopping_all = flags.flag(16)
     # The track has no power, or its detectors have yet to settle.
     track_is_dead = flags.flag(32)
+    # While it is switched out, all is worked as if there were none.
+    frame_is_out = flags.flag(512)
+    # The command that is being weighed comes from a lever.
+    lever_is_asking = flags.flag(1024)
     reported = flags.bits(1 | 2 | 8 | 16 | 32)
     # These three only save looking.
     any_signal_failed = flags.flag(64)
@@ -466,12 +542,16 @@ class SignalBox(Element):
     powered_ms = Word(STATE)
     # What stood in the way of the last command, and the route that held that.
     obstacle = Remembered[Element]()
-    obstacle_holder = Remembered["Route | None"]()
+    obstacle_holder = Remembered["Element | None"]()
     since_motor_ms = Word(STATE)
     # What the box would ask of itself in the next scan, if nobody asks for anything else.
     own_request = Word(STATE)
     own_command = own_request.bits(7)
-    own_target = Remembered["Route | None"]()
+    own_target = Remembered["Element | None"]()
+    # What that lever asks of the rest of the box, and with which overlap.
+    lever_command = Word(STATE)
+    lever_target = Remembered[Element]()
+    lever_overlap = Word(STATE)
 
 
 box = SignalBox()

@@ -41,6 +41,9 @@ def is_train_coming(route: Route, road: Road) -> bool:
 def drive_level_crossings() -> None:
     for crossing in box.level_crossings:
         must_close = _must_close(crossing)
+        if crossing.own_lever:
+            crossing.was_due = must_close
+            must_close = must_close or crossing.own_lever.pulled
         if must_close != crossing.told_to_close:
             crossing.told_to_close = must_close
             crossing.closed = False

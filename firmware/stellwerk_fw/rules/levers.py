@@ -17,6 +17,16 @@ from stellwerk_fw.rules.refusals import refuse
 
 
 def pull_lever(points: Points, position: int) -> int:
+    reason = refuse_points_lever(points, position)
+    if reason == ACCEPTED:
+        reason = throw(points, position)
+    for other in points.linked:
+        if reason == ACCEPTED:
+            throw(other, position)
+    return reason
+
+
+def refuse_points_lever(points: Points, position: int) -> int:
     if box.in_startup_hold:
         return refuse(STARTING_UP, points, None)
     reason = _refuse_lever(points, position)
@@ -25,11 +35,6 @@ def pull_lever(points: Points, position: int) -> int:
             reason = _refuse_lever(other, position)
         if reason == ACCEPTED and other.lever != position:
             reason = refuse_throw(other)
-    if reason == ACCEPTED:
-        reason = throw(points, position)
-    for other in points.linked:
-        if reason == ACCEPTED:
-            throw(other, position)
     return reason
 
 

@@ -10,6 +10,7 @@ from stellwerk_fw.rules.codes import (
     BOTH,
     NEITHER,
     NORMAL,
+    POINTS_BOLTED,
     POINTS_LOCKED,
     POINTS_NOT_WORKED,
     POINTS_OCCUPIED,
@@ -17,6 +18,7 @@ from stellwerk_fw.rules.codes import (
     REVERSE,
     SECTION_START_LOCKED,
     TRACK_IS_DEAD,
+    WORKED_BY_LEVER,
 )
 from stellwerk_fw.rules.elements import Need, Points, box
 from stellwerk_fw.rules.fields import Listed, in_place
@@ -115,6 +117,10 @@ def refuse_throw(points: Points) -> int:
     """Why the points cannot be thrown now, if they cannot."""
     if not is_worked(points):
         return refuse(POINTS_NOT_WORKED, points, None)
+    if points.in_frame and points.lever and not (box.lever_is_asking or box.frame_is_out):
+        return refuse(WORKED_BY_LEVER, points, None)
+    if box.has_frame and points.bolted:
+        return refuse(POINTS_BOLTED, points, None)
     if points.holder:
         return refuse(POINTS_LOCKED, points, points.holder)
     if points.overlap_holder and not points.may_swing:

@@ -18,6 +18,7 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
+from stellwerk_fw.rules.frame import watch_frame, work_frame
 from stellwerk_fw.rules.level_crossings import check_level_crossings, drive_level_crossings
 from stellwerk_fw.rules.levers import pull_lever, reset_points
 from stellwerk_fw.rules.lost_trains import lift, remember_trains
@@ -43,6 +44,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     box.wiring_faulty = box.reads_wiring_fault
     box.stopping_all = box.reads_all_stop
     box.air_low = box.has_air_switch and not box.reads_air_ok
+    if box.has_frame:
+        box.frame_is_out = box.reads_frame_out
     watch_track_power(elapsed_ms)
     read_track_circuits(elapsed_ms)
     remember_trains()
@@ -57,8 +60,16 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     watch_yards(elapsed_ms)
     start_motors(elapsed_ms)
     reason = ACCEPTED
-    if command != NO_COMMAND:
-        reason = _obey(command, target)
+    order = command
+    subject = target
+    if box.has_frame:
+        box.lever_is_asking = False
+        reason = work_frame(command, target)
+        if box.lever_is_asking:
+            order = box.lever_command
+            subject = box.lever_target
+    if order != NO_COMMAND:
+        reason = _obey(order, subject)
     free_single_lines()
     clear_signals()
 
@@ -69,6 +80,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     drive_level_crossings()
     if box.single_lines:
         follow_single_lines()
+    if box.has_frame:
+        watch_frame(elapsed_ms)
     box.report = box.reported
     report_sections()
     return reason

@@ -2,6 +2,7 @@
 
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
+    LEVER_NEEDED,
     NO_SUCH_COMMAND,
     OPPOSING_SIGNAL_FAILED,
     POINTS_TRAILED,
@@ -15,6 +16,7 @@ from stellwerk_fw.rules.codes import (
     STARTING_UP,
     TRACK_IS_DEAD,
     TRAIN_ARRIVING,
+    WORKED_BY_LEVER,
 )
 from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
 from stellwerk_fw.rules.fields import Element, Listed
@@ -49,17 +51,43 @@ def request_route(asked: Element) -> int:
     return reason
 
 
+def weigh_route(route: Route) -> int:
+    """What `request_route` would answer, if no overlap could swing. It takes nothing."""
+    reason = _ask(route)
+    for other in box.routes:
+        if other.held and other is not route and reason == ACCEPTED:
+            section = _shared_section(other)
+            if section:
+                reason = refuse(SECTION_HELD, section, other)
+    if reason == ACCEPTED:
+        reason = _refuse_route(route)
+    route.entry.asked = False
+    for section in route.sections:
+        section.asked = False
+    for overlap in route.overlaps:
+        overlap.signal.asked = False
+        for section in overlap.sections:
+            section.asked = False
+        for signal in overlap.onward_signals:
+            signal.asked = False
+    return reason
+
+
 def _ask(route: Route) -> int:
     if box.in_startup_hold:
         return refuse(STARTING_UP, route, None)
     if is_track_dead():
         return refuse(TRACK_IS_DEAD, route, None)
+    if route.in_frame and not (box.lever_is_asking or box.frame_is_out):
+        return refuse(WORKED_BY_LEVER, route, None)
     chosen = route.held_overlap
     if route.held:
         # It may be asked for again while wholly locked, or when only its overlap is left.
         is_partly_released = route.released and route.released < route.section_count
         if is_partly_released or (route.overlaps and not chosen):
             return refuse(ROUTE_IN_USE, route, None)
+    elif box.has_frame and box.lever_is_asking:
+        chosen = box.lever_overlap
     else:
         # Facing points lie normal, unless an onward route has them reversed already.
         for overlap in route.overlaps:
@@ -77,7 +105,7 @@ def _ask(route: Route) -> int:
                 section.asked_for_overlap = True
             for signal in overlap.onward_signals:
                 signal.asked_as_onward = True
-    if box.has_choice_of_overlaps:
+    if box.has_choice_of_overlaps and not (box.has_frame and box.lever_is_asking):
         mark_asked_points(route)
     return ACCEPTED
 
@@ -125,6 +153,9 @@ def _refuse_route(route: Route) -> int:
     for signal in route.opposing_signals:
         if signal.failed:
             return refuse(OPPOSING_SIGNAL_FAILED, signal, None)
+    for lever in route.released_by:
+        if not (lever.pulled or box.frame_is_out):
+            return refuse(LEVER_NEEDED, lever, None)
     for signal in route.met_signals:
         if signal.awaits_arrival:
             return refuse(TRAIN_ARRIVING, signal, None)

@@ -53,5 +53,9 @@ def drive_signals() -> None:
             for route in signal.branches:
                 if route.showing and route.exit and route.exit.shows_proceed:
                     signal.aspect = route.exit.aspect
+        if signal.own_lever:
+            signal.could_clear = signal.shows_proceed
+            if not (signal.own_lever.pulled or box.frame_is_out):
+                signal.aspect = STOP
         signal.outputs = signal.lamps
         signal.report = signal.reported

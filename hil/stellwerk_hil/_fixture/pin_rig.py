@@ -17,7 +17,7 @@ from stellwerk._rig.rig import Rig
 from stellwerk._rig.target import Target
 from stellwerk._sim.lineside import BARRIERS_MS, THROW_MS
 from stellwerk._sim.track import ViolationError
-from stellwerk_fw.rules.codes import PROCEED, SHUNT
+from stellwerk_fw.rules.codes import LEVER_SETTLING_MS, PROCEED, SHUNT
 from stellwerk_hil._fixture.wired_board import WiredBoard
 
 # Inputs on a chain wait for the end of one scan, and are read by the next.
@@ -57,6 +57,10 @@ class PinRig(Rig):
         if self.railway.changed:
             self.react()
         refusal = self.box.command(command)
+        if refusal and refusal.reason == "lever-is-real":
+            refusal = None
+            self.railway.move_real_lever(command.name, is_pulled=command.verb == "pull")
+            self.run(LEVER_SETTLING_MS + 2 * self._reaction_ms)
         self._tell_of(command, refusal)
         self._expect_news(0)
         self.react()
@@ -108,7 +112,10 @@ class PinRig(Rig):
             numbering, bytes(numbering.wired), bytes(numbering.elements)
         )
         self._boot()
+        self.railway.switch_frame(is_out=bool(self.layout.frame))
         self._prepare()
+        self.railway.switch_frame(is_out=False)
+        self.react()
         self.pace.jitter_ms = 0
         self._begin()
 

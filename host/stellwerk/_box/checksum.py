@@ -50,6 +50,7 @@ def _later_keys(layout: Layout) -> Iterator[object]:
             yield at, signal.kind, signal.final, signal.repeats
     yield from ((road.sections, road.close_s) for road in layout.level_crossings.values())
     yield from filter(None, [layout.timing.stagger_ms])
+    yield from ((lever.number, lever.kind, lever.names) for lever in layout.frame.values())
 
 
 def _bits(*conditions: object) -> int:

@@ -20,7 +20,9 @@ class Numbering:
         self.yards = _count(list(layout.yards), self.first_yard, yard_stride)
         self.first_crossing = self.first_yard + yard_stride * len(self.yards)
         self.level_crossings = _count(list(layout.level_crossings), self.first_crossing)
-        self.first_section = self.first_crossing + len(self.level_crossings)
+        self.first_lever = self.first_crossing + len(self.level_crossings)
+        self.levers = _count(list(map(str, layout.frame)), self.first_lever)
+        self.first_section = self.first_lever + len(self.levers)
         self.sections = _count(_in_runs(control), self.first_section)
         self.first_points = self.first_section + len(self.sections)
         self.points = _count(list(layout.points), self.first_points)
@@ -38,6 +40,7 @@ class Numbering:
         kinds = (
             self.yards,
             self.level_crossings,
+            self.levers,
             self.sections,
             self.points,
             self.signals,

@@ -5,6 +5,7 @@ from functools import cache
 
 from stellwerk._box.numbering import POSITIONS, Numbering
 from stellwerk._box.rows import Rows
+from stellwerk._control.frame import Frame
 from stellwerk._control.model import ControlTable
 from stellwerk._layout.model import Lie
 from stellwerk_fw.rules import elements as e
@@ -14,11 +15,15 @@ class Packer:
     def __init__(self, control: ControlTable, numbers: Numbering, rows: Rows) -> None:
         self._control, self._layout, self._numbers = control, control.layout, numbers
         self._rows = rows
+        self._frame = Frame(control.layout, control.routes)
         self._need = cache(self._store_need)
         self._has_shunting = any(signal.is_shunt for signal in control.layout.signals.values())
 
     def _signal(self, name: str | None) -> int:
         return self._numbers.signals[name] if name else 0
+
+    def _lever(self, number: int | None) -> int:
+        return self._numbers.levers[str(number)] if number else 0
 
     def _signal_set(self, names: Iterable[str]) -> list[int]:
         return sorted(map(self._signal, names))

@@ -66,6 +66,10 @@ class RoutePacker(Packer):
             met_signals=self._met_signals(route),
             roads=list(self._roads(route)),
             single_line=self._line_use(route),
+            in_frame=route.name in self._frame.worked_routes,
+            released_by=list(
+                map(self._lever, self._frame.released_by(route) if layout.frame else ())
+            ),
         )
 
     def _approach(self, route: Route) -> list[str]:

@@ -4,114 +4,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk._box.numbering import Numbering
+from stellwerk._box.wording import ALARMS, WORDS
 from stellwerk._layout.single_lines import SingleLine
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
-Verb = Literal["set", "cancel", "release", "lever", "reset", "lift", "hold", "resume"]
+Verb = Literal[
+    "set", "cancel", "release", "lever", "reset", "lift", "hold", "resume", "pull", "replace"
+]
 
-_WORDS = {
-    codes.NO_SUCH_COMMAND: ("no-such-command", "the box has no such command for {element}"),
-    codes.STARTING_UP: ("starting-up", "{element} must wait for the start-up hold to end"),
-    codes.SECTION_OCCUPIED: ("section-occupied", "section {element} is occupied"),
-    codes.SECTION_HELD: ("section-held", "section {element} is held by route {holder}"),
-    codes.SECTION_START_LOCKED: (
-        "locked-for-train",
-        "section {element} is locked for a train that has no route",
-    ),
-    codes.POINTS_LOCKED: ("points-locked", "points {element} are locked by route {holder}"),
-    codes.POINTS_OCCUPIED: ("points-occupied", "the section of points {element} is occupied"),
-    codes.POINTS_TRAILED: ("points-trailed", "points {element} have been trailed and need a reset"),
-    codes.POINTS_UNPROVED: (
-        "points-unproved",
-        "points {element} are unproved until they are thrown over and back",
-    ),
-    codes.POINTS_UNDETECTED: ("points-undetected", "points {element} are not detected yet"),
-    codes.POINTS_NOT_TRAILED: ("points-not-trailed", "points {element} have not been trailed"),
-    codes.AIR_LOW: ("air-low", "the air pressure is too low for {element}"),
-    codes.ROUTE_IN_USE: ("route-in-use", "route {element} is still partly held for its last train"),
-    codes.NOT_LOCKED: ("not-locked", "{element} is not held, lost or locked by start-up"),
-    codes.NO_CUT_CAUGHT: ("no-cut-caught", "the retarder of {element} has caught no cut"),
-    codes.CUT_MAY_BE_MOVING: ("cut-may-be-moving", "the cut in {element} may not have stopped yet"),
-    codes.OPPOSING_SIGNAL_FAILED: (
-        "opposing-signal-failed",
-        "signal {element} reads onto this track from the other way, and does not prove stop",
-    ),
-    codes.TRACK_IS_DEAD: ("track-power-off", "{element} must wait for the track's power"),
-    codes.SECTION_LOST: ("section-lost", "section {element} has lost the train that was on it"),
-    codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
-    codes.POINTS_NOT_WORKED: (
-        "points-not-worked",
-        "points {element} are worked by hand or by a spring, not from the box",
-    ),
-    codes.THREE_WAY_REVERSED: (
-        "three-way",
-        "points {element} of this three-way must be normal first",
-    ),
-    codes.LINE_OPPOSED: (
-        "line-opposed",
-        "the single line of {element} is being worked the other way",
-    ),
-    codes.LINE_HAS_STRAY: (
-        "line-occupied",
-        "what is on section {element} of the single line may be running either way",
-    ),
-    codes.TRAIN_ARRIVING: (
-        "train-arriving",
-        "the train that was signalled up to {element} may not have stopped yet",
-    ),
-    codes.CROSSING_FAILED: (
-        "crossing-failed",
-        "level crossing {element} does not prove its barriers",
-    ),
-    codes.CUT_TOO_FAST: (
-        "cut-too-fast",
-        "the retarder of {element} catches a cut that is too fast",
-    ),
-    codes.CUT_TOO_CLOSE: (
-        "cut-too-close",
-        "the retarder of {element} catches a cut that is too close",
-    ),
-    codes.CUT_TOWARDS_DEPARTURE: (
-        "cut-towards-departure",
-        "the retarder of {element} catches a cut that runs towards a set route",
-    ),
-    codes.CUT_UNTIMED: (
-        "cut-untimed",
-        "the retarder of {element} catches a cut that was not timed",
-    ),
-    codes.POINTS_FAILED: ("points-failed", "points {element} give no return indication"),
-    codes.SIGNAL_FAILED: ("signal-failed", "signal {element} does not prove stop"),
-    codes.STORE_UNREADABLE: (
-        "store-unreadable",
-        "the latch store is unreadable, so all points count as trailed",
-    ),
-    codes.STORE_UNWRITABLE: ("store-unwritable", "the latch store cannot be written"),
-    codes.CHIP_LOST: ("chip-lost", "an expander or a shift register does not answer properly"),
-    codes.CRASHED: ("crashed", "the firmware has crashed"),
-    codes.WATCHDOG_RESET: ("watchdog", "the watchdog or a maintenance stop has reset the board"),
-    codes.NEW_LAYOUT: ("new-layout", "the box has been given another layout"),
-    codes.BOX_STARTED: ("started", "the box has started"),
-    codes.RESET_DONE: ("reset", "points {element} were reset"),
-    codes.EMERGENCY_RELEASE: ("emergency-release", "emergency release of {element}"),
-    codes.TIMED_CANCEL: ("timed-cancel", "route {element} is cancelled, and held for a train"),
-}
-_ALARMS = {
-    "points-trailed",
-    "points-failed",
-    "signal-failed",
-    "crossing-failed",
-    "air-low",
-    "section-lost",
-    "store-unreadable",
-    "store-unwritable",
-    "chip-lost",
-    "crashed",
-    "cut-too-fast",
-    "cut-too-close",
-    "cut-towards-departure",
-    "cut-untimed",
-}
 _CATCHES = {
     codes.TOO_FAST: "too-fast",
     codes.TOO_CLOSE: "too-close",
@@ -137,6 +38,8 @@ class Command:
             return code, numbering.points[self.name]
         if self.verb == "reset":
             return codes.RESET, numbering.points.get(self.name) or numbering.yards[self.name]
+        if self.verb == "pull" or self.verb == "replace":
+            return codes.SET if self.verb == "pull" else codes.CANCEL, numbering.levers[self.name]
         if self.verb == "lift":
             return codes.LIFT, numbering.sections[self.name]
         if self.verb == "hold" or self.verb == "resume":
@@ -156,18 +59,20 @@ class Notice:
 
     @classmethod
     def decode(cls, numbering: Numbering, code: int, element: int, holder: int = 0) -> "Notice":
-        reason, words = _WORDS.get(code, (f"code-{code}", f"code {code} for {{element}}"))
+        reason, words = WORDS.get(code, (f"code-{code}", f"code {code} for {{element}}"))
         name = numbering.names.get(element, f"element {element}")
         if code == codes.RESET_DONE and element in numbering.yards.values():
             words = "the cut that {element} had caught was let go"
         elif code == codes.SECTION_HELD and not holder:
             words = "section {element} is held for an overlap"
+        elif code == codes.STARTING_UP and element in numbering.levers.values():
+            words = "lever " + words
         spoken = "the air drives" if element == codes.BOX else name
         return cls(reason, name, words.format(element=spoken, holder=numbering.names.get(holder)))
 
     @property
     def is_alarm(self) -> bool:
-        return self.reason in _ALARMS
+        return self.reason in ALARMS
 
     def __str__(self) -> str:
         return self.text
@@ -238,6 +143,21 @@ class Status:
             if flags & flag:
                 return state
         return "open"
+
+    def lever(self, number: str) -> str:
+        flags = self.report[self.numbering.levers[number]]
+        if flags & e.Lever.misplaced.mask:
+            return "misplaced"
+        stand = "reverse" if flags & e.Lever.pulled.mask else "normal"
+        return (
+            f"at its check lock, towards {stand}" if flags & e.Lever.at_check_lock.mask else stand
+        )
+
+    def is_pulled(self, lever: str) -> bool:
+        return bool(self.report[self.numbering.levers[lever]] & e.Lever.pulled.mask)
+
+    def is_free(self, lever: str) -> bool:
+        return bool(self.outputs[self.numbering.levers[lever]] & codes.UNLOCKED)
 
     def direction(self, line: SingleLine) -> int:
         """Forward, backward, or 0."""

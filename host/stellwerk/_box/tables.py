@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stellwerk._box.checksum import layout_checksum
+from stellwerk._box.lever_rows import LeverPacker
 from stellwerk._box.numbering import Numbering, tag_of
 from stellwerk._box.packing import Packer
 from stellwerk._box.route_rows import RoutePacker
@@ -72,6 +73,7 @@ def _packed(control: ControlTable, numbers: Numbering, checksum: int, uses: int)
     lineside, routes = _Packer(control, numbers, rows), RoutePacker(control, numbers, rows)
     lineside.pack()
     routes.pack()
+    LeverPacker(control, numbers, rows).pack()
     lines = list(map(routes.single_line, control.single_lines))
     # Its own row may be the first to use a field.
     for _ in range(2):
@@ -97,7 +99,9 @@ class _Packer(Packer):
             layout_checksum=checksum,
             uses=uses,
             yards=range(numbers.first_yard, numbers.first_crossing),
-            level_crossings=range(numbers.first_crossing, numbers.first_section),
+            level_crossings=range(numbers.first_crossing, numbers.first_lever),
+            levers=range(numbers.first_lever, numbers.first_section),
+            has_frame=bool(layout.frame),
             sections=range(numbers.first_section, numbers.first_points),
             points=range(numbers.first_points, numbers.first_signal),
             signals=range(numbers.first_signal, numbers.wired),
@@ -160,6 +164,7 @@ class _Packer(Packer):
                 self._numbers.level_crossings[name],
                 sections=self._any_order(road.sections),
                 close_ms=round(1000 * road.close_s),
+                own_lever=self._lever(self._frame.lever_for("crossing", name)),
             )
 
     def _points(self) -> None:
@@ -175,6 +180,7 @@ class _Packer(Packer):
                 electric=piece.drive == "electric",
                 by_hand=piece.drive == "hand",
                 sprung=piece.drive == "spring",
+                in_frame=bool(self._frame.lever_for("points", name)),
                 linked=sorted(
                     numbers[other] for other in self._layout.linked[name] if other != name
                 ),
@@ -200,6 +206,9 @@ class _Packer(Packer):
                 also_repeats=self._signal_set(further),
                 branches=sorted(numbers.routes[route] for route in branches),
                 turning_away=self._turning_away(signal) if further else [],
+                own_lever=self._lever(
+                    self._frame.lever_for("signal", name) if signal.repeats else 0
+                ),
                 creep_s=creeps_s.get(name, 0),
                 section_in_rear=numbers.sections[in_rear or beyond],
                 section_beyond=numbers.sections[beyond],

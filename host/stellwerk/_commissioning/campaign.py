@@ -134,7 +134,7 @@ class Campaign:
         general += self._about(next(iter(layout.points), ""))[:2]
         drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
         low_air = Check("low air", "box", ("air low",))
-        for wire in box_wires(self._tables, BoardKeys(), drives):
+        for wire in box_wires(self._tables, BoardKeys(frame=False), drives):
             checks = (*general, low_air) if wire.byte == codes.BOX else self._about(wire.element)
             if wire.kind in ("input", "output"):
                 for state in ("on", "off"):

@@ -1,11 +1,13 @@
 """Writes each commissioning test as scenario statements."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stellwerk._commissioning import lineside, releasing
+from stellwerk._commissioning.lever_checks import LeverChecks
 from stellwerk._commissioning.releasing import seconds
 from stellwerk._commissioning.survey import Surveyed, survey
+from stellwerk._control.frame import Frame
 from stellwerk._control.model import ControlTable
 from stellwerk._layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._scenario.words import quoted
@@ -23,8 +25,22 @@ class Check:
 
 def checks_for(control: ControlTable) -> Iterator[Check]:
     """The control table gives only the routes' names, and which of them stand from start-up."""
+    layout, moves = control.layout, survey(control.layout)
+    switched_out = ("frame out",) if layout.frame else ()
+    for check in _checks_of_the_box(control, moves):
+        yield replace(check, lines=switched_out + check.lines)
+    levers = LeverChecks(Frame(layout, control.routes), moves)
+    at_rest = [f"cancel {quoted(route)}" for route in sorted(control.standing)]
+    at_rest += [f"wait {seconds(layout.timing.release_s + layout.timing.signal_s + 6)}"] * bool(
+        at_rest
+    )
+    for number, lever in layout.frame.items():
+        for title, lines in levers.of(lever):
+            yield Check(f"lever {number}: {title}", f"lever {number}", (*at_rest, *lines))
+
+
+def _checks_of_the_box(control: ControlTable, moves: dict[str, Surveyed]) -> Iterator[Check]:
     layout = control.layout
-    moves = survey(layout)
     for name, move in moves.items():
         others = [f"cancel {quoted(route)}" for route in sorted(control.standing - {name})]
         if others:

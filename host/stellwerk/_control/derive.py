@@ -8,6 +8,7 @@ from stellwerk._control import objections, review
 from stellwerk._control.approach import approach_of
 from stellwerk._control.conflicts import conflicts_of
 from stellwerk._control.flank import flank_of, with_tied_points
+from stellwerk._control.frame import Frame
 from stellwerk._control.leads import leads_of
 from stellwerk._control.model import ControlTable, Flank, Overlap, Route, lies_of
 from stellwerk._control.opposing import opposing_signals_of
@@ -30,6 +31,8 @@ def derive(layout: Layout) -> ControlTable:
     left_out = set(layout.rules.no_routes)
     routes = [deriver.route(*each) for each in named if each[0] not in left_out]
     if mistakes := list(objections.mistakes(layout, routes, [each[0] for each in named])):
+        raise BadInputError(*mistakes)
+    if mistakes := list(Frame(layout, {route.name: route for route in routes}).mistakes()):
         raise BadInputError(*mistakes)
 
     # Those of a single line follow its direction instead.

@@ -11,6 +11,7 @@ from stellwerk._layout.schema import Diagram, Power, Rules, SignalKind, Timing
 from stellwerk._layout.supervision import Supervision
 from stellwerk._mistakes import Mistake
 
+LeverKind = Literal["signal", "points", "route", "crossing", "locks", "spare"]
 Lie = Literal["normal", "reverse"]
 Kind = Literal["track", "points", "crossing"]
 OTHER_LIE: dict[Lie, Lie] = {"normal": "reverse", "reverse": "normal"}
@@ -131,6 +132,15 @@ class LevelCrossing:
 
 
 @dataclass(frozen=True)
+class Lever:
+    """`names` are what it works: one thing, several sets of points for a lock, or none."""
+
+    number: int
+    kind: LeverKind
+    names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Balise:
     """`way` runs forward, and `at_m` counts from its start."""
 
@@ -198,6 +208,7 @@ class Layout:
     yards: dict[str, Yard] = field(default_factory=dict)
     traps: frozenset[str] = frozenset()
     level_crossings: dict[str, LevelCrossing] = field(default_factory=dict)
+    frame: dict[int, Lever] = field(default_factory=dict)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from stellwerk._layout import schema
 from stellwerk._layout.balise_reader import read_balises
+from stellwerk._layout.frame_reader import read_frame
 from stellwerk._layout.joining import check_joining
 from stellwerk._layout.level_crossing_reader import read_level_crossings
 from stellwerk._layout.model import Kind, Layout, Piece, Signal
@@ -87,6 +88,7 @@ def read_layout(path: Path) -> Layout:
     _refuse_past_limit(file, "yard", len(yard_table), schema.MAX_YARDS, "yard tracks")
     if not file.mistakes:
         layout.yards.update(read_yards(file, yard_table, layout))
+        layout.frame.update(read_frame(file, _named(file, top, "frame"), layout))
     file.raise_mistakes()
     return layout
 
@@ -168,6 +170,7 @@ def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[s
         "diagram",
         "yard",
         "level_crossing",
+        "frame",
     }
     unread = [
         value

@@ -15,6 +15,7 @@ FORMAT_2_RULES = ("remember_trains", "flank_space")
 MAX_PIECES = 4000
 MAX_SIGNALS = 1000
 MAX_YARDS = 32
+MAX_LEVERS = 200
 MAX_LEVEL_CROSSINGS = 100
 MAX_LINKED = 16
 MAX_NAME_LENGTH = 64
@@ -175,6 +176,20 @@ class LevelCrossingKeys(Table):
     close_s: Annotated[float, _seconds("the time allowed to close", 0.1)] = 10
 
 
+class LeverKeys(Table):
+    """Just one of these. A bare name will do where nothing else has it."""
+
+    signal: Name | None = Field(default=None, description='Name a signal: signal = "A"')
+    points: Name | None = Field(default=None, description='Name the points: points = "P1"')
+    route: str | None = Field(default=None, description='Name a route: route = "A-B"')
+    crossing: Name | None = Field(
+        default=None, description='Name the level crossing: crossing = "LC"'
+    )
+    locks: Name | Annotated[list[Name], Field(min_length=1, max_length=MAX_LINKED)] | None = Field(
+        default=None, description='Name the facing points: locks = "P1", or ["P1", "P2"]'
+    )
+
+
 class Rules(Table):
     flank: Annotated[bool, _switch("whether routes get flank protection")] = True
     overlap: Annotated[Metres, _metres("the overlap beyond each signal")] = 0
@@ -253,3 +268,4 @@ class LayoutKeys(Heading):
     signal: dict[str, SignalKeys] = Field(default_factory=dict)
     yard: dict[str, YardKeys] = Field(default_factory=dict)
     level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)
+    frame: dict[str, str | LeverKeys] = Field(default_factory=dict)

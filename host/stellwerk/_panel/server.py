@@ -13,6 +13,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Route
 
+from stellwerk._control.frame import Frame
+from stellwerk._control.locking_table import plates_of
 from stellwerk._diagram.drawing import Drawing
 from stellwerk._diagram.svg import STYLE, svg_of
 from stellwerk._panel.worker import Worker
@@ -110,14 +112,19 @@ def _describe(view: View, drawing: Drawing) -> Json:
                 }
                 for way in piece.passages
             ]
-    classes = classes_for(layout)
+    classes, frame = classes_for(layout), Frame(layout, control.routes)
     return {
         "name": layout.name,
         "mode": view.mode,
         "svg": svg_of(drawing, styled=False),
         "routes": [[route.name, route.entry, route.exit] for route in control.routes.values()],
         "points": list(layout.points),
-        "levers": [name for name, piece in layout.points.items() if piece.has_lever],
+        "levers": [
+            name
+            for name, piece in layout.points.items()
+            if piece.has_lever and not frame.lever_for("points", name)
+        ],
+        "frame": [plate._asdict() for plate in plates_of(frame)],
         "drives": {name: piece.drive for name, piece in layout.points.items()},
         "shunts": [name for name, route in control.routes.items() if route.is_shunt],
         "berths": berths,

@@ -1,9 +1,11 @@
 """Runs the firmware's `scan` on a layout's tables, with everything else free."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 from stellwerk._box.tables import BoxTables
-from stellwerk._proof.step import INVARIANT, Claim, State, Step
+from stellwerk._control.frame import MAX_WAYS
+from stellwerk._proof.step import INVARIANT, Claim, Request, State, Step
 from stellwerk._proof.symbolic.circuit import FALSE, Truth
 from stellwerk._proof.symbolic.executor import Executor
 from stellwerk._proof.symbolic.machine import Array, Frame, Machine
@@ -36,7 +38,6 @@ class Widths:
         self._timer = round(1000 * longest_s + 4 * LONGEST_SCAN_MS).bit_length()
         self.bits = [0] * (numbers.elements * codes.ROW)
         for kind, numbered in (
-            (e.SignalBox, {"": codes.BOX}),
             (e.Yard, numbers.yards),
             (e.LevelCrossing, numbers.level_crossings),
             (e.Section, numbers.sections),
@@ -44,6 +45,11 @@ class Widths:
         ):
             for number in numbered.values():
                 self._row(kind, number, {})
+        choices = max((len(route.overlaps) for route in control.routes.values()), default=0)
+        asked = {"lever_command": codes.LIFT.bit_length(), "lever_overlap": choices.bit_length()}
+        self._row(e.SignalBox, codes.BOX, asked)
+        for number in numbers.levers.values():
+            self._row(e.Lever, number, {"way": MAX_WAYS.bit_length()})
         longest_creep_s = max((route.creep_s for route in control.routes.values()), default=0)
         arrival_ms = round(1000 * (timing.overlap_s + longest_creep_s + 2))
         for number in numbers.signals.values():
@@ -128,14 +134,20 @@ def free_scan(
         element=words.free_word(2 * _BYTE),
     )
 
-    def on_command(*_: object) -> None:
+    def on_command(caller: Frame, _: Truth) -> None:
         step.middle, machine.is_command = State(words, list(step.after.cells), outputs), True
+        if step.layout.frame:
+            step.command = caller.values["order"]
+            step.element = words.shift(caller.values["subject"], -2)
+
+    def on_frame(*_: object) -> None:
+        step.obeyed = State(words, list(step.after.cells), outputs)
 
     def on_strays(*_: object) -> None:
         step.at_strays = State(words, list(map(machine.load, step.after.cells)), outputs)
 
     def on_last_check(caller: Frame, _: Truth) -> None:
-        if step.is_unopposed == FALSE:
+        if step.middle and step.is_unopposed == FALSE:
             step.is_unopposed = words.equal(caller.values.get("reason", 0), codes.ACCEPTED)
 
     def on_take(_: Frame, guard: Truth) -> None:
@@ -143,24 +155,47 @@ def free_scan(
 
     machine.state, machine.on_route = step.after.cells, on_route
     machine.on_call = {"_obey": on_command, "_refuse_route": on_last_check, "_take": on_take}
-    machine.on_call["_find_reach_of_strays"] = on_strays
+    machine.on_call |= {"_find_reach_of_strays": on_strays, "watch_frame": on_frame}
     machine.labels = {"_find_reach_of_strays": STRAYS}
+    asked = step.command, step.element
+    reason, report = _run(source, tables, machine, step, step.after, *asked)
+    if step.layout.frame:
+
+        @cache
+        def unasked() -> State:
+            state = State(words, list(before), list(outputs))
+            _run(source, tables, Machine(words), step, state, codes.NO_COMMAND, 0)
+            return state
+
+        step.request = Request(*asked, reason, unasked)
+    return step, reason, report
+
+
+def _run(
+    source: Source,
+    tables: BoxTables,
+    machine: Machine,
+    step: Step,
+    state: State,
+    command: Word,
+    element: Word,
+) -> tuple[Word, Array]:
     if not (scan := source.function("stellwerk_fw.rules.scan", "scan")):
         raise SubsetError("the firmware has no scan")
-    report: Array = [0] * numbers.elements
+    report: Array = [0] * tables.numbering.elements
     table: Array = [*tables.words]
     inputs, unwritten = list(step.inputs), list(table)
     reason = Executor(source, machine).run(
         scan,
         table=table,
-        state=step.after.cells,
+        state=state.cells,
         inputs=inputs,
-        outputs=step.after.outputs,
+        outputs=state.outputs,
         report=report,
-        elapsed_ms=elapsed,
-        command=step.command,
-        target=words.shift(step.element, 2),
+        elapsed_ms=step.elapsed,
+        command=command,
+        target=step.words.shift(element, 2),
     )
     if (table, inputs) != (unwritten, step.inputs):
         raise SubsetError("a scan must change neither its tables nor its inputs")
-    return step, reason, report
+    return reason, report

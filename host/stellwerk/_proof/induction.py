@@ -15,7 +15,7 @@ from stellwerk._proof.claims.subjects import Key, Subjects
 from stellwerk._proof.forked import Forked, can_fork
 from stellwerk._proof.free_scan import any_state, free_scan, stored_state
 from stellwerk._proof.prover import Prover
-from stellwerk._proof.step import LEMMA, LINES, Claim, Step
+from stellwerk._proof.step import FRAME, LEMMA, Claim, Step
 from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.source import Source
 from stellwerk._proof.symbolic.words import Words
@@ -60,7 +60,7 @@ class Induction:
 
     def __init__(self, source: Source, survey: Survey, deadline: float, progress: Progress) -> None:
         self.gaps: list[Gap] = []
-        self.counts = dict.fromkeys(range(LINES + 1), 0)
+        self.counts = dict.fromkeys(range(FRAME + 1), 0)
         self._source, self._survey = source, survey
         self._deadline, self._progress = deadline, progress
 

@@ -66,7 +66,7 @@ class _SoundBox:
     def scan(self, command: int, element: int) -> None:
         numbers, outputs = self._numbers, self.outputs
         inputs = bytearray([codes.TRACK_CLEAR] * numbers.wired)
-        inputs[codes.BOX] = codes.AIR_OK | codes.TRACK_POWER
+        inputs[codes.BOX] = codes.AIR_OK | codes.TRACK_POWER | codes.FRAME_OUT
         for number in numbers.points.values():
             inputs[number] = outputs[number] & codes.BOTH or self._by_hand.get(number, codes.NORMAL)
         for number in self._occupied:

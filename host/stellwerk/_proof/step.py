@@ -3,6 +3,7 @@
 Its words may be symbolic or known, so the same claims can also judge a real run.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,9 +23,10 @@ INVARIANT = 0
 # The property of a layout that has yards.
 YARD = 8
 TRAINS = 9
-# Likewise for level crossings, and for single lines.
+# Likewise for level crossings, single lines and a lever frame.
 ROADS = 10
 LINES = 11
+FRAME = 12
 
 
 class Claim(NamedTuple):
@@ -77,11 +79,22 @@ class State:
         return self._words.both(self.flag(route, e.Route.held), is_kept)
 
 
+class Request(NamedTuple):
+    """What a box with a frame was asked, before a lever made another command of it; its answer;
+    and how the same scan would have ended with no command.
+    """
+
+    command: Word
+    element: Word
+    answer: Word
+    unasked: Callable[[], State]
+
+
 @dataclass
 class Step:
     """`middle` is the state as the command finds it, `is_unopposed` that no held route stands in
-    its way, `taken` whether it takes each route, and `at_strays` the state as the search ahead of
-    strays finds it. Only lemmas use those four.
+    its way, `taken` whether it takes each route, `obeyed` the state as it leaves it, and
+    `at_strays` the state as the search ahead of strays finds it. Only lemmas use those five.
     """
 
     words: Words
@@ -96,11 +109,13 @@ class Step:
     element: Word
     middle: State | None = None
     at_strays: State | None = None
+    obeyed: State | None = None
+    request: Request | None = None
     is_unopposed: Truth = FALSE
     taken: dict[int, Truth] = field(default_factory=dict)
     _occupied: dict[str, Truth] = field(default_factory=dict)
 
-    def asks(self, command: int, element: int) -> Truth:
+    def asks(self, command: Word, element: Word) -> Truth:
         words = self.words
         return words.both(words.equal(self.command, command), words.equal(self.element, element))
 
@@ -167,6 +182,12 @@ class Step:
         words, number = self.words, self.numbers.level_crossings[name]
         is_told = -words.either(self.before.proceeds(number), self.after.proceeds(number))
         return words.both(is_told, words.any_of(self.inputs[number], codes.CLOSED_PROVED))
+
+    def is_frame_out(self) -> Truth:
+        return self.words.any_of(self.inputs[codes.BOX], codes.FRAME_OUT)
+
+    def is_pulled(self, state: State, lever: int) -> Truth:
+        return state.flag(self.numbers.levers[str(lever)], e.Lever.pulled)
 
     def is_at_stop(self, signal: str) -> Truth:
         is_commanded = -self.after.proceeds(self.numbers.signals[signal])

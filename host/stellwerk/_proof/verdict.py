@@ -7,7 +7,7 @@ from typing import Literal
 from stellwerk._box.tables import BoxTables
 from stellwerk._proof.induction import Gap, Induction, Progress
 from stellwerk._proof.liveness import routes_tried
-from stellwerk._proof.step import INVARIANT, LINES, ROADS, TRAINS, YARD
+from stellwerk._proof.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
 from stellwerk._proof.survey import Survey
 from stellwerk._proof.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proof.witness.search import Witness, find_witness
@@ -27,6 +27,7 @@ _PROPERTIES = {
     TRAINS: "No trains collide or derail",
     ROADS: "A signal clears over a level crossing only while that proves closed",
     LINES: "No route leads onto a single line against another, or against a train",
+    FRAME: "Levers move just as the locking table and their lock outputs say",
 }
 _CAN_CLEAR = 7
 _SEARCH_S = 60
@@ -53,7 +54,12 @@ class Verdict:
 
 def properties_of(tables: BoxTables) -> dict[int, str]:
     control, layout = tables.control, tables.control.layout
-    needs = {YARD: layout.yards, ROADS: layout.level_crossings, LINES: control.single_lines}
+    needs: dict[int, object] = {
+        YARD: layout.yards,
+        ROADS: layout.level_crossings,
+        LINES: control.single_lines,
+    }
+    needs |= {FRAME: layout.frame}
     return {number: words for number, words in _PROPERTIES.items() if needs.get(number, True)}
 
 

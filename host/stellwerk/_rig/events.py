@@ -41,6 +41,7 @@ def changes(before: Status, after: Status) -> Iterator[tuple[str, str]]:
     }
     kinds = (
         ("section", "is", numbering.sections, Status.occupancy),
+        ("lever", "is", numbering.levers, Status.lever),
         ("route", "is", numbering.routes, Status.route),
         ("points", "are", numbering.points, Status.points),
         ("level crossing", "is", numbering.level_crossings, Status.level_crossing),

@@ -79,6 +79,14 @@ class Lookout:
             for train in self._rig.railway.trains.values()
         )
 
+    def may_move_lever(self, number: int) -> bool:
+        lever = self._layout.frame[number]
+        if lever.kind == "points":
+            return self.may_throw(lever.names[0])
+        is_safe = self.may_cancel if self._rig.status.is_pulled(str(number)) else self.may_set
+        routes = self._rig.tables.control.routes.values()
+        return all(is_safe(route) for route in routes if {route.name, route.entry} & {*lever.names})
+
     def may_pull(self, name: str) -> bool:
         """Hand points that no train is coming to, and no route holds."""
         rig, group = self._rig, self._layout.linked[name]

@@ -18,6 +18,8 @@ COMMANDS = (
         "Reset trailed points; let a cut go",
         lambda name: Command("reset", name),
     ),
+    Form("pull LEVER", "Pull a lever of the frame", lambda number: Command("pull", number)),
+    Form("replace LEVER", "Put it back", lambda number: Command("replace", number)),
     Form("lift SECTION", "Say that its stock will be lifted off", lambda s: Command("lift", s)),
     Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
     Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
@@ -67,6 +69,12 @@ def _track_power(rig: Rig, state: str) -> None:
     rig.react()
 
 
+def _frame(rig: Rig, state: str) -> None:
+    rig.tell("box", f"the frame is switched {state}")
+    rig.railway.switch_frame(is_out=state == "out")
+    rig.react()
+
+
 def _detector(rig: Rig, section: str, state: str) -> None:
     rig.tell("fault", f"the detector of {section} is {state}")
     rig.railway.set_detector(section, works=state == "ok")
@@ -84,6 +92,7 @@ ACTIONS = (
     Form(
         "mend POINTS|SIGNAL|CROSSING", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)
     ),
+    Form("frame out|in", "While it is out, all is worked as if it had no lever", _frame),
     Form("air low|ok", "Set the air pressure", _air),
     Form("power-cycle", "Cut the box's power and restart it", lambda rig: rig.power_cycle()),
     Form("seed NUMBER", "Seed the radio's losses", lambda rig, n: rig.fleet.channel.chance.seed(n)),

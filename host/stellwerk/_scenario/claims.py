@@ -41,6 +41,11 @@ def _section(rig: Rig, name: str, wanted: str) -> Verdict:
     return state == wanted or (state, wanted) == ("lost", "occupied"), f"section {name} is {state}"
 
 
+def _lever(rig: Rig, number: str, wanted: str) -> Verdict:
+    state, stand = "free" if rig.status.is_free(number) else "locked", rig.status.lever(number)
+    return wanted in (state, stand), f"lever {number} is {stand}, and {state}"
+
+
 def _blades(rig: Rig, name: str, wanted: str) -> Verdict:
     lie = rig.railway.track.machines[name].lie
     return lie == wanted, f"the blades of {name} lie {lie or 'open'}"
@@ -128,6 +133,7 @@ CLAIMS = (
         "The box's report",
         _points,
     ),
+    Form("lever LEVER free|locked|normal|reverse", "Its lock, or where it stands", _lever),
     Form("route ROUTE held|free", "The box's report", _route),
     Form("section SECTION occupied|lost|locked|free", "The box's report", _section),
     Form("blades POINTS normal|reverse", "The railway", _blades),

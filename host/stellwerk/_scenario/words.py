@@ -114,6 +114,7 @@ class Names:
             "signal": layout.signals,
             "yard": layout.yards,
             "crossing": layout.level_crossings,
+            "lever": list(map(str, layout.frame)),
             "piece": layout.pieces,
             "joint": layout.joints,
             "class": self.classes,

@@ -38,6 +38,8 @@ class Railway:
         self._wiring = wiring
         self._tell = tell
         self._air_ok = True
+        self._frame_is_out = False
+        self._pulled: set[str] = set()
         self._shunted: set[str] = set()
         self._deaf: set[str] = set()
         self._active: dict[PointMachine | SignalHead | Barriers, None] = {}
@@ -58,7 +60,9 @@ class Railway:
         self.changed = False
         wiring, track = self._wiring, self.track
         inputs = bytearray(wiring.wired)
-        inputs[codes.BOX] = codes.AIR_OK * self._air_ok
+        inputs[codes.BOX] = codes.AIR_OK * self._air_ok | codes.FRAME_OUT * self._frame_is_out
+        for lever in self._pulled:
+            inputs[wiring.levers[lever]] = codes.PULLED
         if self.layout.rules.power_input and track.has_power:
             inputs[codes.BOX] |= codes.TRACK_POWER
         detected = (
@@ -106,6 +110,13 @@ class Railway:
                 if not outputs[number]:
                     self.track.dropped_ms[name] = self.now_ms
                     self.track.being_passed.discard(name)
+
+    def switch_frame(self, *, is_out: bool) -> None:
+        self._frame_is_out, self.changed = is_out, True
+
+    def move_real_lever(self, number: str, *, is_pulled: bool) -> None:
+        (self._pulled.add if is_pulled else self._pulled.discard)(number)
+        self.changed = True
 
     def judge_aspects(self) -> None:
         try:

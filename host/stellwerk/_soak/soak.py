@@ -82,6 +82,8 @@ class Soak:
     def _work(self, total_ms: int, progress: Callable[[int], None]) -> None:
         rig, script = self._rig, self.script
         script.do("seed", str(self._chance.randrange(1_000_000)))
+        if rig.layout.frame:
+            script.do("frame", "out")
         while rig.now_ms < total_ms:
             if rig.now_ms <= 0.9 * total_ms:
                 self._early_km = self._km()

@@ -74,6 +74,14 @@ def _states(status: Status, tables: BoxTables) -> Json:
             }
             for name, number in numbers.points.items()
         },
+        "levers": {
+            number: {
+                "state": status.lever(number),
+                "pulled": status.is_pulled(number),
+                "free": status.is_free(number),
+            }
+            for number in numbers.levers
+        },
         "routes": [name for name in numbers.routes if status.route(name) == "held"],
         "retarders": {name: status.retarder(name) for name in numbers.yards},
         "crossings": {name: status.level_crossing(name) for name in numbers.level_crossings},

@@ -10,6 +10,7 @@ from stellwerk._wiring.wires import Wire
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
 from stellwerk_fw.link.cab_codes import POWER
+from stellwerk_fw.rules.codes import REAL_LEVERS
 
 _ONBOARD_SOURCES = 3
 
@@ -156,6 +157,8 @@ class _Packer:
             }
         if controls := [wire.control for wire in wiring.wires if wire.kind == "control"]:
             build["controls"] = controls
+        if wiring.keys.frame and wiring.tables.numbering.levers:
+            build["box_inputs"] = REAL_LEVERS
         numbers = wiring.tables.numbering.points
         pulsed = [
             [numbers[n], d.pulse_ms] for n, d in wiring.drives.items() if d.drive == "solenoid"

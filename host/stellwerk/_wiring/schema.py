@@ -49,6 +49,7 @@ class BoardKeys(Table):
     controls: Annotated[Literal["none", "buttons", "levers"], _Folded] = _choice(
         "none", '"none", "buttons" or "levers"'
     )
+    frame: bool = _choice(True, "true or false")
     indicators: bool = _choice(False, "true or false")
     signals: Annotated[Literal["arm", "relays", "lamps"], _Folded] = _choice(
         "arm", '"arm", "relays" or "lamps"'

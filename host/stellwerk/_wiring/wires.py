@@ -78,6 +78,13 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
     for name, number in numbers.yards.items():
         meaning = "the retarder lets a cut through"
         yield _output(name, "release", meaning, number, codes.LET_THROUGH, optional=False)
+    if layout.frame:
+        meaning = "the frame is switched out"
+        yield Wire("box", "frame-out", "input", meaning, 0, codes.FRAME_OUT, is_optional=True)
+    for name, number in numbers.levers.items() if keys.frame else ():
+        yield Wire(f"lever{name}", "pulled", "input", "it is over", number, codes.PULLED)
+        meaning = "its electric lock lets it move"
+        yield _output(f"lever{name}", "free", meaning, number, codes.UNLOCKED, optional=True)
     if keys.controls != "none":
         yield from _controls(tables, keys.controls)
 

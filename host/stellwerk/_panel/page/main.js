@@ -5,6 +5,7 @@ import { byId, make, mark, say } from "./dom.js";
 import { Frame } from "./frame.js";
 import { send, watch } from "./link.js";
 import { Menu } from "./menu.js";
+import { NumberedLevers } from "./numbered.js";
 import { Sheet } from "./sheet.js";
 
 const MODES = { simulation: "Simulation", board: "Real box", recording: "Recording", log: "Log" };
@@ -13,6 +14,7 @@ const layout = await (await fetch("layout")).json();
 const isPast = ["recording", "log"].includes(layout.mode);
 const sheet = new Sheet(layout.svg, choose);
 const frame = new Frame(layout.levers, ask);
+const numbered = new NumberedLevers(layout.frame, ask);
 const menu = new Menu(layout, ask, choose);
 const cab = new Cab(ask);
 let picture = { live: false };
@@ -81,6 +83,7 @@ function show(latest) {
   say(byId("trouble"), picture.trouble || (picture.starting_up ? "The box is in its start-up hold." : ""));
   sheet.show(picture);
   frame.show(picture);
+  numbered.show(picture);
   cab.show(picture.trains?.find(({ name }) => name === driven));
   menu.show(chosen, picture);
   sheet.highlight("chosen", chosen ? [sheet.get(chosen.kind, chosen.name)] : []);

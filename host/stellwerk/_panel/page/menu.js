@@ -103,6 +103,7 @@ export class Menu {
           [],
           [
             ["Cut the power", "power-cycle"],
+            ...(this.layout.frame.length ? ["out", "in"] : []).map((state) => [`Switch the frame ${state}`, "frame", state]),
             ...["low", "ok"].map((state) => [`Air ${state}`, "air", state]),
             ...["dry", "wet", "greasy"].map((state) => [`Rail ${state}`, "rail", state]),
             ["Greasy, undeclared", "rail", "greasy", "undeclared"],

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from stellwerk._layout.flanks import Flanks
 from stellwerk._layout.model import Lie, Passage
 from stellwerk._layout.moves import Run, shunt_signals_in, tied_to
-from stellwerk._proof.step import ROADS, Claim, Step
+from stellwerk._proof.step import FRAME, ROADS, Claim, Step
 from stellwerk._proof.survey import Surveyed
 from stellwerk._proof.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
@@ -60,6 +60,11 @@ class AspectClaims:
         for name, road in step.layout.level_crossings.items():
             if any(way.piece in road.pieces for way in move.path.ways):
                 yield ROADS, step.is_road_closed(name), f"level crossing {name} is not closed"
+        faced = {way.piece.name for way in move.path.ways if way.lie and way.facing}
+        for number, lever in step.layout.frame.items():
+            if lever.kind == "locks" and faced.intersection(lever.names):
+                is_bolted = words.either(step.is_pulled(step.after, number), step.is_frame_out())
+                yield FRAME, is_bolted, f"facing-point lock {number} is not pulled"
         passed = (signal for _, signal in shunt_signals_in(step.layout, move))
         for signal in (move.entry, move.exit_signal, *passed, *self._surveyed.opposing):
             if signal:

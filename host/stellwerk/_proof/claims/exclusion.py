@@ -88,7 +88,8 @@ class Exclusion:
 
     def _is_granted(self, section: str) -> Truth:
         step, words = self._step, self._step.words
-        is_asked = step.after.flag(step.numbers.sections[section], e.Section.asked_for_route)
+        state = step.obeyed or step.after
+        is_asked = state.flag(step.numbers.sections[section], e.Section.asked_for_route)
         return words.every((words.equal(step.command, codes.SET), step.is_unopposed, is_asked))
 
     def _lockers(self, state: State, section: str) -> Iterator[tuple[str, int, Truth]]:

@@ -9,6 +9,7 @@ from stellwerk._proof.claims import box, invariants, overlaps, points, roads, si
 from stellwerk._proof.claims.aspects import AspectClaims
 from stellwerk._proof.claims.cuts import Cuts, Use
 from stellwerk._proof.claims.exclusion import Exclusion
+from stellwerk._proof.claims.frame import FrameClaims
 from stellwerk._proof.claims.lines import LineClaims
 from stellwerk._proof.claims.locks import LockClaims
 from stellwerk._proof.claims.sections import SectionClaims, releases_are_asked_for
@@ -70,6 +71,7 @@ class Subjects:
             "yard": (layout.yards, self._yard),
             "ties": ([""], self._ties),
             "line": (survey.single_lines, self._line),
+            "frame": ([""] if layout.frame and step.request else [], self._frame),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
             (kind, name): partial(make, name)
@@ -194,6 +196,13 @@ class Subjects:
     def _line(self, name: str) -> Subject:
         claims = LineClaims(self._step, self._survey.single_lines[name], self._survey.moves)
         return self._with_invariant(claims, self._numbers.signals[name], claims.invariant, rows=0)
+
+    def _frame(self, _: str) -> Subject:
+        claims = FrameClaims(self._step, self._survey.tables.control)
+        first, rows = self._numbers.first_lever, len(self._numbers.levers)
+        subject = self._with_invariant([], first, claims.invariant, rows)
+        subject.keeps, subject.more = lambda _: True, claims.claims
+        return subject
 
     def _route_invariant(self, name: str, state: State) -> Iterator[Truth]:
         move, choices = self._survey.moves[name], len(self._survey.routes[name].overlaps)

@@ -1,0 +1,123 @@
+"""Each refusal and entry of the log: its name for programs, and its words for a signaller."""
+
+from stellwerk_fw.rules import codes
+
+WORDS = {
+    codes.NO_SUCH_COMMAND: ("no-such-command", "the box has no such command for {element}"),
+    codes.STARTING_UP: ("starting-up", "{element} must wait for the start-up hold to end"),
+    codes.SECTION_OCCUPIED: ("section-occupied", "section {element} is occupied"),
+    codes.SECTION_HELD: ("section-held", "section {element} is held by route {holder}"),
+    codes.SECTION_START_LOCKED: (
+        "locked-for-train",
+        "section {element} is locked for a train that has no route",
+    ),
+    codes.POINTS_LOCKED: ("points-locked", "points {element} are locked by route {holder}"),
+    codes.POINTS_OCCUPIED: ("points-occupied", "the section of points {element} is occupied"),
+    codes.POINTS_TRAILED: ("points-trailed", "points {element} have been trailed and need a reset"),
+    codes.POINTS_UNPROVED: (
+        "points-unproved",
+        "points {element} are unproved until they are thrown over and back",
+    ),
+    codes.POINTS_UNDETECTED: ("points-undetected", "points {element} are not detected yet"),
+    codes.POINTS_NOT_TRAILED: ("points-not-trailed", "points {element} have not been trailed"),
+    codes.AIR_LOW: ("air-low", "the air pressure is too low for {element}"),
+    codes.ROUTE_IN_USE: ("route-in-use", "route {element} is still partly held for its last train"),
+    codes.NOT_LOCKED: ("not-locked", "{element} is not held, lost or locked by start-up"),
+    codes.NO_CUT_CAUGHT: ("no-cut-caught", "the retarder of {element} has caught no cut"),
+    codes.CUT_MAY_BE_MOVING: ("cut-may-be-moving", "the cut in {element} may not have stopped yet"),
+    codes.OPPOSING_SIGNAL_FAILED: (
+        "opposing-signal-failed",
+        "signal {element} reads onto this track from the other way, and does not prove stop",
+    ),
+    codes.TRACK_IS_DEAD: ("track-power-off", "{element} must wait for the track's power"),
+    codes.SECTION_LOST: ("section-lost", "section {element} has lost the train that was on it"),
+    codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
+    codes.POINTS_NOT_WORKED: (
+        "points-not-worked",
+        "points {element} are worked by hand or by a spring, not from the box",
+    ),
+    codes.THREE_WAY_REVERSED: (
+        "three-way",
+        "points {element} of this three-way must be normal first",
+    ),
+    codes.LINE_OPPOSED: (
+        "line-opposed",
+        "the single line of {element} is being worked the other way",
+    ),
+    codes.LINE_HAS_STRAY: (
+        "line-occupied",
+        "what is on section {element} of the single line may be running either way",
+    ),
+    codes.TRAIN_ARRIVING: (
+        "train-arriving",
+        "the train that was signalled up to {element} may not have stopped yet",
+    ),
+    codes.WORKED_BY_LEVER: ("worked-by-lever", "only a lever of the frame works {element}"),
+    codes.POINTS_BOLTED: ("points-bolted", "points {element} are locked by a lever that is over"),
+    codes.LEVER_LOCKED: ("lever-locked", "lever {element} is locked by lever {holder}"),
+    codes.LEVER_NEEDED: ("lever-needed", "lever {element} must be pulled first"),
+    codes.POINTS_LIE_WRONG: ("points-lie-wrong", "points {element} do not lie for route {holder}"),
+    codes.NO_ROUTE_LIES: ("no-route-lies", "the points lie for no route of lever {element}"),
+    codes.LEVER_IS_THERE: ("lever-is-there", "lever {element} stands so already"),
+    codes.AT_CHECK_LOCK: ("at-check-lock", "lever {element} waits for its signal to prove stop"),
+    codes.SIGNALS_NOT_OFF: ("signals-not-off", "not all that distant {element} repeats is off"),
+    codes.ROAD_NEEDED: ("road-needed", "level crossing {element} must stay closed"),
+    codes.FRAME_IS_OUT: ("frame-is-out", "lever {element} is in a frame that is switched out"),
+    codes.LEVER_IS_REAL: ("lever-is-real", "lever {element} is a real one, and is moved by hand"),
+    codes.LEVER_MISPLACED: (
+        "lever-misplaced",
+        "lever {element} does not stand where the box has it, and must be put back",
+    ),
+    codes.CROSSING_FAILED: (
+        "crossing-failed",
+        "level crossing {element} does not prove its barriers",
+    ),
+    codes.CUT_TOO_FAST: (
+        "cut-too-fast",
+        "the retarder of {element} catches a cut that is too fast",
+    ),
+    codes.CUT_TOO_CLOSE: (
+        "cut-too-close",
+        "the retarder of {element} catches a cut that is too close",
+    ),
+    codes.CUT_TOWARDS_DEPARTURE: (
+        "cut-towards-departure",
+        "the retarder of {element} catches a cut that runs towards a set route",
+    ),
+    codes.CUT_UNTIMED: (
+        "cut-untimed",
+        "the retarder of {element} catches a cut that was not timed",
+    ),
+    codes.POINTS_FAILED: ("points-failed", "points {element} give no return indication"),
+    codes.SIGNAL_FAILED: ("signal-failed", "signal {element} does not prove stop"),
+    codes.STORE_UNREADABLE: (
+        "store-unreadable",
+        "the latch store is unreadable, so all points count as trailed",
+    ),
+    codes.STORE_UNWRITABLE: ("store-unwritable", "the latch store cannot be written"),
+    codes.CHIP_LOST: ("chip-lost", "an expander or a shift register does not answer properly"),
+    codes.CRASHED: ("crashed", "the firmware has crashed"),
+    codes.WATCHDOG_RESET: ("watchdog", "the watchdog or a maintenance stop has reset the board"),
+    codes.NEW_LAYOUT: ("new-layout", "the box has been given another layout"),
+    codes.BOX_STARTED: ("started", "the box has started"),
+    codes.RESET_DONE: ("reset", "points {element} were reset"),
+    codes.EMERGENCY_RELEASE: ("emergency-release", "emergency release of {element}"),
+    codes.TIMED_CANCEL: ("timed-cancel", "route {element} is cancelled, and held for a train"),
+}
+ALARMS = {
+    "points-trailed",
+    "points-failed",
+    "signal-failed",
+    "crossing-failed",
+    "lever-misplaced",
+    "air-low",
+    "section-lost",
+    "store-unreadable",
+    "store-unwritable",
+    "chip-lost",
+    "crashed",
+    "cut-too-fast",
+    "cut-too-close",
+    "cut-towards-departure",
+    "cut-untimed",
+}

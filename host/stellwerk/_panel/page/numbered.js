@@ -1,0 +1,30 @@
+// The numbered levers of a layout's [frame], each with its plate and its lock.
+
+import { button, byId, make, mark, say } from "./dom.js";
+
+export class NumberedLevers {
+  #levers = new Map();
+
+  constructor(plates, ask) {
+    for (const { lever: number, kind, name, colour, pulls } of plates) {
+      const lever = make("div", "", { class: "numbered", "data-number": number, "data-colour": colour });
+      const move = () => ask([lever.dataset.pulled === "true" ? "replace" : "pull", `${number}`]);
+      const plate = make("div", "", { class: "plate", title: `${kind} ${name}` });
+      plate.append(make("strong", `${number}`), make("span", name || "spare"), make("small", pulls));
+      lever.append(make("span", "", { class: "lock" }), button("", move, { class: "shaft" }), plate);
+      this.#levers.set(`${number}`, [lever, `Lever ${number}, ${kind} ${name}`.trim()]);
+    }
+    byId("levers").prepend(...[...this.#levers.values()].map(([lever]) => lever));
+  }
+
+  show(picture) {
+    for (const [number, [lever, label]] of this.#levers) {
+      const { state, pulled, free } = picture.levers?.[number] ?? { state: "unknown", pulled: false, free: false };
+      const lock = state === "misplaced" ? "put back" : state.includes("check") ? "check" : free ? "free" : "locked";
+      mark(lever, "data-pulled", `${pulled}`);
+      mark(lever, "data-lock", lock);
+      say(lever.children[0], lock);
+      mark(lever.children[1], "aria-label", `${label}: ${state}, ${free ? "free" : "locked"}`);
+    }
+  }
+}
