@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PICO := rp2-rpi-pico
-STUB_BOARDS := $(PICO) esp32
-STUB_VERSION := 1.27.*
+# The versions that `flash` accepts.
+MICROPYTHONS := 1.25 1.26 1.27 1.28 1.29
+STUBS := $(foreach board,$(PICO) esp32,$(MICROPYTHONS:%=$(board)@%))
 SCENARIOS ?= host/stellwerk/examples/scenarios
 
-.PHONY: demo quick test lint types fuzz long mutants prover-mutants rig bench clean
+.PHONY: demo quick test lint types types-host fuzz long mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -25,15 +26,17 @@ lint: .venv/.tools
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
 
-# The firmware is checked once for each board, with its stubs in place of CPython's library.
-types: .venv/.tools $(STUB_BOARDS:%=.venv/stubs/%)
+types: .venv/.tools
+	$(MAKE) -j2 --no-print-directory types-host $(STUBS:%=types-%)
+
+types-host:
 	$(BIN)/mypy host hil/stellwerk_hil cli benchmarks tests/mutation
-	for board in $(STUB_BOARDS); do \
-	  MYPYPATH=.venv/stubs/$$board $(BIN)/mypy --custom-typeshed-dir .venv/stubs/$$board \
-	    --no-site-packages --cache-dir .mypy_cache/$$board firmware || exit 1; \
-	done
-	MYPYPATH=.venv/stubs/$(PICO) $(BIN)/mypy --custom-typeshed-dir .venv/stubs/$(PICO) \
-	  --no-site-packages --cache-dir .mypy_cache/$(PICO) hil/stellwerk_fixture
+
+# The firmware is checked for each board and version, with its stubs in place of CPython's library.
+.PRECIOUS: .venv/stubs/%
+types-%: .venv/stubs/%
+	MYPYPATH=$< $(BIN)/mypy --custom-typeshed-dir $< --no-site-packages --cache-dir .mypy_cache/$* \
+	  --no-warn-unused-ignores firmware $(if $(filter $(PICO)@1.27,$*),hil/stellwerk_fixture)
 
 fuzz: .venv/.tools
 	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/test_random_working.py \
@@ -70,4 +73,4 @@ $(BIN)/python:
 
 .venv/stubs/%: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --target $@ \
-	  "micropython-$*-stubs==$(STUB_VERSION)"
+	  "micropython-$(subst @,-stubs==,$*).*"

@@ -58,6 +58,8 @@ class Field(ABC):
         numbers = self.tables.numbering
         inputs = bytearray([codes.AIR_OK] * numbers.wired)
         inputs[codes.BOX] |= codes.TRACK_POWER
+        for number in numbers.levers.values():
+            inputs[number] = 0
         for name in self.occupied:
             inputs[numbers.sections[name]] = 0
         for number in numbers.points.values():
@@ -96,7 +98,13 @@ class PinField(Field):
         self.pico = pico
         self.harness = Harness(self.pico, wiring)
         self.held: dict[str, bool] = {}
-        self._drives = [w for w in wiring.places if w.kind == "output" and w.mask == w.value]
+        self._drives = [
+            wire
+            for wire in wiring.places
+            if wire.kind == "output"
+            and wire.mask == wire.value
+            and wire.byte < wiring.tables.numbering.wired
+        ]
         self._inputs = [wire for wire in wiring.places if wire.kind == "input"]
         self._outputs = bytearray(wiring.tables.numbering.wired)
         self.harness.on_outputs = self.answer

@@ -97,7 +97,7 @@ def test_init_writes_a_starter_that_passes_and_overwrites_nothing(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["--terminus", "--oval"])
+@pytest.mark.parametrize("kind", ["--terminus", "--oval", "--frame"])
 def test_init_writes_an_ordinary_railway_that_passes(tmp_path, kind):
     stellwerk("init", kind, "new", cwd=tmp_path)
     assert as_json("check", tmp_path / "new" / "layout.toml")["warnings"] == []

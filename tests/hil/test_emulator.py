@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from command_line import as_json, stellwerk
-from layouts import example, tables_of
+from layouts import MUSEUM, example, tables_of
 from stellwerk import _link
 from stellwerk._box.status import Command
 from stellwerk._examples import EXAMPLES
@@ -27,7 +27,7 @@ from stellwerk_hil._emulator.cable import Cable
 from stellwerk_hil._emulator.harness import Harness
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
-from stellwerk_hil._measuring import PinField
+from stellwerk_hil._measuring import PinField, emulated_box
 
 pytestmark = pytest.mark.emulator
 
@@ -62,6 +62,7 @@ def await_heartbeat(field):
         )
 
 
+@pytest.mark.long
 def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wiring_of, tmp_path):
     wiring, layout = wiring_of("board = 'pico-w'\ncontrols = 'buttons'"), tmp_path / "layout.toml"
     field = PinField(wiring, Pico(emulator_image()))
@@ -281,6 +282,70 @@ def test_the_onboard_unit_brakes_from_real_encoder_pulses(wiring_of):
     assert run(20, driving, 7) == 0
     assert 3.6 * cab.display().speed_mps == pytest.approx(7 * 0.0491 * 36 / 0.95, rel=0.03)
     assert "balise 4711" in [record.words for record in cab.records()]
+
+
+def test_twelve_levers_and_their_locks_are_worked_through_the_pins(tmp_path):
+    tables = tables_of(MUSEUM + "[timing]\nstartup_s = 0.1\nclear_s = 0\n", tmp_path)
+    (tmp_path / "box.toml").write_text("signal.UH.head = 'uk-3'")
+    field = emulated_box(read_wiring(tables, tmp_path / "box.toml"))
+
+    def move(*levers, on=True):
+        field.held |= {f"lever{number}.pulled": on for number in levers}
+        field.scan(6)
+        return {number for number in range(1, 13) if f"lever{number}.free" in lit(field)}
+
+    field.scan(2)
+    assert move() == {2, 3, 5, 7, 9, 10, 11}
+    assert move(2) == {2, 3, 9, 10, 11}
+    assert "UH.yellow" in lit(field)
+    assert move(3) == {1, 2, 3, 9, 10, 11}
+    move(1)
+    assert {"UD.proceed", "UH.green", "US.proceed"} <= lit(field)
+    move(5)
+    assert {"box.bell", "XA.drive-normal", "UD.proceed"} <= lit(field)
+    assert move(1, 2, 3, 5, on=False) == {2, 3, 5, 7, 9, 10, 11}
+    assert {"UH.red", "box.bell"} & lit(field) == {"UH.red"}
+    assert move(5) == {3, 4, 5, 6, 7, 9, 10}
+    assert move(4) == {3, 4, 7, 9, 10}
+    assert {"XU.shunt", "XA.drive-reverse", "XB.drive-reverse"} <= lit(field)
+    figures = field.box.link.meter()
+    assert figures.allocated_bytes == 0
+    assert [entry.notice.reason for entry in field.box.log()] == ["started", "lever-misplaced"]
+
+
+@pytest.mark.long
+def test_the_wire_test_works_a_board_and_starts_it_again(wiring_of, tmp_path):
+    wiring = wiring_of("signal.F.head = 'semaphore'")
+    field, seen = emulated_box(wiring), set()
+    field.harness.on_outputs = lambda: seen.add(frozenset(lit(field)))
+    with Cable(field.pico) as cable:
+        typed = "A.proceed\nF.arm\n++\ns\nq\n"
+        run = stellwerk(
+            "wiring",
+            tmp_path / "layout.toml",
+            "--test",
+            "--port",
+            cable.port,
+            typed=typed,
+            patient=True,
+        )
+    assert frozenset({"A.proceed"}) in seen
+    assert "input WL.clear (in0.0) is on" in run.stdout
+    assert "stop_us = 1220" in (tmp_path / "layout.box.toml").read_text()
+    await_heartbeat(field)
+
+
+@pytest.mark.long
+def test_a_signal_that_stays_off_has_its_outputs_cut(wiring_of):
+    field = emulated_box(wiring_of(""))
+    field.scan(8)
+    field.box.command(Command("set", "A-N1"))
+    field.harness.ring.latch = lambda: None
+    field.occupied.add("WA")
+    field.scan(90)
+    assert "A.proceed" in lit(field)
+    field.scan(20)
+    assert (lit(field), field.box.status().has_lost_chip) == ({"box.bell"}, True)
 
 
 def test_a_scenario_runs_on_the_emulator():

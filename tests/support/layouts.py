@@ -236,3 +236,6 @@ def with_random_frame(text, seed, tmp_path):
         )
     kept = [lever for lever in levers if chance.random() < 0.85]
     return text + "\n[frame]\n" + "".join(f"{n} = {each}\n" for n, each in enumerate(kept, 1))
+
+
+MUSEUM = (ROOT / "tests/host/scenario/frame/layouts/museum.toml").read_text()

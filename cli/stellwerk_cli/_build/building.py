@@ -1,6 +1,7 @@
 """`stellwerk build` and `stellwerk flash`."""
 
 import shutil
+import sys
 from pathlib import Path
 
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_json
@@ -31,6 +32,8 @@ def make_build(
         fix = "Give each train its own number, like: --train goods --number 1"
         raise BadInputError(Mistake("--train and --number", "go together", fix))
     wiring = wiring_for(layout, board, train)
+    for warning in wiring.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
     if proves and not train:
         insist_on_proof(wiring.tables, as_json=as_json)

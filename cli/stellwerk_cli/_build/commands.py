@@ -32,6 +32,10 @@ def wiring(
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
     as_html: Annotated[bool, typer.Option("--html", help="Print a page, for printing.")] = False,
     as_json: AsJson = False,
+    test: Annotated[
+        bool, typer.Option("--test", help="Try each wire on a board that is flashed.")
+    ] = False,
+    port: Port = None,
 ) -> None:
     """Assign pins, and print the sheet to solder from."""
     from stellwerk_cli._build.wiring import print_harness, print_sheet
@@ -39,8 +43,14 @@ def wiring(
 
     if as_csv + as_html + as_json > 1:
         raise typer.BadParameter("choose one of --csv, --html and --json")
+    if test and (train or harness or as_csv or as_html or as_json):
+        raise typer.BadParameter("--test is for a box, and prints no sheet")
+    if test:
+        from stellwerk_cli._build.wire_test import try_wires
+
+        return try_wires(wiring_for(layout, board, None), port)
     style = "csv" if as_csv else "html" if as_html else "json" if as_json else "text"
-    (print_harness if harness else print_sheet)(wiring_for(layout, board, train), style)
+    return (print_harness if harness else print_sheet)(wiring_for(layout, board, train), style)
 
 
 @commands.command()

@@ -3,33 +3,43 @@
 import sys
 from collections.abc import Sequence
 
-from stellwerk_cli._common.output import print_csv, print_json
+from stellwerk._printed_page import page_of, table_of
+from stellwerk._wiring.drawing import drawing_of
 from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.sheet import Row, as_page, notes_of, rows_of, title_of
+from stellwerk._wiring.parts import parts_list
+from stellwerk._wiring.sheet import Row, notes_of, rows_of, title_of
+from stellwerk_cli._common.output import aligned, print_csv, print_json
 from stellwerk_hil._fixture import cabling
+
+_Rows = Sequence[Sequence[str]]
 
 
 def print_harness(wiring: Wiring, style: str) -> None:
-    title = f"{title_of(wiring)}, wired to the fixture"
-    print_rows(title, cabling.Row._fields, cabling.Cabling(wiring).rows(), list(cabling.NOTES), style)
+    title, rows = f"{title_of(wiring)}, wired to the fixture", cabling.Cabling(wiring).rows()
+    _print_rows(title, cabling.Row._fields, rows, list(cabling.NOTES), style)
 
 
 def print_sheet(wiring: Wiring, style: str) -> None:
-    print_rows(title_of(wiring), Row._fields, rows_of(wiring), list(notes_of(wiring)), style)
+    notes = list(notes_of(wiring))
+    _print_rows(title_of(wiring), Row._fields, rows_of(wiring), notes, style, wiring)
 
 
-def print_rows(
-    title: str, keys: Sequence[str], rows: Sequence[Sequence[str]], notes: list[str], style: str
+def _print_rows(
+    title: str, keys: Sequence[str], rows: _Rows, notes: list[str], style: str, built: Wiring | None = None
 ) -> None:
-    heads = [key.replace("_", " ") for key in keys]
+    heads, parts = [key.replace("_", " ") for key in keys], parts_list(built) if built else []
     if style == "json":
         wires = [dict(zip(keys, row, strict=True)) for row in rows]
-        print_json({"title": title, "wires": wires, "notes": notes})
+        listed = {"parts": [item._asdict() for item in parts]} if built else {}
+        print_json({"title": title, "wires": wires, "notes": notes} | listed)
     elif style == "csv":
         print_csv([heads, *rows])
     elif style == "html":
-        sys.stdout.buffer.write(as_page(title, heads, rows, notes).encode())
+        pieces = [table_of(["done", *heads], (["☐", *row] for row in rows))]
+        if built:
+            bought = table_of(["number", "part"], ([str(count), part] for count, part in parts))
+            pieces = ["<h2>Parts</h2>", bought, "<h2>Drawing</h2>", drawing_of(built), "<h2>Wires</h2>", *pieces]
+        sys.stdout.buffer.write(page_of(title, notes, pieces).encode())
     else:
-        widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (heads, *rows)]
-        print("\n".join([title, "", *lines, "", *notes]))
+        lines = ["", "Parts:", *(f"{count:>4}  {part}" for count, part in parts)] if parts else []
+        print("\n".join([title, "", *aligned([heads, *rows]), "", *notes, *lines]))

@@ -100,11 +100,19 @@ def commission(
 
 
 @commands.command()
-def campaign(layout: LayoutFile, on: On = "cpython", as_json: AsJson = False) -> None:
+def campaign(
+    layout: LayoutFile,
+    on: On = "cpython",
+    as_json: AsJson = False,
+    board: BoardFile = None,
+    only_buses: Annotated[
+        bool, typer.Option("--buses", help="Spoil only the wires between the board and its chips.")
+    ] = False,
+) -> None:
     """Spoil each wire in turn, and say which faults the box can see."""
     from stellwerk_cli._test.commission import run_campaign
 
-    raise typer.Exit(run_campaign(layout, on, as_json=as_json))
+    raise typer.Exit(run_campaign(layout, on, board, only_buses=only_buses, as_json=as_json))
 
 
 @commands.command()

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import track
 
 from stellwerk._box.tables import pack_tables
+from stellwerk._commissioning.bus_campaign import BusCampaign
 from stellwerk._commissioning.campaign import Campaign
 from stellwerk._commissioning.checks import checks_for
 from stellwerk._control.derive import read_control_table
@@ -15,6 +17,7 @@ from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._rig.target import Target
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
+from stellwerk._wiring.choosing import wiring_for
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.target import open_target
@@ -30,13 +33,20 @@ def commission(path: Path, target: Target, reports: Reports) -> int:
     return status
 
 
-def run_campaign(path: Path, on: str, *, as_json: bool) -> int:
+def run_campaign(
+    path: Path, on: str, board: Path | None, *, only_buses: bool, as_json: bool
+) -> int:
     tables = pack_tables(read_control_table(path))
     campaign, screen = Campaign(tables, open_target(on)), Console(stderr=True)
-    faults = track(
-        campaign.faults, "Spoiling", console=screen, transient=True, disable=not screen.is_terminal
+    buses = BusCampaign(wiring_for(path, board, None, tables=tables, remember=False))
+    trials = [partial(campaign.judge, fault) for fault in campaign.faults if not only_buses]
+    trials += (partial(buses.judge, trial) for trial in buses.trials)
+    if not trials:
+        raise BadInputError(Mistake("--buses", "this box has no chips", "Leave the option out."))
+    shown = track(
+        trials, "Spoiling", console=screen, transient=True, disable=not screen.is_terminal
     )
-    findings = [campaign.judge(fault) for fault in faults]
+    findings = [trial() for trial in shown]
     counts = Counter(finding.verdict for finding in findings)
     status = FAILED if counts["stuck"] else 0
     if as_json:

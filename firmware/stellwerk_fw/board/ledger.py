@@ -28,7 +28,9 @@ class Ledger:
         self._ready: list[tuple[int, int]] = []
         self._at = RECORD_BYTES
         for sector in range(SECTORS):
-            self._firsts[sector] = next(self._records_in(sector), (-1, b""))[0]
+            for serial, _ in self._records_in(sector):
+                self._firsts[sector] = serial
+                break
         newest = self._firsts.index(max(self._firsts))
         self._last_used = newest
         for serial, _ in self._records_in(newest):

@@ -10,6 +10,7 @@ from stellwerk_fw.box import latches, tables
 from stellwerk_fw.box.flash_store import FlashStore
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
+from stellwerk_fw.drivers.mapping import copy
 from stellwerk_fw.link.messages import NOT_PROVED
 from stellwerk_fw.rules.codes import (
     ALL_STOP,
@@ -42,7 +43,7 @@ class BoxLoop(Loop):
         super().__init__(self._server, box.table[SignalBox.scan_ms.place], _CHORE_MS)
         self._box, self._field, self._store = box, field, store
         self._controls: Any = None
-        self._solenoids: Any = None
+        self._guard: Any = None
         self._radio: Any = None
         self._box_inputs = build.get("box_inputs", 0)
         self._verdict = -1
@@ -52,11 +53,8 @@ class BoxLoop(Loop):
             from stellwerk_fw.box.controls import Controls
 
             self._controls = Controls(field, build["controls"])
-        if "solenoids" in build:
-            from stellwerk_fw.drivers.solenoids import Solenoids
-
-            self._solenoids = Solenoids(build["solenoids"])
-        else:
+        self._shapers = [field.driver(name, "Shaper")(each) for name, each in build["shapers"]]
+        if not self._shapers:
             box.outputs = field.source
         if "radio" in build:
             from stellwerk_fw.box.radio_link import RadioLink
@@ -84,10 +82,14 @@ class BoxLoop(Loop):
         if not (asker and asker.poll()):
             asker = self._server
         command, element, asker.command = asker.command, asker.element, NO_COMMAND
+        if self._guard:
+            box.inputs[BOX] |= self._guard.watch(elapsed_ms, command)
 
         reason = box.decide(elapsed_ms, command, element)
-        if self._solenoids:
-            self._solenoids.shape(box.outputs, box.report, field.source, elapsed_ms)
+        if self._shapers:
+            copy(box.outputs, 0, field.source, 0, len(box.outputs))
+            for shaper in self._shapers:
+                shaper.shape(field.source, box.report, elapsed_ms)
         field.write()
 
         box.take_note(elapsed_ms, command, element, reason)
@@ -100,6 +102,11 @@ class BoxLoop(Loop):
             self._server.answer(self._verdict)
             self._verdict = -1
             return True
+        has_failure = self._box.state[SignalBox.flags.place] & SignalBox.any_signal_failed.mask
+        if has_failure and not self._guard:
+            from stellwerk_fw.box.output_guard import OutputGuard  # only now, to save its room
+
+            self._guard = OutputGuard(self._box, self._field)
         store = self._store
         if store.wants_to_erase and self._has_scanned:
             outputs = self._box.outputs

@@ -19,10 +19,8 @@ class Encoder:
         self._step = 1
         self._live = array("i", (0, ticks_us()))
         for pin in (self._a, self._b):
-            try:
-                pin.irq(self._on_edge, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
-            except TypeError:  # the ESP32 schedules its handlers
-                pin.irq(self._on_edge, Pin.IRQ_RISING | Pin.IRQ_FALLING)
+            # A handler that is only scheduled would miss edges while garbage is collected.
+            pin.irq(self._on_edge, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
 
     def read(self) -> None:
         state = disable_irq()

@@ -1,6 +1,6 @@
 """All the wires of a board, whichever chips they are on. Making it makes every output safe."""
 
-from machine import I2C, Pin
+from machine import Pin
 
 from stellwerk_fw.drivers import mapping
 from stellwerk_fw.drivers.mapping import gather, scatter
@@ -12,41 +12,35 @@ if TYPE_CHECKING:
 
     from stellwerk_fw.board.build import Build
 
-_I2C_HZ = 400_000
-# A bus that is held low must not hold the scan.
-_I2C_TIMEOUT_US = 1000
-
 
 class Field:
-    """A chip has `write`, `shut`, and perhaps `read`, which returns whether it `is_sound`."""
+    """A chip has `write`, `shut`, and perhaps `read`, which returns whether it `is_sound`.
+
+    While it `is_cut`, the chain's outputs are off and the heartbeat stops.
+    """
 
     def __init__(self, build: "Build") -> None:
         self.wires = load_array(mapping.FILE, "H", mapping.FORMAT)
         if self.wires[-2] | self.wires[-1] << 16 != build["wires_checksum"]:
             raise ValueError("the wires are for another build")
         self.is_faulty = self.has_lost_outputs = True  # until the first reading
+        self.is_cut = False
         self.raw_in, self.raw_out = bytearray(build["raw_in"]), bytearray(build["raw_out"])
         self.source = bytearray(build["sources"])
-        self._valid = bytearray(len(self.raw_in))
+        self.valid = bytearray(len(self.raw_in))
         self._controls, self._outputs, self._end = build["lists"]
         scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
         self._heart = Pin(build["heartbeat"], Pin.OUT, value=0) if "heartbeat" in build else None
         self._bell = build.get("bell")
         self._beat = 0
-        self._bus: I2C | None = None
-        self._bus_pins = build.get("i2c")
-        self._chips: list[Any] = []
+        self.chips: list[Any] = []
         for name, settings in build["chips"]:
-            module = __import__("stellwerk_fw.drivers." + name, None, None, ("Chip",))
-            self._chips.append(module.Chip(self, settings))
-        self._reads = [chip.read for chip in self._chips if chip.read]
-        self._writes = [chip.write for chip in self._chips]
+            self.chips.append(self.driver(name)(self, settings))
+        self._reads = [chip.read for chip in self.chips if chip.read]
+        self._writes = [chip.write for chip in self.chips]
 
-    def bus(self) -> I2C:
-        if not self._bus:
-            sda, scl = Pin(self._bus_pins[0]), Pin(self._bus_pins[1])  # type: ignore[index]
-            self._bus = I2C(0, sda=sda, scl=scl, freq=_I2C_HZ, timeout=_I2C_TIMEOUT_US)  # type: ignore[call-overload]
-        return self._bus
+    def driver(self, name: str, kind: str = "Chip") -> "Any":  # noqa: ANN401
+        return getattr(__import__("stellwerk_fw.drivers." + name, None, None, (kind,)), kind)
 
     def read(self, inputs: bytearray) -> None:
         """The inputs of a chip that cannot be believed are all restrictive."""
@@ -55,13 +49,13 @@ class Field:
             must_review = not read() or must_review
         if must_review:
             self._review()
-        gather(1, self.wires, self._controls, self.raw_in, self._valid, inputs, len(inputs))
+        gather(1, self.wires, self._controls, self.raw_in, self.valid, inputs, len(inputs))
 
     def _review(self) -> None:
         self.is_faulty = self.has_lost_outputs = False
-        for chip in self._chips:
+        for chip in self.chips:
             for at in range(chip.inputs):
-                self._valid[chip.first_in + at] = chip.is_sound
+                self.valid[chip.first_in + at] = chip.is_sound
             if not chip.is_sound:
                 self.is_faulty = True
                 self.has_lost_outputs = self.has_lost_outputs or chip.has_outputs
@@ -69,22 +63,25 @@ class Field:
     def read_controls(self, controls: bytearray) -> None:
         """From what the last `read` saw."""
         first, end = self._controls, self._outputs
-        gather(first, self.wires, end, self.raw_in, self._valid, controls, len(controls))
+        gather(first, self.wires, end, self.raw_in, self.valid, controls, len(controls))
 
     def write(self) -> None:
-        """From `source`. The heartbeat stops while any output cannot be trusted."""
         scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 1)
+        self.send()
+
+    def send(self) -> None:
+        """The heartbeat stops while any output cannot be trusted."""
         for write in self._writes:
             write()
         if self._heart:
-            self._beat = 0 if self.has_lost_outputs else self._beat ^ 1
+            self._beat = 0 if self.has_lost_outputs or self.is_cut else self._beat ^ 1
             self._heart(self._beat)
 
     def make_safe(self) -> None:
         if self._heart:
             self._heart(0)
         scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
-        for chip in self._chips:
+        for chip in self.chips:
             chip.shut()
 
     def ring(self, is_on: bool) -> None:

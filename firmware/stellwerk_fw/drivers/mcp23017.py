@@ -1,49 +1,50 @@
-"""The MCP23017. GPA7 and GPB7 are never inputs, so its directions differ from those at reset."""
+"""The MCP23017."""
 
-from stellwerk_fw.drivers.i2c_chip import I2cChip
 from stellwerk_fw.drivers.mapping import copy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.board.build import Build
+    from stellwerk_fw.drivers import i2c
     from stellwerk_fw.drivers.field import Field
 
 _IODIR = 0x00
+_DEFVAL = 0x06
 _GPPU = 0x0C
 _GPIO = 0x12
 _OLAT = 0x14
+# In a register that is not otherwise used. Neither a reset nor a stuck bus reads so.
+_MARK = 0x5A
 
 
-class Chip(I2cChip):
-    inputs = 2
-
-    def __init__(self, field: "Field", settings: "Build") -> None:
-        self.first_in, self._first_out = settings["bytes"]
-        self.has_outputs = settings["has_outputs"]
+class Chip:
+    def __init__(self, field: "Field", bus: "i2c.Chip", settings: "Build") -> None:
+        self._bus, self._address = bus, settings["address"]
+        self._first_in, self._first_out = settings["bytes"]
         self._raw_in, self._raw_out = field.raw_in, field.raw_out
-        self._directions, self._pull_ups = (
-            bytes(settings["directions"]),
-            bytes(settings["pull_ups"]),
-        )
+        self._pull_ups = bytes(settings["pull_ups"])
+        # From IODIR to DEFVAL.
+        self._setting = bytes(settings["directions"] + [0, 0, 0, 0, _MARK])
         self._safe = bytes(field.raw_out[self._first_out : self._first_out + 2])
-        self._levels, self._pair = bytearray(2), bytearray(2)
-        super().__init__(field, settings["address"])
+        self._levels, self._ports, self._found = bytearray(2), bytearray(4), bytearray(7)
 
     def set_up(self) -> None:
         # It keeps its outputs when only the processor resets, so they come first.
+        bus, address = self._bus, self._address
         self._levels[0], self._levels[1] = self._safe
-        self.put(_OLAT, self._safe[0], self._safe[1])
-        self.put(_GPPU, self._pull_ups[0], self._pull_ups[1])
-        self.put(_IODIR, self._directions[0], self._directions[1])
+        bus.put(address, _OLAT, self._safe[0], self._safe[1])
+        bus.put(address, _GPPU, self._pull_ups[0], self._pull_ups[1])
+        bus.put(address, _IODIR, self._setting[0], self._setting[1])
+        bus.put(address, _DEFVAL, _MARK)
 
     def fetch(self) -> bool:
-        pair = self._pair
-        self.bus.readfrom_mem_into(self.address, _GPIO, pair)
-        copy(pair, 0, self._raw_in, self.first_in, 2)
+        ports, levels = self._ports, self._levels
+        self._bus.get(self._address, _GPIO, ports)
+        copy(ports, 0, self._raw_in, self._first_in, 2)
         # Checked afterwards, so that a reset just before the reading is caught.
-        self.bus.readfrom_mem_into(self.address, _IODIR, pair)
-        return pair == self._directions
+        self._bus.get(self._address, _IODIR, self._found)
+        return self._found == self._setting and ports[2] == levels[0] and ports[3] == levels[1]
 
     def send(self) -> None:
         if copy(self._raw_out, self._first_out, self._levels, 0, 2):
-            self.put(_OLAT, self._levels[0], self._levels[1])
+            self._bus.put(self._address, _OLAT, self._levels[0], self._levels[1])

@@ -12,7 +12,8 @@ _EVERYONE = b"\xff" * 6
 class UartModem:
     def __init__(self, settings: "Build") -> None:
         bus, tx, rx = settings["pins"]
-        self._uart = UART(bus, settings["baud"], tx=Pin(tx), rx=Pin(rx), txbuf=128, timeout=0)
+        # ESP-IDF wants a buffer that is larger than the port's own 128 bytes.
+        self._uart = UART(bus, settings["baud"], tx=Pin(tx), rx=Pin(rx), txbuf=256, timeout=0)
 
     def hear(self) -> bytes:
         waiting = self._uart.any()

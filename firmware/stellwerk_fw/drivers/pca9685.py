@@ -1,11 +1,11 @@
 """Servos on a PCA9685."""
 
-from stellwerk_fw.drivers.i2c_chip import I2cChip
 from stellwerk_fw.drivers.servos import PERIOD_US, Servo
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.board.build import Build
+    from stellwerk_fw.drivers import i2c
     from stellwerk_fw.drivers.field import Field
 
 _MODE1 = 0x00
@@ -28,29 +28,33 @@ _SET_UP = (
 )
 
 
-class Chip(I2cChip):
-    has_outputs = True
-    inputs = 0
-
-    def __init__(self, field: "Field", settings: "Build") -> None:
-        self._source = field.source
-        self._servos = [Servo(each) for each in settings["servos"]]
+class Chip:
+    def __init__(self, field: "Field", bus: "i2c.Chip", settings: "Build") -> None:
+        self._bus, self._address, self._source = bus, settings["address"], field.source
+        self.servos = [Servo(each) for each in settings["servos"]]
         self._mode = bytearray(1)
-        super().__init__(field, settings["address"])
+        self._is_new = True
 
     def set_up(self) -> None:
-        for servo in self._servos:
-            servo.pulse_us = 0
-        for register, value in _SET_UP:
-            self.put(register, value)
+        # Sleeping would cut short the pulses that hold the arms at stop.
+        if self._is_new or not self.fetch():
+            for register, value in _SET_UP:
+                self._bus.put(self._address, register, value)
+        self._is_new = False
+        for servo in self.servos:
+            servo.make_safe()
+            self._send(servo)
 
     def fetch(self) -> bool:
-        self.bus.readfrom_mem_into(self.address, _MODE1, self._mode)
+        self._bus.get(self._address, _MODE1, self._mode)
         return self._mode[0] & ~_RESTART == _AUTO_INCREMENT
 
     def send(self) -> None:
-        for servo in self._servos:
+        for servo in self.servos:
             if servo.follow(self._source):
-                steps = servo.pulse_us * _STEPS // PERIOD_US
-                high = steps >> 8 if steps else _FULL_OFF
-                self.put(_LED0_OFF_L + 4 * servo.channel, steps & 0xFF, high)
+                self._send(servo)
+
+    def _send(self, servo: Servo) -> None:
+        steps = servo.pulse_us * _STEPS // PERIOD_US
+        high = steps >> 8 if steps else _FULL_OFF
+        self._bus.put(self._address, _LED0_OFF_L + 4 * servo.channel, steps & 0xFF, high)

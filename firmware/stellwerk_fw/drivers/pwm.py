@@ -18,17 +18,17 @@ class Chip:
 
     def __init__(self, field: "Field", settings: "Build") -> None:
         self._source = field.source
-        self._servos = [
-            (Servo(each), PWM(Pin(each[0]), freq=1_000_000 // PERIOD_US, duty_ns=0))
-            for each in settings["servos"]
-        ]
+        self.servos = [Servo(each) for each in settings["servos"]]
+        hz = 1_000_000 // PERIOD_US
+        self._pins = [(each, PWM(Pin(each.channel), freq=hz, duty_ns=0)) for each in self.servos]
+        self.shut()
 
     def write(self) -> None:
-        for servo, pin in self._servos:
+        for servo, pin in self._pins:
             if servo.follow(self._source):
                 pin.duty_ns(1000 * servo.pulse_us)
 
     def shut(self) -> None:
-        for servo, pin in self._servos:
-            servo.pulse_us = 0
-            pin.duty_ns(0)
+        for servo, pin in self._pins:
+            servo.make_safe()
+            pin.duty_ns(1000 * servo.pulse_us)

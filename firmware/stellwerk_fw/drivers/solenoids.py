@@ -2,21 +2,17 @@
 
 from array import array
 
-from stellwerk_fw.drivers.mapping import copy
 from stellwerk_fw.rules.codes import BOTH
 from stellwerk_fw.rules.elements import Points
 from stellwerk_fw.subset import ptr8, ptr16, viper
 
 
-class Solenoids:
+class Shaper:
     def __init__(self, settings: "list[list[int]]") -> None:
         # For each: its points, its pulse in ms, the coil last pulsed, and the ms left.
         self._words = array("H", [word for each in settings for word in each + [0, 0]])
 
-    def shape(
-        self, outputs: bytearray, report: bytearray, source: bytearray, elapsed_ms: int
-    ) -> None:
-        copy(outputs, 0, source, 0, len(outputs))
+    def shape(self, source: bytearray, report: bytearray, elapsed_ms: int) -> None:
         _shape(self._words, len(self._words), source, report, elapsed_ms)
 
 

@@ -23,8 +23,6 @@ class Chip:
     def __init__(self, field: "Field", settings: "Build") -> None:
         self._motor = PWM(Pin(settings["motor"]), freq=_HZ, duty_u16=0)
         self._regulator = ADC(Pin(settings["regulator"]))
-        if hasattr(self._regulator, "atten"):
-            self._regulator.atten(3)  # the ESP32's widest range
         self.first_in = settings["first_in"]
         self._raw_in, self._source = field.raw_in, field.source
         self._setting = 0

@@ -33,6 +33,8 @@ PROCEED = 1
 NEXT_CLEAR = 2
 DIVERGING = 4
 SHUNT = 8
+# No output: with it, the heads look up an aspect whose next signal shows less than clear.
+ONLY_NEXT_CLEAR = 16
 LET_THROUGH = 1
 OPEN_ROAD = 1
 UNLOCKED = 1

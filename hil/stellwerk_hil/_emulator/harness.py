@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from stellwerk._wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.sheet import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._wiring.wires import Wire
 from stellwerk_hil._emulator.chips import I2cModel, Mcp23017, Pca9685, ShiftRing
 from stellwerk_hil._emulator.pico import Pico

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._wiring.boards import BOARDS, BUS_WIRES
+from stellwerk._wiring.heads import PLAIN
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.wires import Wire
 from stellwerk_fixture import pins
@@ -121,6 +122,8 @@ class Cabling:
         wiring = self.wiring
         if "i2c" in wiring.buses:
             self._refuse("cannot stand in for I2C chips", "Use a chain, or a bench build.")
+        if any(head.name not in PLAIN for head in wiring.heads.values()):
+            self._refuse("cannot read these signal heads", 'Test with "arm", "relays" or "lamps".')
         if wiring.train and wiring.keys.traction == "pwm":
             self._refuse("cannot work a regulator's voltage", 'Test with traction = "relay".')
         if 0 < self.inputs + self.outputs < _FEWEST_CHIPS:

@@ -233,6 +233,10 @@ class PinRig(Rig):
     def _judge(self) -> None:
         self._is_judged = True
         self.railway.judge_aspects()
+        # The board cuts its outputs for a while, to see whether that helps such a signal.
+        if any(map(self._reported.has_failed, self.layout.signals)):
+            self._beats = (-1, 0)
+            return
         for cause in self._wired.levels.disagreements(self._reported.outputs):
             raise ViolationError("wrong output", cause)
         beats, since_ms = self._beats

@@ -114,6 +114,9 @@ class Status:
         aspect = "clear" if lamps & codes.NEXT_CLEAR else "caution"
         return f"{aspect} diverging" if lamps & codes.DIVERGING else aspect
 
+    def has_failed(self, signal: str) -> bool:
+        return bool(self.report[self.numbering.signals[signal]] & e.Signal.failed.mask)
+
     def points(self, name: str) -> str:
         flags = self.report[self.numbering.points[name]]
         for flag, state in (

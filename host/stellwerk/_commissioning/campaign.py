@@ -18,6 +18,7 @@ from stellwerk._rig.target import Target
 from stellwerk._scenario.failure import FailureError
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.words import quoted
+from stellwerk._wiring.heads import Head
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire, box_wires
 from stellwerk_fw.rules import codes
@@ -133,8 +134,9 @@ class Campaign:
         )
         general += self._about(next(iter(layout.points), ""))[:2]
         drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
+        heads = {n: Head(s, "arm", False) for n, s in layout.signals.items() if s.kind != "board"}
         low_air = Check("low air", "box", ("air low",))
-        for wire in box_wires(self._tables, BoardKeys(frame=False), drives):
+        for wire in box_wires(self._tables, BoardKeys(frame=False), drives, heads):
             checks = (*general, low_air) if wire.byte == codes.BOX else self._about(wire.element)
             if wire.kind in ("input", "output"):
                 for state in ("on", "off"):
@@ -209,6 +211,8 @@ def _cut_track_power(rig: Rig) -> None:
 def _stick(wire: Wire, is_on: bool, rig: Rig) -> None:
     def spoil(wires: bytearray) -> None:
         wires[wire.byte] = wires[wire.byte] & ~wire.mask | wire.mask * is_on
+        if wire.role == "proceed" and not is_on:  # the arm has no other way to show an aspect
+            wires[wire.byte] &= codes.SHUNT
 
     if wire.is_input:
         rig.railway.spoil_inputs = spoil

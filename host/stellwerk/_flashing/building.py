@@ -6,6 +6,8 @@ from typing import Any
 
 from stellwerk._box.tables import BoxTables
 from stellwerk._flashing.compiling import compile_modules
+from stellwerk._flashing.objections import objections_to
+from stellwerk._mistakes import BadInputError
 from stellwerk._onboard.maps import pack_maps
 from stellwerk._staging.layout_uses import uses_among
 from stellwerk._trains.stock import pack_stock
@@ -25,11 +27,7 @@ from stellwerk_fw.onboard import profile, schima
 BENCH_KEY = bytes(KEY_BYTES)
 _MAIN = b"from stellwerk_fw.start import main\n\nmain()\n"
 # Modules that are loaded only if the build has this entry.
-_OPTIONAL = {
-    "controls": "box.controls",
-    "solenoids": "drivers.solenoids",
-    "radio": "box.radio_link",
-}
+_OPTIONAL = {"controls": "box.controls", "radio": "box.radio_link"}
 
 
 @dataclass(frozen=True)
@@ -51,10 +49,14 @@ def service_build(
     proved: bool = False,
     native: bool = True,
 ) -> Build:
+    if mistakes := list(objections_to(wiring)):
+        raise BadInputError(*mistakes)
     tables = wiring.tables
     entries, wires = pack_wiring(wiring)
     files, first_files = {mapping.FILE: wires}, {}
-    modules = ["drivers.field", *(f"drivers.{name}" for name, _ in entries["chips"])]
+    drivers = [*entries["chips"], *entries.get("shapers", ())]
+    drivers += (each for _, settings in entries["chips"] for each in settings.get("chips", ()))
+    modules = ["drivers.field", *(f"drivers.{name}" for name, _ in drivers)]
     checksum = tables.checksum
     if "radio" in entries:
         maps = pack_maps(tables)
@@ -68,6 +70,7 @@ def service_build(
         first_files[latches.FILE] = (
             tables.fresh_latches if inspected else tables.uninspected_latches
         )
+        modules.append("box.output_guard")
         modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
     entries |= {"wired": True, "module": f"{'onboard' if wiring.train else 'box'}.service"}
     files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)

@@ -12,8 +12,11 @@ from stellwerk._link import LinkError
 from stellwerk._staging.modules import file_of, staged_module
 from stellwerk._staging.rule_book import FIRMWARE
 
-# mpy-cross writes this version, which MicroPython reads from 1.23 on.
+# mpy-cross writes this version.
 MPY_VERSION = (6, 3)
+# `make types` checks the firmware against the stubs of each of these.
+MICROPYTHONS = tuple((1, minor) for minor in range(25, 30))
+WHICH_MICROPYTHON = "MicroPython from {}.{} to {}.{}".format(*MICROPYTHONS[0], *MICROPYTHONS[-1])
 
 
 def compile_modules(

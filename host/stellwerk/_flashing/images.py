@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stellwerk._extras import require
-from stellwerk._flashing.compiling import MPY_VERSION
+from stellwerk._flashing.compiling import MICROPYTHONS, WHICH_MICROPYTHON
 from stellwerk._mistakes import BadInputError, Mistake
 
 FLASH_START = 0x1000_0000
 SECTOR_BYTES = 4096
-OLDEST_MICROPYTHON = (1, 23)
 _PAGE_BYTES = 256
 _LARGEST_IMAGE_BYTES = 40_000_000
 _MACHINES = {0xE48BFF56: "RP2040", 0xE48BFF59: "RP2350"}
@@ -60,8 +59,10 @@ def read_image(path: Path) -> Image:
         start = address - FLASH_START
         if 0 < start < start + size <= 1 << 24 and not (start | size) % SECTOR_BYTES:
             version = re.search(rb"MicroPython v(\d+)\.(\d+)", program)
-            if version and (int(version[1]), int(version[2])) < OLDEST_MICROPYTHON:
-                raise refusal(f"is older than 1.23, so it cannot load .mpy version {MPY_VERSION}")
+            if version and (int(version[1]), int(version[2])) not in MICROPYTHONS:
+                raise refusal(
+                    f"is {version[0].decode()}, and the firmware needs a {WHICH_MICROPYTHON}"
+                )
             return Image(path, blocks[0].header.board_family, bytes(program[:start]), start, size)
     raise refusal("is not an image of MicroPython for a Pico's Arm cores")
 

@@ -7,13 +7,13 @@ cut at any moment leaves the old build, a safe stop, or the new build.
 import base64
 import hashlib
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from stellwerk._extras import require
 from stellwerk._flashing.building import Build
-from stellwerk._flashing.compiling import MPY_VERSION
+from stellwerk._flashing.compiling import MICROPYTHONS, MPY_VERSION, WHICH_MICROPYTHON
 from stellwerk._flashing.ports import BAUD, open_port
 from stellwerk._link import Greeting, Link, LinkError
 from stellwerk._mistakes import printable
@@ -60,19 +60,27 @@ def install(build: Build, port: str, progress: Progress) -> Greeting:
 
 def copy_build(build: Build, port: str, progress: Progress) -> None:
     """`progress` is told the stage, and how much of the copying is done."""
+    progress("Stopping the board safely", 0)
+    with stopped_board(port) as board:
+        board.exec(_HELPERS)
+        _check_board(board, build)
+        _copy(board, build, progress)
+    progress("Restarting", 1)
+
+
+@contextmanager
+def stopped_board(port: str) -> Iterator[Any]:
+    """Gives mpremote's transport, at the raw REPL. If all goes well, the board is then reset."""
     require("mpremote", "boards", "flashing")
     from mpremote.transport import TransportError
     from mpremote.transport_serial import SerialTransport
 
-    progress("Stopping the board safely", 0)
     _stop_safely(port)
     try:
         board = SerialTransport(port, BAUD, timeout=_PATIENCE_S)
         try:
             board.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
-            board.exec(_HELPERS)
-            _check_board(board, build)
-            _copy(board, build, progress)
+            yield board
             board.exec_raw_no_follow("import machine, time; time.sleep_ms(100); machine.reset()")
         finally:
             with suppress(OSError):
@@ -82,7 +90,6 @@ def copy_build(build: Build, port: str, progress: Progress) -> None:
             f"The board stopped answering ({printable(str(error).strip())}). It holds its old "
             "build or stays safely stopped. Check that it runs MicroPython, and flash it again."
         ) from None
-    progress("Restarting", 1)
 
 
 def _stop_safely(name: str) -> None:
@@ -112,10 +119,10 @@ def _check_board(board: Any, build: Build) -> None:  # noqa: ANN401
         "getattr(sys.implementation, '_mpy', 0))"
     )
     architectures = {4: "armv6m", 7: "armv7emsp", 10: "xtensawin"}
-    if (mpy & 0xFF, mpy >> 8 & 3) != MPY_VERSION:
+    if tuple(version[:2]) not in MICROPYTHONS or (mpy & 0xFF, mpy >> 8 & 3) != MPY_VERSION:
         raise LinkError(
-            f"The board runs MicroPython {'.'.join(map(str, version))}, which cannot load this "
-            "build. Install a MicroPython from 1.23 to 1.29."
+            f"The board runs MicroPython {'.'.join(map(str, version))}, against which the "
+            f"firmware is not checked. Install a {WHICH_MICROPYTHON}."
         )
     if (
         architectures.get(mpy >> 10 & 15) != build.board.architecture

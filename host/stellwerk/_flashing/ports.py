@@ -28,8 +28,13 @@ def find_port() -> str:
 def open_port(name: str) -> serial.Serial:
     port = serial.Serial(None, BAUD, timeout=0.1, write_timeout=10, exclusive=True)
     port.port = name
-    if any(found.device == name and found.vid in _VENDORS[2:] for found in list_ports.comports()):
-        port.dtr = port.rts = False  # these lines would reset an ESP32
+    # RTS without DTR resets an ESP32. Elsewhere than on Windows, opening a port raises both at
+    # once, and they could only be dropped again one after the other.
+    is_bridged = (
+        each.device == name and each.vid in _VENDORS[2:] for each in list_ports.comports()
+    )
+    if os.name == "nt" and any(is_bridged):
+        port.dtr = port.rts = False
     try:
         port.open()
     except (OSError, ValueError) as error:

@@ -37,10 +37,6 @@ def _lever(file: TomlFile, number: int, value: object, layout: Layout) -> Lever 
     key = ("frame", str(number))
     if isinstance(value, str):
         kinds = [kind for kind, known in _names(layout).items() if value in known]
-        if kinds[1:]:
-            cause = f'"{value}" is a {_NOUNS[kinds[0]]} and a {_NOUNS[kinds[1]]} too'
-            file.blame(key, cause, f'Say which: {{ {kinds[0]} = "{value}" }}')
-            return None
         if not kinds and value.strip().lower() == "spare":
             return Lever(number, "spare")
         return Lever(number, kinds[0] if kinds else "route", (value,))

@@ -177,7 +177,7 @@ class LevelCrossingKeys(Table):
 
 
 class LeverKeys(Table):
-    """Just one of these. A bare name will do where nothing else has it."""
+    """Just one of these. But for a lock, a bare name will do."""
 
     signal: Name | None = Field(default=None, description='Name a signal: signal = "A"')
     points: Name | None = Field(default=None, description='Name the points: points = "P1"')

@@ -21,6 +21,8 @@ class Board:
     input_only: tuple[int, ...] = ()
     pads: dict[int, int] = field(default_factory=dict)
     has_leaky_inputs: bool = False
+    # The ESP32's own SPI reads a 74HC165 after it has shifted, and its I2C ignores a short timeout.
+    has_soft_buses: bool = False
 
     def shares_pwm(self, first: int, second: int) -> bool:
         return self.prefix == "GP" and first % 16 == second % 16
@@ -69,6 +71,7 @@ _ESP32 = Board(
     | dict.fromkeys((1, 3), "carries the serial link to the host")
     | {14: "sends pulses while the board boots"},
     input_only=(34, 35, 36, 39),
+    has_soft_buses=True,
 )
 BOARDS = {
     board.name: board

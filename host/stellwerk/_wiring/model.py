@@ -1,10 +1,13 @@
 """One unit's wiring."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from stellwerk._box.tables import BoxTables
+from stellwerk._mistakes import Mistake
 from stellwerk._trains.model import TrainClass
 from stellwerk._wiring.boards import Board
+from stellwerk._wiring.heads import Head
 from stellwerk._wiring.places import Chip, Place
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire
@@ -23,6 +26,9 @@ class Wiring:
     places: dict[Wire, Place]
     buses: frozenset[str]
     radio: str
+    heads: dict[str, Head]
+    board_file: Path
+    warnings: tuple[Mistake, ...]
 
     def chips(self, chip: Chip) -> list[int]:
         """A chain cannot leave one out."""
@@ -31,6 +37,14 @@ class Wiring:
 
     def on(self, chip: Chip, number: int = 0) -> dict[Wire, Place]:
         return {w: p for w, p in self.places.items() if (p.chip, p.number) == (chip, number)}
+
+    def servo_ends(self, wire: Wire) -> tuple[int, int, int]:
+        """Its pulse for normal or stop, that for the other end, and the time between."""
+        if wire.mask:
+            ends = self.heads[wire.element].servos[wire.role]
+            return ends.stop_us, ends.off_us, ends.travel_ms
+        drive = self.drives[wire.element]
+        return drive.normal_us, drive.reverse_us, drive.travel_ms
 
     def wire(self, name: str) -> Wire:
         return next(wire for wire in self.wires if wire.name == name)

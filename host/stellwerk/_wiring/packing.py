@@ -3,10 +3,11 @@
 import struct
 from typing import Any
 
+from stellwerk._wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
+from stellwerk._wiring.head_rows import pack_heads
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.places import Place
-from stellwerk._wiring.sheet import MCP_ADDRESS, PCA_ADDRESS
-from stellwerk._wiring.wires import Wire
+from stellwerk._wiring.wires import Wire, head_bytes
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
 from stellwerk_fw.link.cab_codes import POWER
@@ -17,26 +18,29 @@ _ONBOARD_SOURCES = 3
 
 def pack_wiring(wiring: Wiring) -> tuple[dict[str, Any], bytes]:
     """The build's entries about its wires, and the list of wires."""
-    return _Packer(wiring).pack()
+    return WirePacker(wiring).pack()
 
 
-class _Packer:
+class WirePacker:
+    """After `pack`, it knows each wire's bit in the raw buffers, and the order of the servos."""
+
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._chips: list[tuple[str, dict[str, Any]]] = []
-        self._bits: dict[Wire, int] = {}
+        self.bits: dict[Wire, int] = {}
+        self.servos: list[Wire] = []
         self._raw_in = self._raw_out = 0
 
     def pack(self) -> tuple[dict[str, Any], bytes]:
         wiring = self._wiring
         self._pins()
         self._chain()
-        for number in wiring.chips("mcp"):
-            self._expander(number)
-        self._servos()
+        self._i2c()
+        if on_pins := self._servos(wiring.on("gpio")):
+            self._chips.append(("pwm", {"servos": on_pins}))
         words, lists = [FORMAT, *self._regulator()], []
         for kind in ("input", "control", "output"):
-            for wire, bit in self._bits.items():
+            for wire, bit in self.bits.items():
                 place = bit << 1 | wiring.places[wire].is_on_when_low(wire)
                 if wire.kind == kind == "output":
                     words += [place, wire.byte, wire.mask << 8 | wire.value]
@@ -49,7 +53,9 @@ class _Packer:
             "lists": lists,
             "raw_in": self._raw_in,
             "raw_out": self._raw_out,
-            "sources": _ONBOARD_SOURCES if wiring.train else wiring.tables.numbering.wired,
+            "sources": _ONBOARD_SOURCES
+            if wiring.train
+            else wiring.tables.numbering.wired + len(head_bytes(wiring.tables, wiring.heads)),
             "chips": self._chips,
         }
         return build | self._others(), data
@@ -59,7 +65,7 @@ class _Packer:
         inputs = [wire for wire in pins if wire.kind in ("input", "control")]
         outputs = [wire for wire in pins if wire.kind == "output"]
         for wires in (inputs, outputs):
-            self._bits |= {wire: 8 * index for index, wire in enumerate(wires)}
+            self.bits |= {wire: 8 * index for index, wire in enumerate(wires)}
         self._raw_in, self._raw_out = len(inputs), len(outputs)
         pulled = [[pins[wire].pin, self._pull(pins[wire])] for wire in inputs]
         self._chips.append(("gpio", {"in": pulled, "out": [pins[wire].pin for wire in outputs]}))
@@ -75,54 +81,63 @@ class _Packer:
         inputs, outputs = len(wiring.chips("in")), len(wiring.chips("out"))
         for wire, place in wiring.places.items():
             if place.chip == "in":
-                self._bits[wire] = 8 * (self._raw_in + place.number) + place.pin
+                self.bits[wire] = 8 * (self._raw_in + place.number) + place.pin
             elif place.chip == "out":  # the first byte sent travels furthest
-                self._bits[wire] = 8 * (self._raw_out + outputs - 1 - place.number) + place.pin
+                self.bits[wire] = 8 * (self._raw_out + outputs - 1 - place.number) + place.pin
         if inputs or outputs:
             sizes = [self._raw_in, inputs, self._raw_out, outputs]
             settings = {
-                "pins": wiring.board.buses["chain"],
+                "pins": self._bus("chain"),
                 "hz": wiring.keys.chain_hz,
                 "bytes": sizes,
             }
             self._chips.append(("chain", settings))
         self._raw_in, self._raw_out = self._raw_in + inputs, self._raw_out + outputs
 
-    def _expander(self, number: int) -> None:
+    def _expander(self, number: int) -> dict[str, Any]:
         pins = self._wiring.on("mcp", number)
         for wire, place in pins.items():
-            self._bits[wire] = 8 * (self._raw_in if wire.is_input else self._raw_out) + place.pin
+            self.bits[wire] = 8 * (self._raw_in if wire.is_input else self._raw_out) + place.pin
         outputs = sum(1 << place.pin for wire, place in pins.items() if not wire.is_input)
         inverted = sum(1 << place.pin for place in pins.values() if place.is_inverted)
         directions = 0x7F7F & ~outputs
         settings = {
             "address": MCP_ADDRESS + number,
             "bytes": [self._raw_in, self._raw_out],
-            "has_outputs": bool(outputs),
             "directions": list(directions.to_bytes(2, "little")),
             "pull_ups": list((directions & ~inverted).to_bytes(2, "little")),
         }
-        self._chips.append(("mcp23017", settings))
         self._raw_in, self._raw_out = self._raw_in + 2, self._raw_out + 2
+        return settings
 
-    def _servos(self) -> None:
-        wiring = self._wiring
-
-        def servos(pins: dict[Wire, Place]) -> list[list[int]]:
-            rows = []
-            for wire, place in pins.items():
-                if wire.kind == "servo":
-                    drive = wiring.drives[wire.element]
-                    scans = max(drive.travel_ms // wiring.tables.control.layout.timing.scan_ms, 1)
-                    step_us = max(-(-abs(drive.normal_us - drive.reverse_us) // scans), 1)
-                    rows.append([place.pin, wire.byte, drive.normal_us, drive.reverse_us, step_us])
-            return rows
-
-        if on_pins := servos(wiring.on("gpio")):
-            self._chips.append(("pwm", {"servos": on_pins}))
+    def _i2c(self) -> None:
+        wiring, first_in = self._wiring, self._raw_in
+        chips = [("mcp23017", self._expander(number)) for number in wiring.chips("mcp")]
         for number in wiring.chips("pca"):
-            settings = {"address": PCA_ADDRESS + number, "servos": servos(wiring.on("pca", number))}
-            self._chips.append(("pca9685", settings))
+            servos = self._servos(wiring.on("pca", number))
+            chips.append(("pca9685", {"address": PCA_ADDRESS + number, "servos": servos}))
+        if chips:
+            on_bus = (w for w, place in wiring.places.items() if place.chip in ("mcp", "pca"))
+            settings = {
+                "pins": self._bus("i2c"),
+                "bytes": [first_in, self._raw_in - first_in],
+                "has_outputs": any(not wire.is_input for wire in on_bus),
+                "chips": chips,
+            }
+            self._chips.append(("i2c", settings))
+
+    def _bus(self, name: str) -> list[int]:
+        number, *pins = self._wiring.board.buses[name]
+        return [-1 if self._wiring.board.has_soft_buses else number, *pins]
+
+    def _servos(self, pins: dict[Wire, Place]) -> list[list[int]]:
+        rows, scan_ms = [], self._wiring.tables.control.layout.timing.scan_ms
+        for wire in (wire for wire in pins if wire.kind == "servo"):
+            first_us, second_us, travel_ms = self._wiring.servo_ends(wire)
+            step_us = max(-(-abs(first_us - second_us) // max(travel_ms // scan_ms, 1)), 1)
+            rows.append([pins[wire].pin, wire.byte, first_us, second_us, step_us, wire.mask])
+            self.servos.append(wire)
+        return rows
 
     def _regulator(self) -> list[int]:
         """Its driver makes one more input, which stands for the power switch."""
@@ -144,8 +159,6 @@ class _Packer:
                 build["heartbeat"] = place.pin
             elif wire.name == "box.bell":
                 build["bell"] = [place.pin, place.is_inverted]
-        if "i2c" in wiring.buses:
-            build["i2c"] = buses["i2c"][1:]
         if wiring.radio == "uart":
             build["radio"] = {"pins": buses["radio"], "baud": wiring.keys.baud}
         elif wiring.radio == "esp-now":
@@ -163,4 +176,5 @@ class _Packer:
         pulsed = [
             [numbers[n], d.pulse_ms] for n, d in wiring.drives.items() if d.drive == "solenoid"
         ]
-        return build | ({"solenoids": pulsed} if pulsed else {})
+        shapers = {"solenoids": pulsed, "heads": pack_heads(wiring)}
+        return build | {"shapers": [each for each in shapers.items() if each[1]]}

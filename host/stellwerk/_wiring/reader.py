@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from stellwerk._toml import TomlFile
 from stellwerk._trains.model import TrainClass
 from stellwerk._wiring.assigning import Assigner, buses_for
 from stellwerk._wiring.boards import BOARDS
+from stellwerk._wiring.heads import Head, HeadReader
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.places import HOW_TO_WRITE, Place, parse_place
 from stellwerk._wiring.schema import FORMAT, BoardKeys, PointsDrive
@@ -34,7 +36,7 @@ def read_wiring(
     file, record = _open(path), _open(record_beside(path))
     top = file.keywords((), file.data)
     keys = file.validate(
-        BoardKeys, (), {k: v for k, v in top.items() if k not in ("pins", "points")}
+        BoardKeys, (), {k: v for k, v in top.items() if k not in ("pins", "points", "signal")}
     )
     drives = _drives(file, top.get("points", {}), tables, keys or BoardKeys())
     listed = _pins(file, top.get("pins", {}))
@@ -44,10 +46,13 @@ def read_wiring(
     radio = keys.radio or ("uart" if train else "none")
     if (radio == "esp-now" and board.name != "esp32") or (train and radio == "none"):
         file.blame(("radio",), f'"{radio}" is not possible for this unit', 'Write radio = "uart".')
+    head_reader = HeadReader(file, tables.control, keys)
+    heads = {} if train else head_reader.read(top.get("signal", {}))
+    warnings = [*head_reader.warnings, *_without_red_distants(file, listed, heads)]
     if train:
         wires = list(onboard_wires(layout, keys, counter_pressure=train.counter_pressure))
     else:
-        wires = list(box_wires(tables, keys, drives))
+        wires = list(box_wires(tables, keys, drives, heads))
     by_key = {(wire.element, wire.role): wire for wire in wires}
     _check_listed(file, listed, by_key)
     before = {
@@ -82,7 +87,18 @@ def read_wiring(
     if file.mistakes or record.mistakes:
         raise BadInputError(*file.mistakes, *record.mistakes)
     wiring = Wiring(
-        tables, train, board, keys, drives, tuple(wires), places, frozenset(buses), radio
+        tables,
+        train,
+        board,
+        keys,
+        drives,
+        tuple(wires),
+        places,
+        frozenset(buses),
+        radio,
+        heads,
+        path,
+        tuple(warnings),
     )
     assigned = {
         (w.element, w.role): p for w, p in places.items() if (w.element, w.role) not in listed
@@ -141,6 +157,17 @@ def _pins(file: TomlFile, table: Any) -> _Pins:  # noqa: ANN401
             except ValueError as error:
                 file.blame(("pins", element, role), f"{shortened(text)} {error}", HOW_TO_WRITE)
     return found
+
+
+def _without_red_distants(
+    file: TomlFile, listed: _Pins, heads: dict[str, Head]
+) -> Iterator[Mistake]:
+    """Board files have been able to give a distant a red lamp, and must go on opening."""
+    for name, head in heads.items():
+        if head.signal.repeats and head.name == "lamps" and (name, "red") in listed:
+            del listed[name, "red"]
+            cause = "a distant has no red lamp, so this pin is not driven"
+            yield file.mistake(("pins", name, "red"), cause, "Remove this line.")
 
 
 def _check_listed(file: TomlFile, listed: _Pins, wires: dict[tuple[str, str], Wire]) -> None:

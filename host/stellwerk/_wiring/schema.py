@@ -16,6 +16,27 @@ Drive = Annotated[
 ]
 
 
+HeadName = Literal[
+    "arm",
+    "relays",
+    "lamps",
+    "semaphore",
+    "disc",
+    "bracket",
+    "uk-2",
+    "uk-3",
+    "uk-4",
+    "position-light",
+    "german",
+    "hp",
+    "vr",
+    "sh",
+]
+_HEADS = "one of " + ", ".join(f'"{name}"' for name in get_args(HeadName))
+MOST_LAMPS = 8
+_Lamp = Annotated[str, Field(pattern=r"^[a-z][a-z0-9-]{0,23}$")]
+
+
 def _choice(default: object, choices: str) -> Any:  # noqa: ANN401
     return Field(default, description=f"Write {choices}.")
 
@@ -30,6 +51,20 @@ class PointsDrive(Table):
     normal_us: int = _whole(1200, 500, 2500, "a servo's pulse in whole microseconds")
     reverse_us: int = _whole(1800, 500, 2500, "a servo's pulse in whole microseconds")
     travel_ms: int = _whole(1000, 0, 10_000, "a servo's time from end to end in milliseconds")
+
+
+class ServoEnds(Table):
+    stop_us: int = _whole(1200, 500, 2500, "a servo's pulse in whole microseconds")
+    off_us: int = _whole(1800, 500, 2500, "a servo's pulse in whole microseconds")
+    travel_ms: int = _whole(800, 0, 10_000, "a servo's time from end to end in milliseconds")
+
+
+class HeadKeys(ServoEnds):
+    head: Annotated[HeadName, _Folded] | None = _choice(None, _HEADS)
+    aspects: dict[str, Annotated[list[_Lamp], Field(max_length=MOST_LAMPS)]] | None = _choice(
+        None, 'the lamps of each aspect, in small letters: { stop = ["red"], proceed = ["green"] }'
+    )
+    servo: dict[str, Any] = _choice({}, "each arm's own ends: servo.arm-2.stop_us = 1100")
 
 
 class BoardKeys(Table):
@@ -51,9 +86,7 @@ class BoardKeys(Table):
     )
     frame: bool = _choice(True, "true or false")
     indicators: bool = _choice(False, "true or false")
-    signals: Annotated[Literal["arm", "relays", "lamps"], _Folded] = _choice(
-        "arm", '"arm", "relays" or "lamps"'
-    )
+    signals: Annotated[HeadName, _Folded] = _choice("arm", _HEADS)
     drive: Drive | None = _choice(None, '"valves", "motor", "solenoid" or "servo"')
     servos: Annotated[Literal["pwm", "pca9685"], _Folded] = _choice("pwm", '"pwm" or "pca9685"')
     traction: Annotated[Literal["relay", "pwm"], _Folded] = _choice("relay", '"relay" or "pwm"')

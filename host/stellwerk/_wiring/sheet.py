@@ -1,22 +1,14 @@
 """The sheet to solder from."""
 
-import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from stellwerk._wiring.boards import BUS_WIRES
+from stellwerk._wiring.circuit import FIELD_LEGS, GROUND, MCP_ADDRESS, PCA_ADDRESS, SUPPLY, parts_of
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.places import Place
 from stellwerk._wiring.wires import Wire
 
-MCP_ADDRESS = 0x20
-PCA_ADDRESS = 0x40
-# In the dual in-line packages.
-_LEGS: dict[str, tuple[int, ...]] = {
-    "in": (11, 12, 13, 14, 3, 4, 5, 6),
-    "out": (15, 1, 2, 3, 4, 5, 6, 7),
-    "mcp": (*range(21, 29), *range(1, 9)),
-}
 _PULL_UP = "10 kΩ to 3.3 V"
 _PULL_DOWN = "10 kΩ to ground"
 _BUSES = {
@@ -78,7 +70,7 @@ def rows_of(wiring: Wiring) -> list[Row]:
 def _leg(wiring: Wiring, place: Place) -> str:
     if place.chip == "gpio":
         return f"pad {wiring.board.pads[place.pin]}" if wiring.board.pads else ""
-    return "" if place.chip == "pca" else f"pin {_LEGS[place.chip][place.pin]}"
+    return f"pin {FIELD_LEGS[place.chip][place.pin]}"
 
 
 def _resistor(wiring: Wiring, wire: Wire, place: Place) -> str:
@@ -95,18 +87,8 @@ def _resistor(wiring: Wiring, wire: Wire, place: Place) -> str:
 def notes_of(wiring: Wiring) -> Iterator[str]:
     yield "An input that is on when low is a contact to ground. Fit its resistor at the board."
     yield "Outputs give 3.3 V and a few mA. Fit each resistor at the driver or relay that it works."
-    inputs, outputs = len(wiring.chips("in")), len(wiring.chips("out"))
-    if inputs or outputs:
-        yield f"The chain is {outputs} 74HC595 (out0 on) and {inputs} 74HC165 (in0 on), at 3.3 V."
-        yield "Join pin 9 of each 74HC595 to pin 14 of the next, and pin 10 of each to 3.3 V."
-        yield "Join pin 10 of each 74HC165 to pin 9 of the next, and pin 15 of each to ground."
-        yield "Tie unused 74HC165 inputs to 3.3 V."
-    if inputs and outputs:
-        yield f"Close the ring: pin 9 of out{outputs - 1} to pin 10 of in{inputs - 1}."
-    for number in wiring.chips("mcp"):
-        yield f"mcp{number} is an MCP23017 at {MCP_ADDRESS + number:#x}. Tie its pin 18 to 3.3 V."
-    for number in wiring.chips("pca"):
-        yield f"pca{number} is a PCA9685 at address {PCA_ADDRESS + number:#x}."
+    yield from _chip_notes(wiring)
+    yield from _safety_notes(wiring)
     layout = wiring.tables.control.layout
     for name, piece in () if wiring.train else layout.points.items():
         if piece.moves_with and any(w.element == name and not w.is_input for w in wiring.places):
@@ -115,29 +97,44 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
         yield f"Unchecked, with no detection or proving: {', '.join(unchecked)}"
 
 
+def _chip_notes(wiring: Wiring) -> Iterator[str]:
+    inputs, outputs = len(wiring.chips("in")), len(wiring.chips("out"))
+    if inputs or outputs:
+        yield f"The chain is {outputs} 74HC595 (out0 on) and {inputs} 74HC165 (in0 on), at 3.3 V."
+    if outputs:
+        yield "Each 74HC595: pins 16 and 10 to 3.3 V, 8 to ground, and 9 to pin 14 of the next."
+    if inputs:
+        yield "Each 74HC165: pin 16 to 3.3 V, 8 and 15 to ground, and 10 to pin 9 of the next."
+        yield "Tie unused 74HC165 inputs to 3.3 V."
+    if inputs and outputs:
+        yield f"Close the ring: pin 9 of out{outputs - 1} to pin 10 of in{inputs - 1}."
+    for part in (part for part in parts_of(wiring) if part.chip in ("mcp", "pca")):
+        address = (MCP_ADDRESS if part.chip == "mcp" else PCA_ADDRESS) + int(part.name[3:])
+        goes_to = []
+        for net in (SUPPLY, GROUND, "i2c.scl", "i2c.sda"):
+            legs = (f"{leg.label} ({leg.number})" for leg in part.bus_legs if leg.net == net)
+            goes_to.append(f"{', '.join(legs)} to {net}")
+        yield f"{part.name} is the {part.title} at {address:#x}: {'; '.join(goes_to)}."
+
+
+def _safety_notes(wiring: Wiring) -> Iterator[str]:
+    fed = (
+        "the brakes' releases"
+        if wiring.train
+        else "the lamps, coils and motors, and the points' servos,"
+    )
+    if any(wire.kind == "heartbeat" for wire in wiring.places):
+        yield f"Feed {fed} through a relay that holds only while the heartbeat toggles."
+    else:
+        yield "With no heartbeat relay, nothing cuts off an output that the board cannot reach."
+    if wiring.board.has_soft_buses:
+        yield "An ESP32 may keep its outputs through a reset, so it needs that relay."
+    if any(head.servos for head in wiring.heads.values()):
+        yield "Do not feed a signal's servo through it: that needs its supply to go back to stop."
+    yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
+
+
 def title_of(wiring: Wiring) -> str:
     unit = "onboard unit" if wiring.train else "signal box"
-    return f"{wiring.tables.control.layout.name}: {unit} on a {wiring.board.title}"
-
-
-def as_page(
-    title: str, heads: Sequence[str], rows: Sequence[Sequence[str]], notes: list[str]
-) -> str:
-    def line(cells: Sequence[str], tag: str, first: str) -> str:
-        return (
-            "<tr>" + "".join(f"<{tag}>{html.escape(c)}</{tag}>" for c in (first, *cells)) + "</tr>"
-        )
-
-    style = (
-        "body{font:10pt sans-serif;margin:1.5em}table{border-collapse:collapse;width:100%}"
-        "td,th{border:1px solid #888;padding:2px 6px;text-align:left}tr{break-inside:avoid}"
-    )
-    parts = [
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(title)}</title>',
-        f"<style>{style}</style><h1>{html.escape(title)}</h1><ul>",
-        *(f"<li>{html.escape(note)}</li>" for note in notes),
-        f"</ul><table><thead>{line(heads, 'th', 'done')}</thead>",
-        *(line(row, "td", "☐") for row in rows),
-        "</table></html>\n",
-    ]
-    return "\n".join(parts)
+    article = "an" if wiring.board.title[0] in "AEIOU" else "a"
+    return f"{wiring.tables.control.layout.name}: {unit} on {article} {wiring.board.title}"

@@ -6,6 +6,7 @@ from typing import Literal
 
 from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Layout
+from stellwerk._wiring.heads import PLAIN, Head
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.rules import codes
@@ -44,7 +45,9 @@ def _output(element: str, role: str, meaning: str, byte: int, mask: int, *, opti
 _HEARTBEAT = "toggles after each scan, for a cut-off relay"
 
 
-def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]) -> Iterator[Wire]:
+def box_wires(
+    tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive], heads: dict[str, Head]
+) -> Iterator[Wire]:
     layout, numbers = tables.control.layout, tables.numbering
     yield Wire("box", "heartbeat", "heartbeat", _HEARTBEAT, is_optional=True)
     yield _output("box", "bell", "the bell rings", 0, codes.BELL, optional=True)
@@ -58,18 +61,14 @@ def box_wires(tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive]
         )
     for name, number in numbers.points.items():
         yield from _points_wires(layout, name, number, keys, drives[name])
+    own_bytes = head_bytes(tables, heads)
     for name, number in numbers.signals.items():
         if layout.signals[name].proving:
             yield Wire(name, "stop-proved", "input", "it shows stop", number, codes.STOP_PROVED)
-        signal = layout.signals[name]
-        if signal.kind in ("main", "both"):
-            mains = (r for r in tables.control.routes.values() if not r.is_shunt)
-            diverges = any(r.diverging for r in mains if r.entry in (signal.repeats or [name]))
-            yield from _signal_wires(name, number, keys.signals, diverges)
-        elif signal.kind == "shunt" and keys.signals == "lamps":
-            yield Wire(name, "red", "output", "the red lamp", number, codes.SHUNT, 0)
-        if signal.is_shunt:
-            yield _output(name, "shunt", "the shunt aspect", number, codes.SHUNT, optional=False)
+        if name in own_bytes:
+            yield from _head_wires(heads[name], number, own_bytes[name])
+        elif name in heads:
+            yield from _plain_signal_wires(heads[name], number)
     for name, number in numbers.level_crossings.items():
         yield Wire(name, "closed", "input", "the barriers are down", number, codes.CLOSED_PROVED)
         yield _output(
@@ -117,20 +116,51 @@ def _points_wires(
         yield _output(name, "lever-free", meaning, number, codes.LEVER_FREE, optional=True)
 
 
-def _signal_wires(name: str, number: int, style: str, diverges: bool) -> Iterator[Wire]:
-    both = codes.PROCEED | codes.NEXT_CLEAR
-    if style == "lamps":
-        yield Wire(name, "red", "output", "the red lamp", number, codes.PROCEED, 0)
-        yield Wire(name, "yellow", "output", "the yellow lamp", number, both, codes.PROCEED)
-        yield Wire(name, "green", "output", "the green lamp", number, both, both)
-    else:
-        yield _output(name, "proceed", "any aspect but stop", number, codes.PROCEED, optional=False)
-    if style == "relays":
-        yield _output(name, "next-clear", "clear, not caution", number, both, optional=True)
-    if style != "arm" and diverges:
-        yield _output(
-            name, "diverging", "the route diverges", number, codes.DIVERGING, optional=True
-        )
+def head_bytes(tables: BoxTables, heads: dict[str, Head]) -> dict[str, int]:
+    """Heads with a table of aspects have a byte each, after those of the elements."""
+    names = (name for name, head in heads.items() if head.name not in PLAIN)
+    return {name: byte for byte, name in enumerate(names, tables.numbering.wired)}
+
+
+def _head_wires(head: Head, number: int, byte: int) -> Iterator[Wire]:
+    name = head.signal.name
+    for bit, lamp in enumerate(head.lamps):
+        aspects = ", ".join(aspect for aspect, lamps in head.shown.items() if lamp in lamps)
+        if lamp in head.arms:
+            aspects = f"the way to {head.arms[lamp][0].exit}"
+        kind: Kind = "servo" if head.servos else "output"
+        meaning = f"{'off' if head.servos else 'lit'} for {aspects}"
+        yield Wire(name, lamp, kind, meaning, byte, 1 << bit, 1 << bit)
+    if head.has_junction_indicator:
+        meaning = "the junction indicator"
+        yield _output(name, "diverging", meaning, number, codes.DIVERGING, optional=True)
+
+
+def _plain_signal_wires(head: Head, number: int) -> Iterator[Wire]:
+    signal, name, both = head.signal, head.signal.name, codes.PROCEED | codes.NEXT_CLEAR
+    if head.name == "lamps":
+        lamps = {"red": (codes.SHUNT, 0)}
+        if signal.repeats:
+            lamps = {"yellow": (codes.PROCEED, 0), "green": (codes.PROCEED, codes.PROCEED)}
+        elif signal.is_main:
+            lamps = {
+                "red": (codes.PROCEED, 0),
+                "yellow": (both, codes.PROCEED),
+                "green": (both, both),
+            }
+        for lamp, test in lamps.items():
+            yield Wire(name, lamp, "output", f"the {lamp} lamp", number, *test)
+    if signal.kind != "shunt":
+        if head.name != "lamps":
+            meaning = "any aspect but stop"
+            yield _output(name, "proceed", meaning, number, codes.PROCEED, optional=False)
+        if head.name == "relays":
+            yield _output(name, "next-clear", "clear, not caution", number, both, optional=True)
+        if head.name != "arm" and head.diverges:
+            meaning = "the route diverges"
+            yield _output(name, "diverging", meaning, number, codes.DIVERGING, optional=True)
+    if signal.is_shunt:
+        yield _output(name, "shunt", "the shunt aspect", number, codes.SHUNT, optional=False)
 
 
 def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:

@@ -11,6 +11,8 @@ import pytest
 
 from command_line import as_json, stellwerk
 from layouts import example
+from places import ROOT
+from stellwerk._examples import EXAMPLES
 from stellwerk._flashing import installing, ports
 from stellwerk._link import LinkError
 from stellwerk._wiring.boards import BOARDS
@@ -81,6 +83,8 @@ def test_port_errors_say_what_to_do(layout, monkeypatch):
     ("answer", "cause"),
     [
         (((1, 22, 2), "Raspberry Pi Pico with RP2040", 0x1206), "runs MicroPython 1.22.2"),
+        (((1, 24, 1), "Raspberry Pi Pico with RP2040", 0x1306), "from 1.25 to 1.29"),
+        (((1, 30, 0), "Raspberry Pi Pico with RP2040", 0x1306), "is not checked"),
         (((1, 27, 0), "Generic ESP32 module with ESP32", 0x2B06), "but the build is for a Rasp"),
     ],
 )
@@ -91,13 +95,45 @@ def test_a_board_that_cannot_run_the_build_is_left_alone(answer, cause):
         )
 
 
+def test_opening_a_port_never_holds_rts_without_dtr(monkeypatch):
+    """That resets an ESP32. Linux raises both as it opens the port."""
+    lines, states = {"dtr": True, "rts": True}, []
+    for name in lines:
+
+        def update(port, name=name):
+            lines[name] = getattr(port, name)
+            states.append((lines["dtr"], lines["rts"]))
+
+        monkeypatch.setattr(ports.serial.Serial, f"_update_{name}_state", update)
+    far_end, near_end = os.openpty()
+    bridge = SimpleNamespace(device=os.ttyname(near_end), vid=0x10C4)
+    monkeypatch.setattr(ports.list_ports, "comports", lambda: [bridge])
+    ports.open_port(bridge.device).close()
+    os.close(far_end)
+    os.close(near_end)
+    assert set(states) == {(True, True)}
+
+
+def test_an_onboard_unit_that_would_miss_wheel_pulses_is_not_built(tmp_path):
+    trains = (EXAMPLES / "layouts/garden-trains.toml").read_text()
+    (tmp_path / "garden-trains.toml").write_text(trains.replace("pulses = 48", "pulses = 4096"))
+    (tmp_path / "l.toml").write_text(example("garden"))
+    (tmp_path / "esp.toml").write_text("board = 'esp32'")
+    command = ("build", "l.toml", "--train", "shunter", "--number", 1)
+    assert "`pulses` or fewer" in stellwerk(*command, cwd=tmp_path, status=2).stderr
+    (tmp_path / "garden-trains.toml").write_text(trains)
+    (tmp_path / "l.onboard.pins.toml").unlink()
+    run = stellwerk(*command, "--board", "esp.toml", cwd=tmp_path, status=2)
+    assert "an ESP32 cannot be an onboard unit" in run.stderr
+
+
 class FakeDevice:
     """Takes any call, and remembers it."""
 
     PM_NONE = 0
 
-    def __init__(self, *_, **__):
-        self.calls, self.waiting, self.level = [], [], 0
+    def __init__(self, *_, **named):
+        self.calls, self.waiting, self.level, self.named = [], [], 0, named
 
     def __getattr__(self, name):
         return lambda *values, **named: self.calls.append((name, *values, *named.values()))
@@ -137,6 +173,11 @@ def test_esp_now_broadcasts_without_waiting(driver):
     ]
 
 
+def test_the_modems_buffer_is_one_that_esp_idf_takes(driver):
+    modem = driver("modem").open_modem({"pins": [2, 17, 16], "baud": 9600})
+    assert modem._uart.named["txbuf"] > 128
+
+
 def test_a_tag_is_read_once_in_pieces_and_only_if_its_checksum_is_right(driver):
     reader, good = driver("rfid").TagReader([1, 8, 9]), tag_frame(0x0A00C0FFEE)
     reader._uart.waiting += [
@@ -164,4 +205,6 @@ def test_the_guides_box_has_the_parts_that_it_lists(tmp_path):
     assert as_json("run", tmp_path)["passed"] == 1
     sheet = as_json("wiring", tmp_path / "layout.toml")
     assert "The chain is 2 74HC595 (out0 on) and 6 74HC165" in " ".join(sheet["notes"])
-    assert sum(row["resistor"].startswith("10 k") for row in sheet["wires"]) <= 60
+    guide = (ROOT / "docs/guide.md").read_text(encoding="utf-8")
+    (resistors,) = (each["count"] for each in sheet["parts"] if each["part"] == "10 kΩ resistor")
+    assert f"| {resistors} and 1 | 10 kΩ and 4.7 kΩ" in guide

@@ -240,3 +240,17 @@ def test_a_shunt_is_set_and_a_road_is_closed(page):
         click(page, "signal", "OS")
         click(page, "signal", "OY")
         shows(page, "crossing", "LC", "closed")
+
+
+def test_a_frame_is_numbered_coloured_and_locked(page):
+    with panel(EXAMPLES / "layouts/frame.toml") as (url, _):
+        open_page(page, url)
+        home, starter = (page.locator(f'.numbered[data-number="{n}"]') for n in (2, 3))
+        expect(page.locator(".numbered")).to_have_count(12)
+        expect(home).to_have_attribute("data-colour", "red")
+        expect(home).to_have_attribute("data-lock", "locked")
+        home.get_by_role("button").click()
+        expect(page.locator("#answer")).to_contain_text("lever 5 must be pulled first")
+        starter.get_by_role("button").click()
+        shows(page, "signal", "MS", "clear")
+        expect(starter).to_have_attribute("data-pulled", "true")

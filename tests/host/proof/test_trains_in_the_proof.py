@@ -45,7 +45,7 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
         ("points", "    points.throwing = False\n", "", "throw"),
         ("points", " and not _may_be_welded(points)", "", "may be welded"),
         ("clearing", "box.stopping_all or ", "", "all"),
-        ("clearing", "(route.exit and route.exit.shows_proceed)", "route.exit", "clear"),
+        ("clearing", " and route.exit.shows_proceed)", ")", "clear"),
         ("clearing", "if box.any_signal_failed:", "if False:", "failed"),
         ("clearing", " or section.locked_for_train", "", "locked for another train"),
         (

@@ -77,8 +77,8 @@ def test_all_mistakes_come_at_once_each_with_a_fix(write_scenario):
         (6, '"25h" is longer than the limit of 24h', "Use a shorter time."),
         (
             7,
-            "stop|proceed|caution|clear|diverging is missing",
-            "Write: signal SIGNAL stop|proceed|caution|clear|diverging",
+            "stop|proceed|caution|clear|diverging|shunt is missing",
+            "Write: signal SIGNAL stop|proceed|caution|clear|diverging|shunt",
         ),
         (8, '"now" is a word too many', "Write: occupy SECTION"),
         (9, 'there is no train "Nobody"', "There are none to choose from."),

@@ -10,7 +10,7 @@ export class NumberedLevers {
       const lever = make("div", "", { class: "numbered", "data-number": number, "data-colour": colour });
       const move = () => ask([lever.dataset.pulled === "true" ? "replace" : "pull", `${number}`]);
       const plate = make("div", "", { class: "plate", title: `${kind} ${name}` });
-      plate.append(make("strong", `${number}`), make("span", name || "spare"), make("small", pulls));
+      plate.append(make("strong", `${number}`), make("span", name || "spare"), make("small", pulls.replaceAll(" or ", "\n")));
       lever.append(make("span", "", { class: "lock" }), button("", move, { class: "shaft" }), plate);
       this.#levers.set(`${number}`, [lever, `Lever ${number}, ${kind} ${name}`.trim()]);
     }

@@ -1,0 +1,61 @@
+"""A signal that does not prove stop may have an output that is stuck on. Cutting the outputs tells.
+
+If the signal then proves stop they stay cut, and all is stopped, until the signaller's next command
+tries them again. If it does not, the fault is the signal's own, and the rest of the box goes on.
+"""
+
+from stellwerk_fw.box.unit import Box
+from stellwerk_fw.drivers.field import Field
+from stellwerk_fw.rules.codes import ALL_STOP, STOP_PROVED, WIRING_FAULT
+from stellwerk_fw.rules.elements import Signal, SignalBox
+
+_TRYING = 1
+_STUCK = 2
+_TRYING_AGAIN = 3
+
+
+class OutputGuard:
+    def __init__(self, box: Box, field: Field) -> None:
+        table = box.table
+        at = table[SignalBox.signal_ms.spill] + SignalBox.signal_ms.place
+        self._box, self._field = box, field
+        self._first_signal = table[SignalBox.signals.place]
+        self._falling_ms = table[at] | table[at + 1] << 16
+        self._was_failed = bytearray(len(box.inputs))
+        self._phase = self._timer_ms = self._suspect = 0
+
+    def watch(self, elapsed_ms: int, command: int) -> int:
+        """Between reading the inputs and the scan. Returns what to add to the box's own inputs."""
+        self._timer_ms = min(self._timer_ms + elapsed_ms, self._falling_ms)
+        is_over = self._timer_ms >= self._falling_ms
+        if self._phase == _STUCK:
+            self._enter(_TRYING_AGAIN if command else _STUCK)
+        elif self._phase == _TRYING_AGAIN:
+            proves_stop = self._box.inputs[self._suspect] & STOP_PROVED
+            if not proves_stop or is_over:
+                self._enter(0 if proves_stop else _STUCK)
+        elif self._field.is_faulty:
+            self._phase = 0  # with its input lost, no signal proves anything
+        elif not self._note_failures() and is_over:
+            self._phase = 0
+        self._field.is_cut = self._phase == _TRYING or self._phase == _STUCK
+        return WIRING_FAULT | ALL_STOP if self._phase >= _STUCK else 0
+
+    def _note_failures(self) -> bool:
+        for signal in range(self._first_signal, len(self._was_failed)):
+            has_failed = self._box.report[signal] & Signal.failed.mask
+            is_new, self._was_failed[signal] = (
+                has_failed and not self._was_failed[signal],
+                has_failed,
+            )
+            if has_failed and self._phase and self._box.inputs[signal] & STOP_PROVED:
+                self._suspect = signal
+                self._enter(_STUCK)
+                return True
+            if is_new:
+                self._enter(_TRYING)
+                return True
+        return False
+
+    def _enter(self, phase: int) -> None:
+        self._phase, self._timer_ms = phase, 0

@@ -1,0 +1,131 @@
+"""Lever frames."""
+
+from layouts import MUSEUM, STATION, example, tables_of
+from stellwerk._box.status import Command
+from stellwerk._bus.wired_railway import WiredRailway
+from stellwerk._wiring.reader import read_wiring
+
+JUNCTION = example("frame")
+HOME = "pull 5; pull 12; wait 6s; pull 2; expect signal H proceed"
+
+
+def test_a_signal_lever_takes_the_route_for_which_the_points_lie(play):
+    play(JUNCTION, f"{HOME}; expect route H-MS held")
+    play(JUNCTION, f"pull 6; wait 3s; pull 7; {HOME}; expect route H-north held")
+
+
+def test_a_signal_lever_waits_for_the_return_indication_of_its_points(play):
+    play(MUSEUM, "pull 5; expect lever 4 locked for 1s; expect lever 4 free within 2s")
+    play(MUSEUM, "jam XB; pull 5; expect lever 4 locked for 20s; replace 5")
+
+
+def test_a_lever_that_is_over_goes_on_locking_after_its_train(play):
+    play(
+        MUSEUM,
+        """pull 5; wait 3s; pull 4; occupy XA; wait 2s; occupy XB; vacate XA; wait 2s; occupy D3
+        vacate XB; expect route XU-DS/s free within 5s; refused replace 5; refused pull 6
+        replace 4; expect lever 5 free within 1s""",
+    )
+
+
+def test_a_signal_that_does_not_prove_stop_holds_its_lever_at_the_check_lock(play):
+    play(
+        MUSEUM,
+        """pull 2; jam UH; replace 2; expect signal UH stop; expect lever 5 locked for 10s
+        refused pull 2; mend UH; expect lever 5 free within 1s; expect lever 2 free""",
+    )
+
+
+def test_putting_a_signal_back_does_not_free_the_points_before_a_train(play):
+    play(
+        MUSEUM,
+        """occupy U1; pull 2; replace 2; expect lever 5 locked for 59s
+        expect lever 5 free within 3s""",
+    )
+
+
+def test_a_signal_lever_is_locked_while_its_route_is_occupied(play):
+    play(
+        MUSEUM,
+        """occupy U2; expect lever 2 locked; refused pull 2; vacate U2
+        expect lever 2 free within 2s""",
+    )
+
+
+def test_a_facing_point_lock(play):
+    play(
+        JUNCTION,
+        """pull 12; refused pull 2; pull 5; refused pull 6; pull 2; refused replace 5; replace 2
+        expect lever 5 free within 1s; occupy P1; refused replace 5; vacate P1; wait 2s; replace 5
+        pull 6; refused pull 5; expect lever 5 free within 3s""",
+    )
+
+
+def test_a_trailing_move_needs_no_lock(play):
+    play(JUNCTION, "pull 12; pull 11; expect signal MH proceed within 6s")
+
+
+def test_a_crossing_closes_for_a_vehicle_with_its_lever_back_and_then_holds_that_over(play):
+    play(JUNCTION, "occupy Road; expect barriers LC down within 6s; pull 12; refused replace 12")
+
+
+def test_only_its_lever_works_a_thing_unless_the_frame_is_switched_out(play):
+    play(
+        MUSEUM,
+        """refused set UH-US; refused lever XB reverse; frame out; refused pull 2; lever XB reverse
+        wait 3s; frame in; expect lever 5 reverse; replace 5; expect blades XA normal within 3s""",
+    )
+
+
+def test_what_has_no_lever_is_worked_as_before(play):
+    play(
+        STATION + '[frame]\n1 = "A"\n2 = "M2-west"\n',
+        """set A-S/s; cancel A-S/s; wait 1s; pull 1; expect route A-N1 held; replace 1; wait 1s
+        lever P1 reverse; wait 3s; pull 1; expect route A-N2 held; replace 1; wait 1s
+        set M1-west; expect signal M1 proceed within 3s; cancel M1-west; wait 1s
+        pull 2; expect signal M2 proceed within 3s""",
+    )
+
+
+def test_a_route_with_no_lever_moves_no_points_that_have_one(play):
+    play(STATION + '[frame]\n1 = "P1"\n', "refused set A-N2; pull 1; set A-N2; refused replace 1")
+
+
+class RealFrame:
+    """The twelve levers as inputs, through the drivers."""
+
+    def __init__(self, tmp_path, over=()):
+        self.tables = tables_of(MUSEUM + "\n[timing]\nstartup_s = 0.1\nclear_s = 0\n", tmp_path)
+        self.run = WiredRailway(read_wiring(self.tables, tmp_path / "none.toml", remember=False))
+        self.move(*over)
+
+    def move(self, *levers, to=True):
+        for number in levers:
+            self.run.railway.move_real_lever(str(number), is_pulled=to)
+        self.run.run(0.3)
+        return self.run.status
+
+
+def test_a_real_lever_that_is_moved_while_locked_changes_nothing_and_must_be_put_back(tmp_path):
+    frame = RealFrame(tmp_path)
+    assert frame.move(2).aspect("UH") == "caution"
+    status = frame.move(5)
+    assert (status.lever("5"), status.bell, status.points("XA")) == ("misplaced", True, "normal")
+    assert "lever 5 does not stand where" in frame.run.alarms()[0]
+    frame.move(2, to=False)
+    assert (frame.move().points("XA"), frame.move().bell) == ("normal", True)
+    assert not frame.move(5, to=False).bell
+    assert frame.move(5).points("XA") == "moving"
+
+
+def test_real_levers_that_are_found_over_ask_for_nothing(tmp_path):
+    frame = RealFrame(tmp_path, over=(2, 5))
+    status = frame.move()
+    assert (status.aspect("UH"), status.points("XA"), status.bell) == ("stop", "normal", True)
+    assert not frame.move(2, 5, to=False).bell
+
+
+def test_a_host_cannot_move_a_real_lever(tmp_path):
+    frame = RealFrame(tmp_path)
+    frame.run.command(Command("pull", "2"))
+    assert frame.move().lever("2") == "normal"
