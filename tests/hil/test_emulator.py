@@ -221,6 +221,7 @@ def test_expanders_servos_solenoids_and_levers(wiring_of):
     ):
         chip.reset()
         chip.is_present = spoil != "unplug"
+        field.pico.mcu.gpio[4].set_input_value(chip.is_present)  # so that the bus is freed too
         field.scan(2)
         status = field.box.status()
         assert (status.bell, status.has_lost_chip) == (True, True)
@@ -335,7 +336,6 @@ def test_the_wire_test_works_a_board_and_starts_it_again(wiring_of, tmp_path):
     await_heartbeat(field)
 
 
-@pytest.mark.long
 def test_a_signal_that_stays_off_has_its_outputs_cut(wiring_of):
     field = emulated_box(wiring_of(""))
     field.scan(8)

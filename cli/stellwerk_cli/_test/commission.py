@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import track
 
 from stellwerk._box.tables import pack_tables
-from stellwerk._commissioning.bus_campaign import BusCampaign
+from stellwerk._commissioning.bus_campaign import LASTING, BusCampaign
 from stellwerk._commissioning.campaign import Campaign
 from stellwerk._commissioning.checks import checks_for
 from stellwerk._control.derive import read_control_table
@@ -49,15 +49,23 @@ def run_campaign(
     findings = [trial() for trial in shown]
     counts = Counter(finding.verdict for finding in findings)
     status = FAILED if counts["stuck"] else 0
+    lasting = sum(finding.because.endswith(LASTING) for finding in findings)
     if as_json:
         unchecked = tables.control.layout.unchecked
         print_json(
-            {"counts": counts, "faults": list(map(asdict, findings)), "unchecked": unchecked}
+            {
+                "counts": counts,
+                "faults": list(map(asdict, findings)),
+                "unchecked": unchecked,
+                "lasting": lasting,
+            }
         )
         return status
     for finding in sorted(findings, key=lambda finding: finding.verdict == "not detectable"):
         print(f"{finding.verdict:<15} {finding.fault}: {finding.because}")
     print(", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + ".")
+    if lasting:
+        print(f"{lasting} of those detected leave something unsafe, which the box cannot end.")
     if note := unchecked_note(tables.control.layout):
         print(note)
     return status

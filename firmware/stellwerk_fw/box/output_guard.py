@@ -1,11 +1,12 @@
 """A signal that does not prove stop may have an output that is stuck on. Cutting the outputs tells.
 
-If the signal then proves stop they stay cut, and all is stopped, until the signaller's next command
+If the signal then proves stop they stay cut, and all is stopped, until the next command or lever
 tries them again. If it does not, the fault is the signal's own, and the rest of the box goes on.
 """
 
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.drivers.field import Field
+from stellwerk_fw.drivers.mapping import copy
 from stellwerk_fw.rules.codes import ALL_STOP, STOP_PROVED, WIRING_FAULT
 from stellwerk_fw.rules.elements import Signal, SignalBox
 
@@ -15,21 +16,24 @@ _TRYING_AGAIN = 3
 
 
 class OutputGuard:
-    def __init__(self, box: Box, field: Field) -> None:
+    def __init__(self, box: Box, field: Field, levers: "list[int]") -> None:
+        """`levers` are the number of the first real lever, and that after the last."""
         table = box.table
         at = table[SignalBox.signal_ms.spill] + SignalBox.signal_ms.place
         self._box, self._field = box, field
         self._first_signal = table[SignalBox.signals.place]
         self._falling_ms = table[at] | table[at + 1] << 16
         self._was_failed = bytearray(len(box.inputs))
+        self._first_lever, self._levers = levers[0], bytearray(levers[1] - levers[0])
         self._phase = self._timer_ms = self._suspect = 0
 
     def watch(self, elapsed_ms: int, command: int) -> int:
         """Between reading the inputs and the scan. Returns what to add to the box's own inputs."""
         self._timer_ms = min(self._timer_ms + elapsed_ms, self._falling_ms)
         is_over = self._timer_ms >= self._falling_ms
+        has_moved = copy(self._box.inputs, self._first_lever, self._levers, 0, len(self._levers))
         if self._phase == _STUCK:
-            self._enter(_TRYING_AGAIN if command else _STUCK)
+            self._enter(_TRYING_AGAIN if command or has_moved else _STUCK)
         elif self._phase == _TRYING_AGAIN:
             proves_stop = self._box.inputs[self._suspect] & STOP_PROVED
             if not proves_stop or is_over:
@@ -44,10 +48,8 @@ class OutputGuard:
     def _note_failures(self) -> bool:
         for signal in range(self._first_signal, len(self._was_failed)):
             has_failed = self._box.report[signal] & Signal.failed.mask
-            is_new, self._was_failed[signal] = (
-                has_failed and not self._was_failed[signal],
-                has_failed,
-            )
+            is_new = has_failed and not self._was_failed[signal]
+            self._was_failed[signal] = has_failed
             if has_failed and self._phase and self._box.inputs[signal] & STOP_PROVED:
                 self._suspect = signal
                 self._enter(_STUCK)

@@ -17,6 +17,7 @@ from stellwerk_fw.rules.codes import (
     BOX,
     CRASHED,
     NO_COMMAND,
+    REAL_LEVERS,
     WATCHDOG_RESET,
     WIRING_FAULT,
 )
@@ -45,7 +46,7 @@ class BoxLoop(Loop):
         self._controls: Any = None
         self._guard: Any = None
         self._radio: Any = None
-        self._box_inputs = build.get("box_inputs", 0)
+        self._levers = build.get("levers")
         self._verdict = -1
         self._stopped_scans = 0
         self._has_scanned = False
@@ -72,7 +73,8 @@ class BoxLoop(Loop):
     def _scan(self, elapsed_ms: int) -> None:
         box, field = self._box, self._field
         field.read(box.inputs)
-        box.inputs[BOX] |= self._box_inputs
+        if self._levers:
+            box.inputs[BOX] |= REAL_LEVERS
         if field.is_faulty:
             box.inputs[BOX] |= WIRING_FAULT | ALL_STOP if field.has_lost_outputs else WIRING_FAULT
         if self._store.is_stuck:
@@ -106,7 +108,7 @@ class BoxLoop(Loop):
         if has_failure and not self._guard:
             from stellwerk_fw.box.output_guard import OutputGuard  # only now, to save its room
 
-            self._guard = OutputGuard(self._box, self._field)
+            self._guard = OutputGuard(self._box, self._field, self._levers or [0, 0])
         store = self._store
         if store.wants_to_erase and self._has_scanned:
             outputs = self._box.outputs

@@ -25,11 +25,8 @@ class Chip:
     """
 
     def __init__(self, field: "Field", settings: "Build") -> None:
-        self._number, self._sda, self._scl = (
-            settings["pins"][0],
-            Pin(settings["pins"][1]),
-            Pin(settings["pins"][2]),
-        )
+        self._number, sda, scl = settings["pins"]
+        self._sda, self._scl = Pin(sda), Pin(scl)
         self.first_in, self.inputs = settings["bytes"]
         self.has_outputs = settings["has_outputs"]
         self.is_sound = False

@@ -91,6 +91,8 @@ def _is_safe_to_proceed(route: Route) -> bool:
     for passed in route.passed_signals:
         if passed.signal.failed:
             return False
+    if route.own_lever and not (route.own_lever.pulled or box.frame_is_out):
+        return False
     for lever in route.released_by:
         if not (lever.pulled or box.frame_is_out):
             return False

@@ -320,7 +320,6 @@ class Route(Element):
     starts_unseen = kind.flag(128, optional="undetected track")
     ends_unseen = kind.flag(1 << 8, optional="undetected track")
     ends_on_unseen_danger = kind.flag(1 << 9, optional="undetected track")
-    in_frame = kind.flag(1 << 10, optional="a frame")
     entry = Link[Signal]()
     exit = Link["Signal | None"]()
     sections = Path[Section]()
@@ -344,6 +343,7 @@ class Route(Element):
     met_signals = List[Signal](optional="shunting")
     roads = List[Road](optional="level crossings")
     single_line = Link["LineUse | None"](optional="single lines")
+    own_lever = Link["Lever | None"](optional="a frame")
     # Facing-point locks and level crossings' levers, which must be pulled for it.
     released_by = List["Lever"](optional="a frame")
 
@@ -533,6 +533,8 @@ class SignalBox(Element):
     frame_is_out = flags.flag(512)
     # The command that is being weighed comes from a lever.
     lever_is_asking = flags.flag(1024)
+    # In the last scan, a real lever may have read as back only because its chip was lost.
+    was_faulty = flags.flag(2048)
     reported = flags.bits(1 | 2 | 8 | 16 | 32)
     # These three only save looking.
     any_signal_failed = flags.flag(64)

@@ -76,6 +76,7 @@ def watch_frame(elapsed_ms: int) -> None:
         lever.misplaced = (
             box.has_real_levers and lever.stood_pulled != lever.pulled and not box.frame_is_out
         )
+    box.was_faulty = box.wiring_faulty
     lock_by_levers()
     _drive_locks()
 
@@ -87,23 +88,38 @@ def _follow_return(lever: Lever) -> None:
         lever.at_check_lock = lever.points.throwing
     if lever.crossing:
         lever.at_check_lock = lever.pulled and not lever.crossing.closed
-    if lever.signal and not (lever.pulled or lever.signal.not_at_stop):
+    # A signal that has failed would hold its lever for ever, so the release of its route will do.
+    if (
+        lever.signal
+        and not lever.pulled
+        and (not lever.signal.not_at_stop or (lever.signal.failed and not _holds_route(lever)))
+    ):
         lever.at_check_lock = False
         lever.way = 0
 
 
+def _holds_route(lever: Lever) -> bool:
+    for way in lever.ways:
+        if lever.way == way.number and way.route.held:
+            return True
+    return False
+
+
 def _follow_real_lever(lever: Lever, elapsed_ms: int) -> None:
     is_putting_back = lever.signal is not None and lever.pulled and not lever.reads_pulled
-    is_unheard = box.in_startup_hold or box.wiring_faulty or box.frame_is_out
+    is_unheard = box.in_startup_hold or box.wiring_faulty or box.was_faulty or box.frame_is_out
     if not (box.has_real_levers and _has_moved(lever)):
         lever.timer_ms = 0
-    elif lever.reads_pulled == lever.pulled or (is_unheard and not is_putting_back):
+    elif is_unheard and not is_putting_back:
         lever.stood_pulled = lever.reads_pulled
         # One that is found over asks for nothing, but a bolt or a closed road stays so.
         if box.in_startup_hold and not (lever.signal or lever.points):
             lever.pulled = lever.reads_pulled
     elif lever.timer_ms < LEVER_SETTLING_MS:
         lever.timer_ms += elapsed_ms
+    elif lever.reads_pulled == lever.pulled:
+        lever.stood_pulled = lever.reads_pulled
+        lever.timer_ms = 0
     else:
         box.own_command = SET if lever.reads_pulled else CANCEL
         box.own_target = lever

@@ -5,12 +5,14 @@ from stellwerk_fw.rules.codes import (
     AT_CHECK_LOCK,
     FRAME_IS_OUT,
     LEVER_LOCKED,
+    LEVERS_UNHEARD,
     NO_ROUTE_LIES,
     NORMAL,
     POINTS_LIE_WRONG,
     POINTS_LOCKED,
     POINTS_OCCUPIED,
     POINTS_UNDETECTED,
+    POINTS_UNKNOWN,
     REVERSE,
     ROAD_NEEDED,
     SIGNALS_NOT_OFF,
@@ -51,6 +53,8 @@ def refuse_lever(lever: Lever) -> int:
         return refuse(FRAME_IS_OUT, lever, None)
     if box.in_startup_hold:
         return refuse(STARTING_UP, lever, None)
+    if box.has_real_levers and box.wiring_faulty:
+        return refuse(LEVERS_UNHEARD, lever, None)
     if lever.signal and lever.at_check_lock:
         return refuse(AT_CHECK_LOCK, lever, None)
     if lever.signal and lever.ways:
@@ -73,6 +77,8 @@ def refuse_lever(lever: Lever) -> int:
 
 
 def _refuse_bolting(points: Points) -> int:
+    if not points.lever:
+        return refuse(POINTS_UNKNOWN, points, None)
     return ACCEPTED if points.indicated else refuse(POINTS_UNDETECTED, points, None)
 
 
@@ -90,6 +96,10 @@ def _refuse_route_lever(lever: Lever) -> int:
     for way in lever.ways:
         if is_selected(way):
             return _refuse_way(lever, way)
+    for way in lever.ways:
+        for need in way.selected_by:
+            if not need.points.lever:
+                return refuse(POINTS_UNKNOWN, need.points, None)
     return refuse(NO_ROUTE_LIES, lever, None)
 
 
@@ -103,6 +113,8 @@ def is_selected(way: Way) -> bool:
 
 def _refuse_way(lever: Lever, way: Way) -> int:
     for need in way.must_lie:
+        if not need.points.lever:
+            return refuse(POINTS_UNKNOWN, need.points, None)
         if need.points.lever != need.position:
             return refuse(POINTS_LIE_WRONG, need.points, way.route)
         if not need.points.indicated:

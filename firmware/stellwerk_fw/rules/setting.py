@@ -78,7 +78,7 @@ def _ask(route: Route) -> int:
         return refuse(STARTING_UP, route, None)
     if is_track_dead():
         return refuse(TRACK_IS_DEAD, route, None)
-    if route.in_frame and not (box.lever_is_asking or box.frame_is_out):
+    if route.own_lever and not (box.lever_is_asking or box.frame_is_out):
         return refuse(WORKED_BY_LEVER, route, None)
     chosen = route.held_overlap
     if route.held:

@@ -66,7 +66,7 @@ class RoutePacker(Packer):
             met_signals=self._met_signals(route),
             roads=list(self._roads(route)),
             single_line=self._line_use(route),
-            in_frame=route.name in self._frame.worked_routes,
+            own_lever=self._lever(self._frame.route_levers.get(route.name)),
             released_by=list(
                 map(self._lever, self._frame.released_by(route) if layout.frame else ())
             ),

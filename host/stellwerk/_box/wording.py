@@ -53,7 +53,10 @@ WORDS = {
         "the train that was signalled up to {element} may not have stopped yet",
     ),
     codes.WORKED_BY_LEVER: ("worked-by-lever", "only a lever of the frame works {element}"),
-    codes.POINTS_BOLTED: ("points-bolted", "points {element} are locked by a lever that is over"),
+    codes.POINTS_BOLTED: (
+        "points-bolted",
+        "points {element} are locked by a lever that is not back",
+    ),
     codes.LEVER_LOCKED: ("lever-locked", "lever {element} is locked by lever {holder}"),
     codes.LEVER_NEEDED: ("lever-needed", "lever {element} must be pulled first"),
     codes.POINTS_LIE_WRONG: ("points-lie-wrong", "points {element} do not lie for route {holder}"),
@@ -64,6 +67,11 @@ WORDS = {
     codes.ROAD_NEEDED: ("road-needed", "level crossing {element} must stay closed"),
     codes.FRAME_IS_OUT: ("frame-is-out", "lever {element} is in a frame that is switched out"),
     codes.LEVER_IS_REAL: ("lever-is-real", "lever {element} is a real one, and is moved by hand"),
+    codes.LEVERS_UNHEARD: ("levers-unheard", "lever {element} is locked while a chip is lost"),
+    codes.POINTS_UNKNOWN: (
+        "points-unknown",
+        "where points {element} lie is unknown until they are thrown over and back",
+    ),
     codes.LEVER_MISPLACED: (
         "lever-misplaced",
         "lever {element} does not stand where the box has it, and must be put back",

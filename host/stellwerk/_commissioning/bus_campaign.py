@@ -14,6 +14,7 @@ from stellwerk._sim.lineside import BARRIERS_MS, THROW_MS
 from stellwerk._wiring.circuit import GROUND, SUPPLY, Part, parts_of
 from stellwerk._wiring.model import Wiring
 
+LASTING = "and it stays so"
 _ROUTES_FOR_EACH = 2
 _LEVELS = ("low", "high")
 _Story = Callable[[Route, BusFault | None], WiredRailway]
@@ -57,7 +58,7 @@ class BusCampaign:
             return verdict if routes else Finding(trial.name, "not detectable", "no route clears")
         because = alarms[0] + "; the heartbeat relay puts its signals to stop" * needs_relay
         for seconds, wrong in sorted(wrongs)[-1:]:
-            lasting = "and it stays so" if seconds == float("inf") else f"for {seconds:g} s"
+            lasting = LASTING if seconds == float("inf") else f"for {seconds:g} s"
             because += f"; but {wrong}, {lasting}"
         return Finding(trial.name, "detected", because)
 

@@ -60,8 +60,8 @@ class Frame:
         return [way for ways in self.ways.values() for way in ways]
 
     @cached_property
-    def worked_routes(self) -> frozenset[str]:
-        return frozenset(way.route.name for way in self.all_ways)
+    def route_levers(self) -> dict[str, int]:
+        return {way.route.name: way.lever for way in self.all_ways}
 
     def _routes_of(self, lever: Lever) -> list[Route]:
         """A shunt is never given in place of a main route that lies the same way."""
@@ -83,9 +83,8 @@ class Frame:
 
     def sole_lever(self, signal: str) -> int | None:
         """The one that has all its main routes."""
-        levers = {way.route.name: way.lever for way in self.all_ways}
         mains = (r for r in self._routes.values() if r.entry == signal and not r.is_shunt)
-        found = {levers.get(route.name) for route in mains}
+        found = {self.route_levers.get(route.name) for route in mains}
         return found.pop() if len(found) == 1 else None
 
     def selected_by(self, way: Way) -> dict[str, Lie]:

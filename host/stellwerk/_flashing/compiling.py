@@ -52,7 +52,8 @@ def compile_source(source: bytes, name: str, architecture: str) -> bytes:
     with TemporaryDirectory(prefix="stellwerk-") as folder:
         path = Path(folder) / "module.py"
         path.write_bytes(source)
-        command = [mpy_cross.mpy_cross, f"-march={architecture}", "-s", name, str(path)]
+        # Line numbers would take heap, and a board reports none.
+        command = [mpy_cross.mpy_cross, f"-march={architecture}", "-O3", "-s", name, str(path)]
         run = subprocess.run(command, capture_output=True, text=True)
         if run.returncode:
             raise LinkError(f"mpy-cross cannot compile {name}: {run.stderr.strip()}")

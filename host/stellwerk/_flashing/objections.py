@@ -7,7 +7,7 @@ from stellwerk._mistakes import Mistake
 from stellwerk._trains.stock import KMH, pulse_m
 from stellwerk._wiring.model import Wiring
 
-# Each is an interrupt, in Python. At this rate they take a fifth of an emulated Pico's time.
+# Each is an interrupt, in Python. At this rate they take a quarter of an emulated Pico's time.
 MOST_EDGES_PER_S = 2500
 # A train that runs away must still be measured.
 _OVERSPEED = 1.25

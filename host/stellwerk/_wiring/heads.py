@@ -113,6 +113,9 @@ class HeadReader:
         for aspect in [each for each in others if set(shown[each]) == set(shown[safest])][-1:]:
             cause = f'"{words[aspect]}" has the same lamps as "{safest}"'
             self._file.blame(blamed, cause, "Give each its own.")
+        for aspect in [each for each in others if shown[safest] and not shown[each]][-1:]:
+            cause = f'"{words[aspect]}" has no lamp, and a head goes dark whenever the box stops'
+            self._file.blame(blamed, cause, "Give it a lamp.")
         return replace(head, shown=shown)
 
     def _fix_for(self, head: Head, aspect: str) -> str:

@@ -11,7 +11,6 @@ from stellwerk._wiring.wires import Wire, head_bytes
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
 from stellwerk_fw.link.cab_codes import POWER
-from stellwerk_fw.rules.codes import REAL_LEVERS
 
 _ONBOARD_SOURCES = 3
 
@@ -170,8 +169,8 @@ class WirePacker:
             }
         if controls := [wire.control for wire in wiring.wires if wire.kind == "control"]:
             build["controls"] = controls
-        if wiring.keys.frame and wiring.tables.numbering.levers:
-            build["box_inputs"] = REAL_LEVERS
+        if wiring.keys.frame and (levers := list(wiring.tables.numbering.levers.values())):
+            build["levers"] = [levers[0], levers[-1] + 1]
         numbers = wiring.tables.numbering.points
         pulsed = [
             [numbers[n], d.pulse_ms] for n, d in wiring.drives.items() if d.drive == "solenoid"

@@ -1,7 +1,10 @@
 """Lever frames."""
 
+import pytest
+
 from layouts import MUSEUM, STATION, example, tables_of
 from stellwerk._box.status import Command
+from stellwerk._bus.breadboard import BusFault
 from stellwerk._bus.wired_railway import WiredRailway
 from stellwerk._wiring.reader import read_wiring
 
@@ -91,6 +94,26 @@ def test_a_route_with_no_lever_moves_no_points_that_have_one(play):
     play(STATION + '[frame]\n1 = "P1"\n', "refused set A-N2; pull 1; set A-N2; refused replace 1")
 
 
+def test_switching_in_drops_a_signal_whose_lever_is_back(play):
+    play(
+        MUSEUM,
+        """frame out; set US-upeast; frame in; expect signal US stop; wait 1s; pull 3; replace 3
+        expect route US-upeast free within 1s""",
+    )
+
+
+def test_the_release_of_its_route_frees_the_lever_of_a_signal_that_has_failed(play):
+    play(MUSEUM, "pull 2; jam UH; replace 2; release UH-US; expect lever 5 free within 62s")
+
+
+def test_a_signaller_is_told_what_to_do_about_points_whose_place_is_unknown(play):
+    events = play(
+        JUNCTION.replace("P1 = { ", "P1 = { detection = false, "),
+        "power-cycle; wait 62s; refused pull 5; pull 6; wait 7s; replace 6; wait 7s; pull 5",
+    )
+    assert any("P1 lie is unknown until they are thrown over and back" in each for each in events)
+
+
 class RealFrame:
     """The twelve levers as inputs, through the drivers."""
 
@@ -129,3 +152,27 @@ def test_a_host_cannot_move_a_real_lever(tmp_path):
     frame = RealFrame(tmp_path)
     frame.run.command(Command("pull", "2"))
     assert frame.move().lever("2") == "normal"
+
+
+@pytest.mark.parametrize("seconds", [0.02, 0.06, 1])
+@pytest.mark.parametrize("fault", [BusFault("chain.clock", 0), BusFault("chain.load", 1)])
+def test_a_chip_that_comes_back_pulls_no_lever(tmp_path, fault, seconds):
+    frame = RealFrame(tmp_path, over=(3,))
+    frame.run.board.spoil(fault)
+    frame.run.run(seconds)
+    frame.run.board.spoil(None)
+    status = frame.move()
+    assert (status.aspect("US"), status.lever("3")) == ("stop", "misplaced")
+
+
+def test_a_lever_tries_outputs_again_that_were_stuck(tmp_path):
+    frame = RealFrame(tmp_path)
+    frame.move(3)
+    frame.run.board.spoil(BusFault("chain.latch", 0))
+    frame.move(3, to=False)
+    frame.run.run(4)
+    frame.run.board.spoil(None)
+    assert frame.move(9).has_lost_chip
+    frame.move(9, to=False)
+    frame.run.run(2)
+    assert frame.move(3).aspect("US") == "clear"

@@ -56,7 +56,7 @@ FAULTS = [
     ("frame_locking", "if points.section.occupied or", "if", "that are in use"),
     ("clearing", "if not (lever.pulled or box.frame_is_out):", "if False:", "lock 5 is not pulled"),
     ("frame", "box.bell = True", "pass", "with no bell"),
-    ("setting", "if route.in_frame and", "if False and", "is bypassed"),
+    ("setting", "if route.own_lever and", "if False and", "is bypassed"),
 ]
 
 

@@ -113,6 +113,7 @@ def test_no_british_head_needs_a_warning(tmp_path, head):
             "caution",
         ),
         ("signal.N1.aspects = { stop = ['<b>'], proceed = ['g'] }", "pattern", "small letters"),
+        ("signal.N1.aspects = { stop = ['r'], proceed = [] }", "goes dark", "a lamp"),
         ("signal.N1 = { head = 'uk-3', aspects = {} }", "has both", "Keep one"),
         ("signal.N9.head = 'hp'", "no signal", "N"),
         ("signal.N1.head = 'uk-5'", "should be", '"uk-4"'),

@@ -130,11 +130,8 @@ class FrameClaims:
             route = numbers.routes[way.route.name]
             is_pulled = words.either(words.both(is_moved, now), is_out)
             yield words.implies(step.takes(route), is_pulled), f"is bypassed for {way.route.name}"
-            is_put_back = words.every((is_moved, was, self._is_taken(step.before, way)))
-            yield (
-                -words.both(is_put_back, step.after.flag(route, e.Route.showing)),
-                "leaves its signal off",
-            )
+            is_bare = words.every((step.after.flag(route, e.Route.showing), -now, -is_out))
+            yield -is_bare, "is back, but its signal off"
         if lever.kind == "signal":
             name = lever.names[0]
             if step.layout.signals[name].repeats:
