@@ -33,6 +33,7 @@ types-host:
 	$(BIN)/mypy host hil/stellwerk_hil cli benchmarks tests/mutation
 
 # The firmware is checked for each board and version, with its stubs in place of CPython's library.
+# Only the newer stubs deny that ticks are ints, so the older have no use for those ignores.
 .PRECIOUS: .venv/stubs/%
 types-%: .venv/stubs/%
 	MYPYPATH=$< $(BIN)/mypy --custom-typeshed-dir $< --no-site-packages --cache-dir .mypy_cache/$* \

@@ -53,7 +53,7 @@ class Loop:
             # Here, with the most time in hand, rather than wherever the heap runs out.
             if has_allocated and gc.mem_free() < low_water:
                 gc.collect()
-            has_allocated = self._do_chores(due)
+            has_allocated = self._do_chores(due)  # type: ignore[arg-type]
         self._finish()
 
     def _do_chores(self, due: int) -> bool:

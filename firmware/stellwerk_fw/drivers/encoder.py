@@ -17,7 +17,7 @@ class Encoder:
         self._a, self._b = Pin(pins[0], Pin.IN, Pin.PULL_UP), Pin(pins[1], Pin.IN, Pin.PULL_UP)
         self._phase = _PHASES[self._a() << 1 | self._b()]
         self._step = 1
-        self._live = array("i", (0, ticks_us()))
+        self._live: array[int] = array("i", (0, ticks_us()))  # type: ignore[arg-type]
         for pin in (self._a, self._b):
             # A handler that is only scheduled would miss edges while garbage is collected.
             pin.irq(self._on_edge, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
@@ -38,4 +38,4 @@ class Encoder:
             self._live[0] = (
                 count - TICKS_MASK - 1 + steps if steps > 0 else count + steps
             ) & TICKS_MASK
-            self._live[1] = ticks_us()
+            self._live[1] = ticks_us()  # type: ignore[call-overload]

@@ -17,7 +17,7 @@ class Meter:
     def begin(self) -> None:
         # Weighing the heap is slow, so it is done only on request, and outside the time.
         self._began_bytes = gc.mem_alloc() if self._weighs else 0
-        self._began_us = ticks_us()
+        self._began_us = ticks_us()  # type: ignore[assignment]
 
     def end(self) -> None:
         self._worst_us = max(self._worst_us, ticks_diff(ticks_us(), self._began_us))

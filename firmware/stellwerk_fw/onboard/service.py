@@ -54,7 +54,7 @@ class OnboardLoop(Loop):
         # With a chip lost, the reverser reads as neutral, which holds the brake.
         switches = self._switches[0] & ~(FORWARD | BACKWARD if field.is_faulty else 0)
         encoder.read()
-        unit.cycle(ticks_us(), encoder.count, encoder.edge_us, switches, self._tags.read())
+        unit.cycle(ticks_us(), encoder.count, encoder.edge_us, switches, self._tags.read())  # type: ignore[arg-type]
         source[0], source[1], source[2] = unit.outputs & 0xFF, unit.outputs >> 8, unit.leading
         field.write()
         gc.collect()

@@ -18,9 +18,7 @@ from stellwerk._rig.target import Target
 from stellwerk._scenario.failure import FailureError
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.words import quoted
-from stellwerk._wiring.heads import Head
-from stellwerk._wiring.schema import BoardKeys, PointsDrive
-from stellwerk._wiring.wires import Wire, box_wires
+from stellwerk._wiring.wires import Wire, simulated_wires
 from stellwerk_fw.rules import codes
 
 Verdict = Literal["right-side", "detected", "not detectable", "stuck"]
@@ -133,10 +131,8 @@ class Campaign:
             {c.title.partition(": ")[2]: c for c in self._checks if not c.element}.values()
         )
         general += self._about(next(iter(layout.points), ""))[:2]
-        drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
-        heads = {n: Head(s, "arm", False) for n, s in layout.signals.items() if s.kind != "board"}
         low_air = Check("low air", "box", ("air low",))
-        for wire in box_wires(self._tables, BoardKeys(frame=False), drives, heads):
+        for wire in simulated_wires(self._tables, "arm"):
             checks = (*general, low_air) if wire.byte == codes.BOX else self._about(wire.element)
             if wire.kind in ("input", "output"):
                 for state in ("on", "off"):

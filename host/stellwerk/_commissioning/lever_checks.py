@@ -35,7 +35,7 @@ class LeverChecks:
             yield from self._of_distant(lever.number, lever.names[0])
 
     def _laying(self, lies: dict[str, Lie]) -> list[str]:
-        frame, lines = self._frame, {}
+        frame, lines = self._frame, dict[str, None]()
         for name in (name for name, lie in lies.items() if lie == "reverse"):
             verb = "lever" if frame.layout.points[name].is_driven else "hand"
             number = frame.lever_for("points", name)

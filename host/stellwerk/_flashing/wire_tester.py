@@ -32,7 +32,7 @@ class WireTester:
         checksum = self._packer.pack()[0]["wires_checksum"]
         self.is_ready = bool(board.eval("__import__('os').listdir().count('build.bin')"))
         if self.is_ready:
-            board.exec(staged_module("stellwerk_fw.board.wire_test", 0) or "")
+            board.exec(staged_module("stellwerk_fw.box.wire_test", 0) or "")
             board.exec(_OPENING.format(checksum))
             self.is_ready = board.eval("T is not None")
 

@@ -7,17 +7,14 @@ from typing import TextIO
 from vcd import VCDWriter
 
 from stellwerk._scenario.runner import Result
-from stellwerk._wiring.schema import BoardKeys, PointsDrive
-from stellwerk._wiring.wires import Wire, box_wires
+from stellwerk._wiring.wires import Wire, simulated_wires
 
 # Each wire's first state, and then its changes: the time in ms, and whether it is on.
 Waves = dict[Wire, list[tuple[int, bool]]]
 
 
 def waves_of(result: Result) -> Waves:
-    tables = result.scenario.tables
-    drives = dict.fromkeys(tables.control.layout.points, PointsDrive(drive="valves"))
-    wires = box_wires(tables, BoardKeys(signals="relays"), drives)
+    wires = simulated_wires(result.scenario.tables, "relays")
     waves: Waves = {wire: [] for wire in wires if wire.kind in ("input", "output")}
     for wire, wave in waves.items():
         for moment in result.trace:

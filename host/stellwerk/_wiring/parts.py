@@ -33,7 +33,7 @@ _COILS = (
 
 
 class Item(NamedTuple):
-    count: int
+    number: int
     part: str
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Layout
 from stellwerk._wiring.heads import PLAIN, Head
-from stellwerk._wiring.schema import BoardKeys, PointsDrive
+from stellwerk._wiring.schema import BoardKeys, HeadName, PointsDrive
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.rules import codes
 
@@ -86,6 +86,19 @@ def box_wires(
         yield _output(f"lever{name}", "free", meaning, number, codes.UNLOCKED, optional=True)
     if keys.controls != "none":
         yield from _controls(tables, keys.controls)
+
+
+def simulated_wires(tables: BoxTables, style: HeadName) -> Iterator[Wire]:
+    """Those of a box with no board file, whose levers are only commands."""
+    layout, routes = tables.control.layout, tables.control.routes.values()
+    diverging = {route.entry for route in routes if route.diverging and not route.is_shunt}
+    heads = {
+        name: Head(signal, style, not diverging.isdisjoint(signal.repeats or [name]))
+        for name, signal in layout.signals.items()
+        if signal.kind != "board"
+    }
+    drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
+    return box_wires(tables, BoardKeys(frame=False), drives, heads)
 
 
 def _points_wires(

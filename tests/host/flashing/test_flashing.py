@@ -206,5 +206,5 @@ def test_the_guides_box_has_the_parts_that_it_lists(tmp_path):
     sheet = as_json("wiring", tmp_path / "layout.toml")
     assert "The chain is 2 74HC595 (out0 on) and 6 74HC165" in " ".join(sheet["notes"])
     guide = (ROOT / "docs/guide.md").read_text(encoding="utf-8")
-    (resistors,) = (each["count"] for each in sheet["parts"] if each["part"] == "10 kΩ resistor")
+    (resistors,) = (each["number"] for each in sheet["parts"] if each["part"] == "10 kΩ resistor")
     assert f"| {resistors} and 1 | 10 kΩ and 4.7 kΩ" in guide
