@@ -103,6 +103,7 @@ def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wirin
     assert "box.bell" in lit(field)
 
 
+@pytest.mark.long
 def test_a_flash_that_is_cut_off_leaves_a_safe_stop(wiring_of):
     wiring = wiring_of("")
     build = service_build(wiring, b"")
@@ -123,6 +124,7 @@ def test_a_flash_that_is_cut_off_leaves_a_safe_stop(wiring_of):
     assert lit(field) == set()
 
 
+@pytest.mark.long
 def test_a_uf2_boots_and_no_host_or_hang_or_crash_leaves_a_signal_clear(wiring_of, tmp_path):
     wiring = wiring_of("board = 'pico-w'")
     arguments = ("--uf2", emulator_image().path, "-o", tmp_path / "out", "--inspected")
@@ -285,6 +287,7 @@ def test_the_onboard_unit_brakes_from_real_encoder_pulses(wiring_of):
     assert "balise 4711" in [record.words for record in cab.records()]
 
 
+@pytest.mark.long
 def test_twelve_levers_and_their_locks_are_worked_through_the_pins(tmp_path):
     tables = tables_of(MUSEUM + "[timing]\nstartup_s = 0.1\nclear_s = 0\n", tmp_path)
     (tmp_path / "box.toml").write_text("signal.UH.head = 'uk-3'")

@@ -109,6 +109,7 @@ class KeptPair(TwoEmulators):
 
 
 @pytest.mark.emulator
+@pytest.mark.long
 def test_faults_of_the_harness_and_of_the_boards_own_pins_are_named(write_scenario):
     scenario = read_scenario(
         write_scenario(JUNCTION, "set A-south; expect signal A proceed within 3s; occupy P")

@@ -123,5 +123,5 @@ def test_a_proof_that_is_shared_between_processes_finds_the_same(tmp_path, monke
     shared = inducted(tables)
     assert (shared.gaps, shared.counts) == ([], alone.counts)
     # Only lemmas fail at first, and the claims that rest on them must then be tried without.
-    seed("setting", "            if section:\n", "            if False:\n")
+    seed("setting", "(route)\n            if section:", "(route)\n            if False:")
     assert "which another route holds" in faults_in(tables)
