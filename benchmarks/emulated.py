@@ -76,6 +76,7 @@ def reaction() -> None:
 def onboard(folder: Path) -> None:
     """A reckless driver creeps to two balises, and then gets 40 pieces of changing gradient."""
     (folder / "line.toml").write_text(_ONBOARD_LINE)
+    (folder / "line.onboard.toml").write_text('format = 1\ndisplay = "ssd1306"\n')
     wiring = _wiring(folder / "line.toml", "express")
     with Rig(wiring.tables, CPython()) as rig:
         rig.railway.set_rail("dry", declared=True)
@@ -85,10 +86,12 @@ def onboard(folder: Path) -> None:
         train.manner = "reckless"
         rig.run(60_000, until=lambda: train.run_m > 12)
         display, figures = cab.display(), cab.link.meter()
+    if not any(map(any, cab.harness.oled.picture())):
+        sys.exit("the display is dark")
     if display.to_go_m < 2000:
         sys.exit(f"the unit got no long authority: {display}")
     print(
-        f"Onboard: worst cycle {figures.worst_us / 1000:.1f} ms, "
+        f"Onboard, with its display: worst cycle {figures.worst_us / 1000:.1f} ms, "
         f"begun at most {figures.latest_ms} ms late, {figures.free_bytes} B free"
     )
 

@@ -288,6 +288,36 @@ def test_the_onboard_unit_brakes_from_real_encoder_pulses(wiring_of):
 
 
 @pytest.mark.long
+def test_the_display_shows_why_the_brake_is_on_and_its_loss_changes_nothing(wiring_of):
+    cab = PinCab(wiring_of('display = "ssd1306"', CLASSES["goods"]), bytes(32), 1)
+    oled, now_us = cab.harness.oled, 0
+
+    def run(cycles, switches):
+        nonlocal now_us
+        for _ in range(cycles):
+            now_us += 100_000
+            outputs = cab.cycle((now_us, 0, 0, switches, 0), b"")[0].outputs
+        return outputs & 7
+
+    def lit(rows, columns):
+        return sum(sum(row[columns]) for row in oled.picture()[rows])
+
+    driving = cab_codes.FORWARD | cab_codes.RAIL_WET
+    run(4, driving)
+    # A bright bar along the foot, and a nought of 15 by 27 dots for each speed.
+    assert lit(slice(53, 54), slice(128)) == 128
+    assert lit(slice(11, 38), slice(60)) == lit(slice(11, 38), slice(72, 128)) == 15 * 27 - 9 * 21
+    oled.is_present = False
+    assert run(5, driving | cab_codes.ACKNOWLEDGE) == 7
+    oled.reset()
+    oled.is_present = True
+    run(21, driving)
+    assert (lit(slice(53, 54), slice(128)), lit(slice(11, 38), slice(60))) == (0, 216)
+    assert lit(slice(11, 38), slice(72, 128)) != 216
+    assert cab.link.meter().latest_ms <= 2
+
+
+@pytest.mark.long
 def test_twelve_levers_and_their_locks_are_worked_through_the_pins(tmp_path):
     tables = tables_of(MUSEUM + "[timing]\nstartup_s = 0.1\nclear_s = 0\n", tmp_path)
     (tmp_path / "box.toml").write_text("signal.UH.head = 'uk-3'")

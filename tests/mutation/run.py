@@ -26,14 +26,15 @@ from stellwerk._staging.rules import staged_rules
 
 LEAST_KILLED = 0.95
 _ROOT = Path(__file__).parents[2]
-_ONBOARD = "authority brakes cab plan planner position runaway standstill steps unit wheel"
-_MODULES = [f"rules.{name}" for name in rule_book.MODULES] + ["box.authority", "box.train_reports"]
+_ONBOARD = "authority brakes cab locating margins path plan planner position runaway schima"
+_ONBOARD += " standstill starting steps stretches unit wheel"
+_MODULES = [f"rules.{name}" for name in rule_book.MODULES]
+_MODULES += ["box.authority", "box.train_reports", "box.dispatcher", "link.radio"]
 _MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
-_TESTS = ["rules", "box/test_authority.py"]
-_TESTS += [
-    f"onboard/test_{n}.py" for n in ("authority", "brakes", "plan", "position", "unit", "wheel")
-]
+_TESTS = ["rules", "box/test_authority.py", "box/test_dispatcher.py", "link/test_radio.py"]
+_ONBOARD_TESTS = "authority brakes plan position schima starting unit wheel"
+_TESTS += [f"onboard/test_{name}.py" for name in _ONBOARD_TESTS.split()]
 _SLOWER_AT_MOST = 10
 
 

@@ -62,6 +62,19 @@ def balises(layout: LayoutFile, as_json: AsJson = False) -> None:
 
 
 @commands.command()
+def calibrate(
+    layout: LayoutFile,
+    recorder: Annotated[Path, typer.Argument(help="What `log` printed of the unit.")],
+    train: Annotated[str, typer.Option(metavar="CLASS", help="That the unit was flashed as.")],
+    as_json: AsJson = False,
+) -> None:
+    """Find a train's wheel size and brakes from its recorder."""
+    from stellwerk_cli._build.calibrate import calibrate_train
+
+    calibrate_train(layout, recorder, train, as_json=as_json)
+
+
+@commands.command()
 def build(
     layout: LayoutFile,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FOLDER")] = Path("build"),

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -124,13 +124,18 @@ def soak(
     save: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where a violation is saved.")
     ] = Path(),
+    rail: Annotated[
+        Literal["dry", "wet", "greasy"] | None, typer.Option(help="Keep the rail so, throughout.")
+    ] = None,
     on: On = "cpython",
     as_json: AsJson = False,
 ) -> None:
     """Work the railway at random, with faults, and let the monitors judge."""
     from stellwerk_cli._test.soak import run_soak
 
-    raise typer.Exit(run_soak(layout, trains, hours, seed, save, on, as_json=as_json))
+    raise typer.Exit(
+        run_soak(layout, trains, hours, seed, save, on, rail=rail or "", as_json=as_json)
+    )
 
 
 @commands.command()

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import asdict
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from rich.console import Console
@@ -12,11 +13,15 @@ from stellwerk._box.tables import pack_tables
 from stellwerk._commissioning.bus_campaign import LASTING, BusCampaign
 from stellwerk._commissioning.campaign import Campaign
 from stellwerk._commissioning.checks import checks_for
+from stellwerk._commissioning.cold_starts import cold_starts
 from stellwerk._control.derive import read_control_table
 from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.micropython import MicroPython
 from stellwerk._rig.target import Target
 from stellwerk._scenario.reader import scenario_of
 from stellwerk._scenario.runner import run_scenario
+from stellwerk._trains.reader import classes_for
 from stellwerk._wiring.choosing import wiring_for
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
@@ -28,7 +33,10 @@ def commission(path: Path, target: Target, reports: Reports) -> int:
     tables = pack_tables(read_control_table(path))
     if not (tables.control.routes or tables.control.layout.points):
         raise BadInputError(Mistake(str(path), "has no routes or points to test", "Add signals."))
-    scenarios = (scenario_of(c.title, path, tables, c.lines) for c in checks_for(tables.control))
+    checks = checks_for(tables.control)
+    if isinstance(target, CPython | MicroPython):
+        checks = chain(checks, cold_starts(tables.control, classes_for(tables.control.layout)))
+    scenarios = (scenario_of(check.title, path, tables, check.lines) for check in checks)
     status, _ = run_suite(scenarios, lambda each: run_scenario(each, target), reports, "tests")
     return status
 

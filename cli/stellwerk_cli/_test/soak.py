@@ -23,7 +23,15 @@ _MOST_HOURS = 100
 
 
 def run_soak(
-    path: Path, trains: int, hours: float, seed: int, folder: Path, on: str, *, as_json: bool
+    path: Path,
+    trains: int,
+    hours: float,
+    seed: int,
+    folder: Path,
+    on: str,
+    *,
+    rail: str,
+    as_json: bool,
 ) -> int:
     total_ms = round(3_600_000 * bounded("--hours", hours, 0.001, _MOST_HOURS))
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
@@ -34,7 +42,7 @@ def run_soak(
         Rig(tables, open_target(on)) as rig,
         Progress(console=screen, transient=True, disable=not screen.is_terminal) as progress,
     ):
-        soak, bar = Soak(rig, trains, seed), progress.add_task("Soaking", total=total_ms)
+        soak, bar = Soak(rig, trains, seed, rail), progress.add_task("Soaking", total=total_ms)
         failure = soak.run(total_ms, lambda now_ms: progress.update(bar, completed=now_ms))
         tally, interpreter = soak.tally, rig.box.interpreter
     if not tally.trains and not failure:
@@ -60,6 +68,8 @@ def run_soak(
             f"Faults: {tally.faults}. Interventions: {tally.interventions}. "
             f"Trains lifted off, stuck or broken: {tally.lifted}. "
             f"Lost sections released: {tally.sections_released}.\n"
+            f"Cold starts: {tally.cold_starts}, of which {tally.places_found} found their place. "
+            f"Units latched: {', '.join(f'{n} {why}' for why, n in tally.latched.items()) or 0}.\n"
             + (
                 f"Shunts: {tally.shunts}. Coupled or uncoupled: {tally.couplings}.\n"
                 * bool(tally.shunts)
@@ -67,7 +77,10 @@ def run_soak(
             + f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
         )
         if failure:
-            print("The box is stuck.\n" if soak.is_stuck else "", end="")
+            if soak.has_needless_latch:
+                print("A unit has latched a fault that nobody caused.")
+            elif soak.is_stuck:
+                print("The box is stuck.")
             print(f"{failure}\nTo replay it: stellwerk run {printable(str(saved))}")
         elif weaknesses:
             print(f"Nothing went wrong, but this shows little: {'; '.join(weaknesses)}.")

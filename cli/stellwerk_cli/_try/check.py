@@ -6,6 +6,7 @@ from pathlib import Path
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.advice import advice_on
 from stellwerk._control.derive import read_control_table
+from stellwerk._planning.fitness import fitness_warnings
 from stellwerk._planning.siting import siting_warnings, time_warnings
 from stellwerk._trains.reader import classes_for
 from stellwerk_cli._common.output import counted, print_json, unchecked_note
@@ -17,6 +18,7 @@ def check_layout(path: Path, *, as_json: bool) -> None:
     classes = classes_for(layout)
     found = [*control.warnings, *advice_on(control)]
     found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
+    found += fitness_warnings(layout, classes)
     if as_json:
         report = {
             "name": layout.name,

@@ -3,8 +3,18 @@
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
-from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
-from stellwerk_fw.rules.codes import BOTH, ROW, SHUNT
+from stellwerk_fw.link.radio import (
+    AT_DANGER,
+    AT_TRAIN,
+    HAS_SIGNAL,
+    IS_MOVING,
+    IS_ON_SIGHT,
+    IS_SLOW,
+    LEAVES,
+    OVER_SHUNT_ROUTE,
+    WANTS_TO_MOVE,
+)
+from stellwerk_fw.rules.codes import BOTH, PROCEED, ROW, SHUNT
 from stellwerk_fw.rules.elements import Points, Route, Section, Signal, SignalBox
 
 TYPE_CHECKING = False
@@ -44,6 +54,7 @@ class Walk:
         self._facing = 0
         self._route = 0
         self._is_under_train = True
+        self._may_shunt = train.flags & (IS_SLOW | IS_ON_SIGHT)
 
     def step(self, trains: "dict[int, Train]") -> bool:
         """False once the authority has ended."""
@@ -73,6 +84,10 @@ class Walk:
         self._own_m -= length_m
         return True
 
+    def room_m(self) -> float:
+        """From the head to the end of the authority."""
+        return self._line.length_m(self._way) - self.short_m - self._high_m
+
     def _note_aspect(self, aspect: int, following: int) -> None:
         """A shunt signal that a main route passes is not shown in the cab."""
         if aspect != SHUNT or self._is_for_shunting(self._line.section(following)):
@@ -89,8 +104,12 @@ class Walk:
         """In its own sections, and on undetected track, only reports can keep others from it."""
         end_m = length_m
         met = False
+        # Its driver must be let up to them, to couple.
+        is_on_sight = self._may_shunt and (
+            self._train.flags & IS_ON_SIGHT or self.flags & OVER_SHUNT_ROUTE
+        )
         for other in trains.values():
-            if other is not self._train:
+            if other is not self._train and (other.flags & IS_MOVING or not is_on_sight):
                 room_m = other.room_left(self._line, self._way, self._low_m, self._high_m)
                 if room_m is not None:
                     end_m, met = min(end_m, room_m), True
@@ -133,13 +152,21 @@ class Walk:
         if may_be_there and self._is_under_train and distance_m < self._own_m:
             return True
         self._is_under_train = False
+        aspect = state[signal + Signal.aspect.place] if signal else SHUNT
+        is_shunt = self._is_for_shunting(section)
+        is_junction = self._table[section + Section.kind.place] & Section.has_junction.mask
+        is_blocked = flags & Section.occupied.mask and (is_junction or not is_shunt)
         if (
-            flags & Section.occupied.mask
-            or (signal and not state[signal + Signal.aspect.place])
-            or self._is_for_shunting(section)
+            is_blocked
+            or not aspect
+            or (is_shunt and not (self._may_shunt and holder == self._route))
         ):
             self.flags |= AT_DANGER
             return False
+        if is_shunt:
+            self.flags |= OVER_SHUNT_ROUTE
+        elif aspect & PROCEED:
+            self._may_shunt = 0  # or it would have to crawl all the way to a shunt route further on
         if flags & Section.route_locked.mask:
             is_free = (
                 holder == self._route

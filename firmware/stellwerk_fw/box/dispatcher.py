@@ -17,11 +17,13 @@ from stellwerk_fw.link.radio import (
     CALL_HEAD,
     HAS_LEFT,
     IS_MOVING,
+    MOST_REPEATS,
     MOST_TRAINS,
     NOBODY,
     REPORT,
     REPORT_BYTES,
     REPORT_LAYOUT,
+    TAKES_REPEATS,
     UNSURE,
     WANTS_TO_MOVE,
     RadioEnd,
@@ -32,13 +34,20 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-_MOVING_EVERY_MS = 400
+_MOVING_EVERY_MS = 100
 _STANDING_EVERY_MS = 1200
 _INVITE_EVERY_MS = 1000
+_TRIES_RUNNING = 3
 _MOST_UNANSWERED = 4
+# A lone moving train is called on through a gap of this length.
+_PATIENCE_MS = 5000
+# With so many moving, a train cannot wait a whole round for an authority that it has missed.
+_CROWD = 4
 # By then a silent train has long been braked to a stand.
 _RESERVE_FOR_MS = 300_000
 _MOST_UNREAD_BYTES = 256
+# With more, a standing train may be off at any moment, and is called as a moving one is.
+_ROOM_TO_START_M = 25.0
 
 
 class Dispatcher:
@@ -55,6 +64,8 @@ class Dispatcher:
         self._elapsed_ms = 0
         self._invite_ms = 0
         self._waited_ms = 0
+        self._moving = 0
+        self._given: list[bytes] = []
         self._steps = self._serve()
 
     def hear(self, data: bytes, elapsed_ms: int) -> None:
@@ -79,7 +90,9 @@ class Dispatcher:
                 continue
             stamp = self._radio.new_stamp()
             head = struct.pack(CALL_HEAD, CALL, called, stamp, answered)
-            self.unsent = self._radio.frame(head + authority)
+            self.unsent = self._radio.frame(
+                head + authority + self._repeats(called, answered, authority)
+            )
             answered, authority = NOBODY, b""
             report = (yield from self._listen(called, stamp)) if called != NOBODY else b""
             if report:
@@ -87,6 +100,15 @@ class Dispatcher:
                 authority = yield from self._answer(report)
             elif called == NOBODY:
                 yield False
+
+    def _repeats(self, called: int, answered: int, authority: bytes) -> bytes:
+        earlier = self._given
+        if not authority:
+            return b""
+        self._given = (earlier + [bytes((answered,)) + authority])[-MOST_REPEATS:]
+        hearers = [self.trains.get(number) for number in (called, answered)]
+        can_take = all([each and each.flags & TAKES_REPEATS for each in hearers])
+        return b"".join(earlier) if can_take and self._moving >= _CROWD else b""
 
     def _pass_time(self) -> None:
         elapsed_ms, self._elapsed_ms = self._elapsed_ms, 0
@@ -99,17 +121,26 @@ class Dispatcher:
     def _next_due(self) -> int:
         self._pass_time()
         called, soonest_ms = NOBODY, 1
-        calling = 0
+        calling = moving = 0
         for train in list(self.trains.values()):
-            if train.unanswered >= _MOST_UNANSWERED:
+            is_awaited = train.flags & IS_MOVING and train.silent_ms < _PATIENCE_MS
+            if train.unanswered >= _MOST_UNANSWERED and not is_awaited:
                 self._mind_silent(train)
                 continue
             calling += 1
+            moving += bool(train.flags & IS_MOVING)
             if train.due_ms < soonest_ms:
                 called, soonest_ms = train.number, train.due_ms
-        if self._invite_ms < soonest_ms:
-            # An invitation that nobody takes up costs the others a turn.
-            self._invite_ms = _INVITE_EVERY_MS * min(1 + calling, 4)
+        self._moving = moving
+        # An invitation that nobody takes up costs a turn, so it waits while a train is missed.
+        is_missed = any(
+            [
+                t.unanswered and t.flags & IS_MOVING and t.silent_ms < _PATIENCE_MS
+                for t in self.trains.values()
+            ]
+        )
+        if self._invite_ms < soonest_ms and not is_missed:
+            self._invite_ms = _INVITE_EVERY_MS * (8 if moving >= _CROWD else min(1 + calling, 4))
             return ANYONE
         return called
 
@@ -146,7 +177,10 @@ class Dispatcher:
             if self._waited_ms == self._line.words[ANSWER_MS]:
                 break
         if called != ANYONE:
-            self.trains[called].unanswered += 1
+            train = self.trains[called]
+            train.unanswered += 1
+            if train.unanswered >= _TRIES_RUNNING:
+                train.due_ms = 0  # the others must not wait for it
         elif radio.deframer.discarded != discarded:
             self._invite_ms = 0  # two spoke at once
         return b""
@@ -181,6 +215,8 @@ class Dispatcher:
         yield True
         while walk.step(self.trains):
             yield True
+        if flags & WANTS_TO_MOVE and walk.room_m() > _ROOM_TO_START_M:
+            train.due_ms = _MOVING_EVERY_MS
 
         # A moving train may overrun a shortened authority, so it keeps what it has not reached.
         unreached = [s for s in train.reserved if not self._is_occupied(s)]

@@ -8,6 +8,9 @@ ACKNOWLEDGE = 8
 MAINTENANCE_RESET = 16
 RAIL_DRY = 32
 RAIL_WET = 64
+# In a second byte, the consist switch. With neither, the wagons are behind cab B.
+LIGHT_ENGINE = 1
+WAGONS_AT_CAB_A = 2
 
 # Outputs. With no current, traction is cut and both brakes are on.
 TRACTION = 1
@@ -39,6 +42,8 @@ RUNAWAY = 10
 POSITION_UNKNOWN = 11
 STANDING = 12
 TOO_FEW_BRAKES = 13
+NOT_STARTED = 14
+ON_SIGHT = 15
 # These hold the brake until a maintenance reset.
 WHEEL_SILENT = 16
 WHEEL_NEVER_TURNED = 17
@@ -54,6 +59,7 @@ NOTED_OUTPUTS = 2
 NOTED_MESSAGE = 3
 NOTED_BALISE = 4
 NOTED_START = 5
+NOTED_COUNT = 6
 
 TICKS_MASK = 0x3FFFFFFF
 TICKS_HALF = 0x20000000

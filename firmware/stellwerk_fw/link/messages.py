@@ -14,6 +14,7 @@ METER = 6
 FIELD = 16
 RADIO = 17
 CYCLE = 18
+MARSHAL = 21
 PLACE = 19
 RESTART = 20  # a box again
 REPLY = 128

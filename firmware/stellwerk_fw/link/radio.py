@@ -28,6 +28,8 @@ AUTHORITY_BYTES = 16
 # body; then, from the start of that: the tail, the head at least and at most, its own occupation
 REPORT_LAYOUT = "<BB6s6sBHBIffff"
 REPORT_BYTES = 38
+# After an authority, a call may repeat so many earlier ones, each behind its train's number.
+MOST_REPEATS = 2
 
 ANYONE = 0
 NOBODY = 255
@@ -39,12 +41,16 @@ HAS_SIGNAL = 8
 LEAVES = 16
 AT_DANGER = 32  # it ends at a signal, an occupied section or a train
 AT_TRAIN = 64
+OVER_SHUNT_ROUTE = 128
 
 # A report's flags.
 WANTS_TO_MOVE = 1
 IS_MOVING = 2
 HAS_LEFT = 4
 UNSURE = 8  # after a fault: the tail is at least as far on as this, and no more is known
+TAKES_REPEATS = 16  # a train of the first release drops a call that has any
+IS_SLOW = 32  # enough to be given a shunt route
+IS_ON_SIGHT = 64
 
 _SEAL_BYTES = 8
 _BLOCK_BYTES = 64
@@ -69,7 +75,9 @@ class RadioEnd:
     def __init__(self, key: bytes, layout: bytes, entropy: "Callable[[int], bytes]") -> None:
         if len(key) != KEY_BYTES:
             raise ValueError("the link key is damaged")
-        self.deframer = Deframer(REPORT_BYTES + _SEAL_BYTES)
+        self.deframer = Deframer(
+            CALL_HEAD_BYTES - 1 + (1 + MOST_REPEATS) * (1 + AUTHORITY_BYTES) + _SEAL_BYTES
+        )
         self.rejected = 0
         self._hmac = Hmac(Hmac(key).digest(layout))
         self._entropy = entropy

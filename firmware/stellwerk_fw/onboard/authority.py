@@ -13,32 +13,44 @@ from stellwerk_fw.link.radio import (
     CALL_HEAD_BYTES,
     HAS_LEFT,
     HAS_SIGNAL,
+    IS_ON_SIGHT,
     LAMPS,
     LEAVES,
+    OVER_SHUNT_ROUTE,
     REPORT,
     REPORT_LAYOUT,
+    TAKES_REPEATS,
     WANTS_TO_MOVE,
     RadioEnd,
 )
 from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.schima import Stock
+from stellwerk_fw.rules.codes import PROCEED
 
 _FORGOTTEN_AFTER_S = 2.5
+# Where many trains take turns, most of `silence_s` goes in waiting for one.
+_CROWD_PATIENCE_S = 1.0
+_CROWD_LASTS_S = 8.0
 _FOR_EVER_S = 1000.0
 _LONGEST_BODY = 255
 
 
 class Authority:
-    """`end_m` is a place on the path. `age_s` counts from the report that it answers."""
+    """`end_m` is a place on the path. `age_s` counts from the report that it answers.
+
+    A train `is_on_sight` from when it is given a shunt route, until it has passed a main aspect.
+    """
 
     def __init__(self, stock: Stock, radio: RadioEnd) -> None:
         self.unsent = b""
         self._stock = stock
         self._radio = radio
         self._uncalled_s = _FOR_EVER_S
+        self._crowded_s = 0.0
         self._tries = 0
         self._chance = stock.number
         self._called_with = b""
+        self.is_on_sight = False
         self.begin(0.0)
 
     def begin(self, head_m: float) -> None:
@@ -53,15 +65,25 @@ class Authority:
         self._asked_s = 0.0
         self._asked = (0, 0)
         self._laid = (0, 0, 0)
+        self._main_signal = 0
+        self._main_from_m = 0.0
+
+    def follow(self, position: Position) -> None:
+        """After each move."""
+        self.end_m -= position.shifted_m
+        self._main_from_m -= position.shifted_m
+        if self._main_signal and position.low_m > self._main_from_m:
+            self.is_on_sight, self._main_signal = False, 0
 
     @property
     def is_fresh(self) -> bool:
-        return self.age_s < self._stock.silence_s
+        return self.age_s < self._stock.silence_s + (_CROWD_PATIENCE_S if self._crowded_s else 0)
 
     def grow_older(self, seconds: float) -> None:
         self.age_s = min(self.age_s + seconds, _FOR_EVER_S)
         self._asked_s = min(self._asked_s + seconds, _FOR_EVER_S)
         self._uncalled_s = min(self._uncalled_s + seconds, _FOR_EVER_S)
+        self._crowded_s = self._crowded_s - seconds if self._crowded_s > seconds else 0.0
 
     def hear(self, data: bytes, position: "Position | None") -> bool:
         """True if the box has called on this train to report."""
@@ -71,21 +93,34 @@ class Authority:
                 continue
             _, called, stamp, answered = struct.unpack_from(CALL_HEAD, sealed)
             is_invited = called == ANYONE and self._uncalled_s > _FORGOTTEN_AFTER_S
-            call = (
-                self._radio.unsealed(sealed) if is_invited or number in (called, answered) else b""
-            )
+            at = CALL_HEAD_BYTES if answered == number else self._repeat_in(sealed)
+            call = self._radio.unsealed(sealed) if is_invited or at or called == number else b""
             if not call:
                 continue
-            if answered == number and position and len(call) == CALL_HEAD_BYTES + AUTHORITY_BYTES:
-                self._take(call[CALL_HEAD_BYTES:], stamp[:4], position)
+            if len(call) > CALL_HEAD_BYTES + AUTHORITY_BYTES:
+                self._crowded_s = _CROWD_LASTS_S
+            if at and position and len(call) >= at + AUTHORITY_BYTES:
+                self._take(call[at : at + AUTHORITY_BYTES], stamp[:4], position)
             if number in (called, answered):
                 self._uncalled_s, self._tries = 0.0, 0
             if called == number or (is_invited and answered != number and self._dares()):
                 self._called_with, is_called = stamp, True
         return is_called
 
+    def _repeat_in(self, sealed: bytes) -> int:
+        """Where the answer that it still awaits lies in a call, or 0."""
+        for at in range(CALL_HEAD_BYTES + AUTHORITY_BYTES + 1, len(sealed), AUTHORITY_BYTES + 1):
+            if (
+                self._stamp
+                and sealed[at - 1] == self._stock.number
+                and sealed[at : at + 6] == self._stamp
+            ):
+                return at
+        return 0
+
     def report(self, position: "Position | None", flags: int, speed_mps: float) -> None:
         body, places = (0, 0, 0), (0.0, 0.0, 0.0, 0.0)
+        flags |= TAKES_REPEATS | (IS_ON_SIGHT if self.is_on_sight else 0)
         if position and position.has_left:
             flags |= HAS_LEFT
         elif position:
@@ -158,6 +193,17 @@ class Authority:
         for index in range(path.index_at(min(position.high_m, self.end_m)), first + count):
             self.next_signal = path.line.signal_after(path.ways[index])
             if self.next_signal:
+                self._note_aspect(flags, path.ends[index])
                 break
+        if flags & OVER_SHUNT_ROUTE:
+            self.is_on_sight, self._main_signal = True, 0
         self.is_for_moving = bool(self._asked[1] & WANTS_TO_MOVE)
         self.age_s = self._asked_s
+
+    def _note_aspect(self, flags: int, signal_m: float) -> None:
+        """Of the next signal. The authority of a train on sight must reach past it."""
+        is_main = flags & HAS_SIGNAL and flags & PROCEED and self.end_m > signal_m
+        if self.is_on_sight and is_main and not self._main_signal:
+            self._main_signal, self._main_from_m = self.next_signal, signal_m
+        elif self.end_m <= self._main_from_m:
+            self._main_signal = 0

@@ -2,7 +2,14 @@
 
 import struct
 
-from stellwerk_fw.link.messages import CYCLE, CYCLE_REQUEST, MALFORMED, PLACE, PLACE_REQUEST
+from stellwerk_fw.link.messages import (
+    CYCLE,
+    CYCLE_REQUEST,
+    MALFORMED,
+    MARSHAL,
+    PLACE,
+    PLACE_REQUEST,
+)
 from stellwerk_fw.onboard.assembly import open_unit
 from stellwerk_fw.onboard.path import Path
 from stellwerk_fw.onboard.position import Position
@@ -35,7 +42,11 @@ class Bench(Server):
             self.reply(self.display() + spoken)
         elif kind == PLACE and self._place(payload):
             self.reply(b"")
-        elif kind in (CYCLE, PLACE):
+        elif kind == MARSHAL and len(payload) == 2:
+            unit.marshal(payload[0])
+            unit.authority.is_on_sight = unit.authority.is_on_sight or bool(payload[1])
+            self.reply(b"")
+        elif kind in (CYCLE, PLACE, MARSHAL):
             self.reject(MALFORMED)
         else:
             super().handle(kind, payload)

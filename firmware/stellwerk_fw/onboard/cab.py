@@ -7,8 +7,9 @@ _ACKNOWLEDGE_WITHIN_S = 5.0
 
 
 class CabSignal:
-    def __init__(self) -> None:
+    def __init__(self, is_attended: bool = True) -> None:
         self.outputs = 0
+        self._is_attended = is_attended
         self._warned_of = 0
         self._sounding_s = -1.0
 
@@ -23,7 +24,7 @@ class CabSignal:
         elif self._sounding_s >= 0:
             self._sounding_s = min(self._sounding_s + seconds, _ACKNOWLEDGE_WITHIN_S)
         is_caution = lamps > 0 and lamps & (PROCEED | NEXT_CLEAR) == PROCEED
-        if is_caution and signal != self._warned_of:
+        if is_caution and signal != self._warned_of and self._is_attended:
             self._sounding_s = max(self._sounding_s, 0.0)
         if lamps >= 0:
             self._warned_of = signal if is_caution else 0

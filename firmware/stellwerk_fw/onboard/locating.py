@@ -66,11 +66,6 @@ class Locator:
         return []
 
     def _with_tail(self, ways: "list[int]", start_m: float) -> Path:
-        line = self._line
-        while start_m > -self._stock.length_m - 2 * self._stock.error_m:
-            behind = line.plain_next(ways[0] ^ 1)
-            if not behind:
-                break
-            ways = [behind ^ 1] + ways
-            start_m -= line.length_m(behind)
-        return Path(line, self._profile, ways, start_m)
+        path = Path(self._line, self._profile, ways, start_m)
+        path.reach_back(-self._stock.length_m - 2 * self._stock.error_m)
+        return path

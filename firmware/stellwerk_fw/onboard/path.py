@@ -57,6 +57,16 @@ class Path:
                 return
             self.append(way)
 
+    def reach_back(self, place_m: float) -> None:
+        """Likewise behind. Places stay as they are."""
+        ways, start_m = list(self.ways), self.start_m
+        while start_m > place_m and self.line.plain_next(ways[0] ^ 1):
+            ways.insert(0, self.line.plain_next(ways[0] ^ 1) ^ 1)
+            start_m -= self.line.length_m(ways[0])
+        self.ways, self.ends, self.balises, self.start_m = [], [], [], start_m
+        for way in ways:
+            self.append(way)
+
     def drop_behind(self, place_m: float) -> None:
         while len(self.ways) > 1 and self.ends[0] < place_m:
             self.ways.pop(0)

@@ -4,6 +4,7 @@ Squares change linearly along a cell, both under Schima's formula II and under b
 """
 
 from array import array
+from builtins import max, min  # noqa: A004, UP029 (a board finds a global much sooner)
 from math import sqrt
 
 from stellwerk_fw.onboard.margins import slowest_useful_mps
@@ -15,14 +16,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-# What the curves count on. The rest covers the service brake's lower force and turning masses.
-_BRAKE_SHARE = 0.85
-_RESISTANCE_SHARE = 0.5
-_RISE_SHARE = 0.9
 # The plan holds until the position's interval has grown by this much.
 _SPARE_WIDTH_M = 60.0
 _BEYOND_BOUNDARY_M = 2000.0
 _UNLIMITED = 1e9
+# One long list would overflow the collector's stack, and double the time that it takes.
+_CELLS_ON_A_PAGE = 16
 
 # A cell is one array of floats, since an object would give the collector ten times the work.
 _START_M = 0
@@ -40,12 +39,18 @@ class Plan:
     """Its places are the path's when it was begun; `offset_m` turns the path's into them."""
 
     def __init__(
-        self, stock: Stock, position: Position, end_m: float, leaves: bool, adhesion: float
+        self,
+        stock: Stock,
+        position: Position,
+        end_m: float,
+        leaves: bool,
+        adhesion: float,
+        on_sight: bool = False,
     ) -> None:
         path = position.path
         self.offset_m = 0.0
-        self.cells: list[array[float]] = []
-        self.asked = (path.changes, leaves, adhesion)
+        self.pages: list[list[array[float]]] = []
+        self.asked = (path.changes, leaves, adhesion, on_sight)
         self.asked_end_m = end_m
         self.widest_m = position.high_m - position.low_m + _SPARE_WIDTH_M
         self.end_m = end_m + stock.length_m + _BEYOND_BOUNDARY_M if leaves else end_m
@@ -55,7 +60,7 @@ class Plan:
         self._leaves = leaves
         self._from_m = position.tail_m - _SPARE_WIDTH_M / 2
         self._tail_m = position.tail_m
-        self._track = Stretches(stock, path, adhesion)
+        self._track = Stretches(stock, path, adhesion, on_sight)
         self._ways = path.ways[: path.index_at(max(end_m, position.low_m)) + 1]
         self._start_m = path.start_m
 
@@ -65,28 +70,32 @@ class Plan:
         far_m = self.asked_end_m + stock.stopping_m
         yield from track.read(self._ways, self._start_m, self._tail_m, far_m)
         span_m = stock.length_m + self.widest_m
-        cuts = [self._from_m, self._tail_m, self.end_m, self.end_m - stock.stopping_m]
-        for index in range(1, len(track.starts)):
-            start_m = track.starts[index]
-            cuts.append(start_m)
-            if (
-                track.gradients[index] != track.gradients[index - 1]
-                or track.adhesions[index] != track.adhesions[index - 1]
-            ):
-                cuts += [start_m - stock.stopping_m, start_m + span_m]
-        cuts.sort()  # in place, for the heap may have no room for a copy
-        behind = here = 0
-        for at in range(1, len(cuts)):
-            if not self._from_m <= cuts[at - 1] < cuts[at] <= self.end_m:
-                continue
-            middle_m = (cuts[at - 1] + cuts[at]) / 2
+        shifts_m, indexes = (0.0, -stock.stopping_m, span_m), [1, 1, 1]
+        start_m, behind, here = self._from_m, 0, 0
+        while start_m < self.end_m and not self.is_barred:
+            end_m = self._cut_after(start_m, shifts_m, indexes)
+            middle_m = (start_m + end_m) / 2
             behind, here = track.index_at(middle_m - span_m, behind), track.index_at(middle_m, here)
-            self._add_cells(cuts[at - 1], cuts[at], behind, here)
+            self._add_cells(start_m, end_m, behind, here)
+            start_m = end_m
             yield
-            if self.is_barred:
-                break
         del self._track, self._ways
         yield from self._draw_curves()
+
+    def _cut_after(
+        self, place_m: float, shifts_m: "tuple[float, ...]", indexes: "list[int]"
+    ) -> float:
+        """A cell ends with a stretch, and where a change comes into sight or is left behind."""
+        track, cut_m = self._track, self.end_m
+        for fixed_m in (self._tail_m, self.end_m - self._stock.stopping_m):
+            cut_m = fixed_m if place_m < fixed_m < cut_m else cut_m
+        for which, shift_m in enumerate(shifts_m):
+            for index in range(indexes[which], len(track.starts)):
+                indexes[which], at_m = index, track.starts[index] + shift_m
+                if at_m > place_m and (not which or track.changes_braking(index)):
+                    cut_m = min(cut_m, at_m)
+                    break
+        return cut_m
 
     def _add_cells(self, start_m: float, end_m: float, behind: int, here: int) -> None:
         track, stock = self._track, self._stock
@@ -117,9 +126,14 @@ class Plan:
     def _add(
         self, start_m: float, end_m: float, first: float, last: float, behind: int, here: int
     ) -> None:
-        stock = self._stock
-        slowing_mps2 = min([self._slowing_mps2(index) for index in range(behind, here + 1)])
-        fall_mps2 = max(-stock.slope_gravity * min(self._track.gradients[behind : here + 1]), 0.0)
+        stock, track = self._stock, self._track
+        slowing_mps2 = min(
+            [
+                stock.counted_on_mps2(track.gradients[index], track.adhesions[index])
+                for index in range(behind, here + 1)
+            ]
+        )
+        fall_mps2 = max(-stock.slope_gravity * min(track.gradients[behind : here + 1]), 0.0)
         least = slowest_useful_mps(stock, fall_mps2) ** 2
         if end_m > self._tail_m and (slowing_mps2 <= 0 or min(first, last) < least):
             self.is_barred = True
@@ -129,28 +143,21 @@ class Plan:
         if end_m > start_m:
             slope = (last - first) / (end_m - start_m)
             cell = (start_m, end_m, first, slope, last, slowing_mps2, fall_mps2, end_m, last)
-            self.cells.append(array("f", cell))
+            if not self.pages or len(self.pages[-1]) == _CELLS_ON_A_PAGE:
+                self.pages.append([])
+            self.pages[-1].append(array("f", cell))
 
     def _by_gradients_ahead(self, place_m: float, index: int, adhesion: float) -> float:
         track, stopping_m = self._track, self._stock.stopping_m
         rise_m = track.height_m(place_m + stopping_m, index) - track.height_m(place_m, index)
         return self._stock.gradient_speed_squared(rise_m / stopping_m, adhesion)
 
-    def _slowing_mps2(self, index: int) -> float:
-        """Schima's formula I for one stretch, with only a share of each force counted on."""
-        stock, gradient = self._stock, self._track.gradients[index]
-        return (
-            _BRAKE_SHARE * stock.brake_mps2(self._track.adhesions[index])
-            + _RESISTANCE_SHARE * stock.resistance_mps2
-            + stock.slope_gravity * (gradient * _RISE_SHARE if gradient > 0 else gradient)
-        )
-
     def _draw_curves(self) -> "Generator[None, None, None]":
         """Backwards from the end, so that of two targets the stricter one wins."""
-        cells = self.cells
-        entering = cells[-1][_LEAVING] if cells and self._leaves and not self.is_barred else 0.0
+        is_open = self.pages and self._leaves and not self.is_barred
+        entering = self.pages[-1][-1][_LEAVING] if is_open else 0.0
         target = (self.end_m, entering)
-        for cell in reversed(cells):
+        for cell in (cell for page in reversed(self.pages) for cell in reversed(page)):
             if entering < cell[_LEAVING]:
                 cell[_LEAVING], (cell[_TARGET_M], cell[_TARGET]) = entering, target
             entering = cell[_LEAVING] + 2 * cell[_SLOWING_MPS2] * (cell[_END_M] - cell[_START_M])
@@ -160,8 +167,20 @@ class Plan:
             yield
 
     def forget_behind(self, tail_m: float) -> None:
-        while self.cells and self.cells[0][_END_M] < tail_m + self.offset_m - _SPARE_WIDTH_M / 2:
-            self.cells.pop(0)
+        pages = self.pages
+        while pages and pages[0][0][_END_M] < tail_m + self.offset_m - _SPARE_WIDTH_M / 2:
+            pages[0].pop(0)
+            if not pages[0]:
+                pages.pop(0)
+
+    def _cells_to(self, place_m: float) -> "list[array[float]]":
+        """At least those that start by there."""
+        cells = self.pages[0] if self.pages else []
+        for index in range(1, len(self.pages)):
+            if cells[-1][_END_M] > place_m:
+                break
+            cells = cells + self.pages[index]
+        return cells
 
     def lowest(self, from_m: float, to_m: float, with_curves: bool = True) -> float:
         """The lowest square of a speed between two places on the path."""
@@ -173,7 +192,7 @@ class Plan:
             from_m = min(from_m, self.end_m - 1)
         # This runs four times in a cycle. On a board `min` is slow, and each float read allocates.
         lowest = _UNLIMITED
-        for cell in self.cells:
+        for cell in self._cells_to(to_m):
             end_m = cell[_END_M]
             if end_m <= from_m:
                 continue
@@ -201,7 +220,7 @@ class Plan:
             far_m + self.offset_m,
         )
         near_mps2 = far_mps2 = 0.0
-        for cell in self.cells:
+        for cell in self._cells_to(far_m):
             start_m, fall_mps2 = cell[_START_M], cell[_FALL_MPS2]
             if start_m > far_m:
                 break
@@ -213,8 +232,9 @@ class Plan:
     def outlook(self, place_m: float) -> "tuple[float, float, float]":
         """The deceleration counted on here, the distance to the next target, and its square."""
         place_m += self.offset_m
-        for cell in self.cells:
-            if cell[_END_M] > place_m or cell is self.cells[-1]:
+        cells = self._cells_to(place_m)
+        for cell in cells:
+            if cell[_END_M] > place_m or cell is cells[-1]:
                 return (
                     cell[_SLOWING_MPS2],
                     max(cell[_TARGET_M] - place_m, 0.0),

@@ -40,7 +40,14 @@ class Planner:
             except StopIteration:
                 self.plan, self._draft = self._draft[0], None
         elif self._is_outdated(position, authority, adhesion):
-            plan = Plan(self._stock, position, authority.end_m, authority.leaves, adhesion)
+            plan = Plan(
+                self._stock,
+                position,
+                authority.end_m,
+                authority.leaves,
+                adhesion,
+                authority.is_on_sight,
+            )
             self._draft = (plan, plan.work_out())
         else:
             return False
@@ -50,7 +57,8 @@ class Planner:
         plan = self.plan
         return (
             not plan
-            or plan.asked != (position.path.changes, authority.leaves, adhesion)
+            or plan.asked
+            != (position.path.changes, authority.leaves, adhesion, authority.is_on_sight)
             or abs(plan.asked_end_m - plan.offset_m - authority.end_m) > 0.1
             or position.high_m - position.low_m > 0.9 * plan.widest_m
         )

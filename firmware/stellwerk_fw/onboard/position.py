@@ -14,7 +14,7 @@ READ_DELAY_S = 0.2
 
 
 class Position:
-    """`reader_m` is how far the balise reader is behind the head: none, or the train's length."""
+    """`reader_m` is how far the balise reader is behind the head."""
 
     def __init__(
         self, stock: Stock, path: Path, low_m: float, high_m: float, reader_m: float
@@ -81,6 +81,16 @@ class Position:
                 self._expected_from_m = place_m + 0.01
                 self._missed += 1
         return BALISES_MISSED if self._missed > 1 else ALL_WELL
+
+    def with_reader_at(self, reader_m: float, slack_m: float) -> "Position | None":
+        """The train is made up anew, around the engine. None if the way is unknown."""
+        path, moved_m = self.path, reader_m - self.reader_m
+        low_m, high_m = self.low_m + moved_m - slack_m, self.high_m + moved_m + slack_m
+        path.reach(high_m)
+        path.reach_back(low_m - self._stock.length_m)
+        if low_m > path.ends[-1] and path.line.next(path.ways[-1]) != BOUNDARY:
+            return None
+        return Position(self._stock, path, low_m, high_m, reader_m)
 
     def from_other_end(self) -> "Position | None":
         """None if the way to the other end is not known."""

@@ -2,12 +2,22 @@
 
 import struct
 
-from stellwerk_fw.link.cab_codes import NOTED_MESSAGE, NOTED_OUTPUTS, NOTED_SPEED, NOTED_SWITCHES
+from stellwerk_fw.link.cab_codes import (
+    EMERGENCY_RELEASED,
+    NOTED_MESSAGE,
+    NOTED_OUTPUTS,
+    NOTED_SPEED,
+    NOTED_SWITCHES,
+    SERVICE_RELEASED,
+)
 
 CAPACITY = 512
 ENTRY = "<IIBHI"  # serial number, tenths of a second since start-up, kind, tenths of km/h, value
 ENTRY_BYTES = 15
 _SPEED_EVERY_S = 10.0
+_RELEASED = SERVICE_RELEASED | EMERGENCY_RELEASED
+# So many speeds are noted in a stop that the unit makes, for `stellwerk calibrate`.
+_NOTES_IN_A_STOP = 8
 
 
 class Recorder:
@@ -16,6 +26,7 @@ class Recorder:
         self._ring = bytearray(CAPACITY * ENTRY_BYTES)
         self._tenths = 0
         self._spare_s = self._quiet_s = self._speed_mps = 0.0
+        self._step_mps = self._next_mps = 0.0
         self._last = (-1, -1, -1)
 
     def watch(
@@ -33,7 +44,12 @@ class Recorder:
                 if now[index] != self._last[index]:
                     self.note(kind, now[index])
             self._last = now
-        if starts_or_stops or (speed_mps and self._quiet_s >= _SPEED_EVERY_S):
+        is_slower = 0 < speed_mps < self._next_mps
+        if outputs & _RELEASED == _RELEASED:
+            self._step_mps, self._next_mps = speed_mps / _NOTES_IN_A_STOP, 0.0
+        elif is_slower or not self._next_mps:
+            self._next_mps = speed_mps - self._step_mps
+        if starts_or_stops or is_slower or (speed_mps and self._quiet_s >= _SPEED_EVERY_S):
             self.note(NOTED_SPEED, 0)
 
     def note(self, kind: int, value: int) -> None:

@@ -13,6 +13,10 @@ FILE = "train.bin"
 # Sand on the rail, Schima's section 20.
 SANDED_ADHESION = 1.25
 SANDED_RESISTANCE = 350 / 300
+# What the curves count on. The rest covers the service brake's lower force and turning masses.
+_BRAKE_SHARE = 0.85
+_RESISTANCE_SHARE = 0.5
+_RISE_SHARE = 0.9
 
 
 class Stock:
@@ -47,20 +51,43 @@ class Stock:
     silence_s: float
     answer_s: float
     steepest: float
+    lowest_limit_mps: float
+    has_tunnels: bool
+    has_shunting: bool
+    shunt_mps: float
+    # Traction lingers this long, from when the train was last seen to be slow enough.
+    cut_s: float
+    unattended: bool
+    # How far the train reaches beyond cab A.
+    beyond_cab_m: float
+    # The fields that differ when the wagons are behind cab B, left behind, or at cab A.
+    consists: "list[dict[str, object]]"
 
     def __init__(self, fields: "dict[str, object]") -> None:
+        self.take(fields)
+
+    def take(self, fields: "dict[str, object]") -> None:
         for name, value in fields.items():
             setattr(self, name, value)
         self._per_tonne = self.gravity / (self.engine_t + self.hauled_t)
         self._braked_t = self.hauled_t * self.braked + self.engine_t * self.engine_braked
         self.slope_gravity = 0.0 if self.self_locking else self.gravity
         self.resistance_mps2 = self._resistance_mps2(1.0)
+        self.least_brake_mps2 = max(_BRAKE_SHARE * self.brake_mps2(min(self.adhesions)), 1e-6)
 
     def brake_mps2(self, adhesion: float) -> float:
         return min(self._per_tonne * self._braked_t * adhesion, self.most_brake_mps2)
 
     def counter_mps2(self, adhesion: float) -> float:
         return self._per_tonne * self.drivers_t * adhesion
+
+    def counted_on_mps2(self, gradient: float, adhesion: float) -> float:
+        """Schima's formula I, with only a share of each force."""
+        return (
+            _BRAKE_SHARE * self.brake_mps2(adhesion)
+            + _RESISTANCE_SHARE * self.resistance_mps2
+            + self.slope_gravity * (gradient * _RISE_SHARE if gradient > 0 else gradient)
+        )
 
     def gradient_speed_squared(self, gradient: float, adhesion: float) -> float:
         """Schima's formula II: stop within S, of which only s is braked. Not positive: no speed."""

@@ -22,6 +22,8 @@ from stellwerk_fw.onboard.unit import CYCLE_MS, Unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
 
@@ -38,12 +40,17 @@ class OnboardLoop(Loop):
         self._encoder = Encoder(build["encoder"])
         self._tags = TagReader(build["rfid"])
         self._modem = open_modem(build["radio"])
-        self._switches = bytearray(1)
+        self._switches = bytearray(2)
         self._stored = server.log = FlashRecorder(
             unit.recorder, Ledger(Sectors(board_flash(), "ledger"))
         )
         self._has_cycled = False
         self._planned = 0
+        self._screen: Any = None
+        if "display" in build:
+            from stellwerk_fw.onboard.screen import Screen
+
+            self._screen = Screen(unit, build["display"])
         unit.recorder.note(NOTED_START, 0)
         while self._stored.work(True):
             pass
@@ -53,6 +60,8 @@ class OnboardLoop(Loop):
         field.read(self._switches)
         # With a chip lost, the reverser reads as neutral, which holds the brake.
         switches = self._switches[0] & ~(FORWARD | BACKWARD if field.is_faulty else 0)
+        if not field.is_faulty:
+            unit.marshal(self._switches[1])
         encoder.read()
         unit.cycle(ticks_us(), encoder.count, encoder.edge_us, switches, self._tags.read())  # type: ignore[arg-type]
         source[0], source[1], source[2] = unit.outputs & 0xFF, unit.outputs >> 8, unit.leading
@@ -63,8 +72,14 @@ class OnboardLoop(Loop):
     def do_chore(self) -> bool:
         unit = self._unit
         if not self._has_cycled:
-            return self._plan() or self._stored.work(False)
+            return (
+                self._plan()
+                or self._stored.work(False)
+                or bool(self._screen and self._screen.work())
+            )
         self._has_cycled = False
+        if self._screen:
+            self._screen.tick()
         unit.talk(self._modem.hear())
         if unit.authority.unsent:
             self._modem.send(unit.authority.unsent)

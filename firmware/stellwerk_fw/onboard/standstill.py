@@ -1,13 +1,11 @@
-"""Watches a train that should be standing or starting: roll-away, and a wheel that never turns."""
+"""Watches a train that should be standing, for rolling away."""
 
-from stellwerk_fw.onboard.steps import Steps
 from stellwerk_fw.onboard.wheel import Wheel
 
 _ROLL_M = 2.0
 # After this, acknowledging no longer helps, or a stalled train would ratchet down the hill.
 _GIVE_UP_M = 8.0
 _WITHOUT_PULSE_S = 10.0
-_SLOWEST_START_S = 4.0
 
 
 class Standstill:
@@ -15,9 +13,9 @@ class Standstill:
         self.begin()
 
     def begin(self) -> None:
-        self.has_rolled = self.never_turned = self._is_held = False
+        self.has_rolled = self._is_held = False
         self._behind_m = self._allowed_m = self._strayed_m = 0.0
-        self._powered_s = self._released_s = 0.0
+        self._released_s = 0.0
 
     @property
     def keeps_rolling_back(self) -> bool:
@@ -40,20 +38,10 @@ class Standstill:
         if self.has_rolled and at_rest:
             self._allowed_m, self._strayed_m = self._behind_m, 0.0
 
-    def watch_starting(
-        self, wheel: Wheel, steps: Steps, is_released: bool, has_power: bool, seconds: float
+    def watch_idling(
+        self, wheel: Wheel, is_released: bool, has_power: bool, seconds: float
     ) -> None:
-        if wheel.counted_m:
-            self._powered_s = self._released_s = 0.0
-        elif has_power:
+        if wheel.counted_m or has_power:
             self._released_s = 0.0
-            self._powered_s += seconds if is_released else 0.0
         elif is_released:
             self._released_s += seconds
-        # Near the end of the authority, there may not be ten seconds to spare.
-        unseen_mps = wheel.gain_mps2 * self._powered_s
-        unseen_m = unseen_mps * (self._powered_s / 2 + 2)
-        if steps.slowing_mps2 > 0:
-            unseen_m += unseen_mps * unseen_mps / (2 * steps.slowing_mps2)
-        is_near = self._powered_s > _SLOWEST_START_S and 0 < steps.to_go_m < unseen_m
-        self.never_turned = is_near or self._powered_s >= _WITHOUT_PULSE_S

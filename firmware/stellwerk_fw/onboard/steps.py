@@ -1,14 +1,19 @@
 """The speeds at which the unit warns and brakes, for this moment."""
 
+from builtins import max, min  # noqa: A004, UP029 (a board finds a global much sooner)
 from math import sqrt
 
 from stellwerk_fw.onboard.margins import (
-    DRIVER_S,
     PERMITTED_GAP_MPS,
     PERMITTED_SHARE,
     REACTION_S,
     SERVICE_SHARE,
-    speed_gained_mps,
+    WALKING_MPS,
+    creep_limit_mps,
+    driver_s,
+    rolled_mps,
+    service_gap_mps,
+    slowest_useful_mps,
 )
 from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.position import Position
@@ -16,56 +21,81 @@ from stellwerk_fw.onboard.schima import Stock
 
 
 class Steps:
-    """The service brake is ordered early enough to bite before the emergency brake is due."""
+    """The service brake is ordered early enough to bite before the emergency brake is due.
+
+    The permitted speed depends on the place alone, or it would swing as the driver followed it.
+    """
 
     def __init__(self, stock: Stock) -> None:
         self._stock = stock
         self._delay_s = stock.brake_delay_s + REACTION_S
+        self._driver_s = driver_s(stock)
         self.forbid()
 
     def forbid(self) -> None:
-        self.permitted_mps = self.service_mps = self.emergency_mps = 0.0
+        self.permitted_mps = self.service_mps = self.emergency_mps = self._followed_mps = 0.0
         self.ceiling_mps = self.curve_mps = self.target_mps = self.target_m = self.to_go_m = 0.0
         self.slowing_mps2 = 0.0
+        self.fall_mps2 = self._stock.slope_gravity * self._stock.steepest
 
-    def creep(self) -> None:
-        """With no place on the map, the worst gradient of the layout is assumed."""
+    def creep(self, adhesion: float) -> None:
         stock = self._stock
         self.forbid()
-        gain_mps = speed_gained_mps(stock, stock.slope_gravity * stock.steepest)
-        safe = stock.gradient_speed_squared(-stock.steepest, min(stock.adhesions))
-        limit_mps = min(stock.creep_mps, stock.top_mps)
-        self.ceiling_mps = self.curve_mps = limit_mps
+        limit_mps, rolled = creep_limit_mps(stock, adhesion), rolled_mps(stock, self.fall_mps2)
+        safe = stock.gradient_speed_squared(-stock.steepest, adhesion)
         self.slowing_mps2 = max(safe, 0.0) / (2 * stock.stopping_m)
-        self._set(limit_mps, limit_mps, limit_mps, gain_mps, gain_mps)
+        if limit_mps >= slowest_useful_mps(stock, self.fall_mps2):
+            self.ceiling_mps = self.curve_mps = limit_mps
+            self._set(limit_mps, limit_mps, limit_mps, rolled, rolled)
 
     def follow(self, plan: Plan, position: Position, speed_mps: float) -> None:
         stock, delay_s, head_m = self._stock, self._delay_s, position.high_m
-        near_m = head_m + (speed_mps + 1) * 2 * delay_s
-        # The driver is shown a coming fall early, since it lowers the steps all at once.
-        far_m = near_m + 3 * DRIVER_S * (speed_mps + 1)
-        near_mps2, far_mps2 = plan.steepest_falls_mps2(position.low_m, near_m, far_m)
-        gain_mps, early_mps = speed_gained_mps(stock, near_mps2), speed_gained_mps(stock, far_mps2)
-
-        emergency_m = head_m + (speed_mps + gain_mps) * delay_s
-        service_m = head_m + (speed_mps + 2 * gain_mps) * 2 * delay_s
         ceiling = plan.lowest(position.tail_m, head_m, False)
-        emergency = min(ceiling, plan.lowest(head_m, emergency_m))
-        service = min(emergency, plan.lowest(emergency_m, service_m))
-        permitted = min(service, plan.lowest(service_m, service_m + speed_mps * DRIVER_S))
-        self._set(sqrt(emergency), sqrt(service), sqrt(permitted), gain_mps, early_mps)
-
-        self.ceiling_mps, self.curve_mps = sqrt(ceiling), sqrt(emergency)
+        self.ceiling_mps = sqrt(ceiling)
         self.to_go_m = plan.end_m - plan.offset_m - head_m
         self.slowing_mps2, self.target_m, target = plan.outlook(head_m)
         self.target_mps = sqrt(target)
 
+        near_m = head_m + (speed_mps + 1) * 2 * delay_s
+        # The driver is shown a coming fall early, since it lowers the steps all at once.
+        far_m = head_m + (self.ceiling_mps + 1) * 2 * (delay_s + self._driver_s)
+        falls = plan.steepest_falls_mps2(position.low_m, near_m, max(near_m, far_m))
+        self.fall_mps2 = falls[0]
+        rolled, early = rolled_mps(stock, falls[0]), rolled_mps(stock, falls[1])
+        pulled_mps = stock.pull_mps2 * stock.cut_s
+
+        emergency_m = head_m + (speed_mps + pulled_mps + rolled) * delay_s
+        service_m = head_m + (speed_mps + pulled_mps + 2 * rolled) * 2 * delay_s
+        emergency = min(ceiling, plan.lowest(head_m, emergency_m))
+        service = min(emergency, plan.lowest(emergency_m, service_m))
+        self.curve_mps = sqrt(emergency)
+        self._follow(plan, head_m, (pulled_mps + 2 * early) * 2 * delay_s)
+        self._set(
+            self.curve_mps, sqrt(service), min(self._followed_mps, sqrt(service)), rolled, early
+        )
+
+    def _follow(self, plan: Plan, head_m: float, lead_m: float) -> None:
+        """Finds the speed that the plan allows as far ahead as that same speed would have to look.
+
+        It starts from the last answer. On a braking curve, one step is exact.
+        """
+        seconds, slowing_mps2 = 2 * self._delay_s + self._driver_s, max(self.slowing_mps2, 0.0)
+        looked_m = max(min(lead_m + self._followed_mps * seconds, self.to_go_m - 0.01), 0.0)
+        squared = plan.lowest(head_m, head_m + looked_m) + 2 * slowing_mps2 * (looked_m - lead_m)
+        lost_mps = slowing_mps2 * seconds
+        followed_mps = sqrt(lost_mps * lost_mps + squared) - lost_mps if squared > 0 else 0.0
+        self._followed_mps = min(followed_mps, self.ceiling_mps)
+
     def _set(
-        self, emergency: float, service: float, permitted: float, gain_mps: float, early_mps: float
+        self, emergency: float, service: float, followed: float, rolled: float, early: float
     ) -> None:
-        self.emergency_mps = max(emergency - gain_mps, 0.0)
-        # The steps close up at a crawl, or no train would get near its signal on a steep fall.
-        gains = min(1.2 + service / 5, 2.0)
-        self.service_mps = max(SERVICE_SHARE * service - gains * gain_mps, 0.0)
-        gap_mps = gains * early_mps + PERMITTED_GAP_MPS
-        self.permitted_mps = max(PERMITTED_SHARE * permitted - gap_mps, 0.0)
+        stock = self._stock
+        self.emergency_mps = max(emergency - rolled, 0.0)
+        self.service_mps = max(
+            SERVICE_SHARE * service - service_gap_mps(stock, rolled, service), 0.0
+        )
+        room_mps = PERMITTED_SHARE * followed - PERMITTED_GAP_MPS
+        here_mps = room_mps - service_gap_mps(stock, rolled, followed)
+        # A fall that is still to come must not keep the train from reaching it.
+        coming_mps = max(room_mps - service_gap_mps(stock, early, followed), 1.5 * WALKING_MPS)
+        self.permitted_mps = max(min(here_mps, coming_mps), 0.0)

@@ -16,7 +16,7 @@ _MOST_WAYS_BEYOND = 24
 class Stretches:
     """Parallel arrays, by each stretch's start. The first and the last go on without end."""
 
-    def __init__(self, stock: Stock, path: Path, adhesion: float) -> None:
+    def __init__(self, stock: Stock, path: Path, adhesion: float, on_sight: bool) -> None:
         # In a list, each float would be an object of its own, and scatter the heap.
         self.starts = array("f")
         self.gradients = array("f")
@@ -27,6 +27,7 @@ class Stretches:
         self._stock = stock
         self._line, self._profile = path.line, path.profile
         self._adhesion = adhesion
+        self._top_mps = min(stock.top_mps, stock.shunt_mps) if on_sight else stock.top_mps
 
     def read(
         self, ways: "list[int]", start_m: float, tail_m: float, far_m: float
@@ -53,13 +54,18 @@ class Stretches:
             index += 1
         return index
 
+    def changes_braking(self, index: int) -> bool:
+        """Its gradient or its adhesion differs from that of the one before."""
+        gradients, adhesions = self.gradients, self.adhesions
+        return gradients[index] != gradients[index - 1] or adhesions[index] != adhesions[index - 1]
+
     def height_m(self, place_m: float, index: int) -> float:
         index = self.index_at(place_m, index)
         return self._heights[index] + (place_m - self.starts[index]) * self.gradients[index]
 
     def _limit_squared(self, way: int) -> float:
         stock, profile = self._stock, self._profile
-        limit_mps = min(stock.top_mps, profile.speed_mps(way) or stock.top_mps)
+        limit_mps = min(self._top_mps, profile.speed_mps(way) or self._top_mps)
         if self._line.points(way) > 3 and self._line.is_second(way):
             limit_mps = min(limit_mps, stock.turnout_mps)
         radius_m, squared = profile.radius_m(way), limit_mps * limit_mps

@@ -15,7 +15,10 @@ from stellwerk_fw.link.cab_codes import (
     MAINTENANCE_RESET,
     NO_AUTHORITY,
     NO_SAFE_SPEED,
+    NOT_STARTED,
     NOTED_BALISE,
+    NOTED_COUNT,
+    ON_SIGHT,
     PASSED_AUTHORITY,
     POSITION_UNKNOWN,
     POWER,
@@ -34,7 +37,7 @@ from stellwerk_fw.link.cab_codes import (
     WHEEL_NEVER_TURNED,
     WHEEL_SILENT,
 )
-from stellwerk_fw.link.radio import IS_MOVING, UNSURE, WANTS_TO_MOVE, RadioEnd
+from stellwerk_fw.link.radio import IS_MOVING, IS_SLOW, UNSURE, WANTS_TO_MOVE, RadioEnd
 from stellwerk_fw.onboard.authority import Authority
 from stellwerk_fw.onboard.brakes import Brakes
 from stellwerk_fw.onboard.cab import CabSignal
@@ -47,6 +50,7 @@ from stellwerk_fw.onboard.recorder import Recorder
 from stellwerk_fw.onboard.runaway import Runaway
 from stellwerk_fw.onboard.schima import Stock
 from stellwerk_fw.onboard.standstill import Standstill
+from stellwerk_fw.onboard.starting import Starting
 from stellwerk_fw.onboard.steps import Steps
 from stellwerk_fw.onboard.wheel import Wheel, ticks_between
 
@@ -60,6 +64,13 @@ _TURNING_S = 0.5
 _CREEP_M = 1000.0
 # Once found, it creeps on this far while its first authority is fetched and planned.
 _HANDOVER_M = 15.0
+# Further than this from the end of its authority, that is not what stops a train.
+_NEAR_END_M = 100.0
+# A train is offered a shunt route below this share of the shunting ceiling.
+_SLOW_SHARE = 0.5
+# Coupling may push it this far.
+_COUPLING_M = 5.0
+_UNATTENDED_REST_S = 3.0
 
 
 class Unit:
@@ -77,9 +88,12 @@ class Unit:
         self.recorder = Recorder()
         self._locator = Locator(stock, line, profile)
         self._brakes = Brakes()
-        self._cab = CabSignal()
+        self._cab = CabSignal(not stock.unattended)
         self._runaway = Runaway(stock)
         self._standstill = Standstill()
+        self._starting = Starting(stock)
+        self._consist = 0
+        self._rested_s = 0.0
         self._fault = ALL_WELL
         self.leading = FORWARD
         self._switches = ACKNOWLEDGE | MAINTENANCE_RESET  # one that is stuck on is never pressed
@@ -92,7 +106,27 @@ class Unit:
         self.planner.forget()
         self._locator.forget()
         self._standstill.begin()
+        self._starting.begin()
         self._creep_left_m = 0.0
+
+    def marshal(self, consist: int) -> None:
+        """The consist switch. It counts only at rest, and leaves the train on sight."""
+        stock, position = self.stock, self.position
+        if consist == self._consist or consist >= len(stock.consists) or not self.wheel.at_rest:
+            return
+        self._consist = consist
+        stock.take(stock.consists[consist])
+        self.wheel.size_up()
+        self._runaway = Runaway(stock)
+        self.authority.is_on_sight = True
+        self.take_position(
+            position.with_reader_at(self._reader_m(), _COUPLING_M) if position else None
+        )
+
+    def _reader_m(self) -> float:
+        """How far the balise reader is behind the head."""
+        beyond_m = self.stock.beyond_cab_m
+        return beyond_m if self.leading == FORWARD else self.stock.length_m - beyond_m
 
     def cycle(self, now_us: int, count: int, edge_us: int, switches: int, tag: int) -> None:
         """The two clocks and the count of wheel pulses wrap at 2**30. A tag of 0 is none."""
@@ -105,11 +139,16 @@ class Unit:
 
         wheel = self.wheel
         wheel.read(count, edge_us, now_us, seconds)
+        if self.stock.unattended:
+            pressed |= self._acknowledge_unasked(pressed, seconds)
+        if tag:
+            self.recorder.note(NOTED_BALISE, tag)
+            self.recorder.note(NOTED_COUNT, count)
         self._work_controls(pressed)
         self._keep_position(tag)
         self.authority.grow_older(seconds)
         self._find_steps()
-        self._supervise(bool(pressed & ACKNOWLEDGE), seconds)
+        self._supervise(bool(pressed & ACKNOWLEDGE), bool(tag), seconds)
         self.recorder.watch(
             seconds, wheel.speed_mps, switches, self.outputs & ~WARNING, self.message
         )
@@ -121,16 +160,29 @@ class Unit:
             wants = self._switches & self.leading or not wheel.at_rest
             flags = (WANTS_TO_MOVE if wants else 0) | (0 if wheel.at_rest else IS_MOVING)
             flags |= UNSURE if self._fault else 0
+            flags |= IS_SLOW if wheel.fastest_mps < _SLOW_SHARE * self.stock.shunt_mps else 0
             self.authority.report(self.position, flags, wheel.fastest_mps)
 
     def plan(self) -> bool:
         """One short step of planning, between cycles. False if there is none to do."""
         if not self.position or (self._creep_left_m and not self.authority.is_fresh):
             return False
+        return self.planner.work(self.position, self.authority, self._adhesion())
+
+    def _adhesion(self) -> float:
         rail = self._switches & (RAIL_DRY | RAIL_WET)
         grade = 0 if rail == RAIL_DRY else 1 if rail == RAIL_WET else 2
-        adhesion = self.stock.adhesions[min(grade + self._runaway.rail_downgrade, 2)]
-        return self.planner.work(self.position, self.authority, adhesion)
+        return self.stock.adhesions[min(grade + self._runaway.rail_downgrade, 2)]
+
+    def _acknowledge_unasked(self, pressed: int, seconds: float) -> int:
+        """With nobody aboard, setting the reverser stands for it; and so does a stand."""
+        is_waiting = self._brakes.emergency and self.wheel.at_rest
+        self._rested_s = self._rested_s + seconds if is_waiting else 0.0
+        return (
+            ACKNOWLEDGE
+            if pressed & (FORWARD | BACKWARD) or self._rested_s > _UNATTENDED_REST_S
+            else 0
+        )
 
     def _work_controls(self, pressed: int) -> None:
         gear = self._switches & (FORWARD | BACKWARD)
@@ -140,6 +192,7 @@ class Unit:
             self._fault = ALL_WELL
             self._runaway.rail_downgrade = 0
             self._standstill.begin()
+            self._starting.begin()
             self.wheel.reset()
         if self.wheel.at_rest and gear == self.leading ^ (FORWARD | BACKWARD):
             self.leading = gear
@@ -160,21 +213,22 @@ class Unit:
         )  # a spinning wheel is no progress
         is_braked = bool(self._brakes.emergency or self._brakes.service)
         self._standstill.watch_rolling(moved_m, is_in_gear, is_braked, wheel.at_rest)
-        if tag:
-            self.recorder.note(NOTED_BALISE, tag)
         fault = WHEEL_SILENT if wheel.is_silent else ALL_WELL
         if self._creep_left_m:
             self._creep_left_m = max(self._creep_left_m - abs(most_m), 0.0)
         if not position:
             self._locator.move(least_m, most_m)
-            reader_m = 0.0 if forward else self.stock.length_m
-            found = self._locator.read_balise(tag, reader_m, wheel.fastest_mps) if tag else None
+            found = (
+                self._locator.read_balise(tag, self._reader_m(), wheel.fastest_mps) if tag else None
+            )
             if found:
                 self.take_position(found)
                 self._creep_left_m = _HANDOVER_M
+                # It cannot know what the last signal showed.
+                self.authority.is_on_sight |= self.stock.has_shunting
         elif most_m or least_m or tag:
             fault = position.move(least_m, most_m) or fault
-            self.authority.end_m -= position.shifted_m
+            self.authority.follow(position)
             self.planner.shift(position.shifted_m)
             fault = (position.read_balise(tag, wheel.fastest_mps) if tag else ALL_WELL) or fault
             fault = fault or position.count_missed(wheel.fastest_mps)
@@ -189,11 +243,12 @@ class Unit:
             plan.forget_behind(position.tail_m)
             self.steps.follow(plan, position, self.wheel.fastest_mps)
         elif self._creep_left_m:
-            self.steps.creep()
+            self.steps.creep(self._adhesion())
         else:
             self.steps.forbid()
+        self.wheel.fall_mps2 = self.steps.fall_mps2
 
-    def _supervise(self, acknowledged: bool, seconds: float) -> None:
+    def _supervise(self, acknowledged: bool, has_tag: bool, seconds: float) -> None:
         wheel, brakes, authority, standstill = (
             self.wheel,
             self._brakes,
@@ -202,8 +257,12 @@ class Unit:
         )
         is_released = not (brakes.emergency or brakes.service)
         has_power = bool(self._switches & POWER)
-        standstill.watch_starting(wheel, self.steps, is_released, has_power, seconds)
-        self._fault = self._fault or (WHEEL_NEVER_TURNED if standstill.never_turned else ALL_WELL)
+        standstill.watch_idling(wheel, is_released, has_power, seconds)
+        starting = self._starting
+        starting.watch(wheel, self.steps, is_released and has_power, has_tag, seconds)
+        if starting.unseen_m and self.position:
+            self.position.move(0.0, starting.unseen_m)
+        self._fault = self._fault or (WHEEL_NEVER_TURNED if starting.never_turned else ALL_WELL)
         self._runaway.watch(wheel, not is_released, self.steps.slowing_mps2, seconds)
         lamps = authority.next_lamps if authority.is_fresh and self._switches & self.leading else -1
         self._cab.show(authority.next_signal, lamps, acknowledged, seconds)
@@ -228,8 +287,12 @@ class Unit:
             return UNACKNOWLEDGED
         if self._standstill.is_idling:
             return STANDING
-        if self._creep_left_m or not self.position:
-            return ALL_WELL if self._creep_left_m else POSITION_UNKNOWN
+        if self._starting.must_rest:
+            return NOT_STARTED
+        if self._creep_left_m:
+            return ALL_WELL if self.steps.permitted_mps else NO_SAFE_SPEED
+        if not self.position:
+            return POSITION_UNKNOWN
         if not authority.is_fresh:
             return NO_AUTHORITY if at_rest else RADIO_SILENT
         if not plan or not authority.is_for_moving:
@@ -241,7 +304,8 @@ class Unit:
         if to_go_m <= 0 or (
             at_rest and (to_go_m < _HOLD_WITHIN_M or self.steps.permitted_mps < WALKING_MPS)
         ):
-            return AT_END_OF_AUTHORITY
+            is_near = min(to_go_m, self.steps.to_go_m) < _NEAR_END_M
+            return AT_END_OF_AUTHORITY if is_near else NO_SAFE_SPEED
         # Nor is a brake let off on the word of the old plan.
         return self._brakes.service if overreaches(plan, authority) else ALL_WELL
 
@@ -251,6 +315,8 @@ class Unit:
             return POSITION_UNKNOWN
         if plan.is_barred:
             return NO_SAFE_SPEED
+        if self.authority.is_on_sight:
+            return ON_SIGHT
         return TOO_FEW_BRAKES if plan.braked_needed > self.stock.braked else ALL_WELL
 
     def _with_helps(self, outputs: int, seconds: float) -> int:
@@ -269,6 +335,7 @@ class Unit:
             if any([self.profile.in_tunnel(way) for way in ways]):
                 outputs |= JET
         may_creep = not position and not self._creep_left_m
-        if not self._fault and (outputs & HORN or may_creep or self._brakes.emergency):
+        is_due = outputs & HORN or may_creep or self._brakes.emergency
+        if is_due and not (self._fault or self.stock.unattended):
             outputs |= ASK_ACKNOWLEDGE
         return outputs

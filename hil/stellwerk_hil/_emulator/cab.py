@@ -54,7 +54,7 @@ class PinCab(OnboardClient):
                 self._at(1 + index * _BYTE_NS / 10, partial(uart.feed_byte, byte))
         for wire in self._wiring.places:
             if wire.kind == "input":
-                self.harness.set(wire, on=bool(switches & wire.mask))
+                self.harness.set(wire, on=bool(switches >> 8 * wire.byte & wire.mask))
         self.pico.run(CYCLE_MS)
         spoken = bytes(self._spoken)
         self._spoken.clear()

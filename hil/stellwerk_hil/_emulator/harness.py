@@ -7,6 +7,7 @@ from stellwerk._wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.wires import Wire
 from stellwerk_hil._emulator.chips import I2cModel, Mcp23017, Pca9685, ShiftRing
+from stellwerk_hil._emulator.oled import Oled
 from stellwerk_hil._emulator.pico import Pico
 
 _LOW, _HIGH = 0, 1
@@ -31,6 +32,9 @@ class Harness:
             self._join_chain()
         if "i2c" in wiring.buses:
             self._join_i2c()
+        self.oled = Oled()
+        if "display" in wiring.buses:
+            self._join_display()
         for wire, place in wiring.places.items():
             if wire.kind in ("input", "control"):
                 self.set(wire, on=False)
@@ -87,6 +91,18 @@ class Harness:
         gpio[load].add_listener(lambda level, _: ring.load() if level == _LOW else None)
         gpio[latch].add_listener(on_latch)
         gpio[enable].add_listener(on_enable)
+
+    def _join_display(self) -> None:
+        i2c = self.pico.mcu.i2c[self.wiring.board.buses["display"][0]]
+
+        def on_connect(address: int, _: int) -> None:
+            self._later(_I2C_BYTE_NS, partial(i2c.complete_connect, self.oled.start(address)))
+
+        def on_write(byte: int) -> None:
+            self.oled.write(byte)
+            self._later(_I2C_BYTE_NS, partial(i2c.complete_write, self.oled.is_present))
+
+        i2c.on_connect, i2c.on_write_byte = on_connect, on_write
 
     def _join_i2c(self) -> None:
         i2c = self.pico.mcu.i2c[0]

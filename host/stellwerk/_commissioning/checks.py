@@ -88,11 +88,11 @@ def _yard_checks(
     for route, move in moves.items():
         if move.entry.name != yard.signal and set(move.sections) & set(yard.ahead):
             drops = f"expect signal {quoted(move.entry.name)} stop"
-            lines = [*_clearing(layout, route, move), *cut(1.2, "departure"), drops]
+            lines = [*clearing(layout, route, move), *cut(1.2, "departure"), drops]
             yield f"a runaway drops {route}", lines
 
 
-def _clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
+def clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
     moving_s = max(
         lineside.throw_s(layout, len(layout.points)), BARRIERS_MS / 1000 * bool(move.roads)
     )
@@ -153,7 +153,7 @@ def _route_checks(
 ) -> Iterator[tuple[str, str, list[str]]]:
     timing, route, entry = layout.timing, quoted(name), quoted(move.entry.name)
     lies = move.lies(overlap=True)
-    clears = _clearing(layout, name, move)
+    clears = clearing(layout, name, move)
     drops = f"expect signal {entry} stop"
     held = [f"expect blades {quoted(points)} {lie}" for points, lie in lies.items()]
     held += [f"refused lever {quoted(points)} {OTHER_LIE[lie]}" for points, lie in lies.items()]

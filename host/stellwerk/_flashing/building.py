@@ -65,6 +65,7 @@ def service_build(
         stock = pack_stock(wiring.train, tables.control.layout, number)
         files |= {profile.FILE: maps.profile, schima.FILE: stock}
         checksum = maps.checksum
+        modules += ["onboard.screen"] if "display" in entries else []
     else:
         files[TABLES_FILE], entries["proved"] = tables.data, proved
         first_files[latches.FILE] = (

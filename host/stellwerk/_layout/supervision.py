@@ -8,6 +8,8 @@ from stellwerk._fractions import Share
 from stellwerk._toml import Table
 
 LARGEST_TAG = (1 << 30) - 1
+FASTEST_CREEP_KMH = 40
+_USUAL_SHUNT_KMH = 20
 
 
 def _between(default: float, least: float, most: float, what: str) -> Any:  # noqa: ANN401
@@ -24,7 +26,13 @@ class Supervision(Table):
     cant: float = _between(0.1185, 0.01, 0.5, "the cant in metres")
     rail_centres: float = _between(1.5, 0.3, 2.5, "the metres between the rails' centres")
     turnout_speed: float = _between(27, 5, 300, "km/h over reversed points")
-    creep_speed: float = _between(10, 5, 40, "km/h for a train that is lost")
+    creep_speed: float = _between(10, 5, FASTEST_CREEP_KMH, "km/h for a train that is lost")
+    shunt_speed: float | None = Field(
+        default=None,
+        ge=5,
+        le=60,
+        description="Give km/h for a train that is on sight, from 5 to 60.",
+    )
     dry: Share = _adhesion(1 / 6)
     wet: Share = _adhesion(1 / 8)
     greasy: Share = _adhesion(1 / 10)
@@ -44,6 +52,10 @@ class Supervision(Table):
         if self.answer_ms * 3 > self.silence_s * 1000:
             raise ValueError("`silence_s` must be at least three times `answer_ms`")
         return self
+
+    @property
+    def shunt_kmh(self) -> float:
+        return self.shunt_speed or max(self.creep_speed, _USUAL_SHUNT_KMH)
 
     @property
     def adhesions(self) -> dict[str, float]:

@@ -25,12 +25,17 @@ MESSAGES = {
     cab_codes.POSITION_UNKNOWN: ("position-unknown", "its position is unknown"),
     cab_codes.STANDING: ("standing", "it stands without power"),
     cab_codes.TOO_FEW_BRAKES: ("too-few-brakes", "it has too few brakes for full speed ahead"),
+    cab_codes.NOT_STARTED: ("not-started", "its wheel has not turned yet, so it must try again"),
+    cab_codes.ON_SIGHT: ("on-sight", "it runs on sight"),
     cab_codes.WHEEL_SILENT: ("wheel-silent", "its wheel sensor fell silent"),
     cab_codes.WHEEL_NEVER_TURNED: (
         "wheel-never-turned",
         "its wheel sensor gives no pulse under power",
     ),
-    cab_codes.WRONG_BALISE: ("wrong-balise", "it read a balise that should not be there"),
+    cab_codes.WRONG_BALISE: (
+        "wrong-balise",
+        "it read a balise that should not be there (a wrong wheel size? see `stellwerk calibrate`)",
+    ),
     cab_codes.BALISES_MISSED: ("balises-missed", "it missed two balises running"),
     cab_codes.OFF_THE_MAP: ("off-the-map", "it ran past the track that it knows"),
     cab_codes.PASSED_AUTHORITY: ("passed-authority", "it has overrun the end of its authority"),
@@ -95,6 +100,7 @@ class Record:
             return MESSAGES.get(self.value, ("", f"message {self.value}"))[1]
         others = {
             cab_codes.NOTED_BALISE: f"balise {self.value}",
+            cab_codes.NOTED_COUNT: f"wheel count {self.value}",
             cab_codes.NOTED_START: "the unit starts",
         }
         return others.get(self.kind, "running" if self.speed_kmh else "at rest")
@@ -124,6 +130,10 @@ class OnboardClient:
         """On a bench build: the ways from tail to head, and the head's metres to the last's end."""
         request = struct.pack(f"{messages.PLACE_REQUEST}{len(ways)}H", short_m, *ways)
         self.link.request(messages.PLACE, request)
+
+    def marshal(self, consist: int, *, is_on_sight: bool) -> None:
+        """On a bench build: the consist switch."""
+        self.link.request(messages.MARSHAL, bytes((consist, is_on_sight)))
 
     def cycle(self, sensors: tuple[int, int, int, int, int], heard: bytes) -> tuple[Display, bytes]:
         """On a bench build: one cycle, and the radio's work. Also returns what it sends."""

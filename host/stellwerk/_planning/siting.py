@@ -8,7 +8,7 @@ from stellwerk._importing.line import Interval
 from stellwerk._layout.model import Layout, Passage, Signal
 from stellwerk._mistakes import Mistake
 from stellwerk._planning.runners import OwnTrain
-from stellwerk._trains.model import CLASSES, TrainClass
+from stellwerk._trains.model import TrainClass, own_of
 from stellwerk._trains.stock import KMH, stock_of
 
 _MOST_WAYS = 4000
@@ -56,8 +56,7 @@ def time_warnings(layout: Layout, classes: dict[str, TrainClass]) -> Iterator[Mi
 
 def _judges(layout: Layout, classes: dict[str, TrainClass]) -> dict[str, "_Judge"]:
     """Of a layout with classes of its own, only those are judged."""
-    own = {name: kind for name, kind in classes.items() if kind is not CLASSES.get(name)}
-    return {name: _Judge(layout, kind) for name, kind in (own or classes).items()}
+    return {name: _Judge(layout, kind) for name, kind in (own_of(classes) or classes).items()}
 
 
 def _spans(control: ControlTable) -> Iterator[tuple[Signal, str, Sequence[Passage]]]:

@@ -1,15 +1,16 @@
 """The rig's trains, each with a board that runs its onboard unit, and the radio between them."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from stellwerk._box.tables import BoxTables
+from stellwerk._onboard.legs import tags_by_way
 from stellwerk._onboard.maps import pack_maps
 from stellwerk._rig.boards import Board, BoardSource
 from stellwerk._sim.body import Body, NoRoomError
+from stellwerk._sim.coupling import couple, uncouple
 from stellwerk._sim.radio import Channel
 from stellwerk._sim.railway import TICK_MS, Railway
-from stellwerk._sim.sensors import BaliseReader, tags_by_way
+from stellwerk._sim.sensors import BaliseReader
 from stellwerk._sim.supervised import SupervisedTrain
 from stellwerk._sim.trains import Train
 from stellwerk._trains.model import TrainClass
@@ -89,6 +90,8 @@ class Fleet:
         try:
             unit = board.open_unit(self.maps)
             unit.place([self.maps.ways[way] for way in body.ways], body.to_joint_m)
+            if body.is_on_sight:
+                unit.marshal(0, is_on_sight=True)
         except BaseException:
             board.close()
             raise
@@ -115,18 +118,26 @@ class Fleet:
             self._railway.trains[name].run_m = before.run_m
         return self._railway.trains[name]
 
-    @contextmanager
-    def remarshalling(self, *names: str) -> Iterator[None]:
-        """Their units are off meanwhile. The first one's is then told its new length and place."""
-        first = self._railway.trains[names[0]]
-        for name in names:
+    def uncouple(self, name: str, new: str, rear_m: float) -> None:
+        uncouple(self._railway, name, new, rear_m)
+        self._tell_unit(name, at_head=False, moved_m=0)
+
+    def couple(self, name: str, other: str) -> None:
+        joined = self._railway.trains[other]
+        moved_m = couple(self._railway, name, other)
+        if isinstance(joined, SupervisedTrain):
+            self._switch_off(joined)
+        self._tell_unit(name, at_head=moved_m > 0, moved_m=moved_m)
+
+    def _tell_unit(self, name: str, *, at_head: bool, moved_m: float) -> None:
+        """By its consist switch. Where that cannot say it, the unit is built and placed anew."""
+        before = self._railway.trains[name]
+        if isinstance(before, SupervisedTrain) and not before.switch_consist(
+            at_head=at_head, moved_m=moved_m
+        ):
             self.haul(name)
-        try:
-            yield
-        finally:
-            if isinstance(first, SupervisedTrain):
-                train = self.supervise(names[0])
-                train.manner, train.handles = first.manner, first.handles
+            train = self.supervise(name)
+            train.manner, train.handles = before.manner, before.handles
 
     def restart(self, train: SupervisedTrain) -> None:
         board = self._boards[train][1]

@@ -117,6 +117,16 @@ def _told(_: Rig, train: Train, reason: str) -> Verdict:
     return train.display.reason == reason, f"is told {train.display.reason}: {train.display.words}"
 
 
+def _located(_: Rig, train: Train) -> Verdict:
+    if not isinstance(train, SupervisedTrain):
+        return False, _UNSUPERVISED
+    is_lost = train.display.doubt_m < 0
+    return (
+        not is_lost,
+        f"{'is lost' if is_lost else 'knows its place'}, and is told that {train.display.words}",
+    )
+
+
 def _interventions(rig: Rig, name: str, wanted: float) -> Verdict:
     train = rig.fleet.supervised.get(name)
     count = train.interventions if train else 0
@@ -142,6 +152,7 @@ CLAIMS = (
     Form("train TRAIN stopped", "The railway", _of_train(_below)),
     Form("train TRAIN below KMH", "No faster than this", _of_train(_below)),
     Form("train TRAIN near SIGNAL METRES", "At most so far short of it", _of_train(_near)),
+    Form("train TRAIN located", "Its unit knows where it is", _of_train(_located)),
     Form("train TRAIN gone", "It has left the layout", _gone),
     Form(f"train TRAIN told {_REASONS}", "The cab display", _of_train(_told)),
     Form("interventions TRAIN NUMBER", "Times that its unit braked it on the move", _interventions),

@@ -7,7 +7,6 @@ from stellwerk._scenario.failure import FailureError
 from stellwerk._scenario.forms import Form
 from stellwerk._scenario.words import SlipError
 from stellwerk._sim.body import NoRoomError
-from stellwerk._sim.coupling import couple, uncouple
 from stellwerk._sim.cuts import Cut
 from stellwerk._sim.drivers import Manner
 from stellwerk._sim.supervised import SupervisedTrain
@@ -101,8 +100,7 @@ def _change_ends(rig: Rig, name: str) -> None:
 def _uncouple(rig: Rig, name: str, new: str, rear_m: float) -> None:
     _at_rest(rig, name)
     try:
-        with rig.fleet.remarshalling(name):
-            uncouple(rig.railway, name, new, rear_m)
+        rig.fleet.uncouple(name, new, rear_m)
     except NoRoomError as error:
         raise FailureError(f"train {name} to divide", str(error)) from None
     rig.tell("train", f"train {name} leaves {new} behind")
@@ -112,8 +110,7 @@ def _couple(rig: Rig, name: str, other: str) -> None:
     _at_rest(rig, name)
     _at_rest(rig, other)
     try:
-        with rig.fleet.remarshalling(name, other):
-            couple(rig.railway, name, other)
+        rig.fleet.couple(name, other)
     except NoRoomError as error:
         raise FailureError(f"train {name} at {other}", str(error)) from None
     rig.tell("train", f"train {name} is coupled to {other}")

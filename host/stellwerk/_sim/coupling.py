@@ -1,4 +1,4 @@
-"""Divides and joins trains that are at rest, with their units off."""
+"""Divides and joins trains that are at rest."""
 
 from stellwerk._sim.body import NoRoomError
 from stellwerk._sim.railway import Railway
@@ -29,21 +29,25 @@ def uncouple(railway: Railway, name: str, new: str, rear_m: float) -> None:
     railway.add(stock)
 
 
-def couple(railway: Railway, name: str, other_name: str) -> None:
-    """The first is drawn up to the other, at whichever end, and keeps its heading."""
+def couple(railway: Railway, name: str, other_name: str) -> float:
+    """The first is drawn up to the other, at whichever end, and keeps its heading.
+
+    Returns how far, which is negative at its tail.
+    """
     train, other = railway.trains[name], railway.trains[other_name]
-    body, is_joined = train.body, False
-    for _ in range(2):
+    body, moved_m = train.body, 0.0
+    for sign in (1, -1):
         ahead = body.vehicle_ahead(COUPLING_M)
-        if ahead and ahead[1] == other_name and not is_joined:
+        if ahead and ahead[1] == other_name and not moved_m:
             body.move(max(ahead[0], 0))
             body.lengthen(other.body.length_m)
-            is_joined = True
+            moved_m = sign * max(ahead[0], 1e-9)
         body.change_ends()
-    if not is_joined:
+    if not moved_m:
         raise NoRoomError(f"{other_name} is not within {COUPLING_M:g} m of {name}")
     leading, hauled = (train, other) if train.has_unit or not other.has_unit else (other, train)
     load = leading.kind.load + hauled.kind.engine + hauled.kind.hauled
     train.kind = leading.kind.model_copy(update={"load": load, "length": body.length_m})
     train.has_unit = leading.has_unit
     railway.remove(other_name)
+    return moved_m

@@ -1,5 +1,6 @@
 """The drivers. Each looks at the cab display and sets the regulator and the brake."""
 
+import math
 from typing import Literal
 
 from stellwerk._onboard.client import Display
@@ -13,6 +14,7 @@ _STOP_WITHIN_M = 6.0
 _START_BEYOND_M = 10.0
 _SLOWEST_MPS = 0.4
 _GRIP_USED = 0.97
+_POOR_RAIL = 0.1
 
 
 class CarefulDriver:
@@ -22,6 +24,12 @@ class CarefulDriver:
         self._train = train
         self._lag_s = max(0.6, 1.5 * kind.brake_delay_s)
         self._is_stopping = True
+
+    def approach_mps(self, room_m: float, gradient: float) -> float:
+        """The speed at which he draws up to something that he can see."""
+        slowing_mps2 = max(self._train.brake_mps2(_POOR_RAIL) + self._train.slope_mps2(gradient), 0)
+        room_m = max(room_m, 0.0)
+        return min(room_m / (1 + 3 * self._lag_s), math.sqrt(slowing_mps2 * room_m / 2))
 
     def controls(self, display: Display, gradient: float, adhesion: float) -> tuple[float, float]:
         """The shares of power and of brake."""

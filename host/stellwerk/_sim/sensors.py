@@ -1,12 +1,10 @@
 """The wheel sensor and the balise reader of one train. Both are at cab A."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
 from functools import reduce
 from operator import xor
 
-from stellwerk._layout.model import Balise, Passage
+from stellwerk._layout.model import Passage
 from stellwerk._sim.body import Body
 from stellwerk._sim.track import Track
 
@@ -37,14 +35,6 @@ class WheelSensor:
             since = (self._phase if edges > 0 else 1 - self._phase) / abs(turned)
             self.edge_us = (self.now_us - round(since * elapsed_us)) % TICKS
             self.count = (self.count + edges) % TICKS
-
-
-def tags_by_way(balises: Iterable[Balise]) -> dict[Passage, list[tuple[float, int]]]:
-    found = defaultdict(list)
-    for balise in balises:
-        found[balise.way].append((balise.at_m, balise.tag))
-        found[balise.way.back].append((balise.way.piece.length_m - balise.at_m, balise.tag))
-    return {way: sorted(tags) for way, tags in found.items()}
 
 
 class BaliseReader:

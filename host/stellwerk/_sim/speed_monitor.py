@@ -54,6 +54,7 @@ class SpeedMonitor:
     def _limits(self) -> list[tuple[float, str]]:
         rules, body = self._rules, self._body
         limits = [(self._train.top_speed / 3.6, "its class")]
+        limits += [(rules.shunt_kmh / 3.6, "shunting")] if body.is_on_sight else []
         for way in body.ways:
             piece = way.piece
             if piece.speed_kmh:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from stellwerk._layout.model import Passage
 from stellwerk._onboard.client import Display, OnboardClient
 from stellwerk._sim.body import Body
+from stellwerk._sim.coupling import COUPLING_M
 from stellwerk._sim.drivers import CarefulDriver, Manner
 from stellwerk._sim.dynamics import Demand, Dynamics
 from stellwerk._sim.radio import Channel
 from stellwerk._sim.sensors import BaliseReader, WheelSensor
 from stellwerk._sim.speed_monitor import SpeedMonitor
 from stellwerk._sim.track import Track
-from stellwerk._sim.trains import Train
+from stellwerk._sim.trains import STAND_OFF_M, Train
 from stellwerk._trains.model import TrainClass
 from stellwerk._trains.stock import pulse_m
 from stellwerk_fw.link import cab_codes
@@ -24,6 +25,7 @@ _WASHED = 8 / 6.9
 _ACKNOWLEDGE_AFTER_TICKS = 8
 _JUDGE_EVERY_TICKS = 3
 _SIGHTING_MARGIN_M = 12.0
+_SAME_LENGTH_M = 1.0
 _ROUTINE = (
     cab_codes.ALL_WELL,
     cab_codes.IN_NEUTRAL,
@@ -67,18 +69,44 @@ class SupervisedTrain(Train):
         self.wheel = WheelSensor(pulse_m(kind, track.layout.scale))
         self.reader = reader
         self.modem = channel.new_modem()
-        self.dynamics = Dynamics(kind, track.layout.scale)
+        self._built_as, self._consist = kind, 0
+        self._size_up()
         self._channel = channel
         self._tell = tell
-        self._monitor = SpeedMonitor(kind, body, track)
-        self._careful = CarefulDriver(kind, self.dynamics)
         self._cab_a_leads = True
+        self._is_switch_due = False
         self._power = self._gradient = self._seconds = 0.0
         self._ticks = self._asked_ticks = 0
 
     @property
     def is_busy(self) -> bool:
         return True
+
+    def switch_consist(self, *, at_head: bool, moved_m: float) -> bool:
+        """It has been divided, or joined at one end. False if its unit has no switch for that."""
+        built, at_cab_a = self._built_as, at_head == self._cab_a_leads
+        if not built.engine_length:
+            return False
+        is_light = abs(self.body.length_m - built.engine_length) < _SAME_LENGTH_M
+        is_whole = (
+            abs(self.body.length_m - built.length) < _SAME_LENGTH_M
+            and self.kind.load <= 1.01 * built.load
+        )
+        if is_light and self._consist == (cab_codes.WAGONS_AT_CAB_A if at_cab_a else 0):
+            self._consist = cab_codes.LIGHT_ENGINE
+        elif is_whole and self._consist == cab_codes.LIGHT_ENGINE:
+            self._consist = cab_codes.WAGONS_AT_CAB_A if at_cab_a else 0
+        else:
+            return False
+        self.reader.move(moved_m if self._cab_a_leads else -moved_m)
+        self._size_up()
+        self._is_switch_due = True
+        return True
+
+    def _size_up(self) -> None:
+        self.dynamics = Dynamics(self.kind, self._track.layout.scale)
+        self._monitor = SpeedMonitor(self.kind, self.body, self._track)
+        self._careful = CarefulDriver(self.kind, self.dynamics)
 
     def change_ends(self) -> None:
         super().change_ends()
@@ -134,6 +162,9 @@ class SupervisedTrain(Train):
         wheel, before = self.wheel, self.display
         tag = self.reader.unread.pop(0) if self.reader.unread else 0
         sensors = (wheel.now_us, wheel.count, wheel.edge_us, self._switches(), tag)
+        if self._is_switch_due:
+            self._is_switch_due = bool(before.speed_mps)
+            self.unit.marshal(self._consist, is_on_sight=False)
         self.display, spoken = self.unit.cycle(sensors, self.modem.take())
         self._channel.send(self.modem, spoken, now_ms)
         self._monitor.note_brake(now_ms, is_braking=self.display.is_braking)
@@ -161,12 +192,32 @@ class SupervisedTrain(Train):
         return switches | gear | (cab_codes.POWER if self._power else 0)
 
     def _as_seen(self) -> Display:
-        """While the unit is lost, the driver stops for signals and buffer stops on sight."""
+        """On sight the driver stops for vehicles; while the unit is lost, for signals as well."""
         display = self.display
-        if display.doubt_m >= 0:
+        is_lost, most_mps = display.doubt_m < 0, display.permitted_mps
+        if not (is_lost or self.body.is_on_sight):
             return display
-        room_m = self.room_m(300.0) - _SIGHTING_MARGIN_M
-        return display._replace(permitted_mps=min(display.permitted_mps, max(room_m, 0.0) / 15))
+        if not self.speed_mps and self.body.vehicle_ahead(COUPLING_M):
+            most_mps = 0.0
+        elif ahead := self.body.vehicle_ahead(300.0):
+            most_mps = min(
+                most_mps, self._careful.approach_mps(ahead[0] - STAND_OFF_M, self._gradient)
+            )
+        if is_lost:
+            margin_m = _SIGHTING_MARGIN_M * (1 if self.speed_mps else 2)
+            most_mps = min(most_mps, max(self._clear_m() - margin_m, 0.0) / 15)
+        return display._replace(permitted_mps=0.0 if self._is_switch_due else most_mps)
+
+    def _clear_m(self) -> float:
+        """Up to a signal at stop, the end of the track, or points that lie against it."""
+        room_m = self.room_m(300.0)
+        for way, distance_m in self.body.ahead():
+            if distance_m > room_m:
+                break
+            onward = self._track.layout.onward(way)
+            if onward and not any(map(self._track.is_set_for, onward)):
+                return distance_m
+        return room_m
 
     def _mean_gradient(self) -> float:
         """The mass lies evenly along the train. Beyond a boundary the gradient goes on."""

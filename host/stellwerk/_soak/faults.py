@@ -8,6 +8,7 @@ from stellwerk._layout.model import Piece
 from stellwerk._rig.lookout import Lookout
 from stellwerk._scenario.script import Script
 from stellwerk._sim.supervised import SupervisedTrain
+from stellwerk._soak.crews import Crews
 
 _CHANCE_PER_STEP = 0.04
 # To bring them in, reset them, and throw them over and back; and one to spare.
@@ -20,8 +21,10 @@ _Fault = Iterator[None]
 
 
 class Faults:
-    def __init__(self, script: Script, chance: random.Random) -> None:
+    def __init__(self, script: Script, chance: random.Random, crews: Crews, rail: str) -> None:
+        """With a `rail`, there is no weather."""
         self.count = 0
+        self._crews, self._rail = crews, rail
         self._script, self._rig = script, script.rig
         self._chance, self._lookout = chance, Lookout(script.rig)
         self._under_way: list[_Fault] = []
@@ -140,6 +143,8 @@ class Faults:
 
     def _weather(self) -> _Fault:
         """Rail that worsens under a moving train would be nobody's fault."""
+        if self._rail:
+            return
         if any(train.speed_mps for train in self._rig.railway.trains.values()):
             self._cause("rail", "dry")
         else:
@@ -153,9 +158,15 @@ class Faults:
     def _of_a_train(self, verb: str, broken: str, mended: str) -> _Fault:
         for name in self._pick(self._supervised()):
             self._cause(verb, name, broken)
-            yield from self._for_a_while()
+            self._note_spoilt(name, verb)
+            for _ in self._for_a_while():
+                yield
+                self._note_spoilt(name, verb)
             if name in self._supervised():
                 self._script.do(verb, name, mended)
+
+    def _note_spoilt(self, name: str, verb: str) -> None:
+        self._crews.spoilt[name, verb] = self._rig.fleet.supervised[name].run_m
 
     def _radio(self) -> _Fault:
         return self._of_a_train("radio", "off", "on")
@@ -166,4 +177,5 @@ class Faults:
     def _missed_balise(self) -> _Fault:
         for name in self._pick(self._supervised()):
             self._cause("miss", name, "1")
+            self._note_spoilt(name, "miss")
         yield

@@ -11,6 +11,7 @@ from stellwerk._sim.trains import Train
 
 _KMH = "15"
 _ENGINE_M = 12
+_CHANCE_TO_KEEP_UNIT_ON = 0.4
 _CHANCE_TO_UNCOUPLE = 0.5
 _CHANCE_TO_STOP_FOR_SHUNTING = 0.25
 _CHANCE_TO_SET_BACK = 0.4
@@ -40,9 +41,12 @@ class Shunting:
             self._plans[train.body.name] = plan[0], False
 
     def begin(self, train: Train) -> None:
-        """Its route is set. It goes with its unit off, and perhaps without its wagons."""
+        """Its route is set. It goes on sight; or with its unit off, and perhaps without wagons."""
         body = train.body
         self.shunts += 1
+        if isinstance(train, SupervisedTrain) and self._chance.random() < _CHANCE_TO_KEEP_UNIT_ON:
+            self._script.do("drive", body.name, "careful")
+            return
         self.haul(train)
         is_on_plain_track = all(way.piece.kind == "track" for way in body.ways) and body.tail_m >= 0
         is_long = body.length_m > 2 * _ENGINE_M

@@ -1,6 +1,7 @@
 """One soak: traffic and faults, step by step, until the time is up or a monitor objects."""
 
 import random
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -37,6 +38,9 @@ class Tally:
     sections_released: int
     shunts: int
     couplings: int
+    cold_starts: int
+    places_found: int
+    latched: dict[str, int]
 
     def weaknesses(self, trains_asked: int) -> Iterator[str]:
         """Why a run that found nothing may show little."""
@@ -46,24 +50,31 @@ class Tally:
             yield "the traffic had stopped by the last tenth"
         if self.km >= _LEAST_KM and self.routes_set < 2:
             yield "only one route was set" if self.routes_set else "no route was set"
+        if self.cold_starts and not self.places_found:
+            yield "no unit found its place"
         if self.most_trains < trains_asked:
             yield f"only {self.most_trains} of the {trains_asked} trains found room at a time"
 
 
 class Soak:
-    """`is_stuck` if its failure is no violation, but a box that holds or refuses for nothing."""
+    """`is_stuck` if its failure is no violation, but a box or a unit that stops for nothing."""
 
-    def __init__(self, rig: Rig, trains: int, seed: int) -> None:
+    def __init__(self, rig: Rig, trains: int, seed: int, rail: str = "") -> None:
         self.script = Script(rig)
         self.is_stuck = False
         self._rig = rig
         self._chance = random.Random(seed)
         self._sticking = Sticking(rig)
         self._traffic = Traffic(self.script, self._chance, trains, self._sticking)
-        self._faults = Faults(self.script, self._chance)
+        self._faults = Faults(self.script, self._chance, self._traffic.crews, rail)
+        self._rail = rail
         self._detection = DetectionFaults(self.script, self._chance)
         self._early_km = 0.0
         self.tally = self._tally()
+
+    @property
+    def has_needless_latch(self) -> bool:
+        return self._traffic.crews.has_needless_latch
 
     def run(self, total_ms: int, progress: Callable[[int], None]) -> Failure | None:
         rig, script = self._rig, self.script
@@ -82,6 +93,8 @@ class Soak:
     def _work(self, total_ms: int, progress: Callable[[int], None]) -> None:
         rig, script = self._rig, self.script
         script.do("seed", str(self._chance.randrange(1_000_000)))
+        if self._rail:
+            script.do("rail", self._rail)
         if rig.layout.frame:
             script.do("frame", "out")
         while rig.now_ms < total_ms:
@@ -135,7 +148,7 @@ class Soak:
                 script.do("wait", f"{limit_ms + round(1000 * layout.timing.release_s)}ms")
 
     def _tally(self) -> Tally:
-        trains = self._rig.fleet.supervised.values()
+        trains, crews = self._rig.fleet.supervised.values(), self._traffic.crews
         return Tally(
             hours=round(self._rig.now_ms / 3_600_000, 4),
             km=round(self._km(), 3),
@@ -149,6 +162,9 @@ class Soak:
             sections_released=self._detection.released,
             shunts=self._traffic.shunting.shunts,
             couplings=self._traffic.shunting.couplings,
+            cold_starts=crews.cold_starts,
+            places_found=crews.places_found,
+            latched=dict(Counter(crews.latched.values())),
         )
 
     def _km(self) -> float:

@@ -14,8 +14,9 @@ from stellwerk._sim.body import Body, NoRoomError
 from stellwerk._sim.dynamics import Dynamics
 from stellwerk._sim.supervised import SupervisedTrain
 from stellwerk._sim.trains import Train
+from stellwerk._soak.crews import Crews
 from stellwerk._soak.shunting import Shunting
-from stellwerk._trains.model import CLASSES, TrainClass
+from stellwerk._trains.model import TrainClass, own_of
 from stellwerk._trains.reader import impossibilities
 
 _SIGNAL_AHEAD_M = 1500.0
@@ -25,7 +26,6 @@ _TURN_BACK_AFTER_MS = 240_000
 _LIFT_AFTER_MS = 420_000
 _ABANDONED_AFTER_MS = 200_000
 _SHORT_OF_JOINT_M = 20.0
-_DRIVERS = ("careful",) * 6 + ("reckless",) * 3
 
 
 class Traffic:
@@ -35,6 +35,7 @@ class Traffic:
         self.routes_set = self.lifted = self.most_trains = 0
         self.run_m: dict[str, float] = {}
         self.shunting = Shunting(script, chance)
+        self.crews = Crews(script, chance)
         self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
@@ -61,6 +62,7 @@ class Traffic:
                 self._signal(trains[name])
             if name in trains:
                 self._mind_standing(name, trains[name])
+        self.crews.work()
         self._clear_away_routes()
 
     def _driven(self) -> int:
@@ -68,10 +70,9 @@ class Traffic:
 
     def _fit_classes(self) -> dict[str, TrainClass]:
         layout, classes = self._layout, self._script.names.classes
-        own = {name: kind for name, kind in classes.items() if kind is not CLASSES.get(name)}
         fit = {
             name: kind
-            for name, kind in (own or classes).items()
+            for name, kind in (own_of(classes) or classes).items()
             if not any(impossibilities(kind, layout.supervision, layout.scale))
         }
         if not fit:
@@ -126,9 +127,7 @@ class Traffic:
         self._script.do(
             "train", name, kind, "on", way.piece.name, "towards", way.end, "at", str(short_m)
         )
-        self._script.do(
-            "drive", name, "coast" if chance.random() < 0.05 else chance.choice(_DRIVERS)
-        )
+        self.crews.take_over(name, "coast" if chance.random() < 0.05 else "", cold=True)
         self._moved_ms[name] = rig.now_ms
 
     def _able_to_climb(self) -> list[str]:
@@ -195,7 +194,7 @@ class Traffic:
             self.shunting.begin(train)
             self._moved_ms[train.body.name] = self._rig.now_ms
         elif not (isinstance(train, SupervisedTrain) or train.speed_mps):
-            self._script.do("drive", train.body.name, self._chance.choice(_DRIVERS))
+            self.crews.take_over(train.body.name)
 
     def _mind_standing(self, name: str, train: Train) -> None:
         now_ms = self._rig.now_ms
@@ -222,9 +221,11 @@ class Traffic:
             self._turn(name, train)
 
     def _turn(self, name: str, train: Train) -> None:
+        if isinstance(train, SupervisedTrain) and train.display.doubt_m < 0:
+            return  # no signal would protect it
         if not self.shunting.has_company(train):
             self._script.do("change-ends", name)
-            self._script.do("drive", name, self._chance.choice(_DRIVERS))
+            self.crews.take_over(name)
         elif self.shunting.may_set_back_on_sight(train):
             self._script.do("change-ends", name)
             self.shunting.haul(train)

@@ -37,6 +37,12 @@ class TrainClass(Table):
     wagon_resistance: Share = _share(1 / 350, 0, "the wagons' resistance per unit of weight")
     top_speed: float = Field(ge=5, le=400, description="Give km/h at full size, from 5 to 400.")
     length: Metres = Field(ge=1, le=2000, description="Give metres at full size, from 1 to 2000.")
+    engine_length: Metres | None = Field(
+        default=None,
+        ge=1,
+        le=2000,
+        description="Give the metres of engine and tender alone, from 1.",
+    )
     brake_delay_s: float = Field(
         default=1.0,
         ge=0.1,
@@ -52,11 +58,16 @@ class TrainClass(Table):
         default=64, ge=1, le=4096, description="Give the counts in one turn of that wheel."
     )
     counter_pressure: bool = Field(default=True, description="Write true or false, without quotes.")
+    unattended: bool = Field(default=False, description="Write true or false, without quotes.")
     self_locking: bool = Field(default=False, description="Write true or false, without quotes.")
 
     @property
     def hauled(self) -> float:
         return self.tender + self.load
+
+
+def own_of(classes: dict[str, TrainClass]) -> dict[str, TrainClass]:
+    return {name: kind for name, kind in classes.items() if kind is not CLASSES.get(name)}
 
 
 def _schima(passenger: bool, load: float, braked: float, length: float) -> TrainClass:

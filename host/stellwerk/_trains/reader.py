@@ -1,16 +1,17 @@
 """Reads a file of the user's own trains."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from stellwerk._layout.model import Layout
 from stellwerk._layout.schema import checked_name
-from stellwerk._layout.supervision import Supervision
+from stellwerk._layout.supervision import FASTEST_CREEP_KMH, Supervision
 from stellwerk._mistakes import BadInputError, shortened, suggestion
 from stellwerk._toml import TomlFile
 from stellwerk._trains.model import CLASSES, FORMAT, TrainClass
 from stellwerk._trains.stock import KMH, stock_of
-from stellwerk_fw.onboard.margins import slowest_useful_mps
+from stellwerk_fw.onboard.margins import PERMITTED_SHARE, slowest_useful_mps
 
 MAX_CLASSES = 200
 _COARSEST_PULSE_M = 0.5
@@ -94,6 +95,20 @@ def impossibilities(
             cause,
             f"Make it {_FINEST_PULSE_M} to {_COARSEST_PULSE_M} m; see `wheel_mm`.",
         )
-    if slowest_useful_mps(stock, 0) > min(train.top_speed, rules.creep_speed) * KMH:
+    if train.engine_length and train.engine_length > train.length:
+        yield "engine_length", "is more than the whole train's `length`", "Check both lengths."
+    elif train.engine_length and not train.tender * train.braked + train.engine_braked:
+        yield "engine_length", "the engine has no brakes to run alone with", "Give `engine_braked`."
+    needed_mps, creep_mps = (
+        slowest_useful_mps(stock, 0),
+        min(train.top_speed, rules.creep_speed) * KMH,
+    )
+    if needed_mps > creep_mps:
         cause = f"at {stock.pull_mps2:.3g} m/s² the train is too lively to be held to a low speed"
-        yield "acceleration", cause, "Give a lower one, or raise the layout's `creep_speed`."
+        gentle = stock_of(train.model_copy(update={"acceleration": stock.pull_mps2}), rules, scale)
+        excess_mps = PERMITTED_SHARE * (slowest_useful_mps(gentle, 0) - creep_mps)
+        most_mps2 = math.floor(100 * (stock.pull_mps2 - max(excess_mps, 0) / gentle.cut_s)) / 100
+        fix, needed_kmh = f"Write acceleration = {most_mps2:g}", math.ceil(needed_mps / KMH)
+        if needed_kmh <= min(train.top_speed, FASTEST_CREEP_KMH):
+            fix += f"; or creep_speed = {needed_kmh} in the layout's [supervision]"
+        yield "acceleration", cause, f"{fix}."

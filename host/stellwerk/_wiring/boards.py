@@ -33,6 +33,7 @@ BUS_WIRES = {
     "i2c": ("sda", "scl"),
     "radio": ("tx", "rx"),
     "rfid": ("tx", "rx"),
+    "display": ("sda", "scl"),
 }
 
 _PICO = Board(
@@ -48,6 +49,7 @@ _PICO = Board(
         "i2c": (0, 4, 5),
         "radio": (0, 0, 1),
         "rfid": (1, 8, 9),
+        "display": (1, 26, 27),
     },
     barred=dict.fromkeys((23, 24, 25, 29), "is used on the board itself"),
     pads=dict(enumerate(_PICO_PADS)) | {26: 31, 27: 32, 28: 34},
@@ -65,6 +67,7 @@ _ESP32 = Board(
         "i2c": (0, 21, 22),
         "radio": (2, 17, 16),
         "rfid": (1, 13, 35),
+        "display": (1, 32, 33),
     },
     barred=dict.fromkeys((0, 2, 5, 12, 15), "is a strapping pin, which decides how the board boots")
     | dict.fromkeys(range(6, 12), "belongs to the flash memory")

@@ -162,6 +162,8 @@ class WirePacker:
             build["radio"] = {"pins": buses["radio"], "baud": wiring.keys.baud}
         elif wiring.radio == "esp-now":
             build["radio"] = {"channel": wiring.keys.channel}
+        if "display" in wiring.buses:
+            build["display"] = buses["display"]
         if wiring.train:
             return build | {
                 "encoder": [self._pin("wheel.a"), self._pin("wheel.b")],

@@ -50,7 +50,7 @@ def read_wiring(
     heads = {} if train else head_reader.read(top.get("signal", {}))
     warnings = [*head_reader.warnings, *_without_red_distants(file, listed, heads)]
     if train:
-        wires = list(onboard_wires(layout, keys, counter_pressure=train.counter_pressure))
+        wires = list(onboard_wires(layout, keys, train))
     else:
         wires = list(box_wires(tables, keys, drives, heads))
     by_key = {(wire.element, wire.role): wire for wire in wires}
@@ -65,7 +65,7 @@ def read_wiring(
 
     given = {key: place for key, place in (before | listed).items() if place and key in by_key}
     buses = buses_for(list(given.values())) | ({"radio"} if radio == "uart" else set())
-    buses |= {"rfid"} if train else set()
+    buses |= {"rfid", *(["display"] if keys.display != "none" else [])} if train else set()
     assigner = Assigner(board, keys, buses, blame)
     for key, place in given.items():
         moved = f"Choose another pin, or free this one in {record.path.name}."

@@ -89,4 +89,5 @@ class BoardKeys(Table):
     signals: Annotated[HeadName, _Folded] = _choice("arm", _HEADS)
     drive: Drive | None = _choice(None, '"valves", "motor", "solenoid" or "servo"')
     servos: Annotated[Literal["pwm", "pca9685"], _Folded] = _choice("pwm", '"pwm" or "pca9685"')
+    display: Annotated[Literal["none", "ssd1306"], _Folded] = _choice("none", '"none" or "ssd1306"')
     traction: Annotated[Literal["relay", "pwm"], _Folded] = _choice("relay", '"relay" or "pwm"')

@@ -20,6 +20,8 @@ _BUSES = {
     "chain.enable": ("pin 13 of every 74HC595", "4.7 kΩ to 3.3 V"),
     "i2c.sda": ("SDA of every chip", "2.2 kΩ to 3.3 V"),
     "i2c.scl": ("SCL of every chip", "2.2 kΩ to 3.3 V"),
+    "display.sda": ("the display's SDA; its module has the resistors", ""),
+    "display.scl": ("the display's SCL", ""),
     "radio.tx": ("the modem's RX", ""),
     "radio.rx": ("the modem's TX", ""),
     "rfid.tx": ("nothing: the port claims it", ""),

@@ -6,6 +6,7 @@ from typing import Literal
 
 from stellwerk._box.tables import BoxTables
 from stellwerk._layout.model import Layout
+from stellwerk._trains.model import TrainClass
 from stellwerk._wiring.heads import PLAIN, Head
 from stellwerk._wiring.schema import BoardKeys, HeadName, PointsDrive
 from stellwerk_fw.link import cab_codes
@@ -202,7 +203,7 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
         yield Wire(element, role, "control", meaning, index, 1, 0, True, control)
 
 
-def onboard_wires(layout: Layout, keys: BoardKeys, *, counter_pressure: bool) -> Iterator[Wire]:
+def onboard_wires(layout: Layout, keys: BoardKeys, train: TrainClass) -> Iterator[Wire]:
     yield Wire("unit", "heartbeat", "heartbeat", _HEARTBEAT, is_optional=True)
     yield Wire("wheel", "a", "pulses", "rises first when cab A leads")
     yield Wire("wheel", "b", "pulses", "the other channel")
@@ -223,9 +224,15 @@ def onboard_wires(layout: Layout, keys: BoardKeys, *, counter_pressure: bool) ->
         ("rail-dry", cab_codes.RAIL_DRY, "the rail is dry"),
         ("rail-wet", cab_codes.RAIL_WET, "the rail is wet; with neither, greasy"),
     ):
-        yield Wire(
-            "cab", role, "input", meaning, 0, bit, is_optional=role.startswith(("back", "rail"))
+        is_optional = role.startswith(("back", "rail")) or (role, train.unattended) == (
+            "acknowledge",
+            True,
         )
+        yield Wire("cab", role, "input", meaning, 0, bit, is_optional=is_optional)
+    if train.engine_length:
+        yield Wire("cab", "light-engine", "input", "it has no wagons", 1, cab_codes.LIGHT_ENGINE)
+        meaning = "its wagons are at cab A"
+        yield Wire("cab", "wagons-at-a", "input", meaning, 1, cab_codes.WAGONS_AT_CAB_A)
     has_tunnel = any(piece.tunnel for piece in layout.pieces.values())
     for element, role, bit, meaning in (
         ("train", "service-release", cab_codes.SERVICE_RELEASED, "the service brake is off"),
@@ -234,7 +241,7 @@ def onboard_wires(layout: Layout, keys: BoardKeys, *, counter_pressure: bool) ->
         (
             "train",
             "counter-pressure",
-            cab_codes.COUNTER_PRESSURE * counter_pressure,
+            cab_codes.COUNTER_PRESSURE * train.counter_pressure,
             "the engine brakes",
         ),
         ("train", "jet", cab_codes.JET * has_tunnel, "the rail is washed"),

@@ -154,7 +154,7 @@ def test_four_moving_trains_share_9600_baud(tmp_path):
         rig.run(300_000)
         trains = rig.fleet.supervised.values()
         assert [(train.interventions, train.run_m > 1500) for train in trains] == [(0, True)] * 4
-        assert 0.2 < rig.fleet.channel.busy_ms / rig.now_ms < 0.5
+        assert 0.2 < rig.fleet.channel.busy_ms / rig.now_ms < 0.7
 
 
 def test_the_radios_work_is_never_part_of_a_scan(link, monkeypatch):

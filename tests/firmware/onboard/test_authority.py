@@ -7,8 +7,10 @@ import pytest
 from onboard_parts import position_of, unit_on
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.rules.codes import PROCEED
 
 EPOCH = b"ONE!\1\0"
+ASKING = radio.WANTS_TO_MOVE | radio.TAKES_REPEATS
 
 
 class Dialogue:
@@ -65,9 +67,7 @@ def test_an_invitation_is_taken_up_only_by_a_train_that_the_box_has_forgotten(ta
 
 def test_a_report_gives_the_body_and_how_far_the_head_may_get(talk):
     first = talk.unit.way["A", "a"]
-    assert talk.report()[4:] == pytest.approx(
-        (radio.WANTS_TO_MOVE, first, 1, 0, 330, 380, 390, 379.99)
-    )
+    assert talk.report()[4:] == pytest.approx((ASKING, first, 1, 0, 330, 380, 390, 379.99))
     talk.grant(2)
     assert talk.report(flags=0)[-1] == pytest.approx(389.99)
     assert talk.report()[-1] == pytest.approx(389.99 + 2 * talk.unit.stock.pulse_m)
@@ -83,10 +83,10 @@ def test_the_head_is_not_reported_right_on_a_joint(low_m, told_m):
 
 def test_a_train_that_is_lost_or_gone_reports_no_body_and_can_get_no_authority():
     talk = Dialogue(100, 110, [("N", "out")], -500)
-    assert talk.report()[4:7] == (radio.WANTS_TO_MOVE | radio.HAS_LEFT, 0, 0)
+    assert talk.report()[4:7] == (ASKING | radio.HAS_LEFT, 0, 0)
     assert (talk.grant(1), talk.authority.is_fresh) == (100, False)
     talk.position = None
-    assert talk.report()[4:7] == (radio.WANTS_TO_MOVE, 0, 0)
+    assert talk.report()[4:7] == (ASKING, 0, 0)
     talk.grant(1)
     assert not talk.authority.is_fresh
 
@@ -101,6 +101,44 @@ def test_an_authority_is_as_old_as_the_report_that_it_answers(talk):
     assert authority.next_signal == talk.unit.line.signal_after(talk.unit.way["B", "b"]) != 0
     authority.grow_older(talk.unit.stock.silence_s - 1)
     assert not authority.is_fresh
+
+
+def test_an_answer_that_was_missed_is_taken_from_a_later_call_which_shows_a_crowd(talk):
+    authority, silence_s = talk.authority, talk.unit.stock.silence_s
+    talk.report()
+    theirs = struct.pack(radio.AUTHORITY, bytes(6), 1, 0, 0, 0)
+    mine = struct.pack(radio.AUTHORITY, talk.stamp, 3, 0, 10, 0)
+    talk.call(3, 2, theirs + b"\4" + mine)
+    assert not authority.is_fresh
+    talk.call(3, 2, theirs + b"\4" + theirs + b"\1" + mine)
+    assert authority.end_m == 1490
+    authority.grow_older(silence_s + 0.9)
+    assert authority.is_fresh
+    authority.grow_older(0.2)
+    assert not authority.is_fresh
+
+    authority.grow_older(5)
+    talk.report()
+    talk.grant(3)
+    authority.grow_older(silence_s)
+    assert not authority.is_fresh
+
+
+def test_a_train_is_on_sight_from_a_shunt_route_until_it_has_passed_a_main_aspect(talk):
+    authority, main = talk.authority, radio.HAS_SIGNAL | PROCEED
+
+    def is_on_sight_after(count, flags, metres):
+        talk.report()
+        talk.grant(count, flags=flags)
+        talk.position.move(metres, metres)
+        authority.follow(talk.position)
+        return authority.is_on_sight
+
+    assert not is_on_sight_after(3, main, 0)
+    assert is_on_sight_after(3, radio.OVER_SHUNT_ROUTE, 0)
+    assert talk.report()[4] & radio.IS_ON_SIGHT
+    assert is_on_sight_after(3, main, 100)
+    assert not is_on_sight_after(3, main, 600)
 
 
 @pytest.mark.parametrize(

@@ -204,43 +204,18 @@ def test_after_a_roll_is_stopped_two_more_metres_are_allowed_but_not_for_ever():
     assert rolls(watch, 20, -2.1)
 
 
-def stands(
-    watch, seconds, *, released=True, power=True, counted_m=0, to_go_m=1000, slowing_mps2=0.5
-):
-    steps = SimpleNamespace(to_go_m=to_go_m, slowing_mps2=slowing_mps2)
+def idles(watch, seconds, *, released=True, power=False, counted_m=0):
     for _ in range(seconds):
-        watch.watch_starting(
-            wheel(0, counted_m=counted_m, gain_mps2=0.5), steps, released, power, 1.0
-        )
-    return watch.never_turned, watch.is_idling
+        watch.watch_idling(wheel(0, counted_m=counted_m), released, power, 1.0)
+    return watch.is_idling
 
 
-@pytest.mark.parametrize(
-    ("seconds", "case", "expected"),
-    [
-        (9, {}, (False, False)),
-        (10, {}, (True, False)),
-        (10, {"power": False}, (False, True)),
-        (20, {"released": False}, (False, False)),
-        (20, {"released": False, "power": False}, (False, False)),
-        (20, {"counted_m": 0.05}, (False, False)),
-        # After 5 s unseen it may have run 11.25 m, and need 6.25 m more to stop.
-        (5, {"to_go_m": 17}, (True, False)),
-        (5, {"to_go_m": 18}, (False, False)),
-        (5, {"to_go_m": 12, "slowing_mps2": 0}, (False, False)),
-        (4, {"to_go_m": 1}, (False, False)),
-    ],
-)
-def test_a_wheel_that_gives_no_pulse_is_not_trusted_for_long(seconds, case, expected):
-    assert stands(Standstill(), seconds, **case) == expected
-
-
-def test_a_pulse_or_power_starts_the_wait_again():
-    for between, power in (({"counted_m": 1}, True), ({"counted_m": 1}, False), ({}, False)):
+def test_a_train_may_not_stand_for_long_with_neither_brake_nor_power():
+    assert [idles(Standstill(), seconds) for seconds in (9, 10)] == [False, True]
+    for between in ({"counted_m": 0.05}, {"power": True}):
         watch = Standstill()
-        stands(watch, 9, power=power)
-        stands(watch, 1, **between)
-        assert stands(watch, 2, power=power) == (False, False)
+        assert not any([idles(watch, 9), idles(watch, 1, **between), idles(watch, 9)])
+    assert not idles(Standstill(), 20, released=False)
 
 
 def test_good_braking_at_first_does_not_excuse_poor_braking_later():

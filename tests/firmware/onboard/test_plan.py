@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from onboard_parts import position_of, unit_on
+from stellwerk_fw.onboard.margins import WALKING_MPS
 from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.steps import Steps
 
@@ -16,6 +17,7 @@ PROFILES = {
     "level": [(3000, 0, None)],
     "limits": [(900, 0, None), (200, 0, 40), (300, 0, 60), (100, 0, 20), (1500, 0, None)],
     "hills": [(700, 6, None), (600, -12, None), (500, 10, 50), (500, -5, None), (700, 0, None)],
+    "many": [(100, n % 5 * 2 - 4, 70 - (n < 20) * (n % 3) * 10) for n in range(30)],
 }
 
 
@@ -110,7 +112,7 @@ def test_the_plan_ends_before_track_with_no_safe_speed():
     stock, _, plan = planned([(2000, 0, None), (1000, -60, None)], 2900)
     assert (plan.is_barred, 2000 - stock.stopping_m < plan.end_m < 2000) == (True, True)
     assert 0 < plan.lowest(plan.end_m - 1, plan.end_m - 1) < 2
-    assert plan.lowest(plan.end_m - 0.01, plan.end_m - 0.01, False) > 1
+    assert plan.lowest(plan.end_m - 0.01, plan.end_m - 0.01, False) > (1.5 * WALKING_MPS) ** 2
     assert planned([(2000, 0, None), (1000, 0, 2)], 2900)[2].end_m == 2000
     assert (
         planned([(2000, 0, None), (1000, -60, None)], 3000, leaves=True)[2].lowest(1900, 1990) == 0
@@ -136,9 +138,9 @@ def test_the_brakes_needed_are_those_of_the_worst_stretch():
 def test_cells_far_behind_the_tail_are_dropped():
     _, _, plan = planned(PROFILES["limits"])
     plan.forget_behind(1120)
-    assert plan.cells[0][0] == 900
+    assert plan.pages[0][0][0] == 900
     plan.forget_behind(1140)
-    assert plan.cells[0][0] == 1100
+    assert plan.pages[0][0][0] == 1100
 
 
 def steps_at(profile, head_m, speed_mps):
@@ -177,20 +179,32 @@ def test_a_limit_binds_until_the_tail_has_left_it():
 def test_a_creep_is_slow_and_forbidding_allows_nothing():
     stock = planned(PROFILES["hills"])[0]
     steps = steps_at(PROFILES["hills"], 500, 5)
-    steps.creep()
+    steps.creep(min(stock.adhesions))
     assert 0 < steps.permitted_mps < steps.service_mps < steps.emergency_mps < stock.creep_mps
     safe = stock.gradient_speed_squared(-0.012, min(stock.adhesions))
     assert (steps.ceiling_mps, steps.to_go_m) == (stock.creep_mps, 0)
     assert steps.slowing_mps2 == pytest.approx(safe / (2 * stock.stopping_m))
     steps.forbid()
-    assert not any(value for name, value in vars(steps).items() if not name.startswith("_"))
+    assert [name for name, value in vars(steps).items() if value and name[0] != "_"] == [
+        "fall_mps2"
+    ]
+
+
+def test_a_creep_keeps_to_the_lowest_limit_and_the_steepest_fall_of_the_whole_layout():
+    def creep_kmh(*rows):
+        steps = Steps(planned([(2500, 0, None), *rows])[0])
+        steps.creep(ADHESION)
+        return 3.6 * steps.ceiling_mps
+
+    assert [creep_kmh((9, 0, limit)) for limit in (50, 6, 2)] == pytest.approx([10, 6, 0])
+    assert [creep_kmh((9, gradient, None)) for gradient in (60, -60)] == [0, 0]
 
 
 def test_a_plan_is_drawn_again_only_when_it_no_longer_fits():
     unit = unit_on()
     planner, position = unit.planner, position_of(unit, 300, 302)
     position.path.reach(1500)
-    authority = SimpleNamespace(end_m=900.0, leaves=False)
+    authority = SimpleNamespace(end_m=900.0, leaves=False, is_on_sight=False)
 
     def replans(adhesion=ADHESION):
         before = planner.plan
@@ -222,7 +236,7 @@ def test_a_plan_is_drawn_again_only_when_it_no_longer_fits():
 def plan_of(*cells):
     """Each cell is its start, end, and its ceiling's first square and slope."""
     plan = planned(PROFILES["level"])[2]
-    plan.cells = [(*cell, 1e6, 0.5, 0, 0, 0) for cell in cells]
+    plan.pages = [[(*cell, 1e6, 0.5, 0, 0, 0)] for cell in cells]
     return plan
 
 
@@ -237,8 +251,8 @@ def test_a_tunnel_lowers_the_ceiling_from_a_stopping_distance_before_it():
     unit = unit_on(kind="goods")
     position = position_of(unit, 50, 52)
     position.path.reach(1500)
-    plan = Plan(unit.stock, position, 1500, False, 1 / 5)
     unit.stock.top_mps = 99
+    plan = Plan(unit.stock, position, 1500, False, 1 / 5)
     list(plan.work_out())
     edge_m = 1000 - unit.stock.stopping_m
     assert plan.lowest(edge_m + 5, edge_m + 5, False) < plan.lowest(edge_m - 5, edge_m - 5, False)
@@ -267,7 +281,7 @@ def test_beyond_the_plan_its_last_deceleration_holds_and_a_plan_may_be_empty():
     _, _, plan = planned(PROFILES["level"])
     assert plan.outlook(2500)[0] == plan.outlook(2300)[0] > 0
     plan.forget_behind(9000)
-    assert (plan.cells, plan.lowest(500, 600), plan.outlook(500)) == ([], 0, (0, 0, 0))
+    assert (plan.pages, plan.lowest(500, 600), plan.outlook(500)) == ([], 0, (0, 0, 0))
 
 
 def test_the_steps_close_up_at_a_crawl():
@@ -277,7 +291,7 @@ def test_the_steps_close_up_at_a_crawl():
     gaps = []
     for limit_mps in (1, 30):
         steps._set(limit_mps, limit_mps, limit_mps, 0.1, 0.1)
-        gaps.append(0.99 * limit_mps - steps.service_mps)
+        gaps.append(0.995 * limit_mps - steps.service_mps - stock.pull_mps2 * stock.cut_s)
     assert gaps == pytest.approx([0.14, 0.2])
 
 

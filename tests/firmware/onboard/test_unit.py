@@ -169,9 +169,26 @@ def test_each_sensor_fault_trips_the_train_and_can_be_reset():
         if fault == cab_codes.WHEEL_SILENT:
             cab.reach(2)
         cab.speed_mps = 0
-        assert cab.run(11) == fault
+        assert cab.run(150) == fault
         cab.run(press=MAINTENANCE_RESET)
         assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
+
+
+def test_a_train_that_is_slow_to_start_is_rested_and_may_try_again(cab):
+    assert (cab.run(10.5), cab.brakes) == (cab_codes.NOT_STARTED, ["service"])
+    assert cab.unit.position.high_m > 160  # it may have run with a dead sensor
+    while cab.brakes:
+        assert cab.run() in (cab_codes.NOT_STARTED, cab_codes.ALL_WELL)
+    assert (cab.reach(0.5), cab.run(60)) == (cab_codes.ALL_WELL, cab_codes.ALL_WELL)
+
+
+def test_a_tag_that_passes_under_a_train_with_no_pulses_shows_a_dead_sensor(cab):
+    cab.run(9.5)
+    assert cab.run(tag=2) in (cab_codes.WHEEL_NEVER_TURNED, cab_codes.WRONG_BALISE)
+    cab = Cab(at_m=None)
+    cab.run(press=ACKNOWLEDGE)
+    cab.run(9)
+    assert cab.run(tag=2) == cab_codes.WHEEL_NEVER_TURNED
 
 
 def test_missed_balises_and_the_end_of_the_map_are_faults():
@@ -190,7 +207,7 @@ def test_a_balise_is_recorded_and_used_even_at_rest():
     assert cab.unit.recorder.written - written < 2
     written = cab.unit.recorder.written
     cab.run(tag=2)
-    assert (cab.unit.position.high_m < 310, cab.unit.recorder.written - written) == (True, 1)
+    assert (cab.unit.position.high_m < 310, cab.unit.recorder.written - written) == (True, 2)
 
 
 def test_the_authority_and_the_plan_move_with_the_places():
@@ -397,7 +414,7 @@ def test_a_unit_reports_only_when_called_and_says_how_it_stands(switches, speed_
     )
     for heard in (b"", b"other", b"call"):
         cab.unit.talk(heard)
-    assert reported == [flags]
+    assert reported == [flags | radio.IS_SLOW]
 
 
 def test_changing_ends_forgets_a_creep_a_first_balise_and_a_roll():
@@ -445,18 +462,41 @@ def test_a_unit_that_has_found_itself_plans_as_soon_as_it_has_authority(cab):
 
 def test_a_train_stays_at_rest_where_it_could_only_inch_along(cab):
     cab.unit.steps.follow = lambda *_: setattr(cab.unit.steps, "permitted_mps", 0.3)
+    assert cab.run() == cab_codes.NO_SAFE_SPEED
+    cab.unit.steps.to_go_m = 30
     assert cab.run() == cab_codes.AT_END_OF_AUTHORITY
 
 
 def test_the_plan_is_cleared_behind_the_train(cab):
     cab.unit.position.move(330, 330)
     cab.unit.position.read_balise(2, 0)
-    cells = len(cab.unit.planner.plan.cells)
+    cells = len(cab.unit.planner.plan.pages[0])
     cab.run()
-    assert len(cab.unit.planner.plan.cells) < cells
+    assert len(cab.unit.planner.plan.pages[0]) < cells
 
 
 def test_the_recorder_notes_what_the_driver_does(cab):
     written = cab.unit.recorder.written
     cab.run(press=ACKNOWLEDGE)
     assert cab.unit.recorder.written == written + 1
+
+
+def test_the_consist_switch_counts_only_at_rest_and_moves_the_head_with_the_wagons(cab):
+    unit = cab.unit
+    unit.stock.consists = [
+        {"length_m": length_m, "beyond_cab_m": beyond_m}
+        for length_m, beyond_m in ((50, 0), (10, 0), (50, 40))
+    ]
+    cab.reach(0.3)
+    unit.marshal(cab_codes.LIGHT_ENGINE)
+    assert (unit.stock.length_m, unit.authority.is_on_sight) == (50, False)
+    cab.reach(0)
+    low_m, high_m = unit.position.low_m, unit.position.high_m
+    unit.marshal(cab_codes.LIGHT_ENGINE)
+    assert (unit.stock.length_m, unit.authority.is_on_sight, unit.planner.plan) == (10, True, None)
+    unit.marshal(cab_codes.WAGONS_AT_CAB_A)
+    unit.marshal(cab_codes.WAGONS_AT_CAB_A | cab_codes.LIGHT_ENGINE)
+    place = unit.position
+    assert (place.low_m - low_m, place.high_m - high_m, place.reader_m) == pytest.approx(
+        (30, 50, 40)
+    )

@@ -14,6 +14,7 @@ STOCK = SimpleNamespace(
     brake_mps2=lambda adhesion: adhesion,
     counter_mps2=lambda _: 0,
     counter_pressure=False,
+    cut_s=0.25,
     error_share=0.02,
     pull_mps2=0.5,
     pulse_m=PULSE_M,
@@ -96,10 +97,10 @@ def test_a_change_that_no_train_could_make_is_doubted(jump_mps, doubts):
 def test_in_doubt_the_bounds_spread_as_fast_as_the_train_could_change(sign):
     axle = Axle(sign * 10)
     fastest_mps, wheel = axle.wheel.fastest_mps, axle.turn(sign * -15, 10)
-    assert wheel.fastest_mps == pytest.approx(fastest_mps + 0.66)
+    assert wheel.fastest_mps == pytest.approx(fastest_mps + 0.11 + 0.55 * 0.3)  # traction is cut
     near_m, far_m = (wheel.least_m, wheel.most_m)[::sign]
     assert sign * far_m == pytest.approx(wheel.fastest_mps / 10)
-    assert sign * near_m == pytest.approx((10 / 1.02 - 1.485) / 10, abs=0.015)
+    assert sign * near_m == pytest.approx((10 / 1.02 - 1.485) / 10 - 0.02, abs=0.005)
     assert axle.turn(sign * -15, 5).in_doubt
     assert not axle.turn(sign * 10, 15).in_doubt
     assert Axle(sign * 10).turn(sign * -10).in_doubt

@@ -64,11 +64,12 @@ def test_a_shunt_signal_in_a_main_route_drops_when_its_points_are_cut_through(pl
     )
 
 
-def test_a_unit_gets_no_authority_over_a_shunt_route(play):
+def test_a_unit_takes_a_shunt_route_on_sight_and_stops_at_its_end(play):
     play(
         STATION,
         """train T express on In towards a at 100; set A-S/s; drive T reckless
-        expect train T on In for 2min; expect signal A shunt""",
+        expect train T told on-sight within 2s; expect train T below 20 for 3min
+        expect train T stopped; expect train T near S 30; expect signal S stop""",
     )
 
 

@@ -10,10 +10,10 @@ from stellwerk._examples import EXAMPLES
 from stellwerk._layout.supervision import Supervision
 from stellwerk._mistakes import BadInputError
 from stellwerk._onboard.balises import balises_of
+from stellwerk._onboard.legs import tags_by_way
 from stellwerk._rig.cpython import CPython
 from stellwerk._scenario.reader import read_scenario
 from stellwerk._scenario.runner import run_scenario
-from stellwerk._sim.sensors import tags_by_way
 from stellwerk._trains.reader import read_trains
 from stellwerk_cli._test.soak import run_soak
 from stellwerk_fw.onboard import plan
