@@ -56,6 +56,7 @@ rig: .venv/.product
 bench: .venv/.tools
 	$(BIN)/python benchmarks/host.py
 	$(BIN)/python benchmarks/panel.py
+	$(BIN)/python benchmarks/buses.py
 	$(BIN)/python benchmarks/emulated.py
 
 clean:

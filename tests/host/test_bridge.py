@@ -1,72 +1,31 @@
-"""The bridge, against a real MQTT broker that the test starts on loopback."""
+"""The bridge, against mosquitto on loopback."""
 
-import socket
-import subprocess
-import sys
+import signal
 from contextlib import contextmanager
 
 import pytest
-from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
 
 from command_line import LOOP, stellwerk
 from layouts import example, tables_of
 from live_box import LiveBox
-from serving import eventually, running
+from mosquitto import Mosquitto, Peer, free_port
+from serving import running
 from stellwerk._examples import EXAMPLES
 
 pytestmark = pytest.mark.slow
 
-BROKER = """
-import asyncio, sys
-from amqtt.broker import Broker
-
-async def main():
-    listeners = {"default": {"type": "tcp", "bind": "127.0.0.1:" + sys.argv[1]}}
-    plugins = {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}}
-    await Broker({"listeners": listeners, "plugins": plugins}).start()
-    print("up", flush=True)
-    await asyncio.Event().wait()
-
-asyncio.run(main())
-"""
 ONLINE = "track/sensor/stellwerk/online"
 
 
 @pytest.fixture
 def port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return free.getsockname()[1]
-
-
-class Jmri:
-    def __init__(self, port):
-        self.seen, self.client = {}, Client(CallbackAPIVersion.VERSION2)
-        self.client.on_message = lambda _, __, m: self.seen.update({m.topic: m.payload.decode()})
-        self.client.connect("127.0.0.1", port)
-        self.client.subscribe([("track/#", 0), ("/trains/#", 0)])
-        self.client.loop_start()
-
-    def send(self, topic, payload):
-        """Retained, as JMRI does it."""
-        self.client.publish(topic, payload, qos=1, retain=True).wait_for_publish(120)
-
-    def sees(self, topic, payload):
-        eventually(lambda: self.seen.get(topic) == payload)
+    return free_port()
 
 
 @contextmanager
 def broker(port):
-    command = [sys.executable, "-W", "ignore", "-c", BROKER, str(port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        try:
-            assert process.stdout.readline() == b"up\n"
-            jmri = Jmri(port)
-            yield jmri
-            jmri.client.disconnect()
-            jmri.client.loop_stop()
-        finally:
-            process.kill()
+    with Mosquitto(port), Peer(port) as jmri:
+        yield jmri
 
 
 def bridge(layout, port, *more):
@@ -79,7 +38,6 @@ def test_jmri_sees_and_asks_but_an_old_command_does_nothing(tmp_path, port):
         jmri.send("track/turnout/P2/set", "THROWN")
         with bridge(tmp_path / "layout.toml", port, "--on", box.port):
             jmri.sees(ONLINE, "ACTIVE")
-            jmri.send("track/turnout/P1", "THROWN")  # a state topic is no command
             jmri.send("track/turnout/P%2F%233/set", "THROWN")
             jmri.sees("track/turnout/P%2F%233", "THROWN")
             assert jmri.seen["track/turnout/P2"] == "CLOSED"
@@ -97,7 +55,7 @@ def test_jmri_sees_and_asks_but_an_old_command_does_nothing(tmp_path, port):
             jmri.sees("track/signalmast/A", "Stop; Lit; Unheld")
 
             box.is_answering = False
-            jmri.sees("track/sensor/WL", "UNKNOWN")
+            jmri.sees("track/sensor/WL", "ACTIVE")
             jmri.sees(ONLINE, "INACTIVE")
             box.is_answering = True
             jmri.sees("track/sensor/WL", "INACTIVE")
@@ -125,6 +83,38 @@ def test_jmri_sees_a_shunt_and_a_level_crossing(port):
         jmri.sees("track/signalmast/OH", "Restricting; Lit; Unheld")
         jmri.send("track/turnout/route/OS-OY/set", "THROWN")
         jmri.sees("track/sensor/crossing/LC", "ACTIVE")
+
+
+def test_a_request_on_jmris_default_topic_is_obeyed_and_no_false_state_is_left(port):
+    with broker(port) as jmri, bridge(LOOP, port, "--on", "cpython"):
+        jmri.sees(ONLINE, "ACTIVE")
+        jmri.send("track/turnout/route/A-N2", "THROWN")
+        jmri.sees("track/signalmast/A", "Diverging Approach; Lit; Unheld")
+        for topic, false, true in (
+            ("turnout/P1", "CLOSED", "THROWN"),
+            ("signalmast/F", "Clear; Lit; Unheld", "Stop; Lit; Unheld"),
+            ("sensor/T1", "ACTIVE", "INACTIVE"),
+        ):
+            jmri.send(f"track/{topic}", false)
+            jmri.send("after", topic)
+            jmri.sees("after", topic)
+            jmri.sees(f"track/{topic}", true)
+        with Peer(port) as later:
+            later.sees("track/turnout/P1", "THROWN")
+            later.sees("track/turnout/route/A-N2", "THROWN")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_a_bridge_that_is_ended_leaves_stop_and_occupied_behind(port, ending):
+    with broker(port) as jmri, bridge(LOOP, port, "--on", "cpython") as (process, _):
+        jmri.sees(ONLINE, "ACTIVE")
+        jmri.send("track/turnout/route/A-N1/set", "THROWN")
+        jmri.sees("track/signalmast/A", "Approach; Lit; Unheld")
+        process.send_signal(ending)
+        assert process.wait() == 0
+        with Peer(port) as later:
+            later.sees("track/signalmast/A", "Stop; Lit; Unheld")
+            later.sees("track/sensor/T1", "ACTIVE")
 
 
 def test_a_prefix_with_a_wildcard_is_refused():

@@ -3,6 +3,7 @@
 import json
 import lzma
 import shutil
+from pathlib import Path
 
 import pytest
 from typer.main import get_command
@@ -11,6 +12,9 @@ from command_line import as_json, stellwerk
 from layouts import random_layout, tables_of
 from places import RELEASED
 from stellwerk._onboard.maps import pack_maps
+from stellwerk._reports.recording import read_recording, scenario_in
+from stellwerk._rig.cpython import CPython
+from stellwerk._scenario.runner import run_scenario
 from stellwerk_cli._app import app
 from surface import keys_in, parameters_of
 
@@ -39,10 +43,24 @@ def test_every_example_gives_the_events_and_wires_that_it_gave(tmp_path, on):
     path = tmp_path / "recording.json"
     path.write_bytes(lzma.decompress((RELEASED / "examples-recording.json.xz").read_bytes()))
     report = as_json("replay", path, "--on", on, status=1)
-    differing = [each["failure"]["seen"] for each in report["runs"] if each["failure"]]
-    # An overlap now goes when its train has run through it, where it used to wait for its timer.
-    assert differing == ["263.86 s  route A-N2 is free", "278.56 s  route A-N2 is free"]
-    assert report["passed"] == 20
+    differing = {Path(each["name"]).stem for each in report["runs"] if each["failure"]}
+    # An onboard unit now lets its train run nearer to the limits, so those runs' times have moved.
+    assert differing == {
+        *(
+            "demo",
+            "circuits",
+            "careful",
+            "radio-loss",
+            "stop-signal",
+            "wet-bank",
+            "counter-departure",
+        )
+    }
+    assert report["passed"] == 15
+    recording = read_recording(path)
+    for run in recording.runs if on == "cpython" else ():
+        if Path(run.name).stem in differing:
+            assert not run_scenario(scenario_in(path, recording, run), CPython()).failure
 
 
 def test_wires_and_tags_keep_their_places(folder):

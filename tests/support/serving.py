@@ -31,6 +31,7 @@ def running(*arguments):
 
 def _heed_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from stellwerk._flashing.keys import key_beside, read_or_make_key
 from stellwerk._flashing.ports import find_port
 from stellwerk._mistakes import BadInputError, Mistake, printable
 from stellwerk._wiring.choosing import wiring_for
+from stellwerk._wiring.model import Wiring
 from stellwerk_fw.board.build import FILE as DESCRIPTION
 from stellwerk_hil._fixture.building import install_fixture
 
@@ -31,7 +32,7 @@ def make_build(
     if bool(train) != bool(number):
         fix = "Give each train its own number, like: --train goods --number 1"
         raise BadInputError(Mistake("--train and --number", "go together", fix))
-    wiring = wiring_for(layout, board, train)
+    wiring = _on_a_board(wiring_for(layout, board, train, takes_buses=True))
     for warning in wiring.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
@@ -41,8 +42,15 @@ def make_build(
 
 
 def make_bench_build(layout: Path, board: Path | None) -> Build:
-    wiring = wiring_for(layout, board, None, remember=False)
+    wiring = _on_a_board(wiring_for(layout, board, None, remember=False, takes_buses=True))
     return bench_build(wiring.board, wiring.tables)
+
+
+def _on_a_board(wiring: Wiring) -> Wiring:
+    if wiring.board.is_computer:
+        cause, fix = "is a computer, which needs no build", "Run: stellwerk serve LAYOUT"
+        raise BadInputError(Mistake(str(wiring.board_file), cause, fix, key="board"))
+    return wiring
 
 
 def write_build(build: Build, out: Path, uf2: Path | None, *, as_json: bool) -> None:

@@ -50,7 +50,8 @@ def wiring(
 
         return try_wires(wiring_for(layout, board, None), port)
     style = "csv" if as_csv else "html" if as_html else "json" if as_json else "text"
-    return (print_harness if harness else print_sheet)(wiring_for(layout, board, train), style)
+    wiring = wiring_for(layout, board, train, takes_buses=not harness)
+    return (print_harness if harness else print_sheet)(wiring, style)
 
 
 @commands.command()

@@ -21,7 +21,8 @@ def print_harness(wiring: Wiring, style: str) -> None:
 
 def print_sheet(wiring: Wiring, style: str) -> None:
     notes = list(notes_of(wiring))
-    _print_rows(title_of(wiring), Row._fields, rows_of(wiring), notes, style, wiring)
+    built = None if wiring.board.is_computer else wiring
+    _print_rows(title_of(wiring), Row._fields, rows_of(wiring), notes, style, built)
 
 
 def _print_rows(

@@ -5,9 +5,17 @@ from typing import Annotated
 
 import typer
 
-from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, LayoutFile, On, Port
+from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, BoardFile, LayoutFile, On, Port
 
 commands = typer.Typer()
+_PanelPort = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
+_Host = Annotated[
+    str, typer.Option(help="The address to listen on. Beyond loopback, it needs a token.")
+]
+_NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the address.")]
+_Prefix = Annotated[
+    str, typer.Option(help="Put before each of the bridge's topics, like /trains/.")
+]
 
 
 @commands.command()
@@ -16,18 +24,14 @@ def panel(
         Path | None, typer.Argument(metavar="[LAYOUT]", help="By default, the passing loop.")
     ] = None,
     on: On = DEFAULT_TARGET,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8908,
-    host: Annotated[
-        str, typer.Option(help="The address to listen on. Beyond loopback, it needs a token.")
-    ] = "127.0.0.1",
+    port: _PanelPort = 8908,
+    host: _Host = "127.0.0.1",
     past: Annotated[
         Path | None,
         typer.Option("--open", metavar="FILE", help="A recording, or a log from `log --json`."),
     ] = None,
     run: Annotated[int, typer.Option(min=1, help="Which run of the recording.")] = 1,
-    no_browser: Annotated[
-        bool, typer.Option("--no-browser", help="Only print the address.")
-    ] = False,
+    no_browser: _NoBrowser = False,
 ) -> None:
     """Work the signal box, and drive its trains, in a browser."""
     from stellwerk_cli._operate.panel import serve_panel
@@ -36,12 +40,48 @@ def panel(
 
 
 @commands.command()
+def serve(
+    layout: LayoutFile,
+    board: BoardFile = None,
+    port: _PanelPort = 8908,
+    host: _Host = "127.0.0.1",
+    no_browser: _NoBrowser = False,
+    bridge: Annotated[bool, typer.Option("--bridge", help="Publish the box for JMRI too.")] = False,
+    broker: Annotated[
+        str | None, typer.Option(metavar="HOST[:PORT]", help="The bridge's, if not localhost.")
+    ] = None,
+    prefix: _Prefix = "",
+) -> None:
+    """Run the box on this computer, and work a DCC-EX, C/MRI or MQTT railway."""
+    from stellwerk_cli._operate.serve import serve_box
+
+    bridged = (broker or "localhost", prefix) if bridge or broker or prefix else None
+    serve_box(layout, board, (host, port), bridged, browse=not no_browser)
+
+
+@commands.command()
+def discover(
+    at: Annotated[str, typer.Argument(metavar="ADDRESS", help="HOST[:PORT], or a serial port.")],
+    layout: Annotated[
+        Path | None, typer.Argument(metavar="[LAYOUT]", help="Write its board file, wire by wire.")
+    ] = None,
+    baud: Annotated[int, typer.Option(min=1200, max=230_400, help="Of a serial port.")] = 115_200,
+    once: Annotated[bool, typer.Option("--once", help="Only list; show no changes.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """List a DCC-EX station's turnouts and sensors, and show them change."""
+    from stellwerk_cli._operate.discover import discover_station
+
+    discover_station(at, baud, layout, once=once, as_json=as_json)
+
+
+@commands.command()
 def bridge(
     layout: LayoutFile,
     on: On = DEFAULT_TARGET,
     broker: Annotated[str, typer.Option(metavar="HOST", help="The MQTT broker.")] = "localhost",
     port: Annotated[int, typer.Option(min=1, max=65535, help="The broker's port.")] = 1883,
-    prefix: Annotated[str, typer.Option(help="Put before each topic, like /trains/.")] = "",
+    prefix: _Prefix = "",
 ) -> None:
     """Publish the box over MQTT for JMRI, and take its requests."""
     from stellwerk_cli._operate.panel import run_bridge
@@ -53,10 +93,11 @@ def bridge(
 def log(
     layout: LayoutFile,
     port: Port = None,
+    board: BoardFile = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV, for a spreadsheet.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Download a box's log or a train's recorder."""
     from stellwerk_cli._operate.log import print_log
 
-    print_log(layout, port, "json" if as_json else "csv" if as_csv else "text")
+    print_log(layout, port, board, "json" if as_json else "csv" if as_csv else "text")

@@ -3,20 +3,46 @@
 import sys
 from pathlib import Path
 
-from stellwerk._box.client import BoxClient
-from stellwerk._box.tables import pack_tables
+from stellwerk._box.client import BoxClient, LogEntry
+from stellwerk._box.status import Notice
+from stellwerk._box.tables import BoxTables, pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._flashing.ports import find_port, open_port
 from stellwerk._link import Link, LinkError
 from stellwerk._onboard.client import OnboardClient
 from stellwerk._onboard.maps import pack_maps
+from stellwerk._serving.store import read_log, store_beside
+from stellwerk._wiring.choosing import wiring_for
+from stellwerk._wiring.reader import usual_board_file
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_csv, print_json
 
 _Entry = dict[str, object]
 
 
-def print_log(layout: Path, port: str | None, style: str) -> None:
+def print_log(layout: Path, port: str | None, board: Path | None, style: str) -> None:
     tables = pack_tables(read_control_table(layout))
+    store = store_beside(board or usual_board_file(layout, onboard=False))
+    if port or not (board or _is_served(layout, tables, store)):
+        entries, is_unproved = _download(tables, port)
+    else:
+        log = [
+            LogEntry(serial, seconds, Notice.decode(tables.numbering, *what))
+            for serial, seconds, *what in read_log(store)
+        ]
+        entries, is_unproved = _box_log(log), False
+    _print(entries, is_unproved, style)
+
+
+def _is_served(layout: Path, tables: BoxTables, store: Path) -> bool:
+    return (
+        store.exists()
+        and wiring_for(
+            layout, None, None, tables=tables, remember=False, takes_buses=True
+        ).board.is_computer
+    )
+
+
+def _download(tables: BoxTables, port: str | None) -> tuple[list[_Entry], bool]:
     with open_port(port or find_port()) as serial:
         link = Link(serial, patience_s=3)
         try:
@@ -28,11 +54,15 @@ def print_log(layout: Path, port: str | None, style: str) -> None:
         if greeting.is_onboard:
             entries = _recorder(OnboardClient(link, pack_maps(tables)))
         else:
-            entries = _box_log(BoxClient(link, tables))
-    if greeting.is_unproved:
+            entries = _box_log(BoxClient(link, tables).log())
+    return entries, greeting.is_unproved
+
+
+def _print(entries: list[_Entry], is_unproved: bool, style: str) -> None:
+    if is_unproved:
         print(UNPROVED_NOTE, file=sys.stderr)
     if style == "json":
-        print_json({"entries": entries, "unproved": greeting.is_unproved})
+        print_json({"entries": entries, "unproved": is_unproved})
     elif style == "csv":
         print_csv([list(entries[0]) if entries else [], *(list(e.values()) for e in entries)])
     else:
@@ -41,9 +71,8 @@ def print_log(layout: Path, port: str | None, style: str) -> None:
             print(f"{entry['seconds']:9} s{speed}  {entry['text']}")
 
 
-def _box_log(box: BoxClient) -> list[_Entry]:
+def _box_log(log: list[LogEntry]) -> list[_Entry]:
     """Elements are stored as numbers, which meant other things under an earlier layout."""
-    log = box.log()
     changed = max((e.serial for e in log if e.notice.reason == "new-layout"), default=0)
     entries: list[_Entry] = []
     for entry in log:

@@ -1,7 +1,7 @@
 """`stellwerk panel` and `stellwerk bridge`."""
 
-import os
 import secrets
+import signal
 import socket
 import webbrowser
 from contextlib import closing, suppress
@@ -13,6 +13,7 @@ from stellwerk._control.derive import read_control_table
 from stellwerk._examples import EXAMPLES
 from stellwerk._extras import require
 from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._views.view import View
 from stellwerk_cli._operate.opening import live_view, past_view
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -26,8 +27,13 @@ def serve_panel(
     *,
     browse: bool,
 ) -> None:
-    require("starlette", "panel", "the panel")
-    require("uvicorn", "panel", "the panel")
+    tables = pack_tables(read_control_table(path or _LOOP))
+    with listen(*address) as listener, suppress(KeyboardInterrupt):
+        view = past_view(past[0], tables, past[1]) if past[0] else live_view(tables, on)
+        show_panel(view, address[0], listener, browse=browse)
+
+
+def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) -> None:
     import uvicorn
 
     from stellwerk._panel.guard import Guard, is_loopback
@@ -38,29 +44,43 @@ def serve_panel(
             panel.is_closing = True  # or the pages' streams would keep it up
             super().handle_exit(sig, frame)
 
-    tables, host = pack_tables(read_control_table(path or _LOOP)), address[0]
     token = "" if is_loopback(host) else secrets.token_urlsafe(16)
-    with _listen(*address) as listener:
-        view = past_view(past[0], tables, past[1]) if past[0] else live_view(tables, on)
-        with closing(Panel(view)) as panel, suppress(KeyboardInterrupt):
-            name = socket.gethostname() if host in ("0.0.0.0", "::") else host
-            url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}/"
-            url += f"?token={token}" if token else ""
-            print(f"The panel is at {url}\nCtrl-C ends it.", flush=True)
-            if browse:
-                webbrowser.open(url)
-            config = uvicorn.Config(
-                Guard(panel.app, host, token),
-                log_level="error",
-                lifespan="off",
-                ws="none",
-                proxy_headers=False,
-                timeout_graceful_shutdown=1,
-            )
-            Server(config).run([listener])
+    with closing(Panel(view)) as panel:
+        name = socket.gethostname() if host in ("0.0.0.0", "::") else host
+        url = f"http://{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}/"
+        url += f"?token={token}" if token else ""
+        print(f"The panel is at {url}\nCtrl-C ends it.", flush=True)
+        if browse:
+            webbrowser.open(url)
+        config = uvicorn.Config(
+            Guard(panel.app, host, token),
+            log_level="error",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+        )
+        Server(config).run([listener])
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def end_on_signals() -> None:
+    """Each ends it as Ctrl-C does. A second must not cut the farewell short."""
+    numbers = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+
+    def end(*_: object) -> None:
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in numbers:
+        # Under nohup, a hang-up is to be ignored.
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, end)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    require("starlette", "panel", "the panel")
+    require("uvicorn", "panel", "the panel")
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
@@ -70,16 +90,24 @@ def _listen(host: str, port: int) -> socket.socket:
         raise BadInputError(Mistake(f"{host}:{port}", cause, fix)) from None
 
 
-def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
+def check_bridge(host: str, prefix: str) -> None:
     require("paho", "bridge", "the bridge")
-    from stellwerk._bridge import Bridge
-
     if set(prefix) & set("#+\0") or prefix.startswith("$") or len(prefix) > 200:
         raise BadInputError(Mistake("--prefix", "is not the start of a topic", "Try: /trains/"))
-    if not broker[0].strip():
+    if not host.strip():
         raise BadInputError(Mistake("--broker", "is empty", "Name the broker's host."))
-    login = os.environ.get("STELLWERK_MQTT_USER"), os.environ.get("STELLWERK_MQTT_PASSWORD")
-    with closing(live_view(pack_tables(read_control_table(path)), on)) as view:
+
+
+def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
+    check_bridge(broker[0], prefix)
+    from stellwerk._bridge import Bridge
+
+    view = live_view(pack_tables(read_control_table(path)), on)
+    with (
+        closing(view),
+        closing(Bridge(view, broker, prefix)) as bridge,
+        suppress(KeyboardInterrupt),
+    ):
+        end_on_signals()
         print(f"Bridging the {view.mode}. Ctrl-C ends it.", flush=True)
-        with closing(Bridge(view, broker, prefix, login)) as bridge, suppress(KeyboardInterrupt):
-            bridge.run()
+        bridge.run()

@@ -18,6 +18,7 @@ from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.progress import progress_bar
 
+_NOT_BUILT = "Nothing was built. See `stellwerk prove`; --no-prove builds it all the same."
 _BEFORE_A_BUILD_S = 3600
 
 
@@ -34,14 +35,14 @@ def prove_layout(path: Path, limit_s: float, folder: Path, *, as_json: bool) -> 
     return 0 if verdict.is_proved else FAILED
 
 
-def insist_on_proof(tables: BoxTables, *, as_json: bool) -> None:
+def insist_on_proof(tables: BoxTables, *, as_json: bool, advice: str = _NOT_BUILT) -> None:
     if cache.is_proved(tables):
         return
     verdict = _prove(tables, _BEFORE_A_BUILD_S)
     if not verdict.is_proved:
         with redirect_stdout(sys.stderr):
             _print(verdict, tables, None)
-            print("Nothing was built. See `stellwerk prove`; --no-prove builds it all the same.")
+            print(advice)
         if as_json:
             print_json({"error": "the layout is not proved", **_as_json(verdict, tables, None)})
         sys.exit(FAILED)

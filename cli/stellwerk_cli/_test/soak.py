@@ -30,7 +30,7 @@ def run_soak(
     folder: Path,
     on: str,
     *,
-    rail: str,
+    rail: str = "",
     as_json: bool,
 ) -> int:
     total_ms = round(3_600_000 * bounded("--hours", hours, 0.001, _MOST_HOURS))

@@ -126,7 +126,7 @@ class BoxLoop(Loop):
             pass
 
 
-def open_loop(build: "Build", field: "Field") -> BoxLoop:
+def open_box(build: "Build") -> "tuple[Box, FlashStore]":
     table = tables.load_tables(tables.FILE)
     if tables.checksum_of(table) != build["checksum"]:
         raise ValueError("the tables are for another build")
@@ -135,4 +135,8 @@ def open_loop(build: "Build", field: "Field") -> BoxLoop:
     if machine.reset_cause() == machine.WDT_RESET:
         box.journal.record(WATCHDOG_RESET, BOX)
     store.begin(box)
-    return BoxLoop(build, field, box, store)
+    return box, store
+
+
+def open_loop(build: "Build", field: "Field") -> BoxLoop:
+    return BoxLoop(build, field, *open_box(build))

@@ -63,7 +63,6 @@ class Box:
         self._first_route = table[SignalBox.routes.place]
         elements = table[SignalBox.routes.place + 1]
         self.state = array("i", range(elements * ROW))
-        _clear(self.state, len(self.state))
         self.inputs = bytearray(table[SignalBox.signals.place + 1])
         self.outputs = bytearray(len(self.inputs))
         self.report = bytearray(elements)
@@ -72,7 +71,7 @@ class Box:
         self.store = store
         self.unsaved = False
         self._noticed = bytearray(elements)
-        self._load()
+        self.start(store.load())
 
     def decide(self, elapsed_ms: int, command: int, element: int) -> int:
         """Turn `inputs` into `outputs` and `report`. Allocates nothing."""
@@ -132,8 +131,9 @@ class Box:
         latches = {self.tag_of(e): self.latch_of(e) for e in self.latching_elements()}
         return self.counters, latches, records, checksum_of(self.table)
 
-    def _load(self) -> None:
-        stored = self.store.load()
+    def start(self, stored: "Stored | None") -> None:
+        """As after a power cut."""
+        _clear(self.state, len(self.state))
         if not stored or stored[3] != checksum_of(self.table):
             self.journal.record(NEW_LAYOUT if stored else STORE_UNREADABLE, BOX)
         self.journal.record(BOX_STARTED, BOX)

@@ -73,7 +73,8 @@ def service_build(
         )
         modules.append("box.output_guard")
         modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
-    entries |= {"wired": True, "module": f"{'onboard' if wiring.train else 'box'}.service"}
+    box = "box.remote_service" if wiring.remotes.buses else "box.service"
+    entries |= {"wired": True, "module": "onboard.service" if wiring.train else box}
     files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)
     return Build(wiring.board, checksum, files, first_files)
 

@@ -38,6 +38,7 @@ def assumptions_of(layout: Layout) -> list[str]:
         *(by_hand if "hand" in drives else ()),
         *(shunts if any(signal.is_shunt for signal in layout.signals.values()) else ()),
         "MicroPython runs the logic as written, and hands it the true time since the last scan.",
+        *([f"No scan takes more than {timing.release_s:g} s."] if timing.release_s < 1 else ()),
         "The drivers, the radio, the store and the onboard unit are tested, but not proved.",
     ]
 

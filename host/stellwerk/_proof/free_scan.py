@@ -121,6 +121,11 @@ def free_scan(
 
     outputs: Array = [0] * numbers.wired if is_first else free_bytes(numbers.wired)
     elapsed = words.free_word(LONGEST_SCAN_MS.bit_length())
+    timing = tables.control.layout.timing
+    # A timer counts the whole of the scan in which it starts, so none may outlast `release_s`.
+    if (release_ms := round(1000 * timing.release_s)) < 1 << LONGEST_SCAN_MS.bit_length():
+        most_ms = max(min(release_ms, LONGEST_SCAN_MS), timing.scan_ms)
+        elapsed = words.choice(words.less(most_ms, elapsed), most_ms, elapsed)
     step = Step(
         words,
         tables.control.layout,

@@ -24,6 +24,10 @@ class Board:
     # The ESP32's own SPI reads a 74HC165 after it has shifted, and its I2C ignores a short timeout.
     has_soft_buses: bool = False
 
+    @property
+    def is_computer(self) -> bool:
+        return not self.pins
+
     def shares_pwm(self, first: int, second: int) -> bool:
         return self.prefix == "GP" and first % 16 == second % 16
 
@@ -34,6 +38,8 @@ BUS_WIRES = {
     "radio": ("tx", "rx"),
     "rfid": ("tx", "rx"),
     "display": ("sda", "scl"),
+    "dcc-ex": ("tx", "rx"),
+    "cmri": ("tx", "rx"),
 }
 
 _PICO = Board(
@@ -50,6 +56,8 @@ _PICO = Board(
         "radio": (0, 0, 1),
         "rfid": (1, 8, 9),
         "display": (1, 26, 27),
+        "dcc-ex": (0, 12, 13),
+        "cmri": (1, 8, 9),
     },
     barred=dict.fromkeys((23, 24, 25, 29), "is used on the board itself"),
     pads=dict(enumerate(_PICO_PADS)) | {26: 31, 27: 32, 28: 34},
@@ -76,6 +84,18 @@ _ESP32 = Board(
     input_only=(34, 35, 36, 39),
     has_soft_buses=True,
 )
+# Its buses' numbers only tell them apart.
+_COMPUTER = Board(
+    name="computer",
+    title="computer",
+    machine="",
+    architecture="",
+    prefix="GP",
+    pins=(),
+    analogue=(),
+    buses={"dcc-ex": (0, 0, 0), "cmri": (1, 0, 0), "mqtt": (2, 0, 0)},
+    barred={},
+)
 BOARDS = {
     board.name: board
     for board in (
@@ -90,5 +110,6 @@ BOARDS = {
             has_leaky_inputs=True,
         ),
         _ESP32,
+        _COMPUTER,
     )
 }

@@ -19,14 +19,19 @@ def wiring_for(
     *,
     tables: BoxTables | None = None,
     remember: bool = True,
+    takes_buses: bool = False,
 ) -> Wiring:
     tables = tables or pack_tables(read_control_table(layout))
     if board:
         read_text(board)  # one that is named must be there
     path = board or usual_board_file(layout, onboard=bool(train))
-    return read_wiring(
+    wiring = read_wiring(
         tables, path, _class_named(tables, train) if train else None, remember=remember
     )
+    if not takes_buses and (wiring.remotes.buses or wiring.board.is_computer):
+        cause = "is for a computer or has wires on a bus, and this command works only on pins"
+        raise BadInputError(Mistake(str(path), cause, "Name another board file with --board."))
+    return wiring
 
 
 def _class_named(tables: BoxTables, name: str) -> TrainClass:

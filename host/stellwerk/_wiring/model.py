@@ -9,13 +9,14 @@ from stellwerk._trains.model import TrainClass
 from stellwerk._wiring.boards import Board
 from stellwerk._wiring.heads import Head
 from stellwerk._wiring.places import Chip, Place
+from stellwerk._wiring.remotes import Remotes
 from stellwerk._wiring.schema import BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire
 
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
-    """`train` is given for an onboard unit. A wire that was left out has no place."""
+    """`train` is given for an onboard unit. A wire that is on a bus, or left out, has no place."""
 
     tables: BoxTables
     train: TrainClass | None
@@ -29,6 +30,7 @@ class Wiring:
     heads: dict[str, Head]
     board_file: Path
     warnings: tuple[Mistake, ...]
+    remotes: Remotes
 
     def chips(self, chip: Chip) -> list[int]:
         """A chain cannot leave one out."""

@@ -7,6 +7,7 @@ from stellwerk._wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._wiring.head_rows import pack_heads
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.places import Place
+from stellwerk._wiring.remote_packing import entries_of, pack_bus
 from stellwerk._wiring.wires import Wire, head_bytes
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
@@ -32,15 +33,17 @@ class WirePacker:
 
     def pack(self) -> tuple[dict[str, Any], bytes]:
         wiring = self._wiring
-        self._pins()
+        if not wiring.board.is_computer:
+            self._pins()
         self._chain()
         self._i2c()
         if on_pins := self._servos(wiring.on("gpio")):
             self._chips.append(("pwm", {"servos": on_pins}))
         words, lists = [FORMAT, *self._regulator()], []
+        places = {w: bit << 1 | wiring.places[w].is_on_when_low(w) for w, bit in self.bits.items()}
+        places |= self._remotes()
         for kind in ("input", "control", "output"):
-            for wire, bit in self.bits.items():
-                place = bit << 1 | wiring.places[wire].is_on_when_low(wire)
+            for wire, place in places.items():
                 if wire.kind == kind == "output":
                     words += [place, wire.byte, wire.mask << 8 | wire.value]
                 elif wire.kind == kind:
@@ -125,6 +128,15 @@ class WirePacker:
             }
             self._chips.append(("i2c", settings))
 
+    def _remotes(self) -> dict[Wire, int]:
+        places: dict[Wire, int] = {}
+        for bus in self._wiring.remotes.buses:
+            inputs, settings = pack_bus(self._wiring, bus, self._raw_in)
+            places |= {wire: 8 * at << 1 for at, wire in enumerate(inputs, self._raw_in)}
+            self._raw_in += len(settings["inputs"])
+            self._chips.append((bus.replace("-", ""), settings))
+        return places
+
     def _bus(self, name: str) -> list[int]:
         number, *pins = self._wiring.board.buses[name]
         return [-1 if self._wiring.board.has_soft_buses else number, *pins]
@@ -169,6 +181,8 @@ class WirePacker:
                 "encoder": [self._pin("wheel.a"), self._pin("wheel.b")],
                 "rfid": buses["rfid"],
             }
+        if wiring.remotes.dcc_ex.halt:
+            build["entries"] = entries_of(wiring.tables)
         if controls := [wire.control for wire in wiring.wires if wire.kind == "control"]:
             build["controls"] = controls
         if wiring.keys.frame and (levers := list(wiring.tables.numbering.levers.values())):

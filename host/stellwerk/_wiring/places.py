@@ -9,7 +9,10 @@ from stellwerk._wiring.wires import Wire
 
 Chip = Literal["gpio", "in", "out", "mcp", "pca"]
 MOST_CHIPS: dict[Chip, int] = {"in": 200, "out": 200, "mcp": 8, "pca": 8}
-HOW_TO_WRITE = 'Write a pin like "GP2", "in0.3", "out1.7", "mcp0.A3" or "pca0.15".'
+HOW_TO_WRITE = (
+    'Write a pin like "GP2", "in0.3", "out1.7", "mcp0.A3" or "pca0.15"; '
+    'or an address like "dcc-ex sensor 7".'
+)
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,17 @@ from stellwerk._box.tables import BoxTables
 from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
 from stellwerk._toml import TomlFile
 from stellwerk._trains.model import TrainClass
+from stellwerk._wiring.addresses import BUSES
 from stellwerk._wiring.assigning import Assigner, buses_for
 from stellwerk._wiring.boards import BOARDS
 from stellwerk._wiring.heads import Head, HeadReader
 from stellwerk._wiring.model import Wiring
 from stellwerk._wiring.places import HOW_TO_WRITE, Place, parse_place
+from stellwerk._wiring.remotes import RemoteReader, remote_warnings
 from stellwerk._wiring.schema import FORMAT, BoardKeys, PointsDrive
 from stellwerk._wiring.wires import Wire, box_wires, onboard_wires
 
+_TABLES = ("pins", "points", "signal", *BUSES)
 _Pins = dict[tuple[str, str], Place | None]
 
 
@@ -35,11 +38,10 @@ def read_wiring(
     """Neither file need exist. With `remember`, pins that are newly assigned are recorded."""
     file, record = _open(path), _open(record_beside(path))
     top = file.keywords((), file.data)
-    keys = file.validate(
-        BoardKeys, (), {k: v for k, v in top.items() if k not in ("pins", "points", "signal")}
-    )
+    keys = file.validate(BoardKeys, (), {k: v for k, v in top.items() if k not in _TABLES})
     drives = _drives(file, top.get("points", {}), tables, keys or BoardKeys())
-    listed = _pins(file, top.get("pins", {}))
+    remote_reader = RemoteReader(file, top)
+    listed = _pins(file, remote_reader.pins)
     if not keys:
         raise BadInputError(*file.mistakes)
     board, layout = BOARDS[keys.board], tables.control.layout
@@ -52,19 +54,31 @@ def read_wiring(
     if train:
         wires = list(onboard_wires(layout, keys, train))
     else:
-        wires = list(box_wires(tables, keys, drives, heads))
+        wires = remote_reader.wires_for(tables, list(box_wires(tables, keys, drives, heads)), board)
     by_key = {(wire.element, wire.role): wire for wire in wires}
     _check_listed(file, listed, by_key)
-    before = {
-        key: place for key, place in _recorded(record, board.prefix).items() if key not in listed
-    }
+    remotes = remote_reader.read(by_key, board)
+    warnings += remote_warnings(file, remotes, tables)
+    if (remotes.buses or board.is_computer) and radio != "none":
+        cause = "a unit with a radio can have no wires on a bus, and cannot be a computer"
+        raise BadInputError(file.mistake(("radio",), cause, "Use a Pico, and its pins."))
+    off_pins = by_key.values() if board.is_computer else remotes.addresses
+    listed = dict.fromkeys((wire.element, wire.role) for wire in off_pins) | listed
+    recorded = {} if board.is_computer else _recorded(record, board.prefix)
+    before = {key: place for key, place in recorded.items() if key not in listed}
 
     def blame(wire: Wire, cause: str, fix: str) -> None:
         blamed = record if (wire.element, wire.role) in before else file
         blamed.blame(("pins", wire.element, wire.role), cause, fix)
 
     given = {key: place for key, place in (before | listed).items() if place and key in by_key}
+    for key in list(given) if board.is_computer else ():
+        file.blame(
+            ("pins", *key), "a computer has no pins", 'Give an address like "dcc-ex sensor 7".'
+        )
+        del given[key]
     buses = buses_for(list(given.values())) | ({"radio"} if radio == "uart" else set())
+    buses |= set() if board.is_computer else set(remotes.buses) & board.buses.keys()
     buses |= {"rfid", *(["display"] if keys.display != "none" else [])} if train else set()
     assigner = Assigner(board, keys, buses, blame)
     for key, place in given.items():
@@ -73,9 +87,9 @@ def read_wiring(
     for key, old in before.items():
         if old:
             assigner.reserve(old, ".".join(key))
-    assigner.fill(
-        [w for key, w in by_key.items() if key not in before | listed], may_grow=not train
-    )
+    if not board.is_computer:
+        unplaced = [w for key, w in by_key.items() if key not in before | listed]
+        assigner.fill(unplaced, may_grow=not train)
 
     places = {wire: assigner.places[wire] for wire in wires if wire in assigner.places}
     buses |= buses_for(list(places.values()))
@@ -99,6 +113,7 @@ def read_wiring(
         heads,
         path,
         tuple(warnings),
+        remotes,
     )
     assigned = {
         (w.element, w.role): p for w, p in places.items() if (w.element, w.role) not in listed
@@ -177,6 +192,8 @@ def _check_listed(file: TomlFile, listed: _Pins, wires: dict[tuple[str, str], Wi
             file.blame(
                 ("pins", *key), "this unit has no such wire", suggestion(".".join(key), names)
             )
+        elif place and key[1] in ("drive", "aspect"):
+            file.blame(("pins", *key), "is only for a bus", "On pins, give the wires of the sheet.")
         elif not place and not wires[key].is_optional:
             fix = "Give it a pin. Missing detection or proving is declared in the layout."
             file.blame(("pins", *key), "this wire cannot be left out", fix)

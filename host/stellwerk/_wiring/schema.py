@@ -69,8 +69,8 @@ class HeadKeys(ServoEnds):
 
 class BoardKeys(Table):
     format: int = Field(default=FORMAT, ge=1, le=FORMAT, description=f"Write: format = {FORMAT}")
-    board: Annotated[Literal["pico", "pico-w", "pico-2", "esp32"], _Folded] = _choice(
-        "pico", '"pico", "pico-w", "pico-2" or "esp32"'
+    board: Annotated[Literal["pico", "pico-w", "pico-2", "esp32", "computer"], _Folded] = _choice(
+        "pico", '"pico", "pico-w", "pico-2", "esp32" or "computer"'
     )
     expand: Annotated[Literal["chain", "mcp23017"], _Folded] = _choice(
         "chain", '"chain" or "mcp23017"'

@@ -22,6 +22,10 @@ _BUSES = {
     "i2c.scl": ("SCL of every chip", "2.2 kΩ to 3.3 V"),
     "display.sda": ("the display's SDA; its module has the resistors", ""),
     "display.scl": ("the display's SCL", ""),
+    "dcc-ex.tx": ("the station's RX", ""),
+    "dcc-ex.rx": ("the station's TX, through a level shifter if that is 5 V", ""),
+    "cmri.tx": ("the driver of a 3.3 V four-wire RS-485 transceiver", ""),
+    "cmri.rx": ("its receiver", ""),
     "radio.tx": ("the modem's RX", ""),
     "radio.rx": ("the modem's TX", ""),
     "rfid.tx": ("nothing: the port claims it", ""),
@@ -66,6 +70,10 @@ def rows_of(wiring: Wiring) -> list[Row]:
                 wire.meaning,
             )
         )
+    for wire, address in wiring.remotes.addresses.items():
+        is_active = (wire.role != "clear") != address.is_inverted
+        on_when = "" if wire.role == "aspect" else "active" if is_active else "inactive"
+        rows.append(Row(wire.name, str(address), "", on_when, "", wire.meaning))
     return rows
 
 
@@ -87,10 +95,14 @@ def _resistor(wiring: Wiring, wire: Wire, place: Place) -> str:
 
 
 def notes_of(wiring: Wiring) -> Iterator[str]:
-    yield "An input that is on when low is a contact to ground. Fit its resistor at the board."
-    yield "Outputs give 3.3 V and a few mA. Fit each resistor at the driver or relay that it works."
-    yield from _chip_notes(wiring)
-    yield from _safety_notes(wiring)
+    if not wiring.board.is_computer:
+        yield "An input that is on when low is a contact to ground. Fit its resistor at the board."
+        yield "Outputs give 3.3 V and a few mA. Fit each resistor at the driver that it works."
+        yield from _chip_notes(wiring)
+        yield from _safety_notes(wiring)
+    if wiring.remotes.buses:
+        yield "If the box or a bus dies, the signals on that bus stay as they were."
+    yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
     layout = wiring.tables.control.layout
     for name, piece in () if wiring.train else layout.points.items():
         if piece.moves_with and any(w.element == name and not w.is_input for w in wiring.places):
@@ -133,7 +145,6 @@ def _safety_notes(wiring: Wiring) -> Iterator[str]:
         yield "An ESP32 may keep its outputs through a reset, so it needs that relay."
     if any(head.servos for head in wiring.heads.values()):
         yield "Do not feed a signal's servo through it: that needs its supply to go back to stop."
-    yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
 
 
 def title_of(wiring: Wiring) -> str:

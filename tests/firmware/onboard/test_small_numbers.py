@@ -61,13 +61,13 @@ def test_a_train_stops_at_its_signal_after_100_km(tmp_path):
     layout = """
     format = 1
     [track]
-    Far = { ends = ["a", "b"], length = 100500, gradient = -1 }
+    Far = { ends = ["a", "b"], length = 102500, gradient = -1 }
     On = { ends = ["b", "c"], length = 500 }
     [signal]
     S = { at = "b", into = "On" }
     """
     with Rig(tables_of(layout, tmp_path), CPython()) as rig:
-        rig.fleet.place("T", CLASSES["express"], "Far", "b", 100_300)
+        rig.fleet.place("T", CLASSES["express"], "Far", "b", 102_300)
         train = rig.fleet.supervised["T"]
         train.manner = "careful"
         assert "narrow" in sys.modules["stellwerk_fw.onboard.wheel"].ticks_between.__code__.co_names

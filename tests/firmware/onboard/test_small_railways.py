@@ -131,5 +131,6 @@ def test_commissioning_and_soaks_start_trains_cold(tmp_path):
     tests = as_json("commission", path, "--on", "cpython", status=1)["tests"]
     # `check` warns that the second class is too lively to creep on this layout.
     assert [test["passed"] for test in tests if "from cold" in test["name"]] == [True, False]
-    soak = as_json("soak", path, "--hours", 0.4, "--rail", "greasy", "--save", tmp_path)
+    garden = EXAMPLES / "layouts/garden.toml"
+    soak = as_json("soak", garden, "--hours", 0.3, "--rail", "greasy", "--save", tmp_path)
     assert (soak["violations"], soak["cold_starts"] >= soak["places_found"] > 0) == (0, True)

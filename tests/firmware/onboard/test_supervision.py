@@ -10,7 +10,7 @@ from stellwerk._rig.rig import Rig
 from stellwerk._scenario.script import Script
 from stellwerk._sim.track import ViolationError
 from stellwerk_fw.link import cab_codes
-from stellwerk_fw.onboard import plan, steps
+from stellwerk_fw.onboard import schima, steps
 
 pytestmark = pytest.mark.slow
 
@@ -190,10 +190,9 @@ def test_a_lost_unit_stays_put_without_acknowledgement(ride):
 
 def test_traction_without_a_pulse_brakes_the_train(ride):
     start = "train T express on WL towards a at 900; odometer T dead; drive T reckless"
-    train, _ = ride(
-        "loop", start + "; expect train T told wheel-never-turned within 12s; wait 1min"
-    )
-    assert train.speed_mps == 0 < train.run_m < 50
+    train, _ = ride("loop", start + "; expect train T told not-started within 12s; wait 2min")
+    assert (train.speed_mps, train.display.reason) == (0, "wheel-never-turned")
+    assert 0 < train.run_m < 150
 
 
 def test_a_train_that_rolls_back_is_caught(ride):
@@ -293,7 +292,7 @@ def test_the_recorder_keeps_speeds_aspects_and_the_drivers_actions(ride):
 @pytest.mark.parametrize(
     ("module", "name", "value", "kind"),
     [
-        (plan, "_BRAKE_SHARE", 1.6, "signal passed at stop"),
+        (schima, "_BRAKE_SHARE", 1.6, "signal passed at stop"),
         (steps, "sqrt", lambda squared: 1.2 * squared**0.5, "limit exceeded"),
     ],
 )

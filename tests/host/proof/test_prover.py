@@ -407,3 +407,12 @@ def test_a_build_proves_once_and_says_so_if_it_has_not(tmp_path):
     assert (is_marked_proved(), marks(), len(first)) == (True, first, 1)
     tables_of(example("loop") + QUICK, tmp_path)
     assert (is_marked_proved(), len(marks())) == (True, 2)
+
+
+@pytest.mark.parametrize("release_s", [0.3, 1])
+def test_a_release_that_is_no_longer_than_the_longest_scan_is_proved(tmp_path, release_s):
+    path = tmp_path / "layout.toml"
+    path.write_text(example("loop") + f"\n[timing]\nrelease_s = {release_s}\n")
+    report = as_json("prove", path)
+    is_assumed = any("No scan takes" in each for each in report["assumptions"])
+    assert (report["proved"], is_assumed) == (True, release_s < 1)

@@ -16,7 +16,7 @@ from stellwerk._scenario.reader import read_scenario
 from stellwerk._scenario.runner import run_scenario
 from stellwerk._trains.reader import read_trains
 from stellwerk_cli._test.soak import run_soak
-from stellwerk_fw.onboard import plan
+from stellwerk_fw.onboard import schima
 
 pytestmark = pytest.mark.slow
 
@@ -168,7 +168,7 @@ def test_a_box_that_sticks_fails_a_soak(tmp_path, capsys, seed):
 
 
 def test_a_violation_is_saved_as_a_scenario_that_replays_it(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(plan, "_BRAKE_SHARE", 2.5)
+    monkeypatch.setattr(schima, "_BRAKE_SHARE", 2.5)
     monkeypatch.setattr("stellwerk_fw.onboard.runaway._NOISE_MPS2", 9)
     assert run_soak(LOOP, 2, 2, 1, tmp_path, "cpython", as_json=False) == 1
     failure = run_scenario(read_scenario(tmp_path / "soak-1.scn"), CPython()).failure

@@ -1,0 +1,76 @@
+"""`stellwerk serve`."""
+
+import signal
+import sys
+import threading
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from stellwerk._link import LinkError
+from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._serving.live import LiveBox, LiveView
+from stellwerk._wiring.bus_schema import MQTT_PORT, host_and_port
+from stellwerk._wiring.choosing import wiring_for
+from stellwerk._wiring.model import Wiring
+from stellwerk_cli._common.output import unchecked_note
+from stellwerk_cli._operate.panel import check_bridge, end_on_signals, listen, show_panel
+from stellwerk_cli._test.prove import insist_on_proof
+
+
+def serve_box(
+    layout: Path,
+    board: Path | None,
+    address: tuple[str, int],
+    bridged: tuple[str, str] | None,
+    *,
+    browse: bool,
+) -> None:
+    """`bridged` has the broker and the prefix."""
+    wiring = wiring_for(layout, board, None, remember=False, takes_buses=True)
+    if not (wiring.board.is_computer and wiring.remotes.buses):
+        fix = 'Write board = "computer" and each wire\'s address there; `stellwerk discover` helps.'
+        raise BadInputError(Mistake(str(wiring.board_file), "puts no box on this computer", fix))
+    broker = _broker_for(wiring, *bridged) if bridged else None
+    for warning in wiring.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if note := unchecked_note(wiring.tables.control.layout):
+        print(note, file=sys.stderr)
+    with ExitStack() as stack, suppress(KeyboardInterrupt):
+        listener = stack.enter_context(listen(*address))
+        insist_on_proof(wiring.tables, as_json=False, advice="Nothing is served.")
+        end_on_signals()
+        box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
+        stack.callback(_end, box)
+        if bridged and broker:
+            from stellwerk._bridge import Bridge
+
+            bridge = stack.enter_context(closing(Bridge(LiveView(box), broker, bridged[1])))
+            thread = threading.Thread(target=bridge.run, daemon=True)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(bridge.stop)
+        show_panel(LiveView(box), address[0], listener, browse=browse)
+
+
+def _tell(text: str) -> None:
+    with suppress(OSError):
+        print(printable(text), file=sys.stderr, flush=True)
+
+
+def _end(box: LiveBox) -> None:
+    box.close()
+    if box.has_crashed:
+        raise LinkError("The box has crashed. Its signals were sent to stop.")
+
+
+def _broker_for(wiring: Wiring, at: str, prefix: str) -> tuple[str, int]:
+    try:
+        broker = host_and_port(at, MQTT_PORT)
+    except ValueError:
+        raise BadInputError(Mistake("--broker", "is no host", "Try: localhost:1883")) from None
+    check_bridge(broker[0], prefix)
+    for address in wiring.remotes.on("mqtt").values():
+        if (topic := wiring.remotes.topic(address)).startswith(f"{prefix}track/"):
+            cause = f"the bridge's topics could be taken for the box's own, such as {topic}"
+            raise BadInputError(Mistake("--prefix", cause, "Give it its own: --prefix box/"))
+    return broker

@@ -1,0 +1,147 @@
+"""The box in service, with some of its wires on buses.
+
+While a bus is lost its signals cannot be put back, so no timer may run and nothing may be freed.
+The rules therefore stand still, and then start afresh as after a power cut, which is proved.
+"""
+
+from stellwerk_fw.box.overruns import Overruns
+from stellwerk_fw.box.service import BoxLoop, open_box
+from stellwerk_fw.drivers.remote import SILENCE_MS, Output, Remote
+from stellwerk_fw.rules.codes import (
+    BELL,
+    BOTH,
+    BOX,
+    BUS_LOST,
+    LEVER_NORMAL,
+    LEVER_REVERSE,
+    NORMAL,
+    ROW,
+    SIGNAL_PASSED,
+    TRACK_CLEAR,
+)
+from stellwerk_fw.rules.elements import Points, Section, SignalBox
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+    from stellwerk_fw.board.build import Build
+    from stellwerk_fw.box.flash_store import FlashStore
+    from stellwerk_fw.box.unit import Box
+    from stellwerk_fw.drivers.field import Field
+
+
+class RemoteLoop(BoxLoop):
+    def __init__(self, build: "Build", field: "Field", box: "Box", store: "FlashStore") -> None:
+        super().__init__(build, field, box, store)
+        self.buses = [chip for chip in field.chips if isinstance(chip, Remote)]
+        for bus in self.buses:
+            bus.may_move = self._may_move
+        self._rules, self._standing_still = box.scan, self._stand_still
+        self._overruns = Overruns(box, build["entries"]) if "entries" in build else None
+        self._losses = self._running_scans = 0
+        # At first the buses are given time to answer, before there is an alarm.
+        self._patience_ms = SILENCE_MS
+        self._is_fresh = True
+        self._stop()
+
+    @property
+    def is_running(self) -> bool:
+        return self._box.scan is self._rules
+
+    def scan(self, elapsed_ms: int) -> None:
+        box, losses, is_sound = self._box, 0, True
+        for bus in self.buses:
+            bus.grow_older(elapsed_ms)
+            losses, is_sound = losses + bus.losses, is_sound and bus.is_sound
+        if self.is_running and losses != self._losses:
+            self._stop()
+            self._patience_ms = 1
+        elif is_sound and not self.is_running:
+            if not self._is_fresh:
+                box.start(box.stored())
+            box.scan, self._is_fresh, self._patience_ms, elapsed_ms = self._rules, False, 0, 0
+        self._losses = losses
+        if self._patience_ms:
+            self._patience_ms = max(self._patience_ms - max(elapsed_ms, 1), 0)
+            if not self._patience_ms:
+                box.journal.record(BUS_LOST, BOX)
+        if not self._follow_stray(elapsed_ms):
+            super().scan(elapsed_ms)
+        self._running_scans = min(self._running_scans + 1, 2) if self.is_running else 0
+        signal = self._overruns.passed(self._running_scans == 2) if self._overruns else 0
+        if signal:
+            box.journal.record(SIGNAL_PASSED, signal)
+            for bus in self.buses:
+                bus.halt()
+
+    def end(self) -> None:
+        """A last scan, with every signal at stop. The chores must still send that."""
+        self._stop()
+        self._patience_ms = 1
+        super().scan(0)
+
+    def do_chore(self) -> bool:
+        has_worked = False
+        for bus in self.buses:
+            has_worked = bus.work() or has_worked
+        return super().do_chore() or has_worked
+
+    def _stop(self) -> None:
+        box, table = self._box, self._box.table
+        box.scan = self._standing_still
+        latched = Points.trailed.mask | Points.unproved.mask
+        for element in range(len(box.report)):
+            is_points = table[SignalBox.points.place] <= element < table[SignalBox.points.place + 1]
+            box.report[element] &= latched if is_points else 0
+        for element in range(len(box.outputs)):
+            box.outputs[element] = 0
+        box.report[BOX] = SignalBox.in_startup_hold.mask
+        box.state[SignalBox.obstacle.place] = box.state[SignalBox.obstacle_holder.place] = 0
+
+    def _stand_still(
+        self,
+        table: "array[int]",
+        state: "array[int]",
+        inputs: bytearray,
+        outputs: bytearray,
+        report: bytearray,
+        elapsed_ms: int,
+        command: int,
+        target: int,
+    ) -> int:
+        """In place of the rules. The sections are still shown, to help in finding the fault."""
+        for section in range(table[SignalBox.sections.place], table[SignalBox.sections.place + 1]):
+            report[section] = 0 if inputs[section] & TRACK_CLEAR else Section.occupied.mask
+        outputs[BOX] = 0 if self._patience_ms else BELL
+        return BUS_LOST
+
+    def _may_move(self, points: Output) -> bool:
+        report = self._box.report
+        return self._running_scans > 0 and not any(
+            [report[section] & Section.occupied.mask for section in points.sections]
+        )
+
+    def _follow_stray(self, elapsed_ms: int) -> bool:
+        """Points that another has moved ask as their lever would. If refused, they are trailed."""
+        for bus in self.buses:
+            if bus.strays and self.is_running:
+                break
+        else:
+            return False
+        box, server, (points, value) = self._box, self._server, bus.strays.pop(0)
+        is_normal = value == points.value_for(NORMAL)
+        waiting, controls = (server.command, server.element, self._verdict), self._controls
+        server.command = LEVER_NORMAL if is_normal else LEVER_REVERSE
+        server.element, self._controls = points.number, None
+        super().scan(elapsed_ms)
+        was_refused = self._verdict and box.report[points.number] & BOTH
+        server.command, server.element, self._verdict = waiting
+        self._controls = controls
+        if was_refused:
+            box.state[points.number * ROW + Points.flags.place] |= Points.trailed.mask
+        return True
+
+
+def open_loop(build: "Build", field: "Field") -> BoxLoop:
+    return RemoteLoop(build, field, *open_box(build))

@@ -1,0 +1,1 @@
+"""The box on a computer, working a railway through its buses."""

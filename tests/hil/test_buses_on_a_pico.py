@@ -1,0 +1,85 @@
+"""The bus drivers on the emulated Pico, with models of the hardware on its UARTs."""
+
+from functools import partial
+from itertools import pairwise
+
+import pytest
+
+from cmri_nodes import Node, Nodes
+from dcc_ex_station import Station
+from layouts import tables_of
+from stellwerk._box.client import BoxClient
+from stellwerk._box.status import Command
+from stellwerk._flashing.building import service_build
+from stellwerk._wiring.reader import read_wiring
+from stellwerk_hil._emulator.image import emulator_image
+from stellwerk_hil._emulator.pico import Pico
+
+pytestmark = pytest.mark.emulator
+
+LINE = """
+format = 2
+timing = { startup_s = 0, clear_s = 0, signal_s = 0.1 }
+track.In = { ends = ["w", "a"], length = 200 }
+track.T1 = { ends = ["a", "x"], length = 200 }
+signal.A = { at = "a", into = "T1", proving = false }
+"""
+
+
+class Wired:
+    def __init__(self, tmp_path, board, far_end, bus):
+        (tmp_path / "box.toml").write_text(board)
+        wiring = read_wiring(tables_of(LINE, tmp_path), tmp_path / "box.toml", remember=False)
+        build = service_build(wiring, b"", inspected=True)
+        self.pico, self._far_end = Pico(emulator_image(), build.files | build.first_files), far_end
+        self._uart = self.pico.mcu.uart[wiring.board.buses[bus][0]]
+        self._uart.on_byte, self._free_ms = self._take, 0
+        self._heart = self.pico.mcu.gpio[wiring.places[wiring.wire("box.heartbeat")].pin]
+        self._watch_ms = 500 if bus == "dcc-ex" else 100  # more than one poll
+        self.pico.run(60)
+        self.box = BoxClient(self.pico.link(), wiring.tables)
+
+    def _take(self, byte):
+        self._far_end.receive(bytes([byte]))
+        self.pass_on()
+
+    def pass_on(self):
+        for byte in self._far_end.take():
+            self._free_ms = max(self._free_ms, self.pico.ms) + 0.2
+            alarm = self.pico.clock.create_alarm(partial(self._uart.feed_byte, byte))
+            alarm.schedule(1e6 * (self._free_ms - self.pico.ms))
+
+    def protects(self, shown, occupy):
+        self.pico.run_until(lambda: not self.box.command(Command("set", "A-x")), 3000, 100)
+        self.pico.run(40)
+        beats_ms = []
+        self._heart.add_listener(lambda *_: beats_ms.append(self.pico.ms))
+        self.pico.run_until(shown, 400, 10)
+        occupy()
+        self.pass_on()
+        self.pico.run_until(lambda: not shown(), 100, 5)
+        self.pico.run(self._watch_ms)
+        gaps_ms = [later - earlier for earlier, later in pairwise(beats_ms)]
+        assert 17 < min(gaps_ms) <= max(gaps_ms) < 23
+
+
+def test_a_pico_works_cmri_nodes_from_its_uart(tmp_path):
+    node = Node()
+    pins = (
+        'In.clear = "cmri 2 input 1"\nT1.clear = "cmri 2 input 10"\nA.proceed = "cmri 2 output 2"'
+    )
+    wired = Wired(tmp_path, f"[pins]\n{pins}", Nodes({2: node}), "cmri")
+    wired.protects(lambda: node.output(2), lambda: node.set(10, True))
+
+
+@pytest.mark.long
+def test_a_pico_works_a_dcc_ex_station_from_its_uart(tmp_path):
+    station = Station()
+    station.receive(b"<S 1 21 1><S 2 22 1><1>")
+    pins = (
+        'In.clear = "dcc-ex sensor 1"\nT1.clear = "dcc-ex sensor 2"\nA.aspect = "dcc-ex signal 7"'
+    )
+    wired = Wired(tmp_path, f"dcc-ex.halt = true\n[pins]\n{pins}", station, "dcc-ex")
+    wired.protects(
+        lambda: station.heard.get(("signal", 7)), lambda: station.set_pin(22, is_low=True)
+    )

@@ -1,0 +1,145 @@
+"""The simulated railway behind a bus, worked by a computer's box in simulated time.
+
+As on the fixture, the monitors judge once the box has had `REACTION_MS` to react.
+"""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+from stellwerk._rig.cpython import CPython
+from stellwerk._rig.events import changes
+from stellwerk._rig.rig import Rig
+from stellwerk._serving.computer import Computer
+from stellwerk._serving.store import Store
+from stellwerk._wiring.reader import read_wiring
+from stellwerk_fw.rules.codes import PROCEED, SHUNT
+
+REACTION_MS = 100
+_BUS_STEP_MS = 4
+_CALM_SCAN_MS = 100
+
+
+class BehindBus(CPython):
+    """`change` may alter the board file."""
+
+    def __init__(self, kind, change=str):
+        self.kind, self.change = kind, change
+
+    def open_rig(self, tables):
+        return BusRig(tables, self)
+
+
+class BusRig(Rig):
+    def command(self, command):
+        if self.railway.changed:
+            self.react()
+        refusal = self._step(self._period_ms, command)
+        self._tell_of(command, refusal)
+        self.react()
+        return refusal
+
+    def power_cycle(self):
+        self.tell("box", "the computer is killed")
+        self._end()
+        self.railway.track.remembered.clear()
+        self._boot()
+
+    def react(self):
+        self._step(self._period_ms)
+        for _ in range(REACTION_MS // self._period_ms):
+            if self.railway.now_ms <= self._calm_ms:
+                self._step(self._period_ms)
+
+    def cut(self, *, is_cut):
+        """Meanwhile the signals stay as they were, which no monitor would allow."""
+        self.hardware.cut(is_cut=is_cut)
+        self.is_judged = self.is_judged and not is_cut
+        self.railway.changed = True
+
+    def _start(self, source):
+        self._folder = tempfile.TemporaryDirectory()
+        self.hardware, self.is_judged = source.kind(self.tables), True
+        self.box = SimpleNamespace(interpreter="cpython")
+        path = Path(self._folder.name, "box.toml")
+        path.write_text(source.change(self.hardware.board_file()))
+        self.wiring = read_wiring(self.tables, path, remember=False)
+        self._calm_ms, self._inputs = 0, b""
+        self._boot()
+        period_ms = self._period_ms
+        self._sit_out_hold()
+        self._period_ms = period_ms
+        self.react()
+        self._begin()
+
+    def _sit_out_hold(self):
+        self.run(1000 * round(self.layout.startup_s + 9), until=lambda: not self.status.starting_up)
+        super()._sit_out_hold()
+
+    def _work_radio(self, *_):
+        return b""
+
+    def _stop(self):
+        self._end()
+        self.hardware.close()
+        self._folder.cleanup()
+
+    def _end(self):
+        self.computer.close()
+        self._store.close()
+
+    def _boot(self):
+        self._store = Store(Path(self._folder.name, "box.state"), self.tables)
+        self.computer = Computer(self.wiring, self._store, self.hardware.open_stream, bool)
+        self.status = getattr(self, "status", None) or self.computer.status()
+        self.railway.changed, is_judged, self.is_judged = True, self.is_judged, False
+        for _ in range(100):
+            if not self.computer.loop.is_running:
+                self._step(self._period_ms)
+        self.react()
+        self.is_judged = is_judged
+
+    def _scan(self, most):
+        period_ms = self.layout.timing.scan_ms
+        is_calm = not self.railway.changed and self.railway.now_ms > self._calm_ms
+        self._step(min(most * self._period_ms, _CALM_SCAN_MS) if is_calm else period_ms)
+
+    def _step(self, ms, command=None):
+        railway, computer = self.railway, self.computer
+        ms = min(ms, _CALM_SCAN_MS)
+        if railway.changed:
+            before, self._inputs = self._inputs, railway.sample()
+            self.hardware.give(self._inputs)
+            if before != self._inputs:
+                self._calm_ms = railway.now_ms + REACTION_MS
+        refusal = computer.scan(ms, command)
+        is_calm = ms > self.layout.timing.scan_ms
+        for _ in range(2 if is_calm else ms // _BUS_STEP_MS):
+            self._do_chores()
+            self.hardware.pass_time(ms / 2 if is_calm else _BUS_STEP_MS, computer)
+        self._do_chores()
+        self._show()
+        railway.advance(ms)
+        return refusal
+
+    def _do_chores(self):
+        for _ in range(5000):
+            if not self.computer.loop.do_chore():
+                return
+
+    def _show(self):
+        own = self.computer.status()
+        outputs = bytearray(self.hardware.over(own.outputs))
+        for number in self.tables.numbering.signals.values():
+            outputs[number] *= bool(outputs[number] & (PROCEED | SHUNT))
+        before, self.status = self.status, replace(own, outputs=bytes(outputs))
+        if own.outputs != getattr(self, "_own_outputs", None):
+            self._own_outputs, self._calm_ms = own.outputs, self.railway.now_ms + REACTION_MS
+        for kind, text in changes(before, self.status):
+            self.tell(kind, text)
+        for notice in self.computer.new_notices():
+            self.tell("alarm" if notice.is_alarm else "log", str(notice))
+        self.railway.drive(self.status.outputs)
+        if self.is_judged and self.railway.now_ms >= self._calm_ms:
+            self.railway.judge_aspects()

@@ -1,0 +1,58 @@
+"""C/MRI nodes on one line, after NMRA LCS-9.10.1."""
+
+SYN, STX, ETX, DLE = 0xFF, 0x02, 0x03, 0x10
+
+
+class Node:
+    """As an SMINI, it answers nothing until it is set up. With `is_lax` it is an ArduinoCMRI."""
+
+    def __init__(self, inputs=3, outputs=6, set_up=b"M\0\0\0", *, is_lax=False):
+        self.inputs, self.outputs = bytearray(inputs), bytearray(outputs)
+        self.set_up, self.is_lax, self.is_ready, self.is_reached = set_up, is_lax, is_lax, True
+
+    def set(self, bit, is_active):
+        """Bits count from 1."""
+        byte, place = divmod(bit - 1, 8)
+        self.inputs[byte] = self.inputs[byte] & ~(1 << place) | is_active << place
+
+    def output(self, bit):
+        return int.from_bytes(self.outputs, "little") >> bit - 1 & 1
+
+
+class Nodes:
+    def __init__(self, nodes):
+        self.nodes, self.said, self.frames = nodes, b"", []
+        self.is_reached = True
+        self._syns, self._frame, self._is_escaped = 0, None, False
+
+    def take(self):
+        said, self.said = self.said, b""
+        return said
+
+    def receive(self, data):
+        for byte in data if self.is_reached else b"":
+            if self._frame is None:
+                self._frame = [] if byte == STX and self._syns == 2 else None
+                self._syns = self._syns + 1 if byte == SYN else 0
+            elif self._is_escaped or byte not in (DLE, ETX):
+                self._frame.append(byte)
+                self._is_escaped = False
+            elif byte == DLE:
+                self._is_escaped = True
+            else:
+                frame, self._frame = bytes(self._frame), None
+                self._obey(frame[0] - 65, frame[1:2], frame[2:])
+
+    def _obey(self, address, letter, body):
+        self.frames = [*self.frames[-50:], (address, letter, body)]
+        node = self.nodes.get(address)
+        if not (node and node.is_reached):
+            return
+        if letter == b"I":
+            node.is_ready = node.is_lax or body == node.set_up
+        elif letter == b"T" and node.is_ready and len(body) == len(node.outputs):
+            node.outputs[:] = body
+        elif letter == b"P" and node.is_ready:
+            special = (ETX, DLE) if node.is_lax else (STX, ETX, DLE)
+            escaped = [each for byte in node.inputs for each in [DLE] * (byte in special) + [byte]]
+            self.said += bytes([SYN, SYN, STX, 65 + address, ord("R"), *escaped, ETX])

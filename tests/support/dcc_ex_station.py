@@ -1,0 +1,154 @@
+"""A DCC-EX station, after the account of its protocol and a transcript of version 5.6.0."""
+
+import re
+import socket
+import threading
+from contextlib import suppress
+
+BANNER = "<iDCC-EX V-5.6.0 / MEGA / STANDARD_MOTOR_SHIELD G-master-202605011818Z>"
+
+
+class Station:
+    """`heard` has what each decoder last got; `said` waits to be read by the one client."""
+
+    def __init__(self):
+        self.said, self.commands, self._unread = b"", [], ""
+        self.heard, self.levels = {}, {}
+        self.is_reached = True
+        self.reset()
+
+    def reset(self, *, keeps=False):
+        """With `keeps`, its definitions are in EEPROM."""
+        if not keeps:
+            self.turnouts, self.sensors, self.outputs = {}, {}, {}
+        self.power = {"A": 0, "B": 0}
+        self._say("<* Scanning I2C bus for devices...\n  No I2C Devices found\n*>", BANNER)
+        self._tell_power()
+
+    def set_pin(self, pin, *, is_low):
+        was_low, self.levels[pin] = self.levels.get(pin, False), is_low
+        for number, own in self.sensors.items():
+            if own == pin and was_low != is_low:
+                self._tell_sensor(number)
+
+    def receive(self, data):
+        *whole, self._unread = (self._unread + data.decode("latin-1") * self.is_reached).split(">")
+        for text in whole:
+            if found := re.search(r"<(.)([^<]*)$", text):
+                self.commands.append(found[0] + ">")
+                words = [int(w) if w.lstrip("-").isdigit() else w for w in found[2].split()]
+                self._obey(found[1], words)
+
+    def take(self):
+        said, self.said = self.said, b""
+        return said
+
+    def _say(self, *lines):
+        self.said += "".join(f"{line}\n" for line in lines).encode() * self.is_reached
+
+    def _tell_sensor(self, number):
+        self._say(f"<{'Q' if self.levels.get(self.sensors[number]) else 'q'} {number}>")
+
+    def _tell_power(self):
+        main, programming = self.power.values()
+        self._say(f"<p{main} A>", f"<p{programming} B>")
+        self._say(*[f"<p{main}>"] * (main == programming), *["<p1 MAIN>"] * main)
+        self._say(*["<p1 PROG>"] * programming)
+        self._say(f'<@ 0 2 "PWR {("Off", "Ab", "aB", "On")[main + 2 * programming]}">')
+
+    def _packet(self, *key, value):
+        if self.power["A"]:
+            self.heard[key] = value
+
+    def _obey(self, letter, words):
+        match letter, words:
+            case "s", []:
+                self._say(BANNER)
+                self._tell_power()
+                self._say(*(f"<H {n} {state}>" for n, (_, state) in self.turnouts.items()))
+                self._obey("Q", [])
+            case "Q", []:
+                for number in reversed(self.sensors):
+                    self._tell_sensor(number)
+            case "#", []:
+                self._say("<# 50>")
+            case "0" | "1", [] | ["MAIN"]:
+                self.power |= dict.fromkeys("A" if words else "AB", int(letter))
+                self._tell_power()
+            case "T", [number, "DCC", address]:
+                self.turnouts[number] = address, 1
+                self._say("<O>")
+            case "T", [] if self.turnouts:
+                self._say(*(f"<H {n} {state}>" for n, (_, state) in self.turnouts.items()))
+            case "T", [number] if number in self.turnouts:
+                del self.turnouts[number]
+                self._say("<O>")
+            case "T", [number, 0 | 1 | "C" | "T" as how] if number in self.turnouts:
+                (address, before), state = self.turnouts[number], int(how in (1, "T"))
+                self.turnouts[number] = address, state
+                self._packet("accessory", address, value=state)
+                self._say(*[f"<H {number} {state}>"] * (state != before))
+            case "S", [number, pin, _]:
+                self.sensors[number] = pin
+                self._say("<O>", *[f"<Q {number}>"] * self.levels.get(pin, False))
+            case "S", []:
+                self._say(*(f"<Q {n} {pin} 1>" for n, pin in reversed(self.sensors.items())))
+            case "a", [address, 0 | 1 as state] if 0 < address <= 2044:
+                self._packet("accessory", address, value=state)
+            case "a", [decoder, 0 | 1 | 2 | 3 as output, 0 | 1 as state]:
+                self._packet("accessory", 4 * decoder - 3 + output, value=state)
+            case "A", [address, aspect] if -3 <= address <= 2044 and 0 <= aspect < 32:
+                self._packet("signal", address, value=aspect)
+            case "Z", [number, pin, _]:
+                self.outputs[number] = pin
+                self._say("<O>")
+            case "Z", [number, 0 | 1 as state] if number in self.outputs:
+                self.heard["output", number] = state
+                self._say(f"<Y {number} {state}>")
+            case "!", []:
+                pass  # it knows no locomotive to tell of
+            case _:
+                self._say("<X>")
+
+
+class Served:
+    """A station on loopback, for one client at a time. Hold `lock` to work on it."""
+
+    def __init__(self, station):
+        self.station, self.lock, self._client = station, threading.RLock(), None
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.port = self._listener.getsockname()[1]
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def __enter__(self):
+        self.lock.acquire()
+        return self.station
+
+    def __exit__(self, *_):
+        said = self.station.take()
+        with suppress(OSError, AttributeError):
+            self._client.sendall(said)
+        self.lock.release()
+
+    def hang_up(self):
+        with suppress(OSError, AttributeError):
+            self._client.shutdown(socket.SHUT_RDWR)
+
+    def close(self):
+        self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+        self.hang_up()
+
+    def _serve(self):
+        with suppress(OSError):
+            while True:
+                with self._listener.accept()[0] as client, suppress(OSError):
+                    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    data = client.recv(4096)
+                    # Any other first byte is a WiThrottle's, and no broadcast comes before it.
+                    self._client = client if data.startswith(b"<") else None
+                    while data and self._client:
+                        with self as station:
+                            station.receive(data)
+                        data = client.recv(4096)
+                self._client = None
