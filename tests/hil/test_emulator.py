@@ -176,6 +176,7 @@ def test_a_uf2_boots_and_no_host_or_hang_or_crash_leaves_a_signal_clear(wiring_o
     assert not any(name.endswith("proceed") for name in lit(field))
 
 
+@pytest.mark.long
 def test_expanders_servos_solenoids_and_levers(wiring_of):
     wiring = wiring_of(
         """expand = 'mcp23017'
@@ -369,6 +370,7 @@ def test_the_wire_test_works_a_board_and_starts_it_again(wiring_of, tmp_path):
     await_heartbeat(field)
 
 
+@pytest.mark.long
 def test_a_signal_that_stays_off_has_its_outputs_cut(wiring_of):
     field = emulated_box(wiring_of(""))
     field.scan(8)

@@ -45,6 +45,7 @@ def test_the_latch_file_and_the_ledger_open(monkeypatch):
     assert texts == [entry["text"] for entry in LOG]
 
 
+@pytest.mark.long
 @pytest.mark.emulator
 def test_log_reads_the_released_build_and_flash_upgrades_it(tmp_path):
     layout = shutil.copytree(RELEASED, tmp_path / "released") / "garden.toml"

@@ -38,7 +38,7 @@ def test_a_scenario_runs_on_its_layout_with_its_trains():
     assert as_json("run", RELEASED / "circuits.scn", "--on", "cpython")["passed"] == 1
 
 
-@pytest.mark.parametrize("on", ["cpython", "micropython"])
+@pytest.mark.parametrize("on", ["cpython", pytest.param("micropython", marks=pytest.mark.long)])
 def test_every_example_gives_the_events_and_wires_that_it_gave(tmp_path, on):
     path = tmp_path / "recording.json"
     path.write_bytes(lzma.decompress((RELEASED / "examples-recording.json.xz").read_bytes()))

@@ -36,7 +36,7 @@ class RemoteLoop(BoxLoop):
         super().__init__(build, field, box, store)
         self.buses = [chip for chip in field.chips if isinstance(chip, Remote)]
         for bus in self.buses:
-            bus.may_move = self._may_move
+            bus.loop = self
         self._rules, self._standing_still = box.scan, self._stand_still
         self._overruns = Overruns(box, build["entries"]) if "entries" in build else None
         self._losses = self._running_scans = 0
@@ -87,6 +87,22 @@ class RemoteLoop(BoxLoop):
             has_worked = bus.work() or has_worked
         return super().do_chore() or has_worked
 
+    def may_move(self, points: Output) -> bool:
+        """Nothing stands on them or may be running up to them, as far as can be seen."""
+        inputs, report = self._box.inputs, self._box.report
+        if report[BOX] & (SignalBox.in_startup_hold.mask | SignalBox.track_is_dead.mask):
+            return False
+        in_use = Section.occupied.mask | Section.locked_for_train.mask
+        return all([inputs[at] & TRACK_CLEAR and not report[at] & in_use for at in points.sections])
+
+    def knows_lie(self, points: Output) -> bool:
+        return bool(self._box.report[points.number] & BOTH)
+
+    def lie_to_keep(self, points: Output) -> int:
+        """By their contacts. With neither, that is waited for only until the box runs."""
+        contacts = self._box.inputs[points.number] & BOTH
+        return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
+
     def _stop(self) -> None:
         box, table = self._box, self._box.table
         box.scan = self._standing_still
@@ -115,12 +131,6 @@ class RemoteLoop(BoxLoop):
             report[section] = 0 if inputs[section] & TRACK_CLEAR else Section.occupied.mask
         outputs[BOX] = 0 if self._patience_ms else BELL
         return BUS_LOST
-
-    def _may_move(self, points: Output) -> bool:
-        report = self._box.report
-        return self._running_scans > 0 and not any(
-            [report[section] & Section.occupied.mask for section in points.sections]
-        )
 
     def _follow_stray(self, elapsed_ms: int) -> bool:
         """Points that another has moved ask as their lever would. If refused, they are trailed."""

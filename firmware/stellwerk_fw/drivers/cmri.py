@@ -1,6 +1,6 @@
 """C/MRI nodes, polled one after another as in NMRA LCS-9.10.1."""
 
-from stellwerk_fw.drivers.remote import ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote
+from stellwerk_fw.drivers.remote import KEEP, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote
 from stellwerk_fw.drivers.stream import open_stream, take
 
 TYPE_CHECKING = False
@@ -27,6 +27,7 @@ class Node:
         self.address, set_up, self.input_bytes, output_bytes = row
         self.set_up, self.bits = bytes(set_up), bytearray(output_bytes)
         self.draft = bytearray(output_bytes)
+        self.unseeded: list[Output] = []
         self.indexes: list[int] = []
         self.missed, self.heard_ms, self.set_up_ms = _MOST_MISSED, 0, -SILENCE_MS
 
@@ -57,31 +58,30 @@ class Chip(Remote):
         self._stream = open_stream(settings, 2)
         self._byte_us = 11_000_000 // settings["baud"]
         self._nodes = {row[0]: Node(row) for row in settings["nodes"]}
-        self._may_order = self._was_sound = False
+        self._has_bits = False
         for index, wire in enumerate(self.wires):
             self._nodes[wire[0][0]].indexes.append(index)
+        for output in self.outputs:
+            if output.has_contacts:
+                self._nodes[output.address[0]].unseeded.append(output)
 
     def send(self, output: Output) -> bool:
-        bits, bit = self._nodes[output.address[0]].draft, output.address[1]
-        bits[bit >> 3] = bits[bit >> 3] & ~(1 << bit % 8) | output.value << bit % 8
+        self._set(self._nodes[output.address[0]].draft, output)
         return True
 
-    def end_orders(self, are_latest: bool) -> None:
-        super().end_orders(are_latest)
+    def end_orders(self) -> None:
+        self._has_bits = True
         for node in self._nodes.values():
             node.bits[:] = node.draft
 
     def shut(self) -> None:
         super().shut()
-        self.end_orders(True)
-        for node in self._nodes.values() if self._may_order else ():
-            self._stream.write(node.frame(b"T", node.bits))
+        self.end_orders()
+        self.flush()
 
-    def grow_older(self, elapsed_ms: int) -> None:
-        super().grow_older(elapsed_ms)
-        is_ready = self._was_sound and self.has_values
-        self._may_order = self._may_order or is_ready or self.now_ms >= SILENCE_MS
-        self._was_sound = self.is_sound
+    def flush(self) -> None:
+        for node in self._nodes.values():
+            self._stream.write(self._orders_for(node))
 
     def talk(self) -> "Generator[bool, None, None]":
         while True:
@@ -103,9 +103,7 @@ class Chip(Remote):
             node.missed, node.set_up_ms = 0, self.now_ms
             self._stream.write(node.frame(b"I", node.set_up))
             return
-        # All its bits go together, so none goes before the box knows how its points lie.
-        frames = node.frame(b"T", node.bits) if node.bits and self._may_order else b""
-        frames += node.frame(b"P", b"")
+        frames = self._orders_for(node) + node.frame(b"P", b"")
         self._stream.write(frames)
         most = 2 * node.input_bytes + 8
         patience_ms = _PATIENCE_MS + (len(frames) + most) * self._byte_us // 1000
@@ -125,6 +123,22 @@ class Chip(Remote):
             if count % 16 == 15:
                 yield True
 
+    def _orders_for(self, node: Node) -> bytes:
+        """All its bits go together, so none goes before it is known how its points lie."""
+        for points in list(node.unseeded):
+            if points.value == KEEP:
+                points.value = points.value_for(self.loop.lie_to_keep(points))
+            if points.value != KEEP:
+                self._set(node.draft, points)
+                self._set(node.bits, points)
+                node.unseeded.remove(points)
+        is_ready = node.bits and self._has_bits and not node.unseeded
+        return node.frame(b"T", node.bits) if is_ready else b""
+
+    def _set(self, bits: bytearray, output: Output) -> None:
+        bit = output.address[1]
+        bits[bit >> 3] = bits[bit >> 3] & ~(1 << bit % 8) | output.value << bit % 8
+
     def _review(self) -> None:
         oldest_ms, is_known = 0, ON_ONCE not in list(self.known) and UNHEARD not in list(self.known)
         for node in self._nodes.values():
@@ -133,7 +147,7 @@ class Chip(Remote):
                 node.heard_ms = 0
             if age_ms >= oldest_ms:
                 oldest_ms, oldest = age_ms, node
-        if oldest_ms >= SILENCE_MS and self._may_order:
+        if oldest_ms >= SILENCE_MS and self.now_ms >= SILENCE_MS:
             self.lose(f"has no answer from node {oldest.address}")
         elif oldest_ms < SILENCE_MS:
             self.silent_ms = oldest_ms

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _POLL = b"<s><#>"
 _POLL_MS = 450
 _MOST_MISSED = 3
+_MOST_POLLS_BEHIND = 20
 _AFTER_REFUSAL_MS = 5000
 _READ_BYTES = 64
 _LETTERS = {"turnout": "T", "accessory": "a", "signal": "A", "output": "Z"}
@@ -32,15 +33,20 @@ class Chip(Remote):
         self._turnouts = {each.address: each for each in self.outputs if each.kind == "turnout"}
         self._missed = bytearray(len(self.wires))
         self._tracks: dict[str, bool] = {}
-        self._polled_ms, self._refused_ms = -_POLL_MS, -1
-        self._banners_due = 0
+        self._polled_ms = self._reviewed_ms = -_POLL_MS
+        self._refused_ms = -1
+        # A banner that is not due is a reset's.
+        self._banners_due = self._polls_behind = 0
         self._is_answered = self._wants_poll = self._must_halt = False
         self._is_stranger = True
 
     def send(self, output: Output) -> bool:
         if not self._stream.txdone():
             return False
-        output.unechoed = 1 + self._banners_due  # earlier polls will list it as it was
+        if not output.is_routine:
+            # No order is answered, so the end of a later poll must do. Earlier ones do not count.
+            output.unechoed, self._wants_poll = 1 + self._banners_due, True
+        output.is_routine = False
         self._order_to(output, output.value)
         return True
 
@@ -88,14 +94,19 @@ class Chip(Remote):
         if not ((is_due or (self._wants_poll and self._is_answered)) and self._stream.txdone()):
             return False
         self._stream.any()  # a line that is down says so here, before anything is counted on it
-        if is_due:
+        if not self._is_answered and self.is_sound:
+            self.doubt_unechoed()
+        if self.since_ms(self._reviewed_ms) >= _POLL_MS:
+            self._reviewed_ms = self.now_ms
             self._is_stranger = self._is_stranger or self.silent_ms == SILENCE_MS
             self.refresh(("signal", "output"))
-            if self._is_answered and self.silent_ms > _POLL_MS // 2:
-                self._banners_due = 0  # any that is still due was garbled
             self._count_missed()
+            self._polls_behind = self._polls_behind + 1 if self._banners_due else 0
+        # No link is slow for so long, so those were lost.
+        if self._is_answered and self._polls_behind > _MOST_POLLS_BEHIND:
+            self._banners_due = self._polls_behind = 0
         self._polled_ms, self._is_answered, self._wants_poll = self.now_ms, False, False
-        self._banners_due = min(self._banners_due + 1, 8)
+        self._banners_due = min(self._banners_due + 1, SILENCE_MS // _POLL_MS + 1)
         self._stream.write(_POLL)
         return True
 
@@ -119,10 +130,11 @@ class Chip(Remote):
         elif message[:2] in (b"p0", b"p1"):
             self._take_power(message[1:2] == b"1", message[2:].strip())
         elif message.startswith(b"iDCC-EX"):
-            if not self._banners_due and self.is_sound:
+            if self._banners_due:
+                self._banners_due -= 1
+            elif self.is_sound:
                 self.lose("has been reset")
                 self._is_stranger = True
-            self._banners_due = max(self._banners_due - 1, 0)
         elif message == b"X":
             self.lose("refuses an order: it may not know a turnout or an output")
             self._refused_ms = self.now_ms
@@ -154,15 +166,16 @@ class Chip(Remote):
 
     def _end_poll(self) -> None:
         self.silent_ms, self._is_answered = 0, True
-        for output in self._turnouts.values():
+        for output in self.outputs:
             output.unechoed = max(output.unechoed - 1, 0)
         if self._is_stranger:
             self._is_stranger = False
+            self._polls_behind = _MOST_POLLS_BEHIND  # most of those before it answered were lost
             self.send_again(False)
         if self._refused_ms >= 0 and self.since_ms(self._refused_ms) < _AFTER_REFUSAL_MS:
             return
         self._refused_ms = -1
-        if not (self.is_sound or self._wants_poll):
+        if not (self.is_sound or ON_ONCE in list(self.known)):
             for index, known in enumerate(self.known):
                 if known == UNHEARD or (known != ON and self.wires[index][0] in self._canaries):
                     self.trouble = self._lack_of(index)

@@ -4,7 +4,7 @@ from stellwerk_fw.drivers.mapping import copy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator
+    from collections.abc import Generator
     from typing import Any
 
     from stellwerk_fw.board.build import Build
@@ -32,11 +32,11 @@ class Output:
 
     def __init__(self, row: "list[Any]") -> None:
         self.kind, self.address, self.byte, self.mask, values, self.otherwise = row[:6]
-        self.number, self.sections = row[6:]
+        self.number, self.sections, self.has_contacts = row[6:]
         self.values = dict(values)
         self.safe = self.value_for(0)
         self.value = self.ordered = KEEP
-        self.is_due = self.has_strayed = False
+        self.is_due = self.has_strayed = self.is_routine = False
         # The bus has yet to echo so much, before it can be told from another's order.
         self.unechoed = 0
 
@@ -48,7 +48,6 @@ class Remote:
     """To the field it is a chip. It `is_sound` while every input has been heard lately.
 
     `trouble` says why not. `strays` are points that another has moved, each with its new value.
-    It `has_values` once its outputs are as the last scan ordered.
     """
 
     inputs = first_in = 0
@@ -59,7 +58,7 @@ class Remote:
         self.losses = 0
         self.trouble = "has not answered yet"
         self.strays: list[tuple[Output, int]] = []
-        self.may_move: Callable[[Output], bool] = lambda _: False
+        self.loop: Any = None  # the box's, which knows of trains and levers
         self.outputs = [Output(row) for row in settings["outputs"]]
         # For each: its address, whether it is on when active, and whether it must be heard.
         self.wires: list[Any] = settings["inputs"]
@@ -69,7 +68,7 @@ class Remote:
         for index in range(len(self.wires)):
             field.valid[self._first + index] = 1
         self._source, self._ordered = field.source, bytearray(len(field.source))
-        self.has_values = self._has_orders = self._is_unsent = self._are_points_due = False
+        self._has_orders = self._is_unsent = self._are_points_due = False
         self._points_ms = self._refreshed = 0
         self._talking, self._ordering = self.talk(), self._order()
         self._is_orders_turn = False
@@ -82,9 +81,11 @@ class Remote:
         """False if the line has no room for it just now."""
         raise NotImplementedError
 
-    def end_orders(self, are_latest: bool) -> None:
+    def end_orders(self) -> None:
         """All those of one scan have been sent."""
-        self.has_values = are_latest
+
+    def flush(self) -> None:
+        """Sends at once what would wait its turn."""
 
     def halt(self) -> None:
         """Stops every locomotive, on a bus that can."""
@@ -96,7 +97,7 @@ class Remote:
         has_changed = copy(self._source, 0, self._ordered, 0, len(self._ordered))
         if has_changed or self._are_points_due or not self._has_orders:
             self._has_orders = self._is_unsent = True
-            self._are_points_due = self.has_values = False
+            self._are_points_due = False
 
     def shut(self) -> None:
         for output in self.outputs:
@@ -151,23 +152,31 @@ class Remote:
                 output.is_due = output.value != KEEP and not output.has_strayed
         self._is_unsent, self._points_ms = True, _BETWEEN_POINTS_MS
 
+    def doubt_unechoed(self) -> None:
+        """What was sent lately may have been lost."""
+        for output in self.outputs:
+            if output.unechoed and not output.has_strayed:
+                output.is_due = self._is_unsent = True
+
     def refresh(self, kinds: "tuple[str, ...]") -> None:
         """The next output in turn, of those that may be repeated with no harm."""
         for _ in self.outputs:
             self._refreshed = (self._refreshed + 1) % len(self.outputs)
             output = self.outputs[self._refreshed]
             if output.kind in kinds and output.value != KEEP and not output.number:
+                output.is_routine = not output.is_due
                 output.is_due = self._is_unsent = True
                 return
 
     def notice(self, output: Output, value: int) -> None:
         """Another has sent this. Anything but points is put back."""
-        if value == output.value or output.value == KEEP or output.is_due or output.has_strayed:
+        if value == output.value or output.value == KEEP or output.has_strayed:
             return
         if not output.number:
             output.is_due = self._is_unsent = True
-        elif self.is_sound:
-            output.has_strayed = True
+        # Points that the box does not know, as after a station's reset, are only sent again.
+        elif self.is_sound and (self.loop.knows_lie(output) or not output.is_due):
+            output.has_strayed, output.is_due = True, False
             self.strays.append((output, value))
 
     def _order(self) -> "Generator[bool, None, None]":
@@ -186,19 +195,20 @@ class Remote:
                         yield True
                     elif index % _OUTPUTS_IN_A_STEP == _OUTPUTS_IN_A_STEP - 1:
                         yield True
-            self.end_orders(not self._is_unsent)
+            self.end_orders()
             yield True
 
     def _must_send(self, output: Output, value: int) -> bool:
         is_new, output.ordered = value != output.ordered, value
         if is_new and value != KEEP:
-            output.value, output.is_due, output.has_strayed = value, False, False
+            output.value = value
+            output.is_due = output.has_strayed = output.is_routine = False
             return True
         if not output.is_due:
             return False
         if output.number:
             # They may have been moved meanwhile, and must not go back under a vehicle.
-            if self._points_ms or not (self.is_sound and self.may_move(output)):
+            if self._points_ms or not (self.is_sound and self.loop.may_move(output)):
                 self._are_points_due = True
                 return False
             self._points_ms = _BETWEEN_POINTS_MS

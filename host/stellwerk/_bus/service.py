@@ -15,7 +15,7 @@ class Service:
     def __init__(self, board: Breadboard) -> None:
         tables, (build, wires) = board.wiring.tables, pack_wiring(board.wiring)
         build.pop("radio", None)
-        firmware = Firmware(machine_for(board), wires)
+        self.firmware = firmware = Firmware(machine_for(board), wires)
         fresh = [0, 0, 0], SimpleNamespace(get=lambda *_: 0), 0, tables.checksum
         store: Any = SimpleNamespace(
             load=lambda: fresh, work=bool, is_stuck=False, wants_to_erase=False

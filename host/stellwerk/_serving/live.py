@@ -4,7 +4,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from stellwerk._box.status import Command, Notice
@@ -30,7 +31,10 @@ class LiveBox:
     def __init__(
         self, wiring: Wiring, tell: Callable[[str], None], on_crash: Callable[[], None]
     ) -> None:
-        self.tables, self._tell, self._on_crash = wiring.tables, tell, on_crash
+        self.tables, self._on_crash = wiring.tables, on_crash
+        # A terminal that is not read must not hold up the box.
+        self._teller = ThreadPoolExecutor(1)
+        self._tell = partial(self._teller.submit, tell)
         self._woken = threading.Event()
         self._store = Store(store_beside(wiring.board_file), wiring.tables)
         self._computer = Computer(
@@ -52,6 +56,7 @@ class LiveBox:
         self._thread.join()
         self._computer.close()
         self._store.close()
+        self._teller.shutdown(wait=False)
 
     def ask(self, command: Command) -> Future[Notice | None]:
         self._asked.put((command, answer := Future[Notice | None]()))
@@ -81,6 +86,8 @@ class LiveBox:
             self._do_chores(self._now_ms() + period_ms)
             for bus in loop.buses:
                 bus.grow_older(period_ms)
+        for bus in loop.buses:
+            bus.flush()
 
     def _scan(self, elapsed_ms: int) -> None:
         computer = self._computer

@@ -108,6 +108,7 @@ class Stream:
 
     def close(self) -> None:
         with self._changed:
+            self._changed.wait_for(self.txdone, _PATIENCE_S)
             self._is_closed = True
             self._changed.notify_all()
         self._break(self._line, "is closed")
@@ -153,6 +154,7 @@ class Stream:
             with self._changed:
                 if line is self._line:
                     del self._unsent[: len(data)]
+                self._changed.notify_all()
             self._wake()
 
     def _break(self, line: _Line | None, trouble: str) -> None:

@@ -87,6 +87,7 @@ def _output(wiring: Wiring, wire: Wire, address: Address) -> list[object]:
         otherwise,
         points,
         sections,
+        bool(points) and layout.points[wire.element].detection,
     ]
 
 

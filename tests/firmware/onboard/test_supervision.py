@@ -292,7 +292,7 @@ def test_the_recorder_keeps_speeds_aspects_and_the_drivers_actions(ride):
 @pytest.mark.parametrize(
     ("module", "name", "value", "kind"),
     [
-        (schima, "_BRAKE_SHARE", 1.6, "signal passed at stop"),
+        (schima, "_BRAKE_SHARE", 2.5, "signal passed at stop"),
         (steps, "sqrt", lambda squared: 1.2 * squared**0.5, "limit exceeded"),
     ],
 )

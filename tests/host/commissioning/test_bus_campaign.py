@@ -4,7 +4,7 @@ import pytest
 
 from breadboards import wiring_in
 from layouts import example
-from stellwerk._bus import service
+from stellwerk._bus import loading
 from stellwerk._commissioning.bus_campaign import BusCampaign
 
 pytestmark = pytest.mark.slow
@@ -41,10 +41,10 @@ def test_it_is_honest_about_a_signal_that_is_unchecked_or_on_a_lost_servo(tmp_pa
 
 
 def test_it_finds_a_driver_that_believes_a_chip_which_does_not_load(tmp_path, monkeypatch):
-    path = service.FIRMWARE / "drivers/chain.py"
+    path = loading.FIRMWARE / "drivers/chain.py"
     text = path.read_text().replace("== held[at]:", "< 0:").replace("received[at] ^ 0xFF", "0")
-    seeded, sound = compile(text, path, "exec"), service._code_of
-    monkeypatch.setattr(service, "_code_of", lambda n: seeded if n.endswith("chain") else sound(n))
+    seeded, sound = compile(text, path, "exec"), loading._code_of
+    monkeypatch.setattr(loading, "_code_of", lambda n: seeded if n.endswith("chain") else sound(n))
     (finding,) = findings(
         wiring_in(tmp_path, "", LOOP), "in0 leg 1 (SH/LD) is open, and floats high"
     )

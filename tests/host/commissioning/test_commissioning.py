@@ -34,7 +34,9 @@ def failures(tables, about=""):
                 yield f"{check.title}: {result.failure.seen}"
 
 
-@pytest.mark.parametrize("name", ["loop", "scissors", "swtbahn-lite"])
+@pytest.mark.parametrize(
+    "name", ["loop", "scissors", pytest.param("swtbahn-lite", marks=pytest.mark.long)]
+)
 def test_commissioning_passes_on_micropython(name):
     is_ours = name != "swtbahn-lite"
     path = EXAMPLES / f"layouts/{name}.toml" if is_ours else shared_path(f"layouts/{name}.toml")

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import contextmanager
+from itertools import takewhile
 
 import pytest
 
@@ -145,7 +146,8 @@ def test_points_moved_by_another_while_the_box_knew_nothing_are_still_thrown_whe
         rig.hardware.station.receive(b"<1>")
         do("wait 2s")
         throttle(rig, "P1", 1)
-        do("wait 6s; expect blades P1 reverse; set A-N1; expect signal A proceed within 8s")
+        do("expect blades P1 reverse within 2100ms; wait 2s")
+        do("set A-N1; expect signal A proceed within 8s")
         do("expect blades P1 normal")
 
 
@@ -156,6 +158,83 @@ def test_a_mast_that_another_clears_is_put_back(behind):
         topic = f"track/signalmast/{number_of(rig, 'A.aspect')}"
         rig.hardware.peer.send(topic, "Clear; Lit; Unheld")
         do("wait 200ms; expect signal A stop")
+
+
+def on_accessories(text):
+    return text.replace("dcc-ex turnout", "dcc-ex accessory")
+
+
+def test_an_order_that_a_short_gap_swallows_is_sent_again(behind):
+    with behind(DccEx, NO_CONTACTS, on_accessories) as (rig, do):
+        rig.hardware.cut(is_cut=True)
+        do("set A-N2; wait 200ms")
+        rig.hardware.cut(is_cut=False)
+        do("expect signal A proceed within 8s; expect blades P1 reverse")
+        rig.hardware.cut(is_cut=True)
+        rig.is_judged = False
+        do("cancel A-N2; wait 200ms")
+        rig.hardware.cut(is_cut=False)
+        do("expect signal A stop within 500ms")
+
+
+def test_a_station_that_is_slow_for_a_while_is_not_taken_for_reset(behind):
+    with behind(DccEx) as (rig, do):
+        do("set A-N1; expect signal A proceed within 1s")
+        late, uart = [], rig.hardware.uart
+        for until_ms, delay_ms in ((2000, 550), (5000, 0)):
+
+            def delay(data, delay_ms=delay_ms):
+                late.append((rig.now_ms + delay_ms, data))
+                due = list(takewhile(lambda each: each[0] <= rig.now_ms, late))
+                del late[: len(due)]
+                return b"".join(data for _, data in due)
+
+            uart.spoil = delay
+            do(f"expect signal A proceed for {until_ms}ms")
+
+
+def test_a_flickering_sensor_does_not_hide_a_missing_one(behind):
+    with behind(DccEx) as (rig, do):
+        do("set A-N1; expect signal A proceed within 1s")
+        del rig.hardware.station.sensors[number_of(rig, "T1.clear")]
+        do(";".join(["occupy EL; vacate EL"] * 12))
+        do("expect signal A stop")
+
+
+def test_dead_track_hides_no_vehicle_from_points_that_are_due(behind):
+    layout = NO_CONTACTS.replace("[rules]", "[rules]\npower_input = true")
+    with behind(DccEx, layout) as (rig, do):
+        do("occupy P1; wait 1s")
+        station, rig.is_judged = rig.hardware.station, False
+        station.reset(keeps=True)
+        station.commands.clear()
+        do("wait 3s")
+        station.receive(b"<1>")
+        do("wait 10s")
+        assert f"<T {number_of(rig, 'P1.drive')} 0>" not in station.commands
+
+
+def test_points_that_wait_to_be_sent_again_are_still_watched(behind):
+    with behind(DccEx, NO_CONTACTS) as (rig, do):
+        do("occupy P1; wait 1s")
+        rig.railway.violations = []
+        rig.hardware.station.receive(b"<0><1>")
+        do("wait 1s")
+        throttle(rig, "P1", 1)
+        do("expect points P1 trailed within 200ms")
+
+
+def test_points_on_one_bit_stay_as_they_lie_when_the_box_starts_with_a_node_silent(behind):
+    class OneBit(Cmri):
+        def _role_of(self, _, wire):
+            return wire.element, "drive" if wire.role.startswith("drive-") else wire.role
+
+    with behind(OneBit) as (rig, do):
+        do("set A-N2; expect signal A proceed within 5s; occupy P1")
+        rig.hardware.nodes[5].is_reached = False
+        do("power-cycle; expect blades P1 reverse for 8s")
+        rig.hardware.nodes[5].is_reached = True
+        do("expect blades P1 reverse for 8s; expect points P1 reverse")
 
 
 def test_a_dead_expander_is_shown_by_its_canary(behind):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 from dcc_ex_py.DCCEX import DCCEX
-from dcc_ex_py.Helpers import ActiveState, Track, TurnoutState
+from dcc_ex_py.Helpers import ActiveState, DecodedCommand, Track, TurnoutState
 
 from dcc_ex_station import Served, Station
 from serving import eventually
@@ -52,10 +52,19 @@ def test_the_boxes_parser_finds_every_message_of_the_transcript():
     assert [f"<{each.decode()}>" for each in found] == lines
 
 
+class Client(DCCEX):
+    """As it is, it takes each packet for one message, and so fails by chance."""
+
+    def _listener(self):
+        for line in self._client_socket.makefile("rb"):
+            for listener in self._onPacketReceived:
+                listener(DecodedCommand(line))
+
+
 @pytest.mark.slow
 def test_an_independent_client_can_work_it():
     served = Served(Station())
-    client = DCCEX("127.0.0.1", served.port)
+    client = Client("127.0.0.1", served.port)
     try:
         sensor = client.sensors.define_sensor(7, 22, False)
         eventually(lambda: served.station.sensors == {7: 22})
@@ -63,14 +72,13 @@ def test_an_independent_client_can_work_it():
         turnout = client.turnouts.create_dcc_turnout(1, 5)
         client.accessories.set_accessory_decoder(9, ActiveState.ON)
         eventually(lambda: served.station.heard == {("accessory", 9): 1})
-        # This client takes one message from each packet, so it is told each until it has heard.
         for is_thrown, state in enumerate((TurnoutState.CLOSED, TurnoutState.THROWN)):
             client.turnouts.set_turnout(1, state)
             eventually(lambda on=is_thrown: served.station.heard.get(("accessory", 5)) == on)
-            eventually(lambda s=state: client.turnouts.refresh_turnouts() or turnout.thrown == s)
+            eventually(lambda s=state: turnout.thrown == s)
         with served as station:
             station.set_pin(22, is_low=True)
-        eventually(lambda: client.sensors.refresh_sensors() or sensor.active)
+        eventually(lambda: sensor.active)
     finally:
-        client.quit()
         served.close()
+        client.quit()

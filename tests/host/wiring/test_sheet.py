@@ -66,7 +66,7 @@ class Repl:
 
     def __init__(self, wiring):
         self.board, self.wiring, self.seen = Breadboard(wiring), wiring, []
-        modules, build = Service(self.board)._modules, pack_wiring(wiring)[0]
+        modules, build = Service(self.board).firmware._modules, pack_wiring(wiring)[0]
         modules |= {
             "os": SimpleNamespace(listdir=lambda: ["build.bin"]),
             "time": SimpleNamespace(sleep_ms=lambda _: self.seen.append(self.on())),

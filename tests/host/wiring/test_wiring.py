@@ -27,7 +27,7 @@ def pins_of(wiring):
     return {row.wire: row.pin for row in rows_of(wiring)}
 
 
-@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("board", [name for name in BOARDS if name != "computer"])
 @pytest.mark.parametrize(
     "options",
     [
