@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -91,6 +92,17 @@ def plot_runs(runs: Sequence[tuple[str, list[Sample]]], path: Path) -> None:
         for index, (title, samples) in enumerate(runs):
             shown = samples[:: 1 + len(samples) // _MOST_POINTS] + samples[-1:]
             _draw_run(axes[2 * index, 0], axes[2 * index + 1, 0], title, shown)
+            _mark_signals(axes[2 * index, 0], samples)
+
+
+def _mark_signals(speeds: "Axes", samples: list[Sample]) -> None:
+    """Each that it passed, and the one that it stands before."""
+    for _, same in groupby(samples, lambda sample: sample.signal and sample.signal[0]):
+        if signal := list(same)[-1].signal:
+            name, at_m = signal
+            speeds.axvline(at_m, color="grey", linewidth=0.8)
+            place = speeds.get_xaxis_transform()
+            speeds.text(at_m, 0.98, name, transform=place, rotation=90, ha="right", va="top")
 
 
 def _draw_run(speeds: "Axes", gradients: "Axes", title: str, samples: list[Sample]) -> None:

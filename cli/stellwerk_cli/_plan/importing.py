@@ -1,15 +1,20 @@
 """`stellwerk import`."""
 
+import os
 from pathlib import Path
 
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
+from stellwerk._control.model import ControlTable
 from stellwerk._importing.blocks import signals_along, with_block_signals
 from stellwerk._importing.documents import Document
+from stellwerk._importing.jmri.panel import Panel
 from stellwerk._importing.railjson import read_railjson
 from stellwerk._importing.recognising import is_railjson, read_line
+from stellwerk._layout.model import Layout
 from stellwerk._layout.schema import MAX_PIECES, MAX_SIGNALS
 from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._wiring.reader import usual_board_file
 from stellwerk_cli._common.output import counted, print_json, print_table
 from stellwerk_cli._plan.calc.inputs import bounded
 
@@ -19,13 +24,24 @@ def import_file(
     target: Path,
     spacing_m: float,
     choices: tuple[str | None, str | None],
+    of_jmri: tuple[str | None, bool] = (None, False),
     *,
     force: bool,
     as_json: bool,
 ) -> None:
-    """`choices` are the path's id and the decimal mark."""
+    """`choices` are the path's id and the decimal mark; `of_jmri` the panel, and whether to
+    place signals.
+    """
     bounded("--spacing", spacing_m, 10, 100_000)
     file, statistics = Document(source), None
+    if target.exists() and target.samefile(source):
+        raise file.refusal("would be overwritten by its own layout", "Name another with -o.")
+    if file.is_xml:
+        panel = Panel(file, of_jmri[0], places_signals=of_jmri[1])
+        _import_panel(panel, target, force=force, as_json=as_json)
+        return
+    if any(of_jmri):
+        raise file.refusal("is no JMRI file", "Leave out --panel and --place-signals.")
     if is_railjson(file):
         draft = read_railjson(file)
     else:
@@ -38,20 +54,64 @@ def import_file(
     if len(draft.pieces) > MAX_PIECES:
         cause = f"gives {len(draft.pieces)} pieces, and the limit is {MAX_PIECES}"
         raise file.refusal(cause, "Import a smaller part.")
-    if target.exists() and target.samefile(source):
-        raise file.refusal("would be overwritten by its own layout", "Name another with -o.")
     _write(target, draft.text(), force=force)
-    try:
-        layout = pack_tables(read_control_table(target)).control.layout
-    except BadInputError as error:
-        notice = Mistake(str(target), "was written, but has mistakes", "Put them right there.")
-        raise BadInputError(notice, *error.mistakes) from None
+    layout = _read_back(target).layout
     if as_json:
         print_json({"layout": str(target), "notes": draft.notes, "statistics": statistics})
         return
     print(*map(printable, draft.notes), sep="\n")
     if statistics:
         print_table([(what, value) for what, value in statistics.items() if value is not None])
+    _tell_of(target, layout)
+
+
+def _import_panel(panel: Panel, target: Path, *, force: bool, as_json: bool) -> None:
+    draft, board = panel.draft, usual_board_file(target, onboard=False)
+    _write(target, draft.text(), force=force)
+    control = _read_back(target)
+    if panel.leave_out_impossible(control):
+        _write(target, draft.text(), force=True)
+        control = _read_back(target)
+    # A board file may hold much work of the user's, so not even --force replaces one.
+    is_written = bool(panel.board.text()) and not os.path.lexists(board)
+    if is_written:
+        _write(board, panel.board.text(), force=False)
+    pairs = panel.mast_pairs(control)
+    if as_json:
+        written = {"layout": str(target), "board": str(board) if is_written else None}
+        print_json(written | {"notes": draft.notes, "statistics": None, "mast_pairs": pairs})
+        return
+    print(*map(printable, draft.notes), sep="\n")
+    if stored := sum(len(each) for kind, each in pairs.items() if kind != "only_ours"):
+        found, more = len(pairs["found"]), len(pairs["only_ours"])
+        print(
+            f"Of JMRI's {stored} mast pairs, {found} are routes. There are routes for {more} more."
+        )
+    for kind, words in (("no_route", "no route"), ("not_on_panel", "not both on this panel")):
+        for first, second in pairs[kind]:
+            print(printable(f"  {words}: {first} to {second}"))
+    _tell_of(target, control.layout)
+    if is_written:
+        lacking = f", and fill in the {counted(panel.board.unknown, 'line')} with a ?"
+        print(printable(f"Wrote {board}. Check its `at`{lacking * bool(panel.board.unknown)}."))
+    else:
+        why = (
+            f"{board} is there already"
+            if panel.board.text()
+            else "nothing is on DCC-EX, C/MRI or MQTT"
+        )
+        print(printable(f"No board file was written: {why}."))
+
+
+def _read_back(target: Path) -> ControlTable:
+    try:
+        return pack_tables(read_control_table(target)).control
+    except BadInputError as error:
+        notice = Mistake(str(target), "was written, but has mistakes", "Put them right there.")
+        raise BadInputError(notice, *error.mistakes) from None
+
+
+def _tell_of(target: Path, layout: Layout) -> None:
     made = counted(len(layout.sections), "section"), counted(len(layout.signals), "signal")
     print(printable(f"Wrote {target}, with {' and '.join(made)}."))
 

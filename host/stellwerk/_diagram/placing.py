@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import accumulate, pairwise, permutations
+from itertools import accumulate, combinations, pairwise, permutations
+from math import ceil
 
 from networkx.utils import UnionFind
 
@@ -20,6 +21,9 @@ _LEG = 24
 _SHORTEST = 14
 _NAMED_FROM_M = 50
 _CLEARANCE = 24
+_BESIDE_A_TURNOUT = 20
+_LINED_UP_WITHIN = 450
+_MOST_WIDENINGS = 400
 
 
 def text_width(text: str) -> int:
@@ -47,8 +51,10 @@ class Placed:
         self.places: dict[Spot, Place] = {
             spot: (xs.get(spot, 0), ROW * rows[spot]) for spot in rows
         }
+        self._keep_off_turnouts()
         self._draw_links()
         self._reach_margins()
+        self._line_up_buffers()
         self._add_lone_runs()
 
     def _room_for_signals(self) -> dict[tuple[Piece, str], int]:
@@ -164,6 +170,71 @@ class Placed:
                     yield Gap(
                         end, start, names + _CLEARANCE if is_line and is_other_line else names
                     )
+
+    def _slopes(self) -> list[tuple[Spot, Spot]]:
+        runs = self._track.runs
+        ends = (
+            run.spots[:: len(run.spots) - 1] if run in self._links else run.spots for run in runs
+        )
+        pairs = (pair for spots in ends for pair in pairwise(spots))
+        return [pair for pair in pairs if self.places[pair[0]][1] != self.places[pair[1]][1]]
+
+    def _crossing(self, slope: tuple[Spot, Spot], y: float) -> tuple[float, float] | None:
+        """Where it passes through a row, and how far along it that is."""
+        (x, start_y), (end_x, end_y) = (self.places[spot] for spot in slope)
+        share = (y - start_y) / (end_y - start_y)
+        return (x + share * (end_x - x), share) if 0 < share < 1 else None
+
+    def _keep_off_turnouts(self) -> None:
+        """A diagonal through points would seem to join them, so the sheet is widened there."""
+        on_row = defaultdict(list)
+        for spot in self._stack.sides:
+            on_row[self.places[spot][1]].append(spot)
+        slopes = self._slopes()
+        passed = [
+            (s, spot) for s in slopes for y in on_row if self._crossing(s, y) for spot in on_row[y]
+        ]
+        for _ in range(_MOST_WIDENINGS):
+            for slope, spot in passed:
+                x, y = self.places[spot]
+                at, share = self._crossing(slope, y) or (x, 1)
+                if abs(at - x) < _BESIDE_A_TURNOUT:
+                    break
+            else:
+                return
+            # The diagonal's far end moves, and the turnout with it if that is on its right.
+            is_right = at >= x
+            more = ceil((_BESIDE_A_TURNOUT - abs(at - x)) / (share if is_right else 1 - share))
+            for each, (own_x, own_y) in self.places.items():
+                if own_x > x or (own_x == x and not is_right):
+                    self.places[each] = own_x + more, own_y
+
+    def _line_up_buffers(self) -> None:
+        """Dead-end roads that lie side by side end together, as a terminus's platforms do."""
+        slopes = self._slopes()
+        for side, outermost in enumerate((min, max)):
+            ends = [(run.spots[-side], run.spots[1 - 3 * side]) for run in self._track.runs]
+            buffers = [
+                end
+                for end, inner in ends
+                if end.joint in self._layout.buffers
+                and self.places[end][1] == self.places[inner][1]
+            ]
+            groups: UnionFind[Spot] = UnionFind(buffers)
+            for first, second in combinations(buffers, 2):
+                (x, y), (other_x, other_y) = self.places[first], self.places[second]
+                if abs(y - other_y) == ROW and abs(x - other_x) < _LINED_UP_WITHIN:
+                    groups.union(first, second)
+            for group in groups.to_sets():
+                wanted = outermost(self.places[spot][0] for spot in group)
+                for spot in group:
+                    x, y = self.places[spot]
+                    taken = [at for at, row in self.places.values() if row == y and at != x]
+                    taken += (found[0] for each in slopes if (found := self._crossing(each, y)))
+                    room = text_width(spot.joint) + 2 * _CLEARANCE
+                    low, high = (x, wanted + room) if side else (wanted - room, x)
+                    if not any(low < at < high for at in taken):
+                        self.places[spot] = wanted, y
 
     def _draw_links(self) -> None:
         for run in self._links:

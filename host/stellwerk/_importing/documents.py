@@ -38,7 +38,10 @@ class Document:
         self.text = read_text(path, MAX_BYTES)
         self.data: dict[str, Any] | None = None
         suffix = path.suffix.lower()
-        if self.text.lstrip().startswith("{") or suffix == ".json":
+        self.is_xml = self.text.lstrip().startswith("<") or suffix == ".xml"
+        if self.is_xml:
+            pass
+        elif self.text.lstrip().startswith("{") or suffix == ".json":
             self.data = self._keyed(self._json())
         elif suffix in (".yaml", ".yml") or _YAML_START.search(self.text):
             self.data = self._keyed(self._yaml())

@@ -12,6 +12,10 @@ def is_railjson(file: Document) -> bool:
 
 
 def read_line(file: Document, path: str | None, decimal: str | None) -> Line:
+    if file.is_xml:
+        raise file.refusal(
+            "is XML, not one line", "Import a JMRI panel, and name the layout instead."
+        )
     if file.data is None:
         return read_spreadsheet(file, decimal)
     if "paths" in file.data:

@@ -133,9 +133,20 @@ def _check_hints(file: TomlFile, layout: Layout, unreadable: set[str]) -> None:
             "joint of two pieces",
         ),
         ("rows", list(hints.rows), plain, "piece of plain track"),
+        ("platforms", hints.platforms, plain, "piece of plain track"),
+        ("positions", list(hints.positions), list(layout.pieces), "piece"),
     ):
         for name in sorted(set(names) - {*known, *unreadable}):
             file.blame(("diagram", key), f'there is no {what} "{name}"', suggestion(name, known))
+    for name, places in hints.positions.items():
+        piece = layout.pieces.get(name)
+        if piece and (
+            len(places) < 2 if piece.kind == "track" else len(places) != len(piece.joints) + 1
+        ):
+            fix = (
+                "Give track its ends, with any bends between; and others each joint and the middle."
+            )
+            file.blame(("diagram", "positions", name), f"has {len(places)} places", fix)
 
 
 def _pieces(

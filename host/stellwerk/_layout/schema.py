@@ -18,6 +18,8 @@ MAX_YARDS = 32
 MAX_LEVERS = 200
 MAX_LEVEL_CROSSINGS = 100
 MAX_LINKED = 16
+MAX_BENDS = 60
+FURTHEST = 1_000_000
 MAX_NAME_LENGTH = 64
 _STEEPEST_PER_MILLE = 500
 _NUMBER = r"(\d+(?:\.\d*)?|\.\d+)"
@@ -226,6 +228,10 @@ class Timing(Table):
         return self.release_s if self.startup_s is None else self.startup_s
 
 
+_Coordinate = Annotated[float, Field(gt=-FURTHEST, lt=FURTHEST)]
+_Place = Annotated[list[_Coordinate], Field(min_length=2, max_length=2)]
+
+
 class Diagram(Table):
     left: Name | None = Field(default=None, description='Name the joint at the left: left = "a"')
     cut: list[Name] = Field(
@@ -235,6 +241,14 @@ class Diagram(Table):
         default={},
         max_length=200,
         description="Number track pieces from the top: rows = { T1 = 1, T2 = 2 }",
+    )
+    platforms: list[Name] = Field(
+        default=[], description='List the track that has a platform: platforms = ["T1"]'
+    )
+    positions: dict[Name, Annotated[list[_Place], Field(max_length=MAX_BENDS + 2)]] = Field(
+        default={},
+        max_length=MAX_PIECES,
+        description="Give each piece its places, as x and y: T1 = [[0, 0], [120, 0]]",
     )
 
 

@@ -4,6 +4,7 @@ import asyncio
 import queue
 import time
 from collections.abc import AsyncIterator, Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +17,12 @@ from starlette.routing import Route
 from stellwerk._control.frame import Frame
 from stellwerk._control.locking_table import plates_of
 from stellwerk._diagram.drawing import Drawing
+from stellwerk._diagram.saving import Positions, save_positions
 from stellwerk._diagram.svg import STYLE, svg_of
+from stellwerk._layout.model import Layout
+from stellwerk._mistakes import BadInputError
 from stellwerk._panel.worker import Worker
+from stellwerk._text import MAX_FILE_BYTES
 from stellwerk._trains.reader import classes_for, impossibilities
 from stellwerk._views.simulation import Simulation
 from stellwerk._views.view import Json, View
@@ -26,6 +31,8 @@ MOST_BYTES = 2000
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _WORDS = TypeAdapter(Annotated[list[str], Field(min_length=1, max_length=12)])
+_POSITIONS = TypeAdapter(Positions)
+_LIVE = ("simulation", "board")
 _LOOK_EVERY_S = 0.03
 _SPEAK_EVERY_S = 0.2
 
@@ -38,12 +45,13 @@ class Panel:
             path.name: path for path in (*_PAGE.iterdir(), STYLE) if path.suffix in _TYPES
         }
         self._worker = Worker(view, drawing)
-        self.is_closing = False
+        self.is_closing, self._saving = False, asyncio.Lock()
         self.app = Starlette(
             routes=[
                 Route("/layout", self._layout),
                 Route("/pictures", self._pictures),
                 Route("/do", self._do, methods=["POST"]),
+                Route("/positions", self._positions, methods=["POST"]),
                 Route("/scenario", self._scenario),
                 Route("/{name:path}", self._file),
             ]
@@ -74,15 +82,41 @@ class Panel:
         return StreamingResponse(stream(), media_type="text/event-stream")
 
     async def _do(self, request: Request) -> Response:
-        body = b""
-        async for chunk in request.stream():
-            if len(body := body + chunk) > MOST_BYTES:
-                return JSONResponse({"refusal": f"the limit is {MOST_BYTES} bytes"}, 413)
+        if (body := await _body_of(request, MOST_BYTES)) is None:
+            return JSONResponse({"refusal": f"the limit is {MOST_BYTES} bytes"}, 413)
         try:
             words = _WORDS.validate_json(body)
         except ValidationError:
             return JSONResponse({"refusal": "send a JSON list of 1 to 12 words"}, 400)
         return await self._through_worker(lambda: JSONResponse(self._view.do(words)))
+
+    async def _positions(self, request: Request) -> Response:
+        if (body := await _body_of(request, MAX_FILE_BYTES)) is None:
+            return JSONResponse({"refusal": f"the limit is {MAX_FILE_BYTES} bytes"}, 413)
+        if self._view.mode not in _LIVE:
+            return JSONResponse({"refusal": "this is the past, and can only be looked at"}, 409)
+        layout = self._view.tables.control.layout
+        try:
+            positions = _POSITIONS.validate_json(body)
+            if positions.keys() != layout.pieces.keys():
+                return JSONResponse({"refusal": "send the places of every piece"}, 400)
+            async with self._saving:
+                await asyncio.to_thread(self._redraw, layout, positions)
+        except ValidationError:
+            return JSONResponse({"refusal": "send each piece's places, in whole numbers"}, 400)
+        except BadInputError as error:
+            mistake = error.mistakes[0]
+            return JSONResponse(
+                {"refusal": f"the layout {mistake.cause}. {mistake.fix}".rstrip(". ")}, 409
+            )
+        return JSONResponse({})
+
+    def _redraw(self, layout: Layout, positions: Positions) -> None:
+        saved = save_positions(layout.path, positions)
+        # The box goes on with the track that it was started with, whatever the file now says.
+        hints = {"positions": {name: saved.diagram.positions[name] for name in layout.pieces}}
+        drawing = Drawing(replace(layout, diagram=layout.diagram.model_copy(update=hints)))
+        self._description, self._worker.drawing = _describe(self._view, drawing), drawing
 
     async def _scenario(self, _: Request) -> Response:
         if not isinstance(view := self._view, Simulation):
@@ -95,6 +129,14 @@ class Panel:
             return await asyncio.wrap_future(self._worker.submit(job))
         except (queue.Full, TimeoutError):
             return JSONResponse({"refusal": "the box is too busy, so it was not asked"}, 503)
+
+
+async def _body_of(request: Request, most_bytes: int) -> bytes | None:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > most_bytes:
+            return None
+    return body
 
 
 def _describe(view: View, drawing: Drawing) -> Json:
@@ -118,6 +160,15 @@ def _describe(view: View, drawing: Drawing) -> Json:
         "mode": view.mode,
         "svg": svg_of(drawing, styled=False),
         "routes": [[route.name, route.entry, route.exit] for route in control.routes.values()],
+        "paths": {
+            name: [[way.piece.name, way.start, way.end, way.piece.section] for way in route.path]
+            for name, route in control.routes.items()
+        },
+        "shapes": [[piece.name, piece.kind, shape] for piece, shape in drawing.shapes.items()],
+        "arrows": [
+            drawing.middle_of(max(line.ways, key=lambda way: way.piece.length_m))
+            for line in control.single_lines
+        ],
         "points": list(layout.points),
         "levers": [
             name

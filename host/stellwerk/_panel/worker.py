@@ -21,7 +21,7 @@ _Answer = TypeVar("_Answer")
 
 class Worker:
     def __init__(self, view: View, drawing: Drawing) -> None:
-        self._view, self._drawing = view, drawing
+        self._view, self.drawing = view, drawing
         self._jobs: Queue[tuple[Callable[[], Any], Future[Any], float]] = Queue(_MOST_WAITING)
         self._is_stopping = False
         self._latest = self._take_picture()
@@ -62,5 +62,5 @@ class Worker:
     def _take_picture(self) -> tuple[str, float]:
         picture = self._view.picture()
         for train in picture.get("trains", ()):
-            train["place"], train["way"] = self._drawing.place_on(train["way"], train.pop("metres"))
+            train["place"], train["way"] = self.drawing.place_on(train["way"], train.pop("metres"))
         return json.dumps(picture), time.monotonic()

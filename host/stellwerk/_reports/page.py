@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from html import escape
+from itertools import count
 
 from stellwerk._reports.waves import Waves, reactions, waves_of
 from stellwerk._scenario.runner import Result
@@ -11,9 +12,11 @@ body { font: 15px sans-serif; margin: 2em auto; max-width: 70em; padding: 0 1em 
 td, th { border-bottom: 1px solid #ccc; padding: .2em 1em .2em 0; text-align: left }
 pre { background: #f4f4f4; overflow-x: auto; padding: .7em }
 svg { font: 12px monospace; width: 100% } path { fill: none; stroke: #036; stroke-width: 1.5 }
+.tick { stroke: #0002; stroke-width: 1 }
 """
 _LABELS, _PLOT, _ROW = 240, 720, 22
 _MOST_WIRES = 40
+_MOST_TICKS = 10
 _CAUSE_WITHIN_MS = 500
 
 
@@ -66,7 +69,8 @@ def _diagram(waves: Waves, end_ms: int) -> Iterator[str]:
     changing = sorted((w for w in waves if len(waves[w]) > 1), key=lambda w: -waves[w][-1][0])
     shown = [wire for wire in waves if wire in changing[:_MOST_WIRES]]
     height = _ROW * (len(shown) + 1)
-    yield f'<svg viewBox="0 0 {_LABELS + _PLOT} {height}" role="img" aria-label="Timing diagram">'
+    width = _LABELS + _PLOT + 30
+    yield f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="Timing diagram">'
     for row, wire in enumerate(shown):
         base = _ROW * (row + 1) - 6
         steps = "".join(
@@ -75,6 +79,10 @@ def _diagram(waves: Waves, end_ms: int) -> Iterator[str]:
         )
         yield f'<text y="{base}">{escape(wire.name)}</text>'
         yield f'<path d="M{_LABELS} {base - 13 * waves[wire][0][1]}{steps}H{_LABELS + _PLOT}"/>'
-    yield f'<text x="{_LABELS}" y="{height - 4}">0 s</text>'
-    yield f'<text x="{_LABELS + _PLOT}" y="{height - 4}" text-anchor="end">'
-    yield f"{end_ms / 1000:g} s</text></svg>"
+    steps_ms = (figure * 10**power for power in count() for figure in (1, 2, 5))
+    step_ms = next(each for each in steps_ms if each * _MOST_TICKS >= end_ms)
+    for at_ms in range(0, end_ms + 1, step_ms):
+        x = _LABELS + _PLOT * at_ms / max(end_ms, 1)
+        yield f'<path class="tick" d="M{x:.1f} 0V{height - _ROW + 4}"/>'
+        yield f'<text x="{x:.1f}" y="{height - 4}" text-anchor="middle">{at_ms / 1000:g} s</text>'
+    yield "</svg>"

@@ -43,6 +43,8 @@ class Sample(NamedTuple):
     speed_mps: float
     gradient: float
     display: Display
+    # The signal at the end of its piece, and how far it will then have run.
+    signal: tuple[str, float] | None = None
 
 
 class SupervisedTrain(Train):
@@ -148,7 +150,11 @@ class SupervisedTrain(Train):
             self._judge(entered if metres > 0 else [])
         self._cycle(now_ms)
         if self.samples is not None and (metres or not self.samples):
-            self.samples.append(Sample(self.run_m, self.speed_mps, self._gradient, self.display))
+            signal = self._track.layout.signal_after(self.body.ways[-1]) if self.body.ways else None
+            ahead = (signal.name, self.run_m + self.body.to_joint_m) if signal else None
+            self.samples.append(
+                Sample(self.run_m, self.speed_mps, self._gradient, self.display, ahead)
+            )
 
     def _judge(self, entered: list[Passage]) -> None:
         if self.body.has_left:

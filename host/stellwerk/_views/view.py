@@ -86,6 +86,10 @@ def _states(status: Status, tables: BoxTables) -> Json:
         "retarders": {name: status.retarder(name) for name in numbers.yards},
         "crossings": {name: status.level_crossing(name) for name in numbers.level_crossings},
         "lines": [_direction(status, line) for line in tables.control.single_lines],
+        "directions": [
+            0 if not (way := status.direction(line)) else 1 if way == FORWARD else -1
+            for line in tables.control.single_lines
+        ],
         "bell": status.bell,
         "starting_up": status.starting_up,
         "resets": status.resets,

@@ -9,8 +9,11 @@ from command_line import stellwerk
 from layouts import BLOCK_LINE, example, random_layout, tables_of
 from shared_data import shared_path
 from stellwerk._diagram.drawing import Drawing, overlap
+from stellwerk._diagram.saving import save_positions
 from stellwerk._diagram.svg import svg_of
+from stellwerk._examples import EXAMPLES
 from stellwerk._layout.reader import read_layout
+from stellwerk._mistakes import BadInputError
 
 
 def drawn(text, folder):
@@ -29,6 +32,18 @@ def assert_tidy(drawing):
     spans = [(s.start[1], *sorted((s.start[0], s.end[0]))) for s in level]
     assert not any(a[0] == b[0] and a[1] < b[2] and b[1] < a[2] for a, b in combinations(spans, 2))
     assert ElementTree.fromstring(svg_of(drawing)).get("viewBox")
+    assert list(run_through(drawing)) == []
+
+
+def run_through(drawing):
+    """Lines that touch the pivot of points which they do not join."""
+    for piece in drawing.layout.points.values():
+        pivot = complex(*drawing.shapes[piece][-1])
+        for stroke in drawing.strokes:
+            start, end = complex(*stroke.start), complex(*stroke.end)
+            share = min(max(((pivot - start) / (end - start)).real, 0), 1)
+            if stroke.piece is not piece and abs(start + share * (end - start) - pivot) < 8:
+                yield stroke.piece.name, piece.name
 
 
 @pytest.mark.parametrize(
@@ -46,6 +61,57 @@ def test_running_lines_are_straight_and_turnouts_angled(name):
 )
 def test_ovals_reversing_loops_and_slips_can_be_drawn(tmp_path, layout):
     assert_tidy(drawn(layout, tmp_path))
+
+
+@pytest.mark.parametrize(
+    "path", sorted(EXAMPLES.glob("layouts/*.toml")), ids=lambda path: path.stem
+)
+def test_every_example_is_tidy(path):
+    if "[track]" in path.read_text():
+        assert_tidy(Drawing(read_layout(path)))
+
+
+def test_platform_roads_side_by_side_end_together():
+    drawing = Drawing(read_layout(shared_path("layouts/liverpool-street.toml")))
+    xs = {mark.place[0] for mark in drawing.marks if mark.name in ("S623", "S642", "S643", "S644")}
+    assert len(xs) == 1
+
+
+def test_positions_are_kept_and_a_piece_that_has_none_hangs_on_its_neighbours(tmp_path):
+    before = drawn(example("loop"), tmp_path)
+    lines = [f"{p.name} = {[[y, x] for x, y in shape]}" for p, shape in before.shapes.items()]
+    kept = [line for line in lines if not line.startswith(("T2 ", "P3 ", "EL "))]
+    after = drawn(example("loop") + "\n".join(["[diagram.positions]", *kept]), tmp_path)
+    shapes = [
+        {piece.name: shape for piece, shape in each.shapes.items()} for each in (before, after)
+    ]
+    assert shapes[1]["T1"] == [(y, x) for x, y in shapes[0]["T1"]]
+    assert [mark for mark in after.marks if mark.kind == "cut"] == []
+    assert {abs(mark.tilt) for mark in after.marks if mark.name == "A"} == {90}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "hints"),
+    [
+        ("utf-8", ""),
+        ("utf-8-sig", "[Diagram]\nleft = 'west' # mine\n"),
+        ("utf-16", ""),
+        ("cp1252", ""),
+    ],
+)
+def test_saved_positions_change_nothing_else_in_the_file(tmp_path, encoding, hints):
+    path, text = tmp_path / "l.toml", "# Süd\n" + example("loop") + hints
+    path.write_text(text, encoding, newline="\r\n")
+    shapes = Drawing(read_layout(path)).shapes
+    positions = {p.name: [[round(x), round(y)] for x, y in shape] for p, shape in shapes.items()}
+    for shift in (0, 8):
+        positions["T1"][0][1] += shift
+        assert save_positions(path, positions).diagram.positions == positions
+    saved = path.read_bytes()
+    assert saved.decode(encoding).startswith(text.replace("\n", "\r\n"))
+    with pytest.raises(BadInputError, match="has 1 places"):
+        save_positions(path, positions | {"T1": [[0, 0]]})
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (saved, [path])
 
 
 def test_hints_turn_the_diagram_round_and_over_and_choose_the_cut(tmp_path):

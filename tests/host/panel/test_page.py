@@ -14,6 +14,7 @@ from live_box import LiveBox
 from places import RELEASED
 from serving import PATIENCE_S, panel
 from stellwerk._examples import EXAMPLES
+from stellwerk._layout.reader import read_layout
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -210,6 +211,13 @@ def test_a_recording_and_a_log_can_be_scrubbed(page, tmp_path):
     with panel("--open", RELEASED / "recording.json") as (url, _):
         open_page(page, url)
         shows(page, "points", "P3", "normal")
+        click(page, "signal", "A")
+        assert page.locator("button:visible").all_inner_texts() == [
+            "+",
+            "\u2212",
+            "All",
+            "Hide levers",
+        ]
         page.get_by_label("Step through the events").focus()
         for key, state in (("End", "undetected"), ("Home", "normal")):
             page.keyboard.press(key)
@@ -254,3 +262,152 @@ def test_a_frame_is_numbered_coloured_and_locked(page):
         starter.get_by_role("button").click()
         shows(page, "signal", "MS", "clear")
         expect(starter).to_have_attribute("data-pulled", "true")
+
+
+def test_the_run_round_by_clicks_alone(page):
+    def choose_engine():
+        click(page, "train", "Z1")
+        expect(page.locator("#menu h2")).to_have_text("Train Z1")
+
+    def has_happened(text, times=1):
+        expect(page.locator("#events li", has_text=text)).to_have_count(times)
+
+    def is_newest(text):
+        expect(
+            page.locator("#events li", has_text=re.compile("train Z1 (starts|stops)")).first
+        ).to_contain_text(text)
+
+    def shunt(signal, route, section):
+        click(page, "signal", signal)
+        press(page, f"Shunt {route}")
+        is_newest(f"stops on {section}")
+
+    def change_ends():
+        choose_engine()
+        press(page, "Change ends")
+
+    with panel(EXAMPLES / "layouts/terminus.toml", "--on", "cpython") as (url, _):
+        open_page(page, url)
+        click(page, "section", "Line")
+        press(page, "Add train →")
+        press(page, "Shunt at 15 km/h")
+        press(page, "×25")
+        is_newest("stops on Line")
+        click(page, "signal", "A")
+        click(page, "signal", "N1")
+        is_newest("stops on Plat")
+        choose_engine()
+        press(page, "Uncouple metres")
+        has_happened("leaves W2 behind")
+        shunt("N1", "N1-stop/s", "Head")
+        change_ends()
+        shunt("H", "H-M2/s", "Loop")
+
+        # Nothing stops it on the way to the fiddle yard, so it is watched in slow time.
+        press(page, "×5")
+        click(page, "signal", "M2")
+        press(page, "Shunt M2-fiddle/s")
+        shows(page, "section", "Line", "occupied")
+        press(page, "×1")
+        choose_engine()
+        has_happened("route M2-fiddle/s is free")
+        press(page, "Stop shunting")
+        is_newest("stops on Line")
+        press(page, "Change ends")
+        press(page, "Shunt at 15 km/h")
+        press(page, "×25")
+
+        click(page, "signal", "A")
+        click(page, "signal", "N1")
+        expect(page.locator("#answer")).to_contain_text("Refused")
+        press(page, "Shunt A-N1/s")
+        is_newest("stops on Plat")
+        choose_engine()
+        press(page, "Stop shunting")
+        press(page, "Couple to W2")
+        has_happened("is coupled to W2")
+        press(page, "Change ends")
+        press(page, "Shunt at 15 km/h")
+        click(page, "signal", "M1")
+        press(page, "To fiddle")
+        has_happened("train Z1 leaves the layout")
+        shows(page, "section", "Plat", "free")
+
+
+TWO_WAYS = """
+format = 2
+[track]
+In = { ends = ["west", "a"], length = 800 }
+Plat = { ends = ["b", "c"], length = 300 }
+Loop = { ends = ["l", "m"], length = 300 }
+Out = { ends = ["d", "e"], length = 300 }
+On = { ends = ["e", "east"], length = 800 }
+[points]
+P1 = { toe = "a", normal = "b", reverse = "l", length = 30 }
+P2 = { toe = "d", normal = "c", reverse = "m", length = 30 }
+[signal]
+A = { at = "a", into = "P1" }
+B = { at = "e", into = "On" }
+"""
+
+
+def test_no_other_route_is_set_than_the_one_asked_for_and_each_can_be_previewed(page, tmp_path):
+    tables_of(TWO_WAYS, tmp_path)
+    with panel(tmp_path / "layout.toml", "--on", "cpython") as (url, _):
+        open_page(page, url)
+        click(page, "section", "Plat")
+        press(page, "Shunt")
+        shows(page, "section", "Plat", "occupied")
+        click(page, "signal", "A")
+        click(page, "signal", "B")
+        expect(page.locator("#answer")).to_contain_text("Plat is occupied")
+        assert "A-B/2" not in page.locator("#events").inner_text()
+        other = page.locator('[data-route="A-B/2"]')
+        expect(other).to_contain_text("via Loop")
+        other.hover()
+        traced = page.locator(".traced").get_attribute("d")
+        rails = (page.locator(f'[data-piece="{name}"]') for name in ("Plat", "Loop"))
+        assert [rail.get_attribute("d") in traced for rail in rails] == [False, True]
+        other.click()
+        shows(page, "section", "Loop", "locked")
+
+
+@pytest.mark.parametrize("size", [(1440, 900), (390, 844)])
+def test_a_large_layout_opens_readable_with_a_map_and_no_message_on_the_track(page, tmp_path, size):
+    lines = ["format = 2", 'track.Last = { ends = ["j12", "east"], length = 300 }']
+    for n in range(12):
+        lines += (
+            f'track.T{n} = {{ ends = ["j{n}", "a{n}"], length = 300 }}',
+            f'track.S{n} = {{ ends = ["s{n}", "x{n}"], length = 300 }}',
+            f'points.P{n} = {{ toe = "a{n}", normal = "j{n + 1}", reverse = "s{n}", length = 30 }}',
+        )
+    tables_of("\n".join(lines), tmp_path)
+    page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    with panel(tmp_path / "layout.toml", "--on", "cpython") as (url, _):
+        open_page(page, url)
+        assert 12 * page.evaluate("document.querySelector('.diagram').getScreenCTM().a") >= 11
+        sheet, answer = (page.locator(name).bounding_box() for name in ("#sheet", "#bar"))
+        assert answer["y"] >= sheet["y"] + sheet["height"] > sheet["y"] + size[1] / 2
+        expect(page.locator("#overview")).to_be_visible()
+        expect(page.locator(".lever").first).to_be_hidden()
+        press(page, "Show levers (12)")
+        expect(page.locator(".lever").first).to_be_visible()
+        press(page, "All")
+        expect(page.locator(".of-section").first).to_be_hidden()
+
+
+def test_the_drawing_is_dragged_into_shape_and_saved(page, tmp_path):
+    tables_of("# Mine\n" + TWO_WAYS, tmp_path)
+    with panel(tmp_path / "layout.toml", "--on", "cpython") as (url, _):
+        open_page(page, url)
+        before = page.locator('[data-piece="In"]').get_attribute("d")
+        press(page, "Arrange")
+        box = page.locator(".arranged .bend").first.bounding_box()
+        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(box["x"], box["y"] - 80, steps=3)
+        page.mouse.up()
+        press(page, "Save drawing")
+        expect(page.locator('[data-piece="In"]')).not_to_have_attribute("d", before)
+    assert (tmp_path / "layout.toml").read_text().startswith("# Mine\n" + TWO_WAYS)
+    assert len(read_layout(tmp_path / "layout.toml").diagram.positions["In"]) == 3

@@ -4,6 +4,9 @@ import { button, byId, make, mark, say } from "./dom.js";
 
 const WINDOWS = { "white +": "+", "white -": "−", red: "!", dark: "" };
 const STROKE_MS = 350;
+const MOST_LEVERS = 9;
+const MOST_NUMBERED = 40;
+const NARROW_PX = 900;
 
 export class Frame {
   #levers = new Map();
@@ -28,6 +31,23 @@ export class Frame {
     // A browser lets a page make sound only once it has been touched.
     for (const kind of ["click", "keydown"]) addEventListener(kind, () => (this.#audio ??= new AudioContext()));
     setInterval(() => this.#isRinging && !this.#isMuted && this.#strike(), STROKE_MS);
+  }
+
+  // Many levers are folded away, and in the past none can be moved.
+  prepare(isPast) {
+    const [fold, count] = [byId("fold"), byId("levers").children.length];
+    const show = (isOpen) => {
+      byId("frame").classList.toggle("folded", !isOpen);
+      mark(fold, "aria-expanded", `${isOpen}`);
+      say(fold, isOpen ? "Hide levers" : `Show levers (${count})`);
+    };
+    const isFrame = byId("levers").querySelector(".numbered");
+    show(count > 0 && count <= (isFrame ? MOST_NUMBERED : MOST_LEVERS) && (innerWidth > NARROW_PX || Boolean(isFrame)));
+    fold.hidden = !count;
+    fold.addEventListener("click", () => show(fold.getAttribute("aria-expanded") === "false"));
+    for (const each of isPast ? byId("levers").querySelectorAll("button") : []) {
+      each.replaceWith(each.className === "reset" ? "" : make("span", "", { class: each.className, role: "img" }));
+    }
   }
 
   get #isMuted() {

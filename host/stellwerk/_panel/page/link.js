@@ -21,10 +21,14 @@ export function watch(onPicture) {
   };
 }
 
-export async function send(words) {
+export function send(words) {
+  return post("do", words.map(String));
+}
+
+export async function post(address, value) {
   try {
-    const options = { method: "POST", body: JSON.stringify(words.map(String)) };
-    return await (await fetch("do", { ...options, signal: AbortSignal.timeout(30_000) })).json();
+    const options = { method: "POST", body: JSON.stringify(value) };
+    return await (await fetch(address, { ...options, signal: AbortSignal.timeout(30_000) })).json();
   } catch {
     return { refusal: "the server did not answer" };
   }

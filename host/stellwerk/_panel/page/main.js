@@ -1,20 +1,28 @@
 // Joins the parts of the panel. It only asks; the firmware decides.
 
+import { Arranging } from "./arranging.js";
 import { Cab } from "./cab.js";
 import { byId, make, mark, say } from "./dom.js";
 import { Frame } from "./frame.js";
 import { send, watch } from "./link.js";
 import { Menu } from "./menu.js";
 import { NumberedLevers } from "./numbered.js";
+import { Overview } from "./overview.js";
+import { Routes } from "./routes.js";
 import { Sheet } from "./sheet.js";
 
 const MODES = { simulation: "Simulation", board: "Real box", recording: "Recording", log: "Log" };
 
 const layout = await (await fetch("layout")).json();
 const isPast = ["recording", "log"].includes(layout.mode);
-const sheet = new Sheet(layout.svg, choose);
+document.body.dataset.mode = layout.mode;
 const frame = new Frame(layout.levers, ask);
 const numbered = new NumberedLevers(layout.frame, ask);
+frame.prepare(isPast);
+const sheet = new Sheet(layout.svg, layout.arrows, choose, hover);
+const overview = new Overview(sheet.svg, sheet.viewport);
+const routes = new Routes(layout, sheet, setRoute);
+new Arranging(layout.shapes, sheet, answer);
 const menu = new Menu(layout, ask, choose);
 const cab = new Cab(ask);
 let picture = { live: false };
@@ -33,35 +41,36 @@ async function ask(words) {
   return answer(await send(words));
 }
 
-function routesFrom(element) {
-  return element?.kind === "signal" && !isPast ? layout.routes.filter(([, entry]) => entry === element.name) : [];
+// After a refusal the signal stays chosen, so that its other routes are at hand.
+async function setRoute(route) {
+  const entry = chosen;
+  select();
+  const reply = await send(["set", route]);
+  if (reply.refusal && !chosen && routes.from(entry).length > 1) select(entry, false);
+  answer(reply, `Route ${route} is set.`);
 }
 
-// The straightest way is tried first, and its refusal is the one that is shown. A shunt is never
-// set in place of a main route: the signal's menu offers it.
-async function setRoute(routes) {
-  const mains = routes.filter(([route]) => !layout.shunts.includes(route));
-  let first;
-  for (const [route] of mains.length ? mains : routes) {
-    const reply = await send(["set", route]);
-    if (!reply.refusal) return answer(reply, `Route ${route} is set.`);
-    first ??= reply;
-  }
-  return answer(first);
+function select(element, takesExit = true) {
+  chosen = element && { kind: element.kind, name: element.name, takesExit };
+  if (chosen?.kind === "train") driven = chosen.name;
+  if (chosen?.kind === "points") frame.bringIntoView(chosen.name);
+  const exits = takesExit ? routes.from(chosen).map(([, , exit]) => sheet.named(exit, ["signal", "end"])) : [];
+  sheet.highlight("exit", exits);
+  routes.list(chosen);
+  answer({}, exits.length ? `Now choose an exit for signal ${chosen.name}.` : "");
+  if (picture.live) show(picture);
 }
 
 function choose(element) {
-  const isExit = ["signal", "end"].includes(element?.kind);
-  const routes = routesFrom(chosen).filter(([, , exit]) => isExit && exit === element.name);
-  const isAgain = element?.kind === chosen?.kind && element?.name === chosen?.name;
-  chosen = routes.length || isAgain || !element ? undefined : { kind: element.kind, name: element.name };
-  if (chosen?.kind === "train") driven = chosen.name;
-  if (chosen?.kind === "points") frame.bringIntoView(chosen.name);
-  const exits = routesFrom(chosen).map(([, , exit]) => sheet.named(exit, ["signal", "end"]));
-  sheet.highlight("exit", exits);
-  answer({}, exits.length ? `Now choose an exit for signal ${chosen.name}.` : "");
-  if (routes.length) setRoute(routes);
-  if (picture.live) show(picture);
+  const { ways, route } = routes.meant(chosen?.takesExit ? chosen : undefined, element);
+  const isAgain = chosen?.takesExit && element?.kind === chosen.kind && element.name === chosen.name;
+  if (route) setRoute(route);
+  else if (ways.length) answer({}, `There are ${ways.length} ways to ${element.name}. Choose one from the list.`);
+  else select(isAgain ? undefined : element);
+}
+
+function hover(element) {
+  routes.preview(routes.meant(chosen?.takesExit ? chosen : undefined, element).route);
 }
 
 function showEvents(events) {
@@ -82,6 +91,7 @@ function show(latest) {
   document.body.classList.toggle("stale", !picture.live);
   say(byId("trouble"), picture.trouble || (picture.starting_up ? "The box is in its start-up hold." : ""));
   sheet.show(picture);
+  overview.show(picture);
   frame.show(picture);
   numbered.show(picture);
   cab.show(picture.trains?.find(({ name }) => name === driven));
@@ -95,7 +105,6 @@ function show(latest) {
 }
 
 document.title = `${layout.name} – Stellwerk`;
-document.body.dataset.mode = layout.mode;
 say(byId("name"), layout.name);
 say(byId("mode"), MODES[layout.mode]);
 byId("speeds").addEventListener("click", ({ target }) => target.dataset.speed && ask(["speed", target.dataset.speed]));

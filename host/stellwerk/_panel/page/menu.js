@@ -35,8 +35,9 @@ export class Menu {
         : [],
       mode === "simulation" && kind === "train" ? this.#couplings(name) : [],
       mode === "simulation" && yard ? [button("Add a cut", () => this.#add("K", "cut", "of", 17, "at", yard))] : [],
-      mode === "simulation" ? faults.map((fault) => this.#button(fault, "fault")) : [],
     ];
+    byId("faults").hidden = mode !== "simulation" || !faults.length;
+    byId("faults").lastElementChild.replaceChildren(...faults.map((fault) => this.#button(fault, "fault")));
     const title = chosen ? `${kind[0].toUpperCase()}${kind.slice(1)} ${name}` : "The box";
     const note = unchecked.includes(name) ? " (unchecked)" : "";
     byId("menu").replaceChildren(make("h2", title + note));
@@ -59,12 +60,7 @@ export class Menu {
     switch (kind) {
       case "signal":
         return [
-          [
-            ...held.flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], [`Emergency release of ${route}`, "release", route]]),
-            ...this.layout.routes
-              .filter(([route, entry]) => entry === name && this.layout.shunts.includes(route))
-              .map(([route]) => [`Shunt ${route}`, "set", route]),
-          ],
+          held.flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], [`Emergency release of ${route}`, "release", route]]),
           [["Jam", "jam", name], mend],
         ];
       case "crossing":

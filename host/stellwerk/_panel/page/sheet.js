@@ -7,9 +7,10 @@ const KINDS = { sections: "section", signals: "signal", crossings: "crossing" };
 
 export class Sheet {
   #elements = new Map();
+  #traced = draw("path", { class: "traced" });
   #pointer = draw("path", { class: "pointer", d: "M0 -9l-11 -19h7v-14h8v14h7z" });
 
-  constructor(svgText, onChoose) {
+  constructor(svgText, arrows, onChoose, onHover) {
     const sheet = byId("sheet");
     this.svg = new DOMParser().parseFromString(svgText, "image/svg+xml").documentElement;
     sheet.prepend(this.svg);
@@ -18,6 +19,15 @@ export class Sheet {
     this.svg.querySelectorAll("[data-kind]").forEach((element) => this.#add(element));
     const choose = ({ target }) => onChoose(target.closest("[data-kind]")?.dataset);
     this.svg.addEventListener("click", (event) => this.viewport.wasDragged || choose(event));
+    for (const kind of ["pointerover", "focusin"]) {
+      this.svg.addEventListener(kind, ({ target }) => onHover(target.closest("[data-kind]")?.dataset));
+    }
+    this.svg.prepend(this.#traced);
+    this.arrows = arrows.map(([[x, y], turn]) => {
+      const group = draw("g", { transform: `translate(${x} ${y}) rotate(${turn})` });
+      this.svg.append(group);
+      return group.appendChild(draw("path", { class: "direction", d: "M-9 -9l20 9l-20 9l5 -9z" }));
+    });
     this.svg.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && choose(event));
     this.svg.addEventListener("keyup", ({ key, target }) => key === "Tab" && this.viewport.reveal(target));
 
@@ -46,6 +56,14 @@ export class Sheet {
     elements.forEach((element) => element?.classList.add(className));
   }
 
+  // Each way is a piece, and the two joints between which it is passed.
+  trace(ways) {
+    const passed = new Map(ways.map(([piece, ...joints]) => [piece, joints.slice(0, 2)]));
+    const rails = ways.length ? [...this.svg.querySelectorAll(".rail")] : [];
+    const own = rails.filter(({ dataset }) => passed.get(dataset.piece)?.includes(dataset.joint));
+    mark(this.#traced, "d", own.map((rail) => rail.getAttribute("d")).join(""));
+  }
+
   pointAt({ element: name, reason = "" }) {
     const kinds = reason.startsWith("points") ? ["points"] : ["section", "signal", "points", "crossing"];
     const element = this.named(name, kinds);
@@ -72,6 +90,7 @@ export class Sheet {
       const isSet = !points || (points.window.startsWith("white") && points.lever === leg.dataset.leg);
       mark(leg, "data-state", isSet ? "set" : "unset");
     }
+    this.arrows.forEach((arrow, at) => mark(arrow, "transform", `scale(${picture.directions?.[at] ?? 0})`));
     this.#showTrains(picture.trains ?? []);
   }
 

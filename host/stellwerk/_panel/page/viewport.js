@@ -1,19 +1,25 @@
 // Pans and zooms the diagram, by mouse, touch and keys.
 
-import { byId } from "./dom.js";
+import { byId, mark } from "./dom.js";
 
 const DRAG_FROM_PX = 6;
 const STEP = 1.4;
-const NARROWEST = 200;
+// Labels are 12 units high, so from this scale on they have 11 px.
+const READABLE = 0.92;
+const LARGEST_AT_FIRST = 1.7;
+const LARGEST = 5;
+const FAR_OUT = 0.7;
 
 export class Viewport {
   #pointers = new Map();
   #draggedPx = 0;
+  #isUntouched = true;
+  onChange = () => {};
 
   constructor(sheet, svg) {
     this.svg = svg;
-    this.view = svg.viewBox.baseVal;
-    this.whole = { x: this.view.x, y: this.view.y, width: this.view.width, height: this.view.height };
+    const { x, y, width, height } = svg.viewBox.baseVal;
+    this.whole = { x, y, width, height };
     svg.addEventListener("pointerdown", (event) => this.#press(event));
     addEventListener("pointermove", (event) => this.#move(event));
     for (const kind of ["pointerup", "pointercancel"]) {
@@ -21,63 +27,102 @@ export class Viewport {
     }
     svg.addEventListener("wheel", (event) => {
       event.preventDefault();
-      this.zoom(STEP ** -Math.sign(event.deltaY), this.#at(event));
+      this.zoom(STEP ** -Math.sign(event.deltaY), this.at(event));
     });
     sheet.addEventListener("keydown", (event) => this.#key(event));
     byId("zoom-in").addEventListener("click", () => this.zoom(STEP));
     byId("zoom-out").addEventListener("click", () => this.zoom(1 / STEP));
-    byId("zoom-all").addEventListener("click", () => Object.assign(this.view, this.whole));
+    byId("zoom-all").addEventListener("click", () => this.#showAll());
+    this.#open();
+    new ResizeObserver(() => (this.#isUntouched ? this.#open() : this.#apply())).observe(sheet);
   }
 
   get wasDragged() {
     return this.#draggedPx > DRAG_FROM_PX;
   }
 
-  zoom(by, about = this.#middle()) {
-    const view = this.view;
-    const width = Math.min(Math.max(view.width / by, NARROWEST), 2 * this.whole.width);
-    const share = width / view.width;
-    view.x = about.x - (about.x - view.x) * share;
-    view.y = about.y - (about.y - view.y) * share;
-    view.width = width;
-    view.height *= share;
+  zoom(by, about = this.middle) {
+    const scale = Math.min(Math.max(this.scale * by, Math.min(this.#fit() / 2, READABLE)), LARGEST);
+    const share = this.scale / scale;
+    this.scale = scale;
+    this.goTo({ x: about.x - (about.x - this.middle.x) * share, y: about.y - (about.y - this.middle.y) * share });
+  }
+
+  goTo({ x, y }) {
+    this.middle = { x, y };
+    this.#isUntouched = false;
+    this.#apply();
+  }
+
+  at(event) {
+    return new DOMPoint(event.clientX, event.clientY).matrixTransform(this.svg.getScreenCTM().inverse());
   }
 
   middleOf(element) {
     const box = element.getBoundingClientRect();
-    return this.#at({ clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 });
+    return this.at({ clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 });
   }
 
   // Brings it into sight, at a size that can be read.
   reveal(element) {
     const [box, frame] = [element, this.svg].map((each) => each.getBoundingClientRect());
-    const scale = this.svg.getScreenCTM().a;
     const isOut = box.right < frame.left || box.left > frame.right || box.bottom < frame.top || box.top > frame.bottom;
-    if (isOut || scale < 0.6) {
-      const [place, middle] = [this.middleOf(element), this.#middle()];
-      this.view.x += place.x - middle.x;
-      this.view.y += place.y - middle.y;
-      this.zoom(Math.max(1 / scale, 1));
+    if (isOut || this.scale < 0.6) {
+      const place = this.middleOf(element);
+      this.scale = Math.max(this.scale, READABLE);
+      this.goTo(place);
     }
   }
 
-  #middle() {
-    return { x: this.view.x + this.view.width / 2, y: this.view.y + this.view.height / 2 };
+  #size() {
+    const { width, height } = this.svg.getBoundingClientRect();
+    return { width: Math.max(width, 1), height: Math.max(height, 1) };
   }
 
-  #at(event) {
-    return new DOMPoint(event.clientX, event.clientY).matrixTransform(this.svg.getScreenCTM().inverse());
+  #fit() {
+    const { width, height } = this.#size();
+    return Math.min(width / this.whole.width, height / this.whole.height);
+  }
+
+  // What does not fit opens where most of its points are.
+  #open() {
+    this.scale = Math.min(Math.max(this.#fit(), READABLE), LARGEST_AT_FIRST);
+    const [size, whole] = [this.#size(), this.whole];
+    const places = [...this.svg.querySelectorAll('[data-kind="points"]')].map((each) => each.transform.baseVal[0].matrix);
+    const inSight = ({ e, f }) =>
+      places.filter((other) => 2 * this.scale * Math.abs(other.e - e) < size.width && 2 * this.scale * Math.abs(other.f - f) < size.height);
+    const most = places.map(inSight).reduce((best, each) => (each.length > best.length ? each : best), []);
+    const within = (wanted, start, length, room) =>
+      length <= room || !most.length ? start + length / 2 : Math.min(Math.max(wanted / most.length, start + room / 2), start + length - room / 2);
+    this.middle = {
+      x: within(most.reduce((sum, { e }) => sum + e, 0), whole.x, whole.width, size.width / this.scale),
+      y: within(most.reduce((sum, { f }) => sum + f, 0), whole.y, whole.height, size.height / this.scale),
+    };
+    this.#apply();
+  }
+
+  #showAll() {
+    this.scale = this.#fit();
+    this.goTo({ x: this.whole.x + this.whole.width / 2, y: this.whole.y + this.whole.height / 2 });
+  }
+
+  #apply() {
+    const size = this.#size();
+    const [width, height] = [size.width / this.scale, size.height / this.scale];
+    this.view = { x: this.middle.x - width / 2, y: this.middle.y - height / 2, width, height };
+    mark(this.svg, "viewBox", Object.values(this.view).join(" "));
+    this.svg.classList.toggle("far", this.scale < FAR_OUT);
+    this.onChange();
   }
 
   #pan(rightPx, downPx) {
-    const scale = this.svg.getScreenCTM().a;
-    this.view.x += rightPx / scale;
-    this.view.y += downPx / scale;
+    this.goTo({ x: this.middle.x + rightPx / this.scale, y: this.middle.y + downPx / this.scale });
   }
 
   #press(event) {
     if (!this.#pointers.size) this.#draggedPx = 0;
     this.#pointers.set(event.pointerId, event);
+    this.#isUntouched = false;
   }
 
   #move(event) {
@@ -87,7 +132,7 @@ export class Viewport {
     const apart = (a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY);
     const other = [...this.#pointers.values()].find((each) => each !== event);
     this.#draggedPx += apart(before, event);
-    if (other) this.zoom(apart(event, other) / apart(before, other) || 1, this.#at(other));
+    if (other) this.zoom(apart(event, other) / apart(before, other) || 1, this.at(other));
     else if (this.wasDragged) this.#pan(before.clientX - event.clientX, before.clientY - event.clientY);
   }
 
@@ -100,7 +145,7 @@ export class Viewport {
       "+": () => this.zoom(STEP),
       "=": () => this.zoom(STEP),
       "-": () => this.zoom(1 / STEP),
-      0: () => Object.assign(this.view, this.whole),
+      0: () => this.#showAll(),
     }[event.key];
     if (action && !event.ctrlKey && !event.metaKey) {
       event.preventDefault();

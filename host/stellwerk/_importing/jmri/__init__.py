@@ -1,0 +1,1 @@
+"""Imports a panel of JMRI's Layout Editor."""
