@@ -9,6 +9,7 @@ from pathlib import Path
 from stellwerk._mistakes import BadInputError, Mistake
 
 MAX_FILE_BYTES = 2_000_000
+_GUESSED = ("ascii", "iso8859-1", "cp1252")
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -48,8 +49,18 @@ def tidy(text: str) -> str:
     return text.removesuffix("\x1a")
 
 
+def _declared_in_xml(data: bytes) -> list[str]:
+    """Only an encoding that could not be guessed, and in which the file can be read."""
+    found = re.match(rb"<\?xml[^>]{1,40}encoding=[\"']([\w-]{1,20})[\"']", data)
+    with suppress(LookupError, UnicodeError):
+        name = codecs.lookup(found[1].decode() if found else "utf-8").name
+        if name not in _GUESSED and not name.startswith("utf") and data.decode(name)[:1] == "<":
+            return [name]
+    return []
+
+
 def _decode(path: Path, data: bytes) -> str:
-    encodings = _likely_encodings(data)
+    encodings = [*_declared_in_xml(data), *_likely_encodings(data)]
     readable = data.decode(encodings[0], errors="replace")
     if "\0" in readable:
         raise BadInputError(Mistake(str(path), "is not a text file", "Save it as UTF-8 text."))

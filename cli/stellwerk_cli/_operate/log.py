@@ -9,6 +9,7 @@ from stellwerk._box.tables import BoxTables, pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._flashing.ports import find_port, open_port
 from stellwerk._link import Link, LinkError
+from stellwerk._mistakes import BadInputError
 from stellwerk._onboard.client import OnboardClient
 from stellwerk._onboard.maps import pack_maps
 from stellwerk._serving.store import read_log, store_beside
@@ -22,7 +23,7 @@ _Entry = dict[str, object]
 def print_log(layout: Path, port: str | None, board: Path | None, style: str) -> None:
     tables = pack_tables(read_control_table(layout))
     store = store_beside(board or usual_board_file(layout, onboard=False))
-    if port or not (board or _is_served(layout, tables, store)):
+    if port or not (board or _is_served(layout, tables)):
         entries, is_unproved = _download(tables, port)
     else:
         log = [
@@ -33,13 +34,13 @@ def print_log(layout: Path, port: str | None, board: Path | None, style: str) ->
     _print(entries, is_unproved, style)
 
 
-def _is_served(layout: Path, tables: BoxTables, store: Path) -> bool:
-    return (
-        store.exists()
-        and wiring_for(
-            layout, None, None, tables=tables, remember=False, takes_buses=True
-        ).board.is_computer
-    )
+def _is_served(layout: Path, tables: BoxTables) -> bool:
+    """A board's log can be read, whatever is wrong with its board file."""
+    try:
+        wiring = wiring_for(layout, None, None, tables=tables, remember=False, takes_buses=True)
+    except BadInputError:
+        return store_beside(usual_board_file(layout, onboard=False)).exists()
+    return wiring.board.is_computer
 
 
 def _download(tables: BoxTables, port: str | None) -> tuple[list[_Entry], bool]:

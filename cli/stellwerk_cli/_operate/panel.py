@@ -14,6 +14,7 @@ from stellwerk._examples import EXAMPLES
 from stellwerk._extras import require
 from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._views.view import View
+from stellwerk._wiring.bus_schema import host_and_port
 from stellwerk_cli._operate.opening import live_view, past_view
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -100,6 +101,8 @@ def check_bridge(host: str, prefix: str) -> None:
 
 def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
     check_bridge(broker[0], prefix)
+    with suppress(ValueError):  # a bare IPv6 address has no port
+        broker = host_and_port(*broker)
     from stellwerk._bridge import Bridge
 
     view = live_view(pack_tables(read_control_table(path)), on)

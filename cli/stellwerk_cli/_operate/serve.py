@@ -8,7 +8,9 @@ from pathlib import Path
 
 from stellwerk._link import LinkError
 from stellwerk._mistakes import BadInputError, Mistake, printable
+from stellwerk._planning.siting import time_warnings
 from stellwerk._serving.live import LiveBox, LiveView
+from stellwerk._trains.reader import classes_for
 from stellwerk._wiring.bus_schema import MQTT_PORT, host_and_port
 from stellwerk._wiring.choosing import wiring_for
 from stellwerk._wiring.model import Wiring
@@ -33,11 +35,13 @@ def serve_box(
     broker = _broker_for(wiring, *bridged) if bridged else None
     for warning in wiring.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    if note := unchecked_note(wiring.tables.control.layout):
+    if note := unchecked_note(track := wiring.tables.control.layout):
         print(note, file=sys.stderr)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         listener = stack.enter_context(listen(*address))
         insist_on_proof(wiring.tables, as_json=False, advice="Nothing is served.")
+        for doubt in time_warnings(track, classes_for(track)):
+            print(f"warning: {doubt}", file=sys.stderr)
         end_on_signals()
         box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
         stack.callback(_end, box)

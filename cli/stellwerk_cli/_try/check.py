@@ -3,12 +3,14 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from stellwerk._box.tables import pack_tables
+from stellwerk._box.tables import BoxTables, pack_tables
 from stellwerk._control.advice import advice_on
 from stellwerk._control.derive import read_control_table
+from stellwerk._mistakes import BadInputError, Mistake
 from stellwerk._planning.fitness import fitness_warnings
 from stellwerk._planning.siting import siting_warnings, time_warnings
 from stellwerk._trains.reader import classes_for
+from stellwerk._wiring.reader import read_wiring, usual_board_file
 from stellwerk_cli._common.output import counted, print_json, unchecked_note
 
 
@@ -19,6 +21,7 @@ def check_layout(path: Path, *, as_json: bool) -> None:
     found = [*control.warnings, *advice_on(control)]
     found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
     found += fitness_warnings(layout, classes)
+    found += _of_board_file(path, tables)
     if as_json:
         report = {
             "name": layout.name,
@@ -45,3 +48,13 @@ def check_layout(path: Path, *, as_json: bool) -> None:
     )
     warnings = counted(len(found), "warning")
     print(f"{layout.name}: {', '.join(counts)}. No mistakes, {warnings}.")
+
+
+def _of_board_file(layout: Path, tables: BoxTables) -> list[Mistake]:
+    """Its mistakes are only warnings here, since the layout can be simulated without it."""
+    if not (path := usual_board_file(layout, onboard=False)).exists():
+        return []
+    try:
+        return list(read_wiring(tables, path, remember=False).warnings)
+    except BadInputError as error:
+        return error.mistakes

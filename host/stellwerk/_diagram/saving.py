@@ -50,7 +50,7 @@ def _with_positions(data: bytes, positions: Positions) -> bytes:
         if key not in table:
             is_inline = isinstance(table, tomlkit.items.InlineTable)
             table[key] = tomlkit.inline_table() if is_inline else tomlkit.table(word == "diagram")
-        table = table[key]  # type: ignore[assignment]
+        table = table[key]
     for name, places in positions.items():
         if table.get(name) != places:
             table[name] = places

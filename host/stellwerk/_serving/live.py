@@ -5,7 +5,6 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from queue import Empty, SimpleQueue
 
 from stellwerk._box.status import Command, Notice
@@ -34,7 +33,7 @@ class LiveBox:
         self.tables, self._on_crash = wiring.tables, on_crash
         # A terminal that is not read must not hold up the box.
         self._teller = ThreadPoolExecutor(1)
-        self._tell = partial(self._teller.submit, tell)
+        self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
         self._woken = threading.Event()
         self._store = Store(store_beside(wiring.board_file), wiring.tables)
         self._computer = Computer(

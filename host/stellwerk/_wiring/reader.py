@@ -10,7 +10,7 @@ from stellwerk._box.tables import BoxTables
 from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
 from stellwerk._toml import TomlFile
 from stellwerk._trains.model import TrainClass
-from stellwerk._wiring.addresses import BUSES
+from stellwerk._wiring.addresses import BUSES, bus_in
 from stellwerk._wiring.assigning import Assigner, buses_for
 from stellwerk._wiring.boards import BOARDS
 from stellwerk._wiring.heads import Head, HeadReader
@@ -38,6 +38,9 @@ def read_wiring(
     """Neither file need exist. With `remember`, pins that are newly assigned are recorded."""
     file, record = _open(path), _open(record_beside(path))
     top = file.keywords((), file.data)
+    for word in [word for word in top if word not in BUSES and bus_in(word)]:
+        file.blame((word,), "is not how this bus is spelt", f"Write [{bus_in(word)}].")
+        del top[word]
     keys = file.validate(BoardKeys, (), {k: v for k, v in top.items() if k not in _TABLES})
     drives = _drives(file, top.get("points", {}), tables, keys or BoardKeys())
     remote_reader = RemoteReader(file, top)

@@ -118,9 +118,11 @@ class RemoteReader:
                 continue
             claimed = remotes.topic(address) if address.bus == "mqtt" else address
             cause = objection(wires[key], address) or _beyond_node(address, remotes)
-            cause = cause or (f"is already used by {owners[claimed]}" if claimed in owners else "")
             if cause:
                 file.blame(("pins", *key), f"{address} {cause}", f"Write {EXAMPLES[address.bus]}.")
+            elif claimed in owners:
+                cause = f"{address} is already used by {owners[claimed]}"
+                file.blame(("pins", *key), cause, "Each wire needs an address of its own.")
             owners[claimed], remotes.addresses[wires[key]] = wires[key].name, address
         for bus in remotes.buses:
             self._check_place(bus, remotes.at(bus), board)

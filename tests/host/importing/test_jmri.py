@@ -152,6 +152,13 @@ def test_what_cannot_be_imported_is_refused_with_the_cause(tmp_path, text, cause
     assert not (tmp_path / "l.toml").exists()
 
 
+def test_a_file_is_read_in_the_encoding_that_it_declares(tmp_path):
+    four_legged(tmp_path, crossover("5").replace("LT1", "Стрелка"), "TURNOUT")
+    text = '<?xml version="1.0" encoding="windows-1251"?>' + (tmp_path / "p.xml").read_text("utf-8")
+    (tmp_path / "p.xml").write_text(text, "cp1251")
+    assert "Стрелка" in imported(tmp_path / "p.xml", tmp_path).layout.points
+
+
 def test_all_six_stored_mast_pairs_are_routes_under_their_own_names(tmp_path):
     source = shared_path("panels/clinic-uk2011-7a.xml")
     pairs = as_json("import", source, "-o", tmp_path / "l.toml")["mast_pairs"]

@@ -238,6 +238,8 @@ def test_discover_writes_a_board_file_from_what_the_user_does(layout, served):
 
 def test_what_cannot_be_served_or_reached_is_told(layout):
     assert "stellwerk serve" in stellwerk("build", layout, status=2).stderr
+    assert "made by `stellwerk serve`" in stellwerk("log", layout, status=2).stderr
+    assert "canaries" in stellwerk("check", layout).stdout
     assert "neither a host" in stellwerk("discover", "a b", status=2).stderr
     layout.with_name("l.box.toml").unlink()
     assert 'board = "computer"' in stellwerk("serve", layout, status=2).stderr
@@ -246,9 +248,7 @@ def test_what_cannot_be_served_or_reached_is_told(layout):
 
 def test_the_guides_files_protect_a_route(tmp_path, served):
     layout, board = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs/dcc-ex.md").read_text())
-    (tmp_path / "j.toml").write_text(
-        layout.replace("release_s = 15, throw_s = 3", "startup_s = 0, throw_s = 0.1")
-    )
+    (tmp_path / "j.toml").write_text(layout.replace("throw_s = 3", "startup_s = 0, throw_s = 0.1"))
     (tmp_path / "j.box.toml").write_text(board.replace("192.168.4.1", f"127.0.0.1:{served.port}"))
     with serving(tmp_path / "j.toml") as (page, _):
         page.clear(served.station, "A-end2")

@@ -50,6 +50,7 @@ COMPUTER = 'board = "computer"; dcc-ex.at = "h"; mqtt.at = "h";'
         ('pins.T1.clear = "cmri 0 input 25"', "past the 24 of its node"),
         ('pins.T1.clear = "cmri 128 input 1"', "from 0 to 127"),
         ('cmri.node.0 = { type = "susic" }', "has no `cards`"),
+        ('dccex.at = "h"', "Write .dcc-ex."),
         ('pins.T9.clear = "cmri 0 input 1"', "no such wire"),
         ('pins.T1.clear = "mqtt sensor 1"', "cannot be worked from this board"),
         ('board = "esp32"; pins.T1.clear = "cmri 0 input 1"', "cannot be worked from this board"),

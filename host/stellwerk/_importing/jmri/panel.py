@@ -209,7 +209,7 @@ class Panel:
         groups.sort(
             key=lambda group: (not group[0].block, -sum(map(_length_px, group)), order[group[0]])
         )
-        section_names, seen, found = Names(), set(), {}
+        section_names, seen, found = Names(), set[str](), dict[Piece, tuple[str, bool]]()
         for group in groups:
             bean = self._file.bean("layout block", group[0].block)
             sensor = self._sensor_of(group[0].block)
