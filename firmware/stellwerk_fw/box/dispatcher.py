@@ -145,9 +145,10 @@ class Dispatcher:
         return called
 
     def _mind_silent(self, train: Train) -> None:
-        """It is forgotten only when the track circuits show that it is not there."""
+        """It is forgotten when track circuits show it gone; where there are none, in time."""
         sections = [self._line.section(claim[0]) for claim in train.claims.values()]
-        if not any([self._is_occupied(section) for section in sections]):
+        may_hold = self._may_hold_train if train.silent_ms < _RESERVE_FOR_MS else self._is_occupied
+        if not any([may_hold(section) for section in sections]):
             train.claims = {}
         is_seen = train.claims or any([self._is_occupied(s) for s in train.reserved])
         if not is_seen or train.silent_ms == _RESERVE_FOR_MS:
