@@ -5,6 +5,8 @@ PICO := rp2-rpi-pico
 MICROPYTHONS := 1.25 1.26 1.27 1.28 1.29
 STUBS := $(foreach board,$(PICO) esp32,$(MICROPYTHONS:%=$(board)@%))
 SCENARIOS ?= host/stellwerk/examples/scenarios
+# The tests start Python hundreds of times, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test lint types types-host fuzz long mutants prover-mutants rig bench clean
 

@@ -25,7 +25,7 @@ def import_(
         str | None, typer.Option(metavar="NAME", help="Which of JMRI's, if not the largest.")
     ] = None,
     place_signals: Annotated[
-        bool, typer.Option("--place-signals", help="Give a JMRI panel signals, if it has none.")
+        bool, typer.Option("--place-signals", help="Give a JMRI panel the signals it lacks.")
     ] = False,
     force: Annotated[bool, typer.Option("--force", help="Overwrite the layout.")] = False,
     as_json: AsJson = False,

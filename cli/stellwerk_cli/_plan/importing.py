@@ -6,6 +6,7 @@ from pathlib import Path
 from stellwerk._box.tables import pack_tables
 from stellwerk._control.derive import read_control_table
 from stellwerk._control.model import ControlTable
+from stellwerk._control.paths import TooManyPathsError
 from stellwerk._importing.blocks import signals_along, with_block_signals
 from stellwerk._importing.documents import Document
 from stellwerk._importing.jmri.panel import Panel
@@ -37,8 +38,7 @@ def import_file(
     if target.exists() and target.samefile(source):
         raise file.refusal("would be overwritten by its own layout", "Name another with -o.")
     if file.is_xml:
-        panel = Panel(file, of_jmri[0], places_signals=of_jmri[1])
-        _import_panel(panel, target, force=force, as_json=as_json)
+        _import_panel(file, *of_jmri, target, force=force, as_json=as_json)
         return
     if any(of_jmri):
         raise file.refusal("is no JMRI file", "Leave out --panel and --place-signals.")
@@ -65,10 +65,19 @@ def import_file(
     _tell_of(target, layout)
 
 
-def _import_panel(panel: Panel, target: Path, *, force: bool, as_json: bool) -> None:
+def _import_panel(
+    file: Document, name: str | None, places: bool, target: Path, *, force: bool, as_json: bool
+) -> None:
+    panel = Panel(file, name, places_signals=places)
+    _write(target, panel.draft.text(), force=force)
+    try:
+        control = _read_back(target)
+    except TooManyPathsError:
+        panel = Panel(file, name, places_signals=True)
+        panel.draft.note("With only its own signals, it has more routes than a layout may.")
+        _write(target, panel.draft.text(), force=True)
+        control = _read_back(target)
     draft, board = panel.draft, usual_board_file(target, onboard=False)
-    _write(target, draft.text(), force=force)
-    control = _read_back(target)
     if panel.leave_out_impossible(control):
         _write(target, draft.text(), force=True)
         control = _read_back(target)
@@ -108,7 +117,7 @@ def _read_back(target: Path) -> ControlTable:
         return pack_tables(read_control_table(target)).control
     except BadInputError as error:
         notice = Mistake(str(target), "was written, but has mistakes", "Put them right there.")
-        raise BadInputError(notice, *error.mistakes) from None
+        raise type(error)(notice, *error.mistakes) from None
 
 
 def _tell_of(target: Path, layout: Layout) -> None:

@@ -11,6 +11,10 @@ MAX_SEARCH_STEPS = 600_000
 Walk = tuple[Passage, ...]
 
 
+class TooManyPathsError(BadInputError):
+    """More signals would mend it."""
+
+
 class Budget:
     """Bounds a whole derivation: a ladder of crossovers has exponentially many paths."""
 
@@ -33,7 +37,7 @@ class Budget:
 
     def refuse(self, signal: str, cause: str) -> None:
         fix = "Each crossover multiplies the paths. Put signals between the crossovers."
-        raise BadInputError(self._layout.mistake(("signal", signal), cause, fix))
+        raise TooManyPathsError(self._layout.mistake(("signal", signal), cause, fix))
 
 
 def paths_from(

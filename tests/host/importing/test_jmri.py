@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from club_panels import club_panel
 from command_line import as_json, stellwerk
 from shared_data import shared_path
 from stellwerk._box.tables import pack_tables
@@ -187,6 +188,31 @@ def test_another_panel_can_be_chosen_and_signals_are_offered(tmp_path):
 )
 def test_a_real_panel_is_checked_proved_and_commissioned(tmp_path, name, places):
     imported(shared_path(f"panels/{name}.xml"), tmp_path, places=places)
+    for command in ("check", "prove", "commission"):
+        stellwerk(command, tmp_path / "l.toml", cwd=tmp_path)
+
+
+def test_placed_signals_leave_the_files_own_and_its_mast_pairs_alone(tmp_path):
+    source = shared_path("panels/clinic-uk2011-7a.xml")
+    own = set(imported(source, tmp_path).layout.signals)
+    words = "import", source, "-o", tmp_path / "l.toml", "--force", "--place-signals"
+    assert len(as_json(*words)["mast_pairs"]["found"]) == 6
+    assert own < set(read_control_table(tmp_path / "l.toml").layout.signals)
+
+
+@pytest.mark.slow
+def test_a_large_panel_with_too_few_signals_is_given_more_and_says_so(tmp_path, capsys):
+    (tmp_path / "p.xml").write_text(club_panel(3, turnouts=73, crossovers=20))
+    signals = imported(tmp_path / "p.xml", tmp_path).layout.signals
+    assert {"Mast 917", "S1"} < set(signals)
+    assert "more routes than a layout may" in capsys.readouterr().out
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(8))
+def test_an_untidy_panel_is_checked_proved_and_commissioned(tmp_path, seed):
+    (tmp_path / "p.xml").write_text(club_panel(seed, turnouts=4, crossovers=3))
+    imported(tmp_path / "p.xml", tmp_path, places=bool(seed % 2))
     for command in ("check", "prove", "commission"):
         stellwerk(command, tmp_path / "l.toml", cwd=tmp_path)
 

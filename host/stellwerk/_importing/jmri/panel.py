@@ -3,6 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
+from networkx import DiGraph, has_path
 from networkx.utils import UnionFind
 
 from stellwerk._control.model import ControlTable
@@ -38,16 +39,18 @@ class Panel:
         self._doubts["Other panels, which --panel would choose"] += others
         self._joint_names: dict[Joint, str] = {}
         self._masts: dict[str, str] = {}
+        self._placed: set[str] = set()
         self._ends = {
             j: self._end_at(j) for j, pieces in self._at_joints.items() if len(pieces) == 1
         }
         posts = self._usable(list(posts_of(file, track)))
-        if not posts and places_signals:
-            posts = list(
-                placed_posts(track, {j for j, end in self._ends.items() if end != "boundary"})
-            )
+        if places_signals:
+            dead_ends = {joint for joint, end in self._ends.items() if end != "boundary"}
+            placed = list(placed_posts(track, dead_ends, posts))
+            posts += placed
             self.draft.note(
-                f"It has no signals, so {len(posts)} were placed, one before each junction."
+                f"{len(placed)} signals were placed, one before each junction that had none. "
+                "They are not on your railway until you build them."
             )
         elif not posts:
             self.draft.note(
@@ -66,14 +69,15 @@ class Panel:
         return bool(self.draft.no_routes)
 
     def mast_pairs(self, control: ControlTable) -> dict[str, list[tuple[str, str]]]:
-        """How those that JMRI has stored compare with the routes."""
+        """How those that JMRI has stored compare with the routes. Placed signals are passed by."""
         ours = dict.fromkeys((route.entry, route.exit) for route in control.routes.values())
+        graph = DiGraph(list(ours))
         found: dict[str, list[tuple[str, str]]] = {"found": [], "no_route": [], "not_on_panel": []}
         for pair in self._file.mast_pairs():
             ends = self._masts.get(pair[0], ""), self._masts.get(pair[1], "")
-            found["found" if ends in ours else "no_route" if all(ends) else "not_on_panel"].append(
-                pair
-            )
+            way = graph.subgraph({*ends, *self._placed})
+            is_found = ends in ours or (len({*ends} & {*way}) == len(ends) and has_path(way, *ends))
+            found["found" if is_found else "no_route" if all(ends) else "not_on_panel"].append(pair)
         stored = {(self._masts[a], self._masts[b]) for a, b in found["found"]}
         return found | {"only_ours": [pair for pair in ours if pair not in stored]}
 
@@ -142,7 +146,10 @@ class Panel:
                 "proving": False,
             }
             self.board.mast(name, post.name if post.is_mast else "")
-            self._masts.setdefault(post.name, name)
+            if post.is_placed:
+                self._placed.add(name)
+            else:
+                self._masts.setdefault(post.name, name)
         draft.buffers, draft.traps = (
             [self._joint(joint) for joint, end in self._ends.items() if end == kind]
             for kind in ("buffer", "trap")

@@ -1,4 +1,4 @@
-"""Finds where a panel's masts and heads stand, or places signals where it has none."""
+"""Finds where a panel's masts and heads stand, and places signals where it lacks them."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,6 +18,7 @@ class Post(NamedTuple):
     joint: Joint
     into: Piece | None
     is_mast: bool = False
+    is_placed: bool = False
 
 
 def posts_of(file: JmriFile, track: Track) -> Iterator[Post]:
@@ -61,9 +62,10 @@ def _east_and_west(point: Element, joint: Joint, pieces: list[Piece]) -> list[Pi
     return sides if is_first_east else sides[::-1]
 
 
-def placed_posts(track: Track, buffers: set[Joint]) -> Iterator[Post]:
-    """One before each junction: where its block begins, unless that takes in a whole siding."""
+def placed_posts(track: Track, buffers: set[Joint], standing: list[Post]) -> Iterator[Post]:
+    """One before each junction that has none: where its block begins, or else at a siding's end."""
     at_joints, count = track.at_joints(), 0
+    taken = {(post.joint, post.into) for post in standing}
     for piece in (piece for piece in track.pieces if piece.kind != "track"):
         for leg in piece.joints:
             steps, length_px = [(leg, piece)], 0.0
@@ -71,7 +73,8 @@ def placed_posts(track: Track, buffers: set[Joint]) -> Iterator[Post]:
                 length_px += abs(on.places[-1] - on.places[0])
                 steps.append((on.joints[on.joints[0] == steps[-1][0]], on))
             is_siding = not on and steps[-1][0] in buffers
-            if len(steps) == 1 or (on and length_px < _SHORTEST_BERTH_PX):
+            is_short = len(steps) == 1 or (on and length_px < _SHORTEST_BERTH_PX)
+            if is_short or taken.intersection(steps):
                 continue
             edges = [
                 (joint, inner)
@@ -82,7 +85,7 @@ def placed_posts(track: Track, buffers: set[Joint]) -> Iterator[Post]:
             ]
             if edges or is_siding:
                 count += 1
-                yield Post(f"S{count}", *(edges or steps)[0])
+                yield Post(f"S{count}", *(edges or steps)[0], is_placed=True)
 
 
 def _beyond(at_joints: dict[Joint, list[Piece]], joint: Joint, piece: Piece) -> Piece | None:
