@@ -42,7 +42,7 @@ types-%: .venv/stubs/%
 	  --no-warn-unused-ignores firmware $(if $(filter $(PICO)@1.27,$*),hil/stellwerk_fixture)
 
 fuzz: .venv/.tools
-	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/test_random_working.py \
+	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/simulating/test_random_working.py \
 	  tests/firmware/onboard/test_random_running.py
 
 mutants: .venv/.tools

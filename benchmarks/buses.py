@@ -11,9 +11,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.request import Request, urlopen
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._describing.control.derive import read_control_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests/support"))
 from bus_railways import DccEx, Mqtt  # type: ignore[import-not-found]

@@ -8,14 +8,14 @@ from tempfile import TemporaryDirectory
 from host import LIVERPOOL_STREET
 from stations import oberhausen
 
-from stellwerk._box.status import Command
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._trains.model import CLASSES
-from stellwerk._wiring.choosing import wiring_for
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
 from stellwerk_fw.link.radio import KEY_FILE
 from stellwerk_hil._emulator.cab import PinCab
 from stellwerk_hil._measuring import emulated_box, measure, quickened

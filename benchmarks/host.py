@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from stellwerk._examples import EXAMPLES
+from stellwerk._common.examples import EXAMPLES
 
 LIVERPOOL_STREET = Path(__file__).parent.parent.parent / "shared/layouts/liverpool-street.toml"
 _RUNS = 3

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 from host import LIVERPOOL_STREET
 from playwright.sync_api import Page, sync_playwright
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._describing.control.derive import read_control_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests/support"))
 from live_box import LiveBox  # type: ignore[import-not-found]

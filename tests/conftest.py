@@ -3,12 +3,12 @@ import textwrap
 import pytest
 from hypothesis import HealthCheck, settings
 
-from stellwerk._examples import EXAMPLES
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.micropython import MicroPython, find_micropython
-from stellwerk._scenario.reader import read_scenario
-from stellwerk._scenario.runner import run_scenario
-from stellwerk._staging import rule_book
+from stellwerk._building.staging import rule_book
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.micropython import MicroPython, find_micropython
+from stellwerk._simulating.scenario.reader import read_scenario
+from stellwerk._simulating.scenario.runner import run_scenario
 
 settings.register_profile(
     "seeded",

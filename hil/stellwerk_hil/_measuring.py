@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
-from stellwerk._box.client import BoxClient
-from stellwerk._box.status import Command
-from stellwerk._box.tables import BoxTables, pack_tables
-from stellwerk._control.conflicts import conflicts_of
-from stellwerk._control.model import ControlTable, Route
-from stellwerk._flashing.building import service_build
-from stellwerk._link import LinkError
-from stellwerk._rig.target import Target
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.flashing.building import service_build
+from stellwerk._building.tables.box import BoxTables, pack_tables
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.link import LinkError
+from stellwerk._describing.control.conflicts import conflicts_of
+from stellwerk._describing.control.model import ControlTable, Route
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.box import latches
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
 from stellwerk_fw.link.radio import KEY_BYTES

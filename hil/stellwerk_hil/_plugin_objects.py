@@ -1,11 +1,11 @@
 """What the plugin's fixtures offer. These methods are public; docs/testing.md lists them."""
 
-from stellwerk._box.status import Command
-from stellwerk._scenario.actions import COMMANDS
-from stellwerk._scenario.failure import FailureError
-from stellwerk._scenario.forms import match
-from stellwerk._scenario.script import Script
-from stellwerk._scenario.words import SlipError, split
+from stellwerk._operating.clients.status import Command
+from stellwerk._operating.commands.forms import match
+from stellwerk._operating.commands.reader import COMMANDS
+from stellwerk._operating.commands.words import SlipError, split
+from stellwerk._simulating.scenario.failure import FailureError
+from stellwerk._simulating.scenario.script import Script
 
 
 class _Handle:

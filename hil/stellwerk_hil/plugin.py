@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from stellwerk._box.tables import BoxTables
-    from stellwerk._rig.target import Target
-    from stellwerk._scenario.script import Script
+    from stellwerk._building.tables.box import BoxTables
+    from stellwerk._simulating.rig.target import Target
+    from stellwerk._simulating.scenario.script import Script
     from stellwerk_hil._plugin_objects import Dut, Railway
 
 _TARGET = pytest.StashKey["Target"]()
@@ -42,7 +42,7 @@ def pytest_collect_file(parent: pytest.Collector, file_path: Path) -> pytest.Fil
 
 
 def _target_of(config: pytest.Config) -> "Target":
-    from stellwerk._mistakes import BadInputError
+    from stellwerk._common.mistakes import BadInputError
     from stellwerk_hil._targets.choice import BenchOptions, choose_target
 
     if _TARGET not in config.stash:
@@ -64,10 +64,10 @@ class _ScenarioFile(pytest.File):
 
 class _ScenarioItem(pytest.Item):
     def runtest(self) -> None:
-        from stellwerk._link import LinkError
-        from stellwerk._mistakes import BadInputError
-        from stellwerk._scenario.reader import read_scenario
-        from stellwerk._scenario.runner import run_scenario
+        from stellwerk._common.link import LinkError
+        from stellwerk._common.mistakes import BadInputError
+        from stellwerk._simulating.scenario.reader import read_scenario
+        from stellwerk._simulating.scenario.runner import run_scenario
 
         try:
             failure: object = run_scenario(
@@ -87,9 +87,9 @@ class _ScenarioItem(pytest.Item):
 
 
 def _tables_for(request: pytest.FixtureRequest) -> "BoxTables":
-    from stellwerk._box.tables import pack_tables
-    from stellwerk._control.derive import read_control_table
-    from stellwerk._mistakes import BadInputError
+    from stellwerk._building.tables.box import pack_tables
+    from stellwerk._common.mistakes import BadInputError
+    from stellwerk._describing.control.derive import read_control_table
 
     mark, usual = (
         request.node.get_closest_marker("layout"),
@@ -109,7 +109,7 @@ def _tables_for(request: pytest.FixtureRequest) -> "BoxTables":
 
 @pytest.fixture
 def _stellwerk_script(request: pytest.FixtureRequest) -> Iterator["Script"]:
-    from stellwerk._scenario.script import Script
+    from stellwerk._simulating.scenario.script import Script
 
     with _target_of(request.config).open_rig(_tables_for(request)) as rig:
         yield Script(rig)
@@ -136,7 +136,7 @@ def random_working(request: pytest.FixtureRequest) -> Callable[..., None]:
     """Call it to try the layout with random commands, trains and faults. It needs Hypothesis."""
     from hypothesis import strategies
 
-    from stellwerk._random_working import work_at_random
+    from stellwerk._simulating.soak.random_working import work_at_random
 
     tables, target = strategies.just(_tables_for(request)), _target_of(request.config)
     return lambda runs=20: work_at_random(tables, [target], runs)

@@ -8,10 +8,10 @@ import pytest
 from cmri_nodes import Node, Nodes
 from dcc_ex_station import Station
 from layouts import tables_of
-from stellwerk._box.client import BoxClient
-from stellwerk._box.status import Command
-from stellwerk._flashing.building import service_build
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._building.flashing.building import service_build
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.status import Command
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
 

@@ -11,15 +11,15 @@ import pytest
 
 from command_line import as_json, stellwerk
 from layouts import MUSEUM, example, tables_of
-from stellwerk import _link
-from stellwerk._box.status import Command
-from stellwerk._examples import EXAMPLES
-from stellwerk._flashing import installing
-from stellwerk._flashing.building import service_build
-from stellwerk._flashing.images import read_image
-from stellwerk._link import LinkError
-from stellwerk._trains.model import CLASSES
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._building.flashing import installing
+from stellwerk._building.flashing.building import service_build
+from stellwerk._building.flashing.images import read_image
+from stellwerk._common import link as _link
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.link import LinkError
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._operating.clients.status import Command
 from stellwerk_fw.link import cab_codes, messages
 from stellwerk_fw.link.frames import framed
 from stellwerk_hil._emulator.cab import PinCab

@@ -4,14 +4,14 @@ import pytest
 
 from command_line import as_json, stellwerk
 from layouts import example, tables_of
-from stellwerk._examples import EXAMPLES
-from stellwerk._mistakes import BadInputError
-from stellwerk._reports.waves import reactions, waves_of
-from stellwerk._scenario.reader import read_scenario
-from stellwerk._scenario.runner import run_scenario
-from stellwerk._sim.track import ViolationError
-from stellwerk._trains.model import CLASSES
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.mistakes import BadInputError
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._simulating.railway.track import ViolationError
+from stellwerk._simulating.reports.waves import reactions, waves_of
+from stellwerk._simulating.scenario.reader import read_scenario
+from stellwerk._simulating.scenario.runner import run_scenario
 from stellwerk_fixture import pins
 from stellwerk_fw.rules import codes
 from stellwerk_hil._emulator.cable import Cable

@@ -14,13 +14,13 @@ import pytest
 
 from command_line import LOOP, as_json, stellwerk
 from layouts import example, tables_of
-from stellwerk._examples import EXAMPLES
-from stellwerk._flashing.building import BENCH_KEY
-from stellwerk._link import LinkError
-from stellwerk._onboard.maps import pack_maps
-from stellwerk._rig import real_time
-from stellwerk._scenario.reader import read_scenario
-from stellwerk._scenario.runner import run_scenario
+from stellwerk._building.flashing.building import BENCH_KEY
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.link import LinkError
+from stellwerk._simulating.rig import real_time
+from stellwerk._simulating.scenario.reader import read_scenario
+from stellwerk._simulating.scenario.runner import run_scenario
 from stellwerk_hil._targets.port import SerialPort
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 
-from stellwerk._staging import rule_book
+from stellwerk._building.staging import rule_book
 
 _PROBE = "_mutation_probe"
 _OPPOSITES = {"min": "max", "max": "min"}

@@ -13,19 +13,22 @@ from pathlib import Path
 
 from forks import forked
 from mutants import Mutant, explained_in, install, mutants_of
-from stellwerk._box.tables import BoxTables, pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
-from stellwerk._proof import induction
-from stellwerk._proof.liveness import routes_tried
-from stellwerk._proof.survey import Survey
-from stellwerk._proof.symbolic.source import SubsetError, staged_for
-from stellwerk._staging import rule_book
-from stellwerk._staging.modules import staged_module
+from stellwerk._building.staging import rule_book
+from stellwerk._building.staging.modules import staged_module
+from stellwerk._building.tables.box import BoxTables, pack_tables
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._proving import induction
+from stellwerk._proving.liveness import routes_tried
+from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.source import SubsetError, staged_for
 
 _DERIVATION = "approach flank leads opposing overlaps paths"
 _MODULES = [f"rules.{name}" for name in rule_book.MODULES]
-_MODULES += [*(f"_control.{name}" for name in _DERIVATION.split()), "_box.tables"]
+_MODULES += [
+    *(f"_describing.control.{name}" for name in _DERIVATION.split()),
+    "_building.tables.box",
+]
 _LAYOUTS = sorted(Path(__file__).with_name("layouts").glob("*.toml"))
 _FOR_TABLES_ONLY = [
     *sorted(Path(__file__).with_name("layouts").glob("tables/*")),
@@ -36,7 +39,7 @@ _ABOUT_YARDS = (
     "rules.scan",
     "rules.sections",
     "rules.section_release",
-    "_box.tables",
+    "_building.tables.box",
 )
 _HANGS_AFTER_S = 20
 _REFUSED, _CRASHES, _SAME, _PROVED = "refused", "crashes", "changes no box", "proved"

@@ -20,9 +20,9 @@ from hypothesis import Phase, settings
 
 from forks import forked
 from mutants import Mutant, could_notice, explained_in, install, mutants_of, watch
-from stellwerk._staging import rule_book
-from stellwerk._staging.layout_uses import EVERYTHING
-from stellwerk._staging.rules import staged_rules
+from stellwerk._building.staging import rule_book
+from stellwerk._building.staging.layout_uses import EVERYTHING
+from stellwerk._building.staging.rules import staged_rules
 
 LEAST_KILLED = 0.95
 _ROOT = Path(__file__).parents[2]

@@ -11,8 +11,8 @@ from command_line import as_json
 from flash_chip import FlashChip
 from layouts import box_of
 from places import RELEASED
-from stellwerk._box.status import Notice
-from stellwerk._wiring.choosing import wiring_for
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._operating.clients.status import Notice
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.sectors import Sectors
 from stellwerk_fw.box import journal, latches

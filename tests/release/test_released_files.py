@@ -11,10 +11,10 @@ from typer.main import get_command
 from command_line import as_json, stellwerk
 from layouts import random_layout, tables_of
 from places import RELEASED
-from stellwerk._onboard.maps import pack_maps
-from stellwerk._reports.recording import read_recording, scenario_in
-from stellwerk._rig.cpython import CPython
-from stellwerk._scenario.runner import run_scenario
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._simulating.reports.recording import read_recording, scenario_in
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.scenario.runner import run_scenario
 from stellwerk_cli._app import app
 from surface import keys_in, parameters_of
 

@@ -1,9 +1,9 @@
 """A box's real drivers over models of its chips, with a simulated railway on their pins."""
 
 from layouts import example, tables_of
-from stellwerk._box.status import Command
-from stellwerk._bus.wired_railway import WiredRailway
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.breadboard.wired_railway import WiredRailway
 
 QUICK_LOOP = example("loop") + "\n[timing]\nstartup_s = 0.1\nclear_s = 0\n"
 

@@ -9,7 +9,7 @@ from cmri_nodes import Node, Nodes
 from dcc_ex_station import Station
 from mosquitto import Mosquitto, Peer
 from serving import PATIENCE_S, eventually
-from stellwerk._wiring.wires import simulated_wires
+from stellwerk._building.wiring.wires import simulated_wires
 from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR, PROCEED, SHUNT
 
 # The box's own outputs, by the number that a decoder gets.

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.events import changes
-from stellwerk._rig.rig import Rig
-from stellwerk._serving.computer import Computer
-from stellwerk._serving.store import Store
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._operating.clients.events import changes
+from stellwerk._operating.serving.computer import Computer
+from stellwerk._operating.serving.store import Store
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
 from stellwerk_fw.rules.codes import PROCEED, SHUNT
 
 REACTION_MS = 100

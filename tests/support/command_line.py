@@ -4,13 +4,15 @@ import json
 import subprocess
 import sys
 
-from stellwerk._examples import EXAMPLES
+from stellwerk._common.examples import EXAMPLES
 
 LOOP = EXAMPLES / "layouts" / "loop.toml"
 # Behind a cable, the command cannot know that its board is emulated, and many times slower.
 _PATIENT = """
-import stellwerk._flashing.installing, stellwerk_cli, stellwerk_hil._fixture.building
-stellwerk._flashing.installing._PATIENCE_S = stellwerk_hil._fixture.building._PATIENCE_S = 600
+import stellwerk_cli
+from stellwerk._building.flashing import installing
+from stellwerk_hil._fixture import building
+installing._PATIENCE_S = building._PATIENCE_S = 600
 stellwerk_cli.main()
 """
 

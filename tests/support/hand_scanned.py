@@ -2,8 +2,8 @@
 
 from array import array
 
-from stellwerk._box.status import Command, Notice, Status
-from stellwerk._staging.rules import staged_rules
+from stellwerk._building.staging.rules import staged_rules
+from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -6,10 +6,10 @@ from random import Random
 from hypothesis import strategies as st
 
 from places import ROOT
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
-from stellwerk._staging.rules import staged_rules
+from stellwerk._building.staging.rules import staged_rules
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._describing.control.derive import read_control_table
 from stellwerk_fw.box.unit import Box
 
 
@@ -157,7 +157,7 @@ def random_ordinary_layout(seed):
 
 def working(name, *replacements):
     """A layout of the working scenarios."""
-    text = (ROOT / f"tests/host/scenario/working/layouts/{name}.toml").read_text()
+    text = (ROOT / f"tests/host/simulating/scenario/working/layouts/{name}.toml").read_text()
     for old, new in replacements:
         assert old in text
         text = text.replace(old, new)
@@ -238,4 +238,4 @@ def with_random_frame(text, seed, tmp_path):
     return text + "\n[frame]\n" + "".join(f"{n} = {each}\n" for n, each in enumerate(kept, 1))
 
 
-MUSEUM = (ROOT / "tests/host/scenario/frame/layouts/museum.toml").read_text()
+MUSEUM = (ROOT / "tests/host/simulating/scenario/frame/layouts/museum.toml").read_text()

@@ -4,9 +4,9 @@ from pathlib import Path as FilePath
 from tempfile import TemporaryDirectory
 
 from layouts import tables_of
-from stellwerk._onboard.maps import pack_maps
-from stellwerk._trains.model import CLASSES
-from stellwerk._trains.stock import pack_stock
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._describing.trains.stock import pack_stock
 from stellwerk_fw.onboard.assembly import open_unit
 from stellwerk_fw.onboard.path import Path
 from stellwerk_fw.onboard.position import Position

@@ -3,12 +3,12 @@
 import math
 from pathlib import Path
 
-from stellwerk._proof import induction
-from stellwerk._proof.survey import Survey
-from stellwerk._proof.symbolic.source import staged_for
-from stellwerk._rig.cpython import CPython
-from stellwerk._scenario.reader import scenario_of
-from stellwerk._scenario.runner import run_scenario
+from stellwerk._proving import induction
+from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.source import staged_for
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.scenario.reader import scenario_of
+from stellwerk._simulating.scenario.runner import run_scenario
 
 QUICK = "\n[timing]\nrelease_s = 6\noverlap_s = 1\nscan_ms = 100\ntrail_ms = 200\n"
 LIMIT_S = 3600

@@ -4,7 +4,7 @@ from array import array
 from types import SimpleNamespace
 
 from layouts import tables_of
-from stellwerk._onboard.maps import pack_maps
+from stellwerk._building.tables.maps import pack_maps
 from stellwerk_fw.box.authority import Walk
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.line import Line

@@ -4,13 +4,13 @@ import shutil
 from contextlib import contextmanager
 
 from places import ROOT
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.script import Script
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.script import Script
 
-LAYOUTS = ROOT / "tests/host/scenario/onboard/layouts"
+LAYOUTS = ROOT / "tests/host/simulating/scenario/onboard/layouts"
 
 
 def copy_of(name, folder, *replacements):

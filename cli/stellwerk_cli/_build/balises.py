@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from stellwerk_cli._common.output import print_json, print_table
-from stellwerk._layout.reader import read_layout
-from stellwerk._onboard.balises import balises_of
+from stellwerk._describing.layout.reader import read_layout
+from stellwerk._describing.balises.placing import balises_of
 
 
 def print_balises(path: Path, *, as_json: bool) -> None:

@@ -7,14 +7,14 @@ from pathlib import Path
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_json
 from stellwerk_cli._common.progress import progress_bar
 from stellwerk_cli._test.prove import insist_on_proof
-from stellwerk._flashing.building import Build, bench_build, service_build
-from stellwerk._flashing.images import read_image, write_uf2
-from stellwerk._flashing.installing import install
-from stellwerk._flashing.keys import key_beside, read_or_make_key
-from stellwerk._flashing.ports import find_port
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._wiring.choosing import wiring_for
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.flashing.building import Build, bench_build, service_build
+from stellwerk._building.flashing.images import read_image, write_uf2
+from stellwerk._building.flashing.installing import install
+from stellwerk._building.flashing.keys import key_beside, read_or_make_key
+from stellwerk._common.ports import find_port
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.wiring.model import Wiring
 from stellwerk_fw.board.build import FILE as DESCRIPTION
 from stellwerk_hil._fixture.building import install_fixture
 

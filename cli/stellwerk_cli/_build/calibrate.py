@@ -4,11 +4,11 @@ import math
 from dataclasses import asdict
 from pathlib import Path
 
-from stellwerk._layout.reader import read_layout
-from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk._onboard.downloads import read_download
-from stellwerk._planning.calibration import LEAST_RUN_M, Calibration
-from stellwerk._trains.reader import classes_for
+from stellwerk._describing.layout.reader import read_layout
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._describing.planning.downloads import read_download
+from stellwerk._describing.planning.calibration import LEAST_RUN_M, Calibration
+from stellwerk._describing.trains.reader import classes_for
 from stellwerk_cli._common.output import counted, print_json
 
 

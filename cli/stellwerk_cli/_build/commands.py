@@ -39,7 +39,7 @@ def wiring(
 ) -> None:
     """Assign pins, and print the sheet to solder from."""
     from stellwerk_cli._build.wiring import print_harness, print_sheet
-    from stellwerk._wiring.choosing import wiring_for
+    from stellwerk._building.board_files.choosing import wiring_for
 
     if as_csv + as_html + as_json > 1:
         raise typer.BadParameter("choose one of --csv, --html and --json")

@@ -5,13 +5,13 @@ import sys
 import threading
 from contextlib import suppress
 
-from stellwerk._flashing.installing import stopped_board
-from stellwerk._flashing.ports import find_port
-from stellwerk._flashing.wire_tester import WireTester, end_keys, save_ends
-from stellwerk._link import LinkError
-from stellwerk._mistakes import BadInputError, printable, suggestion
-from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.wires import Wire
+from stellwerk._building.flashing.installing import stopped_board
+from stellwerk._common.ports import find_port
+from stellwerk._building.flashing.wire_tester import WireTester, end_keys, save_ends
+from stellwerk._common.link import LinkError
+from stellwerk._common.mistakes import BadInputError, printable, suggestion
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.wiring.wires import Wire
 
 _HELP = """The interlocking is stopped, and will not protect anything. Keep trains off the points.
 Each input is shown as it changes. Type one of these, and Enter:

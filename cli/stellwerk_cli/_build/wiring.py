@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Sequence
 
-from stellwerk._printed_page import page_of, table_of
-from stellwerk._wiring.drawing import drawing_of
-from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.parts import parts_list
-from stellwerk._wiring.sheet import Row, notes_of, rows_of, title_of
+from stellwerk._common.printed_page import page_of, table_of
+from stellwerk._building.sheets.drawing import drawing_of
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.sheets.parts import parts_list
+from stellwerk._building.sheets.sheet import Row, notes_of, rows_of, title_of
 from stellwerk_cli._common.output import aligned, print_csv, print_json
 from stellwerk_hil._fixture import cabling
 

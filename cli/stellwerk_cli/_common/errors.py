@@ -13,8 +13,8 @@ LINK_FAILED = 3
 
 @contextmanager
 def reporting_errors() -> Iterator[None]:
-    from stellwerk._link import LinkError
-    from stellwerk._mistakes import BadInputError
+    from stellwerk._common.link import LinkError
+    from stellwerk._common.mistakes import BadInputError
 
     try:
         yield

@@ -6,7 +6,7 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 
-from stellwerk._layout.model import Layout
+from stellwerk._describing.layout.model import Layout
 
 UNPROVED_NOTE = "This box reports that it is unproved: it was built with --no-prove."
 

@@ -2,7 +2,7 @@
 
 import sys
 
-from stellwerk._rig.target import Target
+from stellwerk._simulating.rig.target import Target
 from stellwerk_hil._targets.choice import BenchOptions, choose_target
 
 

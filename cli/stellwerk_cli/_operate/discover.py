@@ -7,14 +7,14 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._serving.discovery import Station
-from stellwerk._wiring.bus_schema import DCC_EX_PORT, host_and_port, is_serial_port
-from stellwerk._wiring.reader import usual_board_file
-from stellwerk._wiring.schema import FORMAT
-from stellwerk._wiring.wires import simulated_wires
+from stellwerk._building.board_files.reader import usual_board_file
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._building.wiring.bus_schema import DCC_EX_PORT, host_and_port, is_serial_port
+from stellwerk._building.wiring.schema import FORMAT
+from stellwerk._building.wiring.wires import simulated_wires
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.serving.discovery import Station
 from stellwerk_cli._common.output import print_json
 
 # Each should make its sensor active, or its turnout thrown.

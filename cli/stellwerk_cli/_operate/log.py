@@ -3,18 +3,18 @@
 import sys
 from pathlib import Path
 
-from stellwerk._box.client import BoxClient, LogEntry
-from stellwerk._box.status import Notice
-from stellwerk._box.tables import BoxTables, pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._flashing.ports import find_port, open_port
-from stellwerk._link import Link, LinkError
-from stellwerk._mistakes import BadInputError
-from stellwerk._onboard.client import OnboardClient
-from stellwerk._onboard.maps import pack_maps
-from stellwerk._serving.store import read_log, store_beside
-from stellwerk._wiring.choosing import wiring_for
-from stellwerk._wiring.reader import usual_board_file
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.board_files.reader import usual_board_file
+from stellwerk._building.tables.box import BoxTables, pack_tables
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._common.link import Link, LinkError
+from stellwerk._common.mistakes import BadInputError
+from stellwerk._common.ports import find_port, open_port
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.clients.box import BoxClient, LogEntry
+from stellwerk._operating.clients.onboard import OnboardClient
+from stellwerk._operating.clients.status import Notice
+from stellwerk._operating.serving.store import read_log, store_beside
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_csv, print_json
 
 _Entry = dict[str, object]

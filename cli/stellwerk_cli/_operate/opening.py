@@ -3,14 +3,14 @@
 from functools import partial
 from pathlib import Path
 
-from stellwerk._box.tables import BoxTables
-from stellwerk._flashing.ports import open_port
-from stellwerk._reports.recording import MAX_BYTES
-from stellwerk._text import read_text
-from stellwerk._views.board import RealBoard
-from stellwerk._views.history import Logged, Recorded
-from stellwerk._views.simulation import Simulation
-from stellwerk._views.view import View
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._common.ports import open_port
+from stellwerk._common.text import read_text
+from stellwerk._operating.views.board import RealBoard
+from stellwerk._operating.views.view import View
+from stellwerk._simulating.reports.recording import MAX_BYTES
+from stellwerk._simulating.views.history import Logged, Recorded
+from stellwerk._simulating.views.simulation import Simulation
 from stellwerk_hil._targets.choice import BenchOptions, choose_target, is_port
 
 

@@ -8,13 +8,13 @@ from contextlib import closing, suppress
 from pathlib import Path
 from types import FrameType
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._examples import EXAMPLES
-from stellwerk._extras import require
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._views.view import View
-from stellwerk._wiring.bus_schema import host_and_port
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._building.wiring.bus_schema import host_and_port
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.extras import require
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.views.view import View
 from stellwerk_cli._operate.opening import live_view, past_view
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -37,8 +37,8 @@ def serve_panel(
 def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) -> None:
     import uvicorn
 
-    from stellwerk._panel.guard import Guard, is_loopback
-    from stellwerk._panel.server import Panel
+    from stellwerk._operating.panel.guard import Guard, is_loopback
+    from stellwerk._operating.panel.server import Panel
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
@@ -103,7 +103,7 @@ def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> Non
     check_bridge(broker[0], prefix)
     with suppress(ValueError):  # a bare IPv6 address has no port
         broker = host_and_port(*broker)
-    from stellwerk._bridge import Bridge
+    from stellwerk._operating.bridge import Bridge
 
     view = live_view(pack_tables(read_control_table(path)), on)
     with (

@@ -6,14 +6,14 @@ import threading
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
-from stellwerk._link import LinkError
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._planning.siting import time_warnings
-from stellwerk._serving.live import LiveBox, LiveView
-from stellwerk._trains.reader import classes_for
-from stellwerk._wiring.bus_schema import MQTT_PORT, host_and_port
-from stellwerk._wiring.choosing import wiring_for
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.wiring.bus_schema import MQTT_PORT, host_and_port
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.link import LinkError
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._describing.planning.siting import time_warnings
+from stellwerk._describing.trains.reader import classes_for
+from stellwerk._operating.serving.live import LiveBox, LiveView
 from stellwerk_cli._common.output import unchecked_note
 from stellwerk_cli._operate.panel import check_bridge, end_on_signals, listen, show_panel
 from stellwerk_cli._test.prove import insist_on_proof
@@ -46,7 +46,7 @@ def serve_box(
         box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
         stack.callback(_end, box)
         if bridged and broker:
-            from stellwerk._bridge import Bridge
+            from stellwerk._operating.bridge import Bridge
 
             bridge = stack.enter_context(closing(Bridge(LiveView(box), broker, bridged[1])))
             thread = threading.Thread(target=bridge.run, daemon=True)

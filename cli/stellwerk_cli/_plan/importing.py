@@ -3,19 +3,19 @@
 import os
 from pathlib import Path
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._control.model import ControlTable
-from stellwerk._control.paths import TooManyPathsError
-from stellwerk._importing.blocks import signals_along, with_block_signals
-from stellwerk._importing.documents import Document
-from stellwerk._importing.jmri.panel import Panel
-from stellwerk._importing.railjson import read_railjson
-from stellwerk._importing.recognising import is_railjson, read_line
-from stellwerk._layout.model import Layout
-from stellwerk._layout.schema import MAX_PIECES, MAX_SIGNALS
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._wiring.reader import usual_board_file
+from stellwerk._building.board_files.reader import usual_board_file
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.control.paths import TooManyPathsError
+from stellwerk._describing.importing.blocks import signals_along, with_block_signals
+from stellwerk._describing.importing.documents import Document
+from stellwerk._describing.importing.jmri.panel import Panel
+from stellwerk._describing.importing.railjson import read_railjson
+from stellwerk._describing.importing.recognising import is_railjson, read_line
+from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.schema import MAX_PIECES, MAX_SIGNALS
 from stellwerk_cli._common.output import counted, print_json, print_table
 from stellwerk_cli._plan.calc.inputs import bounded
 

@@ -3,10 +3,10 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._rig.micropython import MicroPython, find_micropython
-from stellwerk._wiring.choosing import wiring_for
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._simulating.rig.micropython import MicroPython, find_micropython
 from stellwerk_cli._common.output import print_json
 from stellwerk_cli._common.target import open_target
 from stellwerk_hil._measuring import SerialField, emulated_box, measure, quickened

@@ -9,20 +9,20 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import track
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._commissioning.bus_campaign import LASTING, BusCampaign
-from stellwerk._commissioning.campaign import Campaign
-from stellwerk._commissioning.checks import checks_for
-from stellwerk._commissioning.cold_starts import cold_starts
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.micropython import MicroPython
-from stellwerk._rig.target import Target
-from stellwerk._scenario.reader import scenario_of
-from stellwerk._scenario.runner import run_scenario
-from stellwerk._trains.reader import classes_for
-from stellwerk._wiring.choosing import wiring_for
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.trains.reader import classes_for
+from stellwerk._simulating.commissioning.bus_campaign import LASTING, BusCampaign
+from stellwerk._simulating.commissioning.campaign import Campaign
+from stellwerk._simulating.commissioning.checks import checks_for
+from stellwerk._simulating.commissioning.cold_starts import cold_starts
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.micropython import MicroPython
+from stellwerk._simulating.rig.target import Target
+from stellwerk._simulating.scenario.reader import scenario_of
+from stellwerk._simulating.scenario.runner import run_scenario
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.target import open_target

@@ -1,7 +1,7 @@
 """`stellwerk fixture`."""
 
-from stellwerk._flashing.ports import find_port
-from stellwerk._mistakes import printable
+from stellwerk._common.mistakes import printable
+from stellwerk._common.ports import find_port
 from stellwerk_cli._common.progress import progress_bar
 from stellwerk_hil._fixture.building import install_fixture
 

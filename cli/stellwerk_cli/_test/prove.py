@@ -6,14 +6,14 @@ from contextlib import redirect_stdout, suppress
 from itertools import count
 from pathlib import Path
 
-from stellwerk._box.tables import BoxTables, pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._proof import cache
-from stellwerk._proof.assumptions import assumptions_of, contradictions_of, exceptions_of
-from stellwerk._proof.verdict import Verdict, properties_of, prove
-from stellwerk._proof.witness.search import Witness
-from stellwerk._scenario.words import quoted
+from stellwerk._building.tables.box import BoxTables, pack_tables
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.commands.words import quoted
+from stellwerk._proving import cache
+from stellwerk._proving.assumptions import assumptions_of, contradictions_of, exceptions_of
+from stellwerk._proving.verdict import Verdict, properties_of, prove
+from stellwerk._proving.witness.search import Witness
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.progress import progress_bar

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stellwerk._reports.recording import read_recording, replay, scenario_in
+from stellwerk._simulating.reports.recording import read_recording, replay, scenario_in
 from stellwerk_cli._common.target import open_target
 from stellwerk_cli._test.suite import Reports, run_suite
 

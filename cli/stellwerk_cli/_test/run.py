@@ -3,12 +3,12 @@
 import sys
 from pathlib import Path
 
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._plots import check_picture_path, plot_runs
-from stellwerk._rig.events import Event
-from stellwerk._rig.target import Target
-from stellwerk._scenario.reader import Scenario, read_scenario
-from stellwerk._scenario.runner import Result, run_scenario
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._operating.clients.events import Event
+from stellwerk._simulating.reports.plots import check_picture_path, plot_runs
+from stellwerk._simulating.rig.target import Target
+from stellwerk._simulating.scenario.reader import Scenario, read_scenario
+from stellwerk._simulating.scenario.runner import Result, run_scenario
 from stellwerk_cli._common.errors import LINK_FAILED
 from stellwerk_cli._test.suite import Reports, Unreadable, run_suite
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.words import quoted
-from stellwerk._soak.soak import Soak
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.commands.words import quoted
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.soak.soak import Soak
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.target import open_target

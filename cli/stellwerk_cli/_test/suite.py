@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from stellwerk._link import LinkError
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._reports.junit import junit_xml
-from stellwerk._reports.page import report_page
-from stellwerk._reports.recording import recording_of
-from stellwerk._reports.waves import write_vcd
-from stellwerk._scenario.reader import Scenario
-from stellwerk._scenario.runner import Result
+from stellwerk._common.link import LinkError
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._simulating.reports.junit import junit_xml
+from stellwerk._simulating.reports.page import report_page
+from stellwerk._simulating.reports.recording import recording_of
+from stellwerk._simulating.reports.waves import write_vcd
+from stellwerk._simulating.scenario.reader import Scenario
+from stellwerk._simulating.scenario.runner import Result
 from stellwerk_cli._common.errors import BAD_INPUT, FAILED, LINK_FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 

@@ -3,14 +3,14 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from stellwerk._box.tables import BoxTables, pack_tables
-from stellwerk._control.advice import advice_on
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._planning.fitness import fitness_warnings
-from stellwerk._planning.siting import siting_warnings, time_warnings
-from stellwerk._trains.reader import classes_for
-from stellwerk._wiring.reader import read_wiring, usual_board_file
+from stellwerk._building.board_files.reader import read_wiring, usual_board_file
+from stellwerk._building.tables.box import BoxTables, pack_tables
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.control.advice import advice_on
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.planning.fitness import fitness_warnings
+from stellwerk._describing.planning.siting import siting_warnings, time_warnings
+from stellwerk._describing.trains.reader import classes_for
 from stellwerk_cli._common.output import counted, print_json, unchecked_note
 
 

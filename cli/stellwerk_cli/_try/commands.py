@@ -98,7 +98,7 @@ def console(layout: LayoutFile, on: On = DEFAULT_TARGET) -> None:
 @commands.command()
 def schema() -> None:
     """Print the JSON Schema of layout files, for editors."""
-    from stellwerk._layout.schema import LayoutKeys
+    from stellwerk._describing.layout.schema import LayoutKeys
     from stellwerk_cli._common.output import print_json
 
     print_json(LayoutKeys.model_json_schema())

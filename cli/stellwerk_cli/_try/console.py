@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from stellwerk._box.tables import pack_tables
-from stellwerk._control.derive import read_control_table
-from stellwerk._mistakes import Mistake, printable
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.reader import Statement, names_of
-from stellwerk._scenario.runner import perform
-from stellwerk._scenario.statements import read_statement, summary
-from stellwerk._scenario.words import Names, SlipError, split
-from stellwerk._text import tidy
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._common.mistakes import Mistake, printable
+from stellwerk._common.text import tidy
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._operating.commands.reader import names_of
+from stellwerk._operating.commands.words import Names, SlipError, split
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.reader import Statement
+from stellwerk._simulating.scenario.runner import perform
+from stellwerk._simulating.scenario.statements import read_statement, summary
 from stellwerk_cli._common.errors import BAD_INPUT, FAILED
 from stellwerk_cli._common.output import unchecked_note
 from stellwerk_cli._common.target import open_target

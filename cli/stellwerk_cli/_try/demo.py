@@ -6,12 +6,12 @@ import time
 from rich.console import Console
 from rich.text import Text
 
-from stellwerk._examples import EXAMPLES
-from stellwerk._rig.events import Event
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.reader import read_scenario
-from stellwerk._scenario.runner import perform
-from stellwerk._text import read_text
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.text import read_text
+from stellwerk._operating.clients.events import Event
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.reader import read_scenario
+from stellwerk._simulating.scenario.runner import perform
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.target import open_target
 

@@ -4,12 +4,12 @@ import html
 import sys
 from pathlib import Path
 
-from stellwerk._control.derive import read_control_table
-from stellwerk._control.frame import Frame
-from stellwerk._control.locking_table import Plate, Row, plates_of, rows_of
-from stellwerk._layout.model import Lie
-from stellwerk._mistakes import BadInputError, printable
-from stellwerk._printed_page import page_of, table_of
+from stellwerk._common.mistakes import BadInputError, printable
+from stellwerk._common.printed_page import page_of, table_of
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.control.frame import Frame
+from stellwerk._describing.control.locking_table import Plate, Row, plates_of, rows_of
+from stellwerk._describing.layout.model import Lie
 from stellwerk_cli._common.output import aligned, print_csv, print_json
 
 _HEADS = "lever,plate,kind,colour,route,when,released by,locks normal,locks both ways,holds"

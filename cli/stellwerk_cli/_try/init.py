@@ -3,9 +3,9 @@
 import shlex
 from pathlib import Path
 
-from stellwerk._examples import EXAMPLES
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._text import read_text
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._common.text import read_text
 from stellwerk_cli._common.output import print_json
 
 _FIRST_SCENARIOS = {

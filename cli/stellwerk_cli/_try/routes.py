@@ -6,10 +6,10 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from stellwerk._control.conflicts import conflicts_of
-from stellwerk._control.derive import read_control_table
-from stellwerk._control.model import ControlTable
-from stellwerk._control.opposing import opposers_of
+from stellwerk._describing.control.conflicts import conflicts_of
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.control.opposing import opposers_of
 from stellwerk_cli._common.output import counted, print_csv, print_json, unchecked_note
 
 _LISTS = (
@@ -31,8 +31,8 @@ _LABEL_WIDTH = 18
 def print_routes(path: Path, style: str) -> None:
     control = read_control_table(path)
     if style == "svg":
-        from stellwerk._diagram.drawing import Drawing
-        from stellwerk._diagram.svg import svg_of
+        from stellwerk._describing.diagram.drawing import Drawing
+        from stellwerk._describing.diagram.svg import svg_of
 
         sys.stdout.buffer.write(svg_of(Drawing(control.layout)).encode())
         return

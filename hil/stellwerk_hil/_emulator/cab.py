@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from stellwerk._flashing.building import service_build
-from stellwerk._onboard.client import Display, OnboardClient
-from stellwerk._onboard.maps import pack_maps
-from stellwerk._sim.sensors import tag_frame
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.flashing.building import service_build
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._operating.clients.onboard import Display, OnboardClient
+from stellwerk._simulating.railway.sensors import tag_frame
 from stellwerk_fw.onboard.unit import CYCLE_MS
 from stellwerk_fw.onboard.wheel import ticks_between
 from stellwerk_hil._emulator.harness import Harness

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from stellwerk._wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
-from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.wires import Wire
+from stellwerk._building.wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.wiring.wires import Wire
 from stellwerk_hil._emulator.chips import I2cModel, Mcp23017, Pca9685, ShiftRing
 from stellwerk_hil._emulator.oled import Oled
 from stellwerk_hil._emulator.pico import Pico

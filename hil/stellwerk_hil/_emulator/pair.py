@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from stellwerk._rig.real_time import Clock
+from stellwerk._simulating.rig.real_time import Clock
 from stellwerk_fixture import pins
 from stellwerk_hil._emulator.pico import Pico
 from stellwerk_hil._fixture.cabling import Cabling

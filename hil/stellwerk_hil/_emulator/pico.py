@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from stellwerk._extras import require
-from stellwerk._flashing.images import FLASH_START, SECTOR_BYTES, Image, file_system
-from stellwerk._link import Link, LinkError
+from stellwerk._building.flashing.images import FLASH_START, SECTOR_BYTES, Image, file_system
+from stellwerk._common.extras import require
+from stellwerk._common.link import Link, LinkError
 
 # In its own time. That is enough for a large station to start and prepare its ledger.
 PATIENCE_S = 10.0

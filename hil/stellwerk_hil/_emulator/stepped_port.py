@@ -4,7 +4,7 @@ import os
 import select
 import tty
 
-from stellwerk._flashing.ports import open_port
+from stellwerk._common.ports import open_port
 from stellwerk_hil._emulator.pair import CALM_MS, Pair
 from stellwerk_hil._emulator.pico import Pico
 

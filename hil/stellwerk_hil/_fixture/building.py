@@ -5,13 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import stellwerk_fixture
-from stellwerk._extras import require
-from stellwerk._flashing.building import Build
-from stellwerk._flashing.compiling import compile_source
-from stellwerk._flashing.installing import Progress, copy_build
-from stellwerk._flashing.ports import open_port
-from stellwerk._link import LinkError
-from stellwerk._rig.real_time import Clock
+from stellwerk._building.flashing.building import Build
+from stellwerk._building.flashing.compiling import compile_source
+from stellwerk._building.flashing.installing import Progress, copy_build
+from stellwerk._common.extras import require
+from stellwerk._common.link import LinkError
+from stellwerk._common.ports import open_port
+from stellwerk._simulating.rig.real_time import Clock
 from stellwerk_hil._fixture.cabling import FIXTURE_BOARD
 from stellwerk_hil._fixture.client import Fixture
 

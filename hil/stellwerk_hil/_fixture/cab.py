@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Sequence
 
-from stellwerk._link import Link
-from stellwerk._onboard.client import Display, OnboardClient
-from stellwerk._onboard.maps import Maps
-from stellwerk._rig.real_time import Pace
-from stellwerk._sim.sensors import tag_frame
+from stellwerk._building.tables.maps import Maps
+from stellwerk._common.link import Link
+from stellwerk._operating.clients.onboard import Display, OnboardClient
+from stellwerk._simulating.railway.sensors import tag_frame
+from stellwerk._simulating.rig.real_time import Pace
 from stellwerk_fw.link.cab_codes import ACKNOWLEDGE, MAINTENANCE_RESET
 from stellwerk_fw.onboard.unit import CYCLE_MS
 from stellwerk_fw.onboard.wheel import ticks_between

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._wiring.boards import BOARDS, BUS_WIRES
-from stellwerk._wiring.heads import PLAIN
-from stellwerk._wiring.model import Wiring
-from stellwerk._wiring.wires import Wire
+from stellwerk._building.wiring.boards import BOARDS, BUS_WIRES
+from stellwerk._building.wiring.heads import PLAIN
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.wiring.wires import Wire
+from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk_fixture import pins
 
 FIXTURE_BOARD = BOARDS["pico"]

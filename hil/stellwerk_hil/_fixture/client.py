@@ -4,9 +4,9 @@ import json
 from collections import deque
 from typing import Any, NamedTuple
 
-from stellwerk._link import LinkError, Port
-from stellwerk._mistakes import printable
-from stellwerk._rig.real_time import Clock, FellBehindError
+from stellwerk._common.link import LinkError, Port
+from stellwerk._common.mistakes import printable
+from stellwerk._simulating.rig.real_time import Clock, FellBehindError
 from stellwerk_fixture.pins import VERSION
 from stellwerk_fw.link.frames import FLAG_BYTE
 

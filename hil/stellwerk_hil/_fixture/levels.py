@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from stellwerk._wiring.wires import Wire
+from stellwerk._building.wiring.wires import Wire
 from stellwerk_fixture.pins import CHAIN_ENABLE
 from stellwerk_fw.rules.codes import NORMAL, REVERSE
 from stellwerk_hil._fixture.cabling import Cabling

@@ -4,19 +4,19 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
-from stellwerk._box.client import BoxClient
-from stellwerk._box.status import Command, Notice, Status
-from stellwerk._box.tables import BoxTables
-from stellwerk._layout.model import Lie
-from stellwerk._link import LinkError
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._rig.boards import BoardSource
-from stellwerk._rig.events import Moment, changes
-from stellwerk._rig.real_time import Pace
-from stellwerk._rig.rig import Rig
-from stellwerk._rig.target import Target
-from stellwerk._sim.lineside import BARRIERS_MS, THROW_MS
-from stellwerk._sim.track import ViolationError
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._common.link import LinkError
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.layout.model import Lie
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.events import Moment, changes
+from stellwerk._operating.clients.status import Command, Notice, Status
+from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.railway.track import ViolationError
+from stellwerk._simulating.rig.boards import BoardSource
+from stellwerk._simulating.rig.real_time import Pace
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.rules.codes import LEVER_SETTLING_MS, PROCEED, SHUNT
 from stellwerk_hil._fixture.wired_board import WiredBoard
 

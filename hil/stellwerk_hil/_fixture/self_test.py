@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from stellwerk._link import LinkError, Port
+from stellwerk._common.link import LinkError, Port
 from stellwerk_fw.link.messages import MAINTAIN
 from stellwerk_hil._fixture.cabling import Cabling, Strand
 from stellwerk_hil._fixture.wired_board import WiredBoard

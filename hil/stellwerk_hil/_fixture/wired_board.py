@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from stellwerk._link import ClosablePort, Link, LinkError
-from stellwerk._rig.real_time import Clock
+from stellwerk._common.link import ClosablePort, Link, LinkError
+from stellwerk._simulating.rig.real_time import Clock
 from stellwerk_hil._fixture.cabling import Cabling
 from stellwerk_hil._fixture.client import Fixture
 from stellwerk_hil._fixture.levels import Levels

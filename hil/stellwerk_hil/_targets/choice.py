@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.micropython import MicroPython, find_micropython
-from stellwerk._rig.target import Target
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.micropython import MicroPython, find_micropython
+from stellwerk._simulating.rig.target import Target
 
 _NAMES = ("cpython", "micropython", "emulator")
 

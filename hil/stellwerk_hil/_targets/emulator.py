@@ -1,11 +1,11 @@
 """Runs one unit's bench build on an emulated Pico. The others run on CPython, to save time."""
 
-from stellwerk._flashing.building import bench_files
-from stellwerk._link import Link
-from stellwerk._rig.boards import Board
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.target import Target
-from stellwerk._wiring.boards import BOARDS
+from stellwerk._building.flashing.building import bench_files
+from stellwerk._building.wiring.boards import BOARDS
+from stellwerk._common.link import Link
+from stellwerk._simulating.rig.boards import Board
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.target import Target
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
 

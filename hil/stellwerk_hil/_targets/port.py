@@ -1,11 +1,11 @@
 """A real board with a bench build, on a serial port. Its trains run on CPython."""
 
-from stellwerk._flashing.ports import open_port
-from stellwerk._link import Link, LinkError
-from stellwerk._rig.boards import Board
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.real_time import Clock, Pace
-from stellwerk._rig.target import Target
+from stellwerk._common.link import Link, LinkError
+from stellwerk._common.ports import open_port
+from stellwerk._simulating.rig.boards import Board
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.real_time import Clock, Pace
+from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.link.messages import RESTART
 
 _PATIENCE_S = 3.0

@@ -1,7 +1,7 @@
 """The two-Pico rig with no hardware. The emulated board gets a fresh service build."""
 
-from stellwerk._flashing.building import BENCH_KEY, service_build
-from stellwerk._mistakes import BadInputError, Mistake
+from stellwerk._building.flashing.building import BENCH_KEY, service_build
+from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pair import Pair
 from stellwerk_hil._emulator.pico import PATIENCE_S, Pico

@@ -3,22 +3,22 @@
 from abc import abstractmethod
 from pathlib import Path
 
-from stellwerk._box.tables import BoxTables
-from stellwerk._flashing.keys import key_beside, read_key
-from stellwerk._flashing.ports import open_port
-from stellwerk._link import Link, LinkError
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._onboard.client import OnboardClient
-from stellwerk._onboard.maps import Maps
-from stellwerk._rig.boards import Board
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.real_time import Clock, Pace
-from stellwerk._rig.rig import Rig
-from stellwerk._rig.target import Target
-from stellwerk._sim.radio import Modem
-from stellwerk._trains.stock import pack_stock
-from stellwerk._wiring.choosing import wiring_for
-from stellwerk._wiring.model import Wiring
+from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.flashing.keys import key_beside, read_key
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.tables.maps import Maps
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.link import Link, LinkError
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._common.ports import open_port
+from stellwerk._describing.trains.stock import pack_stock
+from stellwerk._operating.clients.onboard import OnboardClient
+from stellwerk._simulating.railway.radio import Modem
+from stellwerk._simulating.rig.boards import Board
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.real_time import Clock, Pace
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.link.radio import KEY_BYTES
 from stellwerk_fw.onboard import schima
 from stellwerk_hil._fixture.cab import FixtureCab

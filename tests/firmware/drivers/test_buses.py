@@ -7,10 +7,10 @@ import pytest
 
 from breadboards import is_beating, lit, started, wiring_in
 from places import ROOT
-from stellwerk._box.status import Command
-from stellwerk._bus.breadboard import Breadboard, BusFault
-from stellwerk._bus.service import Service
-from stellwerk._flashing.compiling import MICROPYTHONS
+from stellwerk._building.flashing.compiling import MICROPYTHONS
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.breadboard.board import Breadboard, BusFault
+from stellwerk._simulating.breadboard.service import Service
 
 BOARDS = ["board = 'pico'", "board = 'esp32'"]
 NO_RELAY = "[pins]\nbox.heartbeat = 'none'"

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from layouts import example, tables_of
-from stellwerk import _link
-from stellwerk._box.client import BoxClient
-from stellwerk._box.status import Command
-from stellwerk._link import Link, LinkError
-from stellwerk._staging.rules import staged_rules
+from stellwerk._building.staging.rules import staged_rules
+from stellwerk._common import link as _link
+from stellwerk._common.link import Link, LinkError
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.status import Command
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.link import messages

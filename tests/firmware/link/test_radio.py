@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from layouts import example, tables_of
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.script import Script
-from stellwerk._trains.model import CLASSES
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.script import Script
 from stellwerk_fw.box.dispatcher import Dispatcher
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer, framed

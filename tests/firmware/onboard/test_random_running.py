@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from layouts import tables_of
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._sim.dynamics import Dynamics
-from stellwerk._trains.model import CLASSES
-from stellwerk._trains.stock import stock_of
+from stellwerk._describing.trains.dynamics import Dynamics
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._describing.trains.stock import stock_of
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
 
 pytestmark = pytest.mark.slow
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from command_line import as_json, stellwerk
-from stellwerk._sim import dynamics
+from stellwerk._describing.trains import dynamics
 from stellwerk_cli._plan.calc import braking
 from stellwerk_cli._plan.calc.inputs import Case
 

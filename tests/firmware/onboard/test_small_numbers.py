@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from layouts import tables_of
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._trains.model import CLASSES
+from stellwerk._describing.trains.model import CLASSES
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
 
 pytestmark = pytest.mark.slow
 

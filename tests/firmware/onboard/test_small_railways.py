@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from command_line import as_json, stellwerk
 from small_railways import LAYOUTS, copy_of, worked
-from stellwerk._examples import EXAMPLES
+from stellwerk._common.examples import EXAMPLES
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.onboard.position import Position
 

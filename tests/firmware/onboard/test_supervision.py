@@ -5,10 +5,10 @@ import itertools
 import pytest
 
 from layouts import example, tables_of
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
-from stellwerk._scenario.script import Script
-from stellwerk._sim.track import ViolationError
+from stellwerk._simulating.railway.track import ViolationError
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.script import Script
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.onboard import schima, steps
 

@@ -3,7 +3,7 @@
 import pytest
 
 from onboard_parts import LINE, position_of, unit_on
-from stellwerk._sim.sensors import WheelSensor
+from stellwerk._simulating.railway.sensors import WheelSensor
 from stellwerk_fw.link import cab_codes, radio
 from stellwerk_fw.link.cab_codes import (
     ACKNOWLEDGE,

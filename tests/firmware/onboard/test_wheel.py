@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from stellwerk._sim.sensors import WheelSensor
+from stellwerk._simulating.railway.sensors import WheelSensor
 from stellwerk_fw.onboard.wheel import Wheel, ticks_between
 
 PULSE_M = 0.05

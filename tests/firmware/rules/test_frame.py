@@ -3,10 +3,10 @@
 import pytest
 
 from layouts import MUSEUM, STATION, example, tables_of
-from stellwerk._box.status import Command
-from stellwerk._bus.breadboard import BusFault
-from stellwerk._bus.wired_railway import WiredRailway
-from stellwerk._wiring.reader import read_wiring
+from stellwerk._building.board_files.reader import read_wiring
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.breadboard.board import BusFault
+from stellwerk._simulating.breadboard.wired_railway import WiredRailway
 
 JUNCTION = example("frame")
 HOME = "pull 5; pull 12; wait 6s; pull 2; expect signal H proceed"

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from layouts import BLOCK_LINE, example, tables_of
-from stellwerk._proof.induction import Induction
-from stellwerk._proof.survey import Survey
-from stellwerk._proof.symbolic.source import staged_for
+from stellwerk._proving.induction import Induction
+from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.source import staged_for
 
 MIXED_LOOP = example(
     "loop",

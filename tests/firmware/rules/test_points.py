@@ -1,9 +1,9 @@
 import pytest
 
 from layouts import example, tables_of
-from stellwerk._box.status import Command
-from stellwerk._rig.cpython import CPython
-from stellwerk._rig.rig import Rig
+from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.rig import Rig
 from stellwerk_fw.rules import codes
 
 P1 = 'reverse = "e", length = 40'

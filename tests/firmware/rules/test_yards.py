@@ -4,7 +4,7 @@ import pytest
 
 from hand_scanned import Frame
 from layouts import YARD_WITH_OVERLAP, example, tables_of
-from stellwerk._mistakes import BadInputError
+from stellwerk._common.mistakes import BadInputError
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

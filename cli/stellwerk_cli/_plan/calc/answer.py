@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from stellwerk._mistakes import BadInputError, Mistake, printable
-from stellwerk._plots import Sheet, check_picture_path, plot_sheets
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._simulating.reports.plots import Sheet, check_picture_path, plot_sheets
 from stellwerk_cli._common.output import print_json, print_table
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from stellwerk._plots import Sheet
-from stellwerk._trains.stock import KMH
+from stellwerk._describing.trains.stock import KMH
+from stellwerk._simulating.reports.plots import Sheet
 from stellwerk_cli._plan.calc.answer import Answer, rounded
 from stellwerk_cli._plan.calc.inputs import Case, bounded
 from stellwerk_fw.onboard.schima import Stock

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from stellwerk._mistakes import BadInputError, Mistake
-from stellwerk._planning import gradients, loads
-from stellwerk._plots import Sheet
+from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._describing.planning import gradients, loads
+from stellwerk._simulating.reports.plots import Sheet
 from stellwerk_cli._plan.calc.answer import Answer, one_in, rounded
 from stellwerk_cli._plan.calc.inputs import Case, bounded, gradient_of
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from stellwerk._fractions import share
-from stellwerk._layout.reader import read_layout
-from stellwerk._layout.schema import per_mille
-from stellwerk._layout.supervision import Supervision
-from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk._trains.model import CLASSES, TrainClass
-from stellwerk._trains.reader import classes_for, read_trains
-from stellwerk._trains.stock import stock_of
+from stellwerk._common.fractions import share
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._describing.layout.reader import read_layout
+from stellwerk._describing.layout.schema import per_mille
+from stellwerk._describing.layout.supervision import Supervision
+from stellwerk._describing.trains.model import CLASSES, TrainClass
+from stellwerk._describing.trains.reader import classes_for, read_trains
+from stellwerk._describing.trains.stock import stock_of
 from stellwerk_fw.onboard.schima import Stock
 
 

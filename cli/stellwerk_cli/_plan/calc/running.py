@@ -3,16 +3,16 @@
 from contextlib import suppress
 from pathlib import Path
 
-from stellwerk._importing.documents import Document
-from stellwerk._importing.railtoolkit import read_train
-from stellwerk._importing.recognising import read_line
-from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk._planning.allowances import allowances
-from stellwerk._planning.journeys import Journey, journey
-from stellwerk._planning.runners import Formation, OwnTrain
-from stellwerk._planning.running import CannotRunError, Run, Runner, shortest_run
-from stellwerk._plots import Sheet
-from stellwerk._trains.stock import KMH
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._describing.importing.documents import Document
+from stellwerk._describing.importing.railtoolkit import read_train
+from stellwerk._describing.importing.recognising import read_line
+from stellwerk._describing.planning.allowances import allowances
+from stellwerk._describing.planning.journeys import Journey, journey
+from stellwerk._describing.planning.runners import Formation, OwnTrain
+from stellwerk._describing.planning.running import CannotRunError, Run, Runner, shortest_run
+from stellwerk._describing.trains.stock import KMH
+from stellwerk._simulating.reports.plots import Sheet
 from stellwerk_cli._plan.calc.answer import Answer, rounded
 from stellwerk_cli._plan.calc.inputs import Case, bounded
 

@@ -3,9 +3,9 @@
 import math
 from dataclasses import replace
 
-from stellwerk._mistakes import BadInputError, Mistake, shortened, suggestion
-from stellwerk._planning import yards
-from stellwerk._plots import Sheet
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._describing.planning import yards
+from stellwerk._simulating.reports.plots import Sheet
 from stellwerk_cli._plan.calc.answer import Answer, rounded
 from stellwerk_cli._plan.calc.inputs import bounded, gradient_of, share_of
 

@@ -1,0 +1,1 @@
+"""Reads board files, and gives each wire its place."""

@@ -1,0 +1,230 @@
+"""Reads a board file, and the record of the pins that were assigned before."""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from stellwerk._building.board_files.assigning import Assigner, buses_for
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.wiring.addresses import BUSES, bus_in
+from stellwerk._building.wiring.boards import BOARDS
+from stellwerk._building.wiring.heads import Head, HeadReader
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.wiring.places import HOW_TO_WRITE, Place, parse_place
+from stellwerk._building.wiring.remotes import RemoteReader, remote_warnings
+from stellwerk._building.wiring.schema import FORMAT, BoardKeys, PointsDrive
+from stellwerk._building.wiring.wires import Wire, box_wires, onboard_wires
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
+from stellwerk._common.toml import TomlFile
+from stellwerk._describing.trains.model import TrainClass
+
+_TABLES = ("pins", "points", "signal", *BUSES)
+_Pins = dict[tuple[str, str], Place | None]
+
+
+def usual_board_file(layout: Path, *, onboard: bool) -> Path:
+    return layout.with_name(f"{layout.stem}.{'onboard' if onboard else 'box'}.toml")
+
+
+def record_beside(board_file: Path) -> Path:
+    return board_file.with_name(f"{board_file.stem}.pins.toml")
+
+
+def read_wiring(
+    tables: BoxTables, path: Path, train: TrainClass | None = None, *, remember: bool = True
+) -> Wiring:
+    """Neither file need exist. With `remember`, pins that are newly assigned are recorded."""
+    file, record = _open(path), _open(record_beside(path))
+    top = file.keywords((), file.data)
+    for word in [word for word in top if word not in BUSES and bus_in(word)]:
+        file.blame((word,), "is not how this bus is spelt", f"Write [{bus_in(word)}].")
+        del top[word]
+    keys = file.validate(BoardKeys, (), {k: v for k, v in top.items() if k not in _TABLES})
+    drives = _drives(file, top.get("points", {}), tables, keys or BoardKeys())
+    remote_reader = RemoteReader(file, top)
+    listed = _pins(file, remote_reader.pins)
+    if not keys:
+        raise BadInputError(*file.mistakes)
+    board, layout = BOARDS[keys.board], tables.control.layout
+    radio = keys.radio or ("uart" if train else "none")
+    if (radio == "esp-now" and board.name != "esp32") or (train and radio == "none"):
+        file.blame(("radio",), f'"{radio}" is not possible for this unit', 'Write radio = "uart".')
+    head_reader = HeadReader(file, tables.control, keys)
+    heads = {} if train else head_reader.read(top.get("signal", {}))
+    warnings = [*head_reader.warnings, *_without_red_distants(file, listed, heads)]
+    if train:
+        wires = list(onboard_wires(layout, keys, train))
+    else:
+        wires = remote_reader.wires_for(tables, list(box_wires(tables, keys, drives, heads)), board)
+    by_key = {(wire.element, wire.role): wire for wire in wires}
+    _check_listed(file, listed, by_key)
+    remotes = remote_reader.read(by_key, board)
+    warnings += remote_warnings(file, remotes, tables)
+    if (remotes.buses or board.is_computer) and radio != "none":
+        cause = "a unit with a radio can have no wires on a bus, and cannot be a computer"
+        raise BadInputError(file.mistake(("radio",), cause, "Use a Pico, and its pins."))
+    off_pins = by_key.values() if board.is_computer else remotes.addresses
+    listed = dict.fromkeys((wire.element, wire.role) for wire in off_pins) | listed
+    recorded = {} if board.is_computer else _recorded(record, board.prefix)
+    before = {key: place for key, place in recorded.items() if key not in listed}
+
+    def blame(wire: Wire, cause: str, fix: str) -> None:
+        blamed = record if (wire.element, wire.role) in before else file
+        blamed.blame(("pins", wire.element, wire.role), cause, fix)
+
+    given = {key: place for key, place in (before | listed).items() if place and key in by_key}
+    for key in list(given) if board.is_computer else ():
+        file.blame(
+            ("pins", *key), "a computer has no pins", 'Give an address like "dcc-ex sensor 7".'
+        )
+        del given[key]
+    buses = buses_for(list(given.values())) | ({"radio"} if radio == "uart" else set())
+    buses |= set() if board.is_computer else set(remotes.buses) & board.buses.keys()
+    buses |= {"rfid", *(["display"] if keys.display != "none" else [])} if train else set()
+    assigner = Assigner(board, keys, buses, blame)
+    for key, place in given.items():
+        moved = f"Choose another pin, or free this one in {record.path.name}."
+        assigner.put(by_key[key], place, "Remove this line." if key in before else moved)
+    for key, old in before.items():
+        if old:
+            assigner.reserve(old, ".".join(key))
+    if not board.is_computer:
+        unplaced = [w for key, w in by_key.items() if key not in before | listed]
+        assigner.fill(unplaced, may_grow=not train)
+
+    places = {wire: assigner.places[wire] for wire in wires if wire in assigner.places}
+    buses |= buses_for(list(places.values()))
+    for wire, place in places.items():
+        for bus in buses if place.chip == "gpio" else ():
+            if place.pin in board.buses[bus][1:]:
+                cause = f"{place.spelled(board)} is needed by the {bus} bus"
+                blame(wire, cause, "Move this wire to another pin.")
+    if file.mistakes or record.mistakes:
+        raise BadInputError(*file.mistakes, *record.mistakes)
+    wiring = Wiring(
+        tables,
+        train,
+        board,
+        keys,
+        drives,
+        tuple(wires),
+        places,
+        frozenset(buses),
+        radio,
+        heads,
+        path,
+        tuple(warnings),
+        remotes,
+    )
+    assigned = {
+        (w.element, w.role): p for w, p in places.items() if (w.element, w.role) not in listed
+    }
+    if remember and assigned.keys() - before.keys():
+        _write_record(record.path, wiring, before | assigned)
+    return wiring
+
+
+def _open(path: Path) -> TomlFile:
+    return TomlFile(path) if os.path.lexists(path) else TomlFile(path, text="")
+
+
+def _drives(
+    file: TomlFile, table: object, tables: BoxTables, keys: BoardKeys
+) -> dict[str, PointsDrive]:
+    points, own = tables.control.layout.points, {}
+    if not isinstance(table, dict):
+        file.blame(("points",), "must be a table", "Write [points.NAME].")
+        table = {}
+    for name, values in table.items():
+        if name not in points:
+            file.blame(("points", name), "there are no such points", suggestion(name, points))
+        elif not points[name].is_driven:
+            cause = f'these points have no motor: their `drive` is "{points[name].drive}"'
+            file.blame(("points", name), cause, "Remove this entry.")
+        own[name] = file.validate(PointsDrive, ("points", name), values)
+    drives = {}
+    for name, piece in points.items():
+        drive = own.get(name) or PointsDrive()
+        usual = keys.drive or ("valves" if piece.drive == "air" else "motor")
+        drives[name] = drive.model_copy(
+            update={"drive": (drive.drive or usual) if piece.is_driven else None}
+        )
+        if (
+            drives[name].drive == "servo"
+            and drive.travel_ms >= 1000 * tables.control.layout.timing.throw_s
+        ):
+            cause = "the servo is slower than the layout's `throw_s`"
+            file.blame(("points", name, "travel_ms"), cause, "Give a shorter time.")
+    return drives
+
+
+def _pins(file: TomlFile, table: Any) -> _Pins:  # noqa: ANN401
+    found: _Pins = {}
+    fix = 'Below [pins], write lines like: P1.detect-normal = "GP2"'
+    for element, roles in table.items() if isinstance(table, dict) else [("", None)]:
+        if not isinstance(roles, dict):
+            file.blame(("pins", element), "names no wire", fix)
+            continue
+        for role, text in file.keywords(("pins", element), roles).items():
+            try:
+                found[element, role] = (
+                    None if str(text).lower() == "none" else parse_place(str(text))
+                )
+            except ValueError as error:
+                file.blame(("pins", element, role), f"{shortened(text)} {error}", HOW_TO_WRITE)
+    return found
+
+
+def _without_red_distants(
+    file: TomlFile, listed: _Pins, heads: dict[str, Head]
+) -> Iterator[Mistake]:
+    """Board files have been able to give a distant a red lamp, and must go on opening."""
+    for name, head in heads.items():
+        if head.signal.repeats and head.name == "lamps" and (name, "red") in listed:
+            del listed[name, "red"]
+            cause = "a distant has no red lamp, so this pin is not driven"
+            yield file.mistake(("pins", name, "red"), cause, "Remove this line.")
+
+
+def _check_listed(file: TomlFile, listed: _Pins, wires: dict[tuple[str, str], Wire]) -> None:
+    for key, place in listed.items():
+        if key not in wires:
+            names = [wire.name for wire in wires.values()]
+            file.blame(
+                ("pins", *key), "this unit has no such wire", suggestion(".".join(key), names)
+            )
+        elif place and key[1] in ("drive", "aspect"):
+            file.blame(("pins", *key), "is only for a bus", "On pins, give the wires of the sheet.")
+        elif not place and not wires[key].is_optional:
+            fix = "Give it a pin. Missing detection or proving is declared in the layout."
+            file.blame(("pins", *key), "this wire cannot be left out", fix)
+
+
+def _recorded(record: TomlFile, prefix: str) -> _Pins:
+    if record.data and (record.data.get("format"), record.data.get("family")) != (FORMAT, prefix):
+        cause = "is for another kind of board, or another version of Stellwerk"
+        raise BadInputError(record.mistake((), cause, "Delete it to assign all pins afresh."))
+    return _pins(record, record.data.get("pins", {}))
+
+
+def _write_record(path: Path, wiring: Wiring, pins: _Pins) -> None:
+    lines = [
+        "# The pins that Stellwerk has assigned. Keep this file, so that they stay put.",
+        f"format = {FORMAT}",
+        f'family = "{wiring.board.prefix}"',
+        "\n[pins]",
+    ]
+    for (element, role), place in pins.items():
+        text = place.spelled(wiring.board) + " inverted" * place.is_inverted if place else "none"
+        lines.append(f'{json.dumps(element, ensure_ascii=False)}.{json.dumps(role)} = "{text}"')
+    draft = path.with_name(path.name + ".new")
+    try:
+        draft.write_text("\n".join([*lines, ""]), encoding="utf-8")
+        draft.replace(path)
+    except OSError as error:
+        cause = f"cannot be written ({error.strerror}), so the pins would not stay put"
+        raise BadInputError(
+            Mistake(str(path), cause, "Copy the layout to a folder of your own.")
+        ) from None

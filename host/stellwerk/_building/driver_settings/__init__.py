@@ -1,0 +1,1 @@
+"""Packs a wiring into what the drivers read."""

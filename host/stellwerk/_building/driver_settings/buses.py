@@ -1,0 +1,99 @@
+"""Turns the wires on buses into what their drivers read; see the firmware's `remote.py`."""
+
+from typing import Any
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.wiring.addresses import ASPECT_NUMBERS, Address, Bus
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._building.wiring.wires import Wire
+from stellwerk_fw.drivers.remote import KEEP
+from stellwerk_fw.rules import codes
+
+
+def pack_bus(wiring: Wiring, bus: Bus, first_in: int) -> tuple[list[Wire], dict[str, Any]]:
+    """Its inputs in their order, and its driver's settings."""
+    remotes, addresses = wiring.remotes, wiring.remotes.on(bus)
+    inputs = [wire for wire in addresses if wire.is_input]
+    settings: dict[str, Any] = {
+        "first_in": first_in,
+        "uart": wiring.board.buses.get(bus, ()),
+        "inputs": [
+            [
+                _name(wiring, addresses[wire]),
+                (wire.role != "clear") != addresses[wire].is_inverted,
+                not wire.is_optional,
+            ]
+            for wire in inputs
+        ],
+        "outputs": [_output(wiring, w, each) for w, each in addresses.items() if not w.is_input],
+    }
+    if bus == "dcc-ex":
+        settings["inputs"] += ([number, True, True] for number in set(remotes.dcc_ex.canaries))
+        settings |= {"baud": remotes.dcc_ex.baud, "canaries": remotes.dcc_ex.canaries}
+    elif bus == "cmri":
+        settings["baud"] = remotes.cmri.baud
+        settings["nodes"] = [
+            [address, node.set_up(), node.bytes_of("input"), node.bytes_of("output")]
+            for address, node in remotes.nodes.items()
+        ]
+    return inputs, settings
+
+
+def entries_of(tables: BoxTables) -> list[tuple[int, list[list[int]]]]:
+    """For the firmware's `overruns.py`: the sections that have a signal at some way in."""
+    layout, numbers = tables.control.layout, tables.numbering
+    ways_in: dict[str, set[tuple[int, int]]] = {}
+    for way in layout.passages():
+        before, section = layout.neighbour(way.piece, way.start), way.piece.section
+        if section in layout.undetected or way.start in layout.stops:
+            continue
+        if not before or before.section != section:
+            is_seen = before and before.section not in layout.undetected
+            signal = layout.signal_before(way)
+            ways_in.setdefault(section, set()).add(
+                (
+                    numbers.sections[before.section] if before and is_seen else 0,
+                    numbers.signals[signal.name] if signal and signal.kind != "board" else 0,
+                )
+            )
+    return [
+        (numbers.sections[name], [list(way) for way in sorted(ways)])
+        for name, ways in ways_in.items()
+        if any(signal for _, signal in ways)
+    ]
+
+
+def _name(wiring: Wiring, address: Address) -> object:
+    if address.bus == "cmri":
+        return [address.node, int(address.name) - 1]
+    return wiring.remotes.topic(address) if address.bus == "mqtt" else address.name
+
+
+def _output(wiring: Wiring, wire: Wire, address: Address) -> list[object]:
+    layout, numbers = wiring.tables.control.layout, wiring.tables.numbering
+    off, on = (1, 0) if address.is_inverted else (0, 1)
+    values, otherwise, points, sections = {wire.value: on}, off, 0, []
+    if wire.role == "drive":
+        values, otherwise, points = {codes.NORMAL: off, codes.REVERSE: on}, KEEP, wire.byte
+        linked = (layout.points[name] for name in layout.linked[wire.element])
+        sections = [numbers.sections[piece.section] for piece in linked]
+    elif wire.role == "aspect":
+        is_distant, shown = layout.signals[wire.element].repeats, address.aspects or ASPECT_NUMBERS
+        values = {code: shown[_aspect(code, bool(is_distant))] for code in range(wire.mask + 1)}
+    row = [address.kind, _name(wiring, address), wire.byte, wire.mask]
+    return [
+        *row,
+        [pair for pair in values.items() if pair[1] != otherwise],
+        otherwise,
+        points,
+        sections,
+        bool(points) and layout.points[wire.element].detection,
+    ]
+
+
+def _aspect(code: int, is_distant: bool) -> str:
+    """A distant is sent stop for caution, which is the most restrictive that it has."""
+    if not code & codes.PROCEED:
+        return "shunt" if code & codes.SHUNT else "stop"
+    aspect = "clear" if is_distant or code & codes.NEXT_CLEAR else "caution"
+    return aspect + "-diverging" * bool(code & codes.DIVERGING)

@@ -1,0 +1,103 @@
+"""All the files that make a board a signal box or an onboard unit."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from stellwerk._building.driver_settings.wires import pack_wiring
+from stellwerk._building.flashing.compiling import compile_modules
+from stellwerk._building.flashing.objections import objections_to
+from stellwerk._building.staging.layout_uses import uses_among
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._building.wiring.boards import Board
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.mistakes import BadInputError
+from stellwerk._describing.trains.stock import pack_stock
+from stellwerk_fw import line
+from stellwerk_fw.board import build as description
+from stellwerk_fw.box import latches
+from stellwerk_fw.box.tables import FILE as TABLES_FILE
+from stellwerk_fw.checksum import sealed
+from stellwerk_fw.drivers import mapping
+from stellwerk_fw.link.radio import KEY_BYTES, KEY_FILE
+from stellwerk_fw.onboard import profile, schima
+
+# A bench build's radio is only a serial request, so its key guards nothing.
+BENCH_KEY = bytes(KEY_BYTES)
+_MAIN = b"from stellwerk_fw.start import main\n\nmain()\n"
+# Modules that are loaded only if the build has this entry.
+_OPTIONAL = {"controls": "box.controls", "radio": "box.radio_link"}
+
+
+@dataclass(frozen=True)
+class Build:
+    """`first_files` go only onto a board that has none of that name."""
+
+    board: Board
+    checksum: int
+    files: dict[str, bytes]
+    first_files: dict[str, bytes]
+
+
+def service_build(
+    wiring: Wiring,
+    key: bytes,
+    *,
+    number: int = 1,
+    inspected: bool = False,
+    proved: bool = False,
+    native: bool = True,
+) -> Build:
+    if mistakes := list(objections_to(wiring)):
+        raise BadInputError(*mistakes)
+    tables = wiring.tables
+    entries, wires = pack_wiring(wiring)
+    files, first_files = {mapping.FILE: wires}, {}
+    drivers = [*entries["chips"], *entries.get("shapers", ())]
+    drivers += (each for _, settings in entries["chips"] for each in settings.get("chips", ()))
+    modules = ["drivers.field", *(f"drivers.{name}" for name, _ in drivers)]
+    checksum = tables.checksum
+    if "radio" in entries:
+        maps = pack_maps(tables)
+        files |= {line.FILE: maps.line, KEY_FILE: key}
+    if wiring.train:
+        stock = pack_stock(wiring.train, tables.control.layout, number)
+        files |= {profile.FILE: maps.profile, schima.FILE: stock}
+        checksum = maps.checksum
+        modules += ["onboard.screen"] if "display" in entries else []
+    else:
+        files[TABLES_FILE], entries["proved"] = tables.data, proved
+        first_files[latches.FILE] = (
+            tables.fresh_latches if inspected else tables.uninspected_latches
+        )
+        modules.append("box.output_guard")
+        modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
+    box = "box.remote_service" if wiring.remotes.buses else "box.service"
+    entries |= {"wired": True, "module": "onboard.service" if wiring.train else box}
+    files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)
+    return Build(wiring.board, checksum, files, first_files)
+
+
+def bench_files(
+    board: Board, unit: str, files: dict[str, bytes], *, native: bool = True
+) -> dict[str, bytes]:
+    """Adds the bench firmware to a unit's data."""
+    modules = [f"{unit}.bench_main", "box.dispatcher"] if unit == "box" else [f"{unit}.bench_main"]
+    entries = {"wired": False, "module": "board.bench_loop", "unit": unit}
+    return _with_firmware(board, entries, modules, files, native)
+
+
+def bench_build(board: Board, tables: BoxTables) -> Build:
+    """It leaves the board's own latches alone."""
+    data = {TABLES_FILE: tables.data, line.FILE: pack_maps(tables).line, KEY_FILE: BENCH_KEY}
+    return Build(board, tables.checksum, bench_files(board, "box", data), {})
+
+
+def _with_firmware(
+    board: Board, entries: dict[str, Any], modules: list[str], files: dict[str, bytes], native: bool
+) -> dict[str, bytes]:
+    roots = ["start", entries["module"], *modules]
+    firmware = compile_modules(roots, uses_among(files), board.architecture, native=native)
+    text = json.dumps({"format": description.FORMAT} | entries, separators=(",", ":"))
+    return firmware | files | {"main.py": _MAIN, description.FILE: sealed(text.encode())}

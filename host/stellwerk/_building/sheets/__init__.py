@@ -1,0 +1,1 @@
+"""What is printed for a builder: the sheet, its drawing and the parts."""

@@ -1,0 +1,1 @@
+"""Packs a layout into the tables and maps that the firmware reads."""

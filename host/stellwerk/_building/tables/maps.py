@@ -1,0 +1,120 @@
+"""Packs the track into the two maps that the firmware reads; see its `line.py` and `profile.py`."""
+
+import heapq
+import struct
+from collections import defaultdict
+from dataclasses import dataclass
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.tables.numbering import POSITIONS
+from stellwerk._describing.balises.placing import balises_of
+from stellwerk._describing.layout.model import Balise, Layout, Passage
+from stellwerk._describing.trains.stock import KMH
+from stellwerk_fw import line
+from stellwerk_fw.checksum import CRC_BYTES, sealed
+from stellwerk_fw.onboard import profile
+from stellwerk_fw.rules.codes import ROW
+
+_LARGEST = (1 << 30) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """`ways` numbers each passage."""
+
+    ways: dict[Passage, int]
+    balises: list[Balise]
+    line: bytes
+    profile: bytes
+
+    @property
+    def checksum(self) -> int:
+        return int.from_bytes(self.line[-CRC_BYTES:], "little")
+
+
+def pack_maps(tables: BoxTables) -> Maps:
+    layout = tables.control.layout
+    lines = [way for way in layout.passages() if way.forward]
+    ways = {way: 2 * number for number, way in enumerate(lines, 1)}
+    ways |= {way.back: ways[way] + 1 for way in lines}
+    balises = balises_of(layout)
+    words = _profile_words(layout, lines, balises)
+    profile_data = sealed(struct.pack(f"<{len(words)}i", *words))
+
+    profile_checksum = int.from_bytes(profile_data[-CRC_BYTES:], "little") & _LARGEST
+    words = [line.FORMAT, *_halves(tables.checksum), *_halves(profile_checksum)]
+    words += [layout.supervision.answer_ms, 0, 0]
+    for way in lines:
+        words += _line_row(tables, ways, way)
+    return Maps(ways, balises, sealed(struct.pack(f"<{len(words)}H", *words)), profile_data)
+
+
+def _halves(number: int) -> tuple[int, int]:
+    return number & 0xFFFF, number >> 16
+
+
+def _millimetres(metres: float) -> int:
+    return min(max(round(1000 * metres), 1), _LARGEST)
+
+
+def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list[int]:
+    layout, numbers, piece = tables.control.layout, tables.numbering, way.piece
+    row = []
+    for one in (way, way.back):
+        is_open = one.end not in layout.stops
+        onward = layout.onward(one)
+        row.append(ways[onward[0]] if onward else line.BOUNDARY if is_open else line.STOP_BLOCK)
+    for one in (way, way.back):
+        signal = layout.signal_after(one)
+        row.append(numbers.signals[signal.name] * ROW if signal else 0)
+    if way.lie:
+        points = numbers.points[piece.name] * ROW + POSITIONS[way.lie]
+    else:
+        points = 0 if way is piece.passages[0] else POSITIONS["reverse"]
+    return [
+        *row,
+        numbers.sections[piece.section] * ROW,
+        points,
+        *_halves(_millimetres(piece.length_m)),
+    ]
+
+
+def _profile_words(layout: Layout, lines: list[Passage], balises: list[Balise]) -> list[int]:
+    on_line: dict[Passage, list[int]] = defaultdict(list)
+    for balise in sorted(balises, key=lambda balise: balise.at_m):
+        on_line[balise.way] += [round(1000 * balise.at_m), balise.tag]
+    steepest = _steepest_beyond(layout)
+    rows = [profile.FORMAT] + [0] * (profile.PROFILE_WORDS - 1)
+    listed: list[int] = []
+    for way in lines:
+        piece = way.piece
+        rows += [
+            round(1000 * piece.gradient_per_mille),
+            _millimetres(piece.radius_m) if piece.radius_m else 0,
+            _millimetres(piece.speed_kmh * KMH) if piece.speed_kmh else 0,
+            piece.tunnel,
+            round(1000 * steepest.get(way, 0)),
+            round(1000 * steepest.get(way.back, 0)),
+            profile.PROFILE_WORDS * (len(lines) + 1) + len(listed),
+            len(on_line[way]) // 2,
+        ]
+        listed += on_line[way]
+    return rows + listed
+
+
+def _steepest_beyond(layout: Layout) -> dict[Passage, float]:
+    """Each gradient is spread back over the stopping distance, the steepest fall first."""
+    found: dict[Passage, float] = {}
+    reached_m: dict[Passage, float] = {}
+    ways = list(layout.passages())
+    index_of = {way: index for index, way in enumerate(ways)}
+    for source in sorted(ways, key=lambda way: way.gradient_per_mille):
+        pending = [(0.0, index_of[source])]
+        while pending:
+            distance_m, index = heapq.heappop(pending)
+            for before in (way.back for way in layout.onward(ways[index].back)):
+                if distance_m < reached_m.get(before, layout.supervision.stopping):
+                    reached_m[before] = distance_m
+                    found.setdefault(before, source.gradient_per_mille)
+                    heapq.heappush(pending, (distance_m + before.piece.length_m, index_of[before]))
+    return found

@@ -1,0 +1,1 @@
+"""What a wiring is: boards, chips, heads, wires and their places."""

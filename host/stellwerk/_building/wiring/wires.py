@@ -1,0 +1,257 @@
+"""Every wire that a unit needs, and what it carries."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.wiring.heads import PLAIN, Head
+from stellwerk._building.wiring.schema import BoardKeys, HeadName, PointsDrive
+from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.trains.model import TrainClass
+from stellwerk_fw.link import cab_codes
+from stellwerk_fw.rules import codes
+
+# A control is an input too, but goes to the lever frame. The last four need the board's own pins.
+Kind = Literal["input", "control", "output", "servo", "heartbeat", "pulses", "analogue", "pwm"]
+
+
+@dataclass(frozen=True)
+class Wire:
+    """An input sets `mask` in its `byte`. An output is on when `byte & mask` equals `value`."""
+
+    element: str
+    role: str
+    kind: Kind
+    meaning: str
+    byte: int = 0
+    mask: int = 0
+    value: int = 0
+    is_optional: bool = False
+    control: tuple[int, int, int, int] = (0, 0, 0, 0)
+
+    @property
+    def name(self) -> str:
+        return f"{self.element}.{self.role}"
+
+    @property
+    def is_input(self) -> bool:
+        return self.kind in ("input", "control", "pulses", "analogue")
+
+
+def _output(element: str, role: str, meaning: str, byte: int, mask: int, *, optional: bool) -> Wire:
+    return Wire(element, role, "output", meaning, byte, mask, mask, optional)
+
+
+_HEARTBEAT = "toggles after each scan, for a cut-off relay"
+
+
+def box_wires(
+    tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive], heads: dict[str, Head]
+) -> Iterator[Wire]:
+    layout, numbers = tables.control.layout, tables.numbering
+    yield Wire("box", "heartbeat", "heartbeat", _HEARTBEAT, is_optional=True)
+    yield _output("box", "bell", "the bell rings", 0, codes.BELL, optional=True)
+    if layout.rules.air_switch:
+        yield Wire("box", "air-ok", "input", "there is enough air", 0, codes.AIR_OK)
+    if layout.rules.power_input:
+        yield Wire("box", "track-power", "input", "the track has power", 0, codes.TRACK_POWER)
+    for name in (name for name in layout.sections if name not in layout.undetected):
+        yield Wire(
+            name, "clear", "input", "the track is clear", numbers.sections[name], codes.TRACK_CLEAR
+        )
+    for name, number in numbers.points.items():
+        yield from _points_wires(layout, name, number, keys, drives[name])
+    own_bytes = head_bytes(tables, heads)
+    for name, number in numbers.signals.items():
+        if layout.signals[name].proving:
+            yield Wire(name, "stop-proved", "input", "it shows stop", number, codes.STOP_PROVED)
+        if name in own_bytes:
+            yield from _head_wires(heads[name], number, own_bytes[name])
+        elif name in heads:
+            yield from _plain_signal_wires(heads[name], number)
+    for name, number in numbers.level_crossings.items():
+        yield Wire(name, "closed", "input", "the barriers are down", number, codes.CLOSED_PROVED)
+        yield _output(
+            name, "open", "the barriers are held up", number, codes.OPEN_ROAD, optional=False
+        )
+    for name, number in numbers.yards.items():
+        meaning = "the retarder lets a cut through"
+        yield _output(name, "release", meaning, number, codes.LET_THROUGH, optional=False)
+    if layout.frame:
+        meaning = "the frame is switched out"
+        yield Wire("box", "frame-out", "input", meaning, 0, codes.FRAME_OUT, is_optional=True)
+    for name, number in numbers.levers.items() if keys.frame else ():
+        yield Wire(f"lever{name}", "pulled", "input", "it is over", number, codes.PULLED)
+        meaning = "its electric lock lets it move"
+        yield _output(f"lever{name}", "free", meaning, number, codes.UNLOCKED, optional=True)
+    if keys.controls != "none":
+        yield from _controls(tables, keys.controls)
+
+
+def simulated_wires(tables: BoxTables, style: HeadName) -> Iterator[Wire]:
+    """Those of a box with no board file, whose levers are only commands."""
+    layout, routes = tables.control.layout, tables.control.routes.values()
+    diverging = {route.entry for route in routes if route.diverging and not route.is_shunt}
+    heads = {
+        name: Head(signal, style, not diverging.isdisjoint(signal.repeats or [name]))
+        for name, signal in layout.signals.items()
+        if signal.kind != "board"
+    }
+    drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
+    return box_wires(tables, BoardKeys(frame=False), drives, heads)
+
+
+def _points_wires(
+    layout: Layout, name: str, number: int, keys: BoardKeys, drive: PointsDrive
+) -> Iterator[Wire]:
+    piece = layout.points[name]
+    may_share_drive = bool(piece.moves_with)
+    for lie, bit in (("normal", codes.NORMAL), ("reverse", codes.REVERSE)):
+        if piece.detection and (piece.drive, lie) != ("spring", "reverse"):
+            yield Wire(name, f"detect-{lie}", "input", f"the blades lie {lie}", number, bit)
+        if piece.is_driven and drive.drive != "servo":
+            how = {
+                "valves": "the valve for",
+                "motor": "the motor runs to",
+                "solenoid": "a pulse for",
+            }
+            meaning = f"{how[drive.drive or 'valves']} {lie}"
+            yield _output(name, f"drive-{lie}", meaning, number, bit, optional=may_share_drive)
+    if piece.is_driven and drive.drive == "servo":
+        yield Wire(
+            name, "servo", "servo", "the servo's pulses", number, is_optional=may_share_drive
+        )
+    lamps = {"white-plus": codes.WHITE_PLUS, "white-minus": codes.WHITE_MINUS, "red": codes.RED}
+    for role, bit in lamps.items() if keys.indicators else ():
+        yield _output(name, role, f"the indicator shows {role}", number, bit, optional=True)
+    if keys.controls == "levers" and piece.has_lever:
+        meaning = "the check lock frees the last third"
+        yield _output(name, "lever-free", meaning, number, codes.LEVER_FREE, optional=True)
+
+
+def head_bytes(tables: BoxTables, heads: dict[str, Head]) -> dict[str, int]:
+    """Heads with a table of aspects have a byte each, after those of the elements."""
+    names = (name for name, head in heads.items() if head.name not in PLAIN)
+    return {name: byte for byte, name in enumerate(names, tables.numbering.wired)}
+
+
+def _head_wires(head: Head, number: int, byte: int) -> Iterator[Wire]:
+    name = head.signal.name
+    for bit, lamp in enumerate(head.lamps):
+        aspects = ", ".join(aspect for aspect, lamps in head.shown.items() if lamp in lamps)
+        if lamp in head.arms:
+            aspects = f"the way to {head.arms[lamp][0].exit}"
+        kind: Kind = "servo" if head.servos else "output"
+        meaning = f"{'off' if head.servos else 'lit'} for {aspects}"
+        yield Wire(name, lamp, kind, meaning, byte, 1 << bit, 1 << bit)
+    if head.has_junction_indicator:
+        meaning = "the junction indicator"
+        yield _output(name, "diverging", meaning, number, codes.DIVERGING, optional=True)
+
+
+def _plain_signal_wires(head: Head, number: int) -> Iterator[Wire]:
+    signal, name, both = head.signal, head.signal.name, codes.PROCEED | codes.NEXT_CLEAR
+    if head.name == "lamps":
+        lamps = {"red": (codes.SHUNT, 0)}
+        if signal.repeats:
+            lamps = {"yellow": (codes.PROCEED, 0), "green": (codes.PROCEED, codes.PROCEED)}
+        elif signal.is_main:
+            lamps = {
+                "red": (codes.PROCEED, 0),
+                "yellow": (both, codes.PROCEED),
+                "green": (both, both),
+            }
+        for lamp, test in lamps.items():
+            yield Wire(name, lamp, "output", f"the {lamp} lamp", number, *test)
+    if signal.kind != "shunt":
+        if head.name != "lamps":
+            meaning = "any aspect but stop"
+            yield _output(name, "proceed", meaning, number, codes.PROCEED, optional=False)
+        if head.name == "relays":
+            yield _output(name, "next-clear", "clear, not caution", number, both, optional=True)
+        if head.name != "arm" and head.diverges:
+            meaning = "the route diverges"
+            yield _output(name, "diverging", meaning, number, codes.DIVERGING, optional=True)
+    if signal.is_shunt:
+        yield _output(name, "shunt", "the shunt aspect", number, codes.SHUNT, optional=False)
+
+
+def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
+    numbers = tables.numbering
+    rows = [
+        ("box", "cancel-key", "held while a route's button is pressed, cancels it", (0, 0, 0, 0)),
+        ("box", "release-key", "held while a route or reset is worked, releases", (0, 0, 0, 0)),
+    ]
+    for name, number in numbers.points.items():
+        piece = tables.control.layout.points[name]
+        if piece.has_lever:
+            rows.append(
+                (name, "lever-normal", "asks for normal", (codes.LEVER_NORMAL, number, 0, 0))
+            )
+            rows.append(
+                (name, "lever-reverse", "asks for reverse", (codes.LEVER_REVERSE, number, 0, 0))
+            )
+        section = numbers.sections[piece.section]
+        rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, section)))
+    for name, number in numbers.yards.items():
+        rows.append((name, "reset", "lets a caught cut go", (codes.RESET, number, 0, 0)))
+    on_opening = codes.CANCEL if style == "levers" else 0
+    for name, number in numbers.routes.items():
+        rows.append((name, "set", "asks for the route", (codes.SET, number, on_opening, number)))
+    for index, (element, role, meaning, control) in enumerate(rows):
+        yield Wire(element, role, "control", meaning, index, 1, 0, True, control)
+
+
+def onboard_wires(layout: Layout, keys: BoardKeys, train: TrainClass) -> Iterator[Wire]:
+    yield Wire("unit", "heartbeat", "heartbeat", _HEARTBEAT, is_optional=True)
+    yield Wire("wheel", "a", "pulses", "rises first when cab A leads")
+    yield Wire("wheel", "b", "pulses", "the other channel")
+    if keys.traction == "pwm":
+        yield Wire("cab", "regulator", "analogue", "0 V is closed, 3.3 V full power")
+        yield Wire("train", "motor", "pwm", "the motor's duty, at 20 kHz")
+        yield _output("train", "backward", "cab B leads", 2, cab_codes.BACKWARD, optional=True)
+    else:
+        yield Wire("cab", "power", "input", "the regulator is open", 0, cab_codes.POWER)
+        yield _output(
+            "train", "traction", "traction is allowed", 0, cab_codes.TRACTION, optional=False
+        )
+    for role, bit, meaning in (
+        ("forward", cab_codes.FORWARD, "the reverser is set for cab A"),
+        ("backward", cab_codes.BACKWARD, "the reverser is set for cab B"),
+        ("acknowledge", cab_codes.ACKNOWLEDGE, "the button is pressed"),
+        ("maintenance-reset", cab_codes.MAINTENANCE_RESET, "the key is turned"),
+        ("rail-dry", cab_codes.RAIL_DRY, "the rail is dry"),
+        ("rail-wet", cab_codes.RAIL_WET, "the rail is wet; with neither, greasy"),
+    ):
+        is_optional = role.startswith(("back", "rail")) or (role, train.unattended) == (
+            "acknowledge",
+            True,
+        )
+        yield Wire("cab", role, "input", meaning, 0, bit, is_optional=is_optional)
+    if train.engine_length:
+        yield Wire("cab", "light-engine", "input", "it has no wagons", 1, cab_codes.LIGHT_ENGINE)
+        meaning = "its wagons are at cab A"
+        yield Wire("cab", "wagons-at-a", "input", meaning, 1, cab_codes.WAGONS_AT_CAB_A)
+    has_tunnel = any(piece.tunnel for piece in layout.pieces.values())
+    for element, role, bit, meaning in (
+        ("train", "service-release", cab_codes.SERVICE_RELEASED, "the service brake is off"),
+        ("train", "emergency-release", cab_codes.EMERGENCY_RELEASED, "the emergency brake is off"),
+        ("train", "sand", cab_codes.SAND, "sand runs"),
+        (
+            "train",
+            "counter-pressure",
+            cab_codes.COUNTER_PRESSURE * train.counter_pressure,
+            "the engine brakes",
+        ),
+        ("train", "jet", cab_codes.JET * has_tunnel, "the rail is washed"),
+        ("cab", "horn", cab_codes.HORN, "the horn sounds"),
+        ("cab", "warning", cab_codes.WARNING, "the train is too fast"),
+        ("cab", "ask", cab_codes.ASK_ACKNOWLEDGE, "the unit wants an acknowledgement"),
+        ("cab", "stop", cab_codes.CAB_STOP, "the next signal is at stop"),
+        ("cab", "proceed", cab_codes.CAB_PROCEED, "it shows caution or clear"),
+        ("cab", "clear", cab_codes.CAB_CLEAR, "it shows clear"),
+    ):
+        if bit:
+            byte, mask = (1, bit >> 8) if bit > 0xFF else (0, bit)
+            yield _output(element, role, meaning, byte, mask, optional="release" not in role)

@@ -1,0 +1,1 @@
+"""A railway as its owner describes it, and all that follows from that alone."""

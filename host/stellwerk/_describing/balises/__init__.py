@@ -1,0 +1,1 @@
+"""The tags that are laid between the rails."""

@@ -1,0 +1,165 @@
+"""What a control table holds."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import groupby
+
+from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.layout.model import Layout, Lie, Passage
+from stellwerk._describing.layout.single_lines import LineUse, SingleLine
+
+_CREEP_M_PER_S = 20 / 3.6
+_LONGEST_CREEP_S = 0xFFFF
+
+
+def sections_of(path: tuple[Passage, ...]) -> tuple[str, ...]:
+    """The sections along a path, in running order."""
+    return tuple(section for section, _ in groupby(passage.piece.section for passage in path))
+
+
+def lies_of(path: tuple[Passage, ...]) -> dict[str, Lie]:
+    return {passage.piece.name: passage.need for passage in path if passage.need}
+
+
+def _is_seen(ways: tuple[Passage, ...]) -> bool:
+    return ways[0].piece.track_circuit
+
+
+@dataclass(frozen=True)
+class Flank:
+    """`steps` gives, for each set of points, the last section of the route that it protects.
+
+    Points that are tied to the route's own count among them. `space` is the track up to its
+    signals, where that must be clear.
+    """
+
+    points: dict[str, Lie] = field(default_factory=dict)
+    steps: dict[str, int] = field(default_factory=dict)
+    signals: tuple[str, ...] = ()
+    open_boundaries: tuple[str, ...] = ()
+    space: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Overlap:
+    """One way that the track can lie beyond an exit signal.
+
+    It serves when every one of `turnouts`, its reversed facing points, is already set so for an
+    onward route. `signals` are those where onward routes start: the exit and any that it passes.
+    """
+
+    sections: tuple[str, ...]
+    points: dict[str, Lie]
+    turnouts: frozenset[str]
+    signals: tuple[str, ...]
+    length_m: float
+    path: tuple[Passage, ...] = ()
+    # Round a loop, the section of points that lie against it.
+    fouls: str | None = None
+    flank: Flank = field(default_factory=Flank)
+
+    @property
+    def sections_but_last(self) -> tuple[str, ...]:
+        """A train that has cleared these has run through it."""
+        passed = sections_of(self.path)
+        return passed if self.fouls not in (None, *passed[-1:]) else passed[:-1]
+
+    @property
+    def needs(self) -> dict[str, Lie]:
+        return self.points | self.flank.points
+
+
+NO_OVERLAP = Overlap((), {}, frozenset(), (), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The first of `overlaps` has all facing points normal. A route with no overlap has none."""
+
+    name: str
+    entry: str
+    exit: str
+    exit_signal: str | None
+    path: tuple[Passage, ...]
+    flank: Flank
+    overlaps: tuple[Overlap, ...]
+    is_shunt: bool = False
+    line: LineUse | None = None
+
+    @cached_property
+    def sections(self) -> tuple[str, ...]:
+        return sections_of(self.path)
+
+    @cached_property
+    def steps(self) -> list[tuple[Passage, ...]]:
+        """Its path, section by section."""
+        return [tuple(ways) for _, ways in groupby(self.path, lambda way: way.piece.section)]
+
+    @cached_property
+    def last_seen(self) -> int:
+        """The last step that has a track circuit, or -1."""
+        return max((at for at, ways in enumerate(self.steps) if _is_seen(ways)), default=-1)
+
+    @cached_property
+    def watched(self) -> tuple[str, ...]:
+        """Its sections; but for one with no track circuit, the next that has, or else the last."""
+        watched, stand_in = list(self.sections), self.sections[self.last_seen]
+        for at in reversed(range(len(watched)) if self.last_seen >= 0 else ()):
+            stand_in = watched[at] = watched[at] if _is_seen(self.steps[at]) else stand_in
+        return tuple(watched)
+
+    @property
+    def unseen_at_end(self) -> int:
+        """How many more of its last sections are watched as one with the very last."""
+        earlier = (at for at in range(self.last_seen) if _is_seen(self.steps[at]))
+        return len(self.steps) - 2 - max(earlier, default=-1)
+
+    @cached_property
+    def points(self) -> dict[str, Lie]:
+        return lies_of(self.path)
+
+    @cached_property
+    def flank_points(self) -> dict[str, Lie]:
+        return {name: lie for name, lie in self.flank.points.items() if name not in self.points}
+
+    @property
+    def overlap(self) -> Overlap:
+        return self.overlaps[0] if self.overlaps else NO_OVERLAP
+
+    @property
+    def creep_s(self) -> int:
+        """The time to run from its last track circuit to its end at 20 km/h."""
+        last = self.sections[max(self.last_seen, 0) :]
+        last_m = sum(p.piece.length_m for p in self.path if p.piece.section in last)
+        return min(math.ceil(round(last_m / _CREEP_M_PER_S, 3)), _LONGEST_CREEP_S)
+
+    @property
+    def diverging(self) -> bool:
+        return any(passage.lie == "reverse" for passage in self.path)
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Some route leads from one section into the other. Each that does needs these points there."""
+
+    behind: str
+    ahead: str
+    points: dict[str, Lie]
+
+
+@dataclass(frozen=True, eq=False)
+class ControlTable:
+    """`standing` names the automatic routes that are set from start-up.
+
+    `approaches` are by signal, and `opposing_signals` by route.
+    """
+
+    layout: Layout
+    routes: dict[str, Route]
+    approaches: dict[str, tuple[str, ...]]
+    opposing_signals: dict[str, tuple[str, ...]]
+    leads: tuple[Lead, ...]
+    standing: frozenset[str]
+    warnings: tuple[Mistake, ...]
+    single_lines: tuple[SingleLine, ...] = ()

@@ -1,5 +1,0 @@
-"""Where the layouts and scenarios that ship with the package lie."""
-
-from pathlib import Path
-
-EXAMPLES = Path(__file__).parent / "examples"

@@ -1,0 +1,1 @@
+"""Working a railway. Nothing here needs the simulator."""

@@ -1,0 +1,85 @@
+"""Talks to a box over a serial port."""
+
+import struct
+from dataclasses import dataclass
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._common.link import Link, LinkError
+from stellwerk._operating.clients.status import Command, Notice, Status
+from stellwerk_fw.box import journal
+from stellwerk_fw.link import messages
+from stellwerk_fw.rules import codes
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    serial: int
+    seconds: int
+    notice: Notice
+
+
+class BoxClient:
+    def __init__(self, link: Link, tables: BoxTables) -> None:
+        """Elements travel as numbers, so a box with other tables is refused."""
+        self.link = link
+        self._numbering = tables.numbering
+        checksum, self.is_bench, is_onboard, self.interpreter, self.is_unproved = link.greet()
+        if is_onboard:
+            raise LinkError("this board is an onboard unit, not a box")
+        if checksum != tables.checksum:
+            raise LinkError(
+                f"the box runs another layout (tables {checksum:08x}, not {tables.checksum:08x})"
+            )
+
+    def command(self, command: Command) -> Notice | None:
+        """None if the box accepts it; else the refusal."""
+        request = struct.pack(messages.COMMAND_REQUEST, *command.encoded(self._numbering))
+        reply, _ = _split(messages.COMMAND_REPLY, self.link.request(messages.COMMAND, request))
+        return None if reply[0] == codes.ACCEPTED else Notice.decode(self._numbering, *reply)
+
+    def status(self) -> Status:
+        return self._status(self.link.request(messages.STATUS))
+
+    def log(self, since: int = 0) -> list[LogEntry]:
+        entries: list[LogEntry] = []
+        while more := self._some_of_log(entries[-1].serial + 1 if entries else since):
+            entries += more
+        return entries
+
+    def _some_of_log(self, since: int) -> list[LogEntry]:
+        reply = self.link.request(messages.LOG, struct.pack(messages.LOG_REQUEST, since))
+        if len(reply) % struct.calcsize(journal.ENTRY):
+            raise LinkError("the box's log is cut short")
+        return [
+            LogEntry(serial, seconds, Notice.decode(self._numbering, code, element))
+            for serial, seconds, code, element in struct.iter_unpack(journal.ENTRY, reply)
+        ]
+
+    def field(
+        self, inputs: bytes, idle_ms: int, period_ms: int, most: int
+    ) -> tuple[int, bool, Status]:
+        """On a bench build: give the inputs and scan. Returns as the firmware's `Bench.run`."""
+        request = struct.pack(messages.FIELD_REQUEST, idle_ms, period_ms, most) + inputs
+        reply = self.link.request(messages.FIELD, request)
+        (done, settled), status = _split(messages.FIELD_REPLY, reply)
+        return done, bool(settled), self._status(status)
+
+    def radio(self, heard: bytes, elapsed_ms: int) -> tuple[bool, bytes]:
+        """On a bench build: whether the radio's work has changed any lock, and what it sends."""
+        reply = self.link.request(messages.RADIO, struct.pack("<H", elapsed_ms) + heard)
+        (has_relocked,), spoken = _split("<B", reply)
+        return bool(has_relocked), spoken
+
+    def _status(self, reply: bytes) -> Status:
+        counts, arrays = _split(messages.STATUS_REPLY, reply)
+        outputs = self._numbering.wired
+        if len(arrays) != outputs + self._numbering.elements:
+            raise LinkError("the box's status does not fit this layout")
+        return Status(self._numbering, arrays[:outputs], arrays[outputs:], *counts)
+
+
+def _split(layout: str, reply: bytes) -> tuple[tuple[int, ...], bytes]:
+    size = struct.calcsize(layout)
+    if len(reply) < size:
+        raise LinkError("the box's reply is too short")
+    return struct.unpack_from(layout, reply), reply[size:]

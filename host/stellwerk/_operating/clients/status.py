@@ -1,0 +1,194 @@
+"""What the box says, in the layout's names and a signaller's words."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from stellwerk._building.tables.numbering import Numbering
+from stellwerk._describing.layout.single_lines import SingleLine
+from stellwerk._operating.clients.wording import ALARMS, WORDS
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+
+Verb = Literal[
+    "set", "cancel", "release", "lever", "reset", "lift", "hold", "resume", "pull", "replace"
+]
+
+_CATCHES = {
+    codes.TOO_FAST: "too-fast",
+    codes.TOO_CLOSE: "too-close",
+    codes.TOWARDS_DEPARTURE: "departure",
+    codes.UNTIMED: "untimed",
+}
+
+
+@dataclass(frozen=True)
+class Command:
+    """`position` is for the lever."""
+
+    verb: Verb
+    name: str
+    position: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.verb} {self.name} {self.position}".rstrip()
+
+    def encoded(self, numbering: Numbering) -> tuple[int, int]:
+        if self.verb == "lever":
+            code = codes.LEVER_NORMAL if self.position == "normal" else codes.LEVER_REVERSE
+            return code, numbering.points[self.name]
+        if self.verb == "reset":
+            return codes.RESET, numbering.points.get(self.name) or numbering.yards[self.name]
+        if self.verb == "pull" or self.verb == "replace":
+            return codes.SET if self.verb == "pull" else codes.CANCEL, numbering.levers[self.name]
+        if self.verb == "lift":
+            return codes.LIFT, numbering.sections[self.name]
+        if self.verb == "hold" or self.verb == "resume":
+            code = codes.CANCEL if self.verb == "hold" else codes.SET
+            return code, numbering.yard_routes[self.name]
+        code = {"set": codes.SET, "cancel": codes.CANCEL, "release": codes.RELEASE}[self.verb]
+        return code, numbering.routes.get(self.name) or numbering.sections[self.name]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A refusal, an alarm or another entry of the log."""
+
+    reason: str
+    element: str
+    text: str
+
+    @classmethod
+    def decode(cls, numbering: Numbering, code: int, element: int, holder: int = 0) -> "Notice":
+        reason, words = WORDS.get(code, (f"code-{code}", f"code {code} for {{element}}"))
+        name = numbering.names.get(element, f"element {element}")
+        if code == codes.RESET_DONE and element in numbering.yards.values():
+            words = "the cut that {element} had caught was let go"
+        elif code == codes.SECTION_HELD and not holder:
+            words = "section {element} is held for an overlap"
+        elif code == codes.STARTING_UP and element in numbering.levers.values():
+            words = "lever " + words
+        spoken = "the air drives" if element == codes.BOX else name
+        return cls(reason, name, words.format(element=spoken, holder=numbering.names.get(holder)))
+
+    @property
+    def is_alarm(self) -> bool:
+        return self.reason in ALARMS
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Status:
+    """The box's outputs and its report after one scan."""
+
+    numbering: Numbering
+    outputs: bytes
+    report: bytes
+    resets: int = 0
+    emergency_releases: int = 0
+    timed_cancels: int = 0
+    log_length: int = 0
+
+    @property
+    def bell(self) -> bool:
+        return bool(self.outputs[codes.BOX] & codes.BELL)
+
+    @property
+    def starting_up(self) -> bool:
+        return bool(self.report[codes.BOX] & e.SignalBox.in_startup_hold.mask)
+
+    @property
+    def track_is_dead(self) -> bool:
+        return bool(self.report[codes.BOX] & e.SignalBox.track_is_dead.mask)
+
+    @property
+    def has_lost_chip(self) -> bool:
+        return bool(self.report[codes.BOX] & e.SignalBox.wiring_faulty.mask)
+
+    def aspect(self, signal: str) -> str:
+        """stop, shunt, caution or clear, and then `diverging` where a main route does."""
+        lamps = self.outputs[self.numbering.signals[signal]]
+        if not lamps & codes.PROCEED:
+            return "shunt" if lamps & codes.SHUNT else "stop"
+        aspect = "clear" if lamps & codes.NEXT_CLEAR else "caution"
+        return f"{aspect} diverging" if lamps & codes.DIVERGING else aspect
+
+    def has_failed(self, signal: str) -> bool:
+        return bool(self.report[self.numbering.signals[signal]] & e.Signal.failed.mask)
+
+    def points(self, name: str) -> str:
+        flags = self.report[self.numbering.points[name]]
+        for flag, state in (
+            (e.Points.trailed.mask, "trailed"),
+            (e.Points.failed.mask, "failed"),
+            (e.Points.throwing.mask, "moving"),
+            (e.Points.unproved.mask, "unproved"),
+        ):
+            if flags & flag:
+                return state
+        if not flags & e.Points.indicated.mask:
+            return "undetected"
+        return "normal" if flags & codes.NORMAL else "reverse"
+
+    def indicator(self, points: str) -> str:
+        lamps = self.outputs[self.numbering.points[points]]
+        words = {codes.WHITE_PLUS: "white +", codes.WHITE_MINUS: "white -", codes.RED: "red"}
+        return next((word for lamp, word in words.items() if lamps & lamp), "dark")
+
+    def level_crossing(self, name: str) -> str:
+        flags = self.report[self.numbering.level_crossings[name]]
+        for flag, state in (
+            (e.LevelCrossing.failed.mask, "failed"),
+            (e.LevelCrossing.closed.mask, "closed"),
+            (e.LevelCrossing.told_to_close.mask, "closing"),
+        ):
+            if flags & flag:
+                return state
+        return "open"
+
+    def lever(self, number: str) -> str:
+        flags = self.report[self.numbering.levers[number]]
+        if flags & e.Lever.misplaced.mask:
+            return "misplaced"
+        stand = "reverse" if flags & e.Lever.pulled.mask else "normal"
+        return (
+            f"at its check lock, towards {stand}" if flags & e.Lever.at_check_lock.mask else stand
+        )
+
+    def is_pulled(self, lever: str) -> bool:
+        return bool(self.report[self.numbering.levers[lever]] & e.Lever.pulled.mask)
+
+    def is_free(self, lever: str) -> bool:
+        return bool(self.outputs[self.numbering.levers[lever]] & codes.UNLOCKED)
+
+    def direction(self, line: SingleLine) -> int:
+        """Forward, backward, or 0."""
+        return self.report[self.numbering.signals[line.signal]] >> e.Signal.reported_direction.shift
+
+    def retarder(self, yard: str) -> str:
+        return "released" if self.outputs[self.numbering.yards[yard]] else "applied"
+
+    def caught(self, yard: str) -> str:
+        return _CATCHES.get(self.report[self.numbering.yards[yard]], "nothing")
+
+    def route(self, name: str) -> str:
+        return "held" if self.report[self.numbering.routes[name]] & e.Route.held.mask else "free"
+
+    def is_cancelled(self, route: str) -> bool:
+        return bool(self.report[self.numbering.routes[route]] & e.Route.cancelled.mask)
+
+    def is_locked_for_train(self, section: str) -> bool:
+        return bool(self.report[self.numbering.sections[section]] & e.Section.locked_for_train.mask)
+
+    def occupancy(self, section: str) -> str:
+        state = self.section(section)
+        return state if state in ("occupied", "lost") else "clear"
+
+    def section(self, name: str) -> str:
+        flags = self.report[self.numbering.sections[name]]
+        if flags & e.Section.lost.mask:
+            return "lost"
+        if flags & e.Section.occupied.mask:
+            return "occupied"
+        return "locked" if flags else "free"

@@ -1,0 +1,1 @@
+"""A signaller's commands, as they are typed."""

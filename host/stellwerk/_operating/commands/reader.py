@@ -1,0 +1,37 @@
+"""Turns the words of one line into a command for a box."""
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._describing.trains.reader import classes_for
+from stellwerk._operating.clients.status import Command
+from stellwerk._operating.commands.forms import Form, match
+from stellwerk._operating.commands.words import Names
+
+COMMANDS = (
+    Form("set ROUTE", "Ask for a route", lambda name: Command("set", name)),
+    Form("cancel ROUTE", "Give a route up", lambda name: Command("cancel", name)),
+    Form("release ROUTE|SECTION", "Emergency release", lambda name: Command("release", name)),
+    Form("lever POINTS normal|reverse", "Throw points", lambda *values: Command("lever", *values)),
+    Form(
+        "reset POINTS|YARD",
+        "Reset trailed points; let a cut go",
+        lambda name: Command("reset", name),
+    ),
+    Form("pull LEVER", "Pull a lever of the frame", lambda number: Command("pull", number)),
+    Form("replace LEVER", "Put it back", lambda number: Command("replace", number)),
+    Form("lift SECTION", "Say that its stock will be lifted off", lambda s: Command("lift", s)),
+    Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
+    Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
+)
+
+
+def names_of(tables: BoxTables | None) -> Names:
+    return Names(tables.control, classes_for(tables.control.layout)) if tables else Names(None, {})
+
+
+def read_command(words: list[str], names: Names) -> Command | None:
+    """None if the words are some other statement."""
+    if not any(form.parts[0] == words[0].lower() for form in COMMANDS):
+        return None
+    form, values = match(COMMANDS, words, names)
+    command: Command = form.act(*values)
+    return command

@@ -1,0 +1,122 @@
+"""The words of a statement, and the values that they stand for."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from stellwerk._common.mistakes import shortened, suggestion
+from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.layout.schema import checked_name
+from stellwerk._describing.trains.model import CLASSES, TrainClass
+
+LONGEST_TIME_MS = 24 * 3600 * 1000
+LONGEST_LINE = 1000
+HOW_TO_WRITE_TIME = "Write it like 200ms, 1.5s or 2min."
+_BEFORE_TIME = ("wait", "within", "for")
+_UNITS_MS = {"ms": 1, "s": 1000, "min": 60_000, "h": 3_600_000}
+_NUMBER = r"[0-9]+(?:\.[0-9]*)?|\.[0-9]+"
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|#|$)|(#.*)|([^\s#]+)')
+
+
+class SlipError(Exception):
+    """Something wrong in one statement."""
+
+    def __init__(self, cause: str, fix: str = "") -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.fix = fix
+
+
+def split(line: str) -> list[str]:
+    """A name with spaces goes in double quotes; a quote within it is doubled."""
+    if len(line) > LONGEST_LINE and "#" not in line[:LONGEST_LINE]:
+        raise SlipError(f"the line is longer than the limit of {LONGEST_LINE} characters")
+    words = []
+    for match in _WORD.finditer(line):
+        quoted, _, bare = match.groups()
+        if bare and bare.startswith(('"', "\u201c", "\u201e")):
+            raise SlipError(
+                "a quote is curly or not closed", 'Write a name with spaces "like this".'
+            )
+        if quoted is not None or bare:
+            words.append(bare or quoted.replace('""', '"'))
+    # People write "5 s" as often as "5s".
+    if len(words) > 2 and words[-1].lower() in _UNITS_MS and words[-3].lower() in _BEFORE_TIME:
+        words[-2:] = [words[-2] + words[-1]]
+    return words
+
+
+def quoted(name: str) -> str:
+    """The name as a scenario spells it."""
+    plain = re.fullmatch(r'[^\s#"\u201c\u201e]+', name)
+    return name if plain else '"' + name.replace('"', '""') + '"'
+
+
+def milliseconds(word: str) -> int:
+    match = re.fullmatch(rf"({_NUMBER})([a-z]+)", word.lower())
+    if not match or match[2] not in _UNITS_MS:
+        raise SlipError(f"{shortened(word)} is not a time", HOW_TO_WRITE_TIME)
+    ms = float(match[1]) * _UNITS_MS[match[2]]
+    if ms > LONGEST_TIME_MS:
+        raise SlipError(f"{shortened(word)} is longer than the limit of 24h", "Use a shorter time.")
+    return round(ms)
+
+
+def number(word: str) -> float:
+    if not re.fullmatch(_NUMBER, word) or float(word) > 1_000_000:
+        cause = f"{shortened(word)} is not a number from 0 to 1000000"
+        raise SlipError(cause, "Write it like 25 or 2.5, with no unit.")
+    return float(word)
+
+
+@dataclass
+class Names:
+    """What a scenario can refer to. Without a control table, any name of the layout passes."""
+
+    control: ControlTable | None
+    classes: dict[str, TrainClass]
+    trains: set[str] = field(default_factory=set)
+
+    def value(self, slot: str, word: str) -> object:
+        if slot == "TIME":
+            return milliseconds(word)
+        if slot in ("METRES", "KMH", "NUMBER"):
+            return number(word)
+        if slot == "NAME":
+            return self._new_train(word)
+        if slot == "CLASS" and (kind := self.classes.get(word) or CLASSES.get(word.lower())):
+            return kind
+        kinds = slot.lower().split("|")
+        choices = [self._of_kind(kind) for kind in kinds]
+        if all(known is not None and word not in known for known in choices):
+            known = [name for names in choices for name in names or ()]
+            cause = f"there is no {' or '.join(kinds)} {shortened(word)}"
+            raise SlipError(cause.replace("is no points", "are no points"), suggestion(word, known))
+        return word
+
+    def _new_train(self, word: str) -> str:
+        try:
+            self.trains.add(checked_name(word))
+        except ValueError as error:
+            raise SlipError(str(error), "Rename the train.") from None
+        return word
+
+    def _of_kind(self, kind: str) -> Collection[str] | None:
+        if kind == "train":
+            return self.trains
+        if not self.control:
+            return None
+        layout = self.control.layout
+        known: dict[str, Collection[str]] = {
+            "route": self.control.routes,
+            "section": layout.sections,
+            "points": layout.points,
+            "signal": layout.signals,
+            "yard": layout.yards,
+            "crossing": layout.level_crossings,
+            "lever": list(map(str, layout.frame)),
+            "piece": layout.pieces,
+            "joint": layout.joints,
+            "class": self.classes,
+        }
+        return known[kind]

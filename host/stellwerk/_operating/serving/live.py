@@ -1,0 +1,165 @@
+"""Runs a computer's box in real time, in a thread of its own, and shows it to others."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._operating.clients.events import Event, changes
+from stellwerk._operating.clients.status import Command, Notice
+from stellwerk._operating.commands.reader import names_of, read_command
+from stellwerk._operating.commands.words import SlipError
+from stellwerk._operating.serving.computer import Computer
+from stellwerk._operating.serving.store import Store, store_beside
+from stellwerk._operating.serving.stream import Stream
+from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
+
+_FAREWELL_S = 0.4
+_STALE_S = 1.0
+# Trouble that passes sooner is not worth a line.
+_TELL_AFTER_S = 1.0
+
+
+class LiveBox:
+    """`tell` is given each alarm and trouble. `on_crash` is called once all is made safe."""
+
+    def __init__(
+        self, wiring: Wiring, tell: Callable[[str], None], on_crash: Callable[[], None]
+    ) -> None:
+        self.tables, self._on_crash = wiring.tables, on_crash
+        # A terminal that is not read must not hold up the box.
+        self._teller = ThreadPoolExecutor(1)
+        self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
+        self._woken = threading.Event()
+        self._store = Store(store_beside(wiring.board_file), wiring.tables)
+        self._computer = Computer(
+            wiring,
+            self._store,
+            lambda bus, baud, stop: Stream(wiring.remotes.at(bus), baud, stop, self._woken.set),
+            self._woken.set,
+        )
+        self.has_crashed = self._is_ending = False
+        self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
+        self.began = self.scanned = self._troubled = time.monotonic()
+        self.status, self.trouble, self._told = self._computer.status(), "", ""
+        self._asked: SimpleQueue[tuple[Command, Future[Notice | None]]] = SimpleQueue()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._is_ending = True
+        self._thread.join()
+        self._computer.close()
+        self._store.close()
+        self._teller.shutdown(wait=False)
+
+    def ask(self, command: Command) -> Future[Notice | None]:
+        self._asked.put((command, answer := Future[Notice | None]()))
+        return answer
+
+    def _run(self) -> None:
+        try:
+            self._serve()
+        except BaseException:
+            self.has_crashed = True
+            self._computer.field.make_safe()
+            self._computer.loop.note_crash()
+            time.sleep(_FAREWELL_S)
+            self._on_crash()
+            raise
+
+    def _serve(self) -> None:
+        loop, period_ms = self._computer.loop, self.tables.control.layout.timing.scan_ms
+        last_ms = self._now_ms()
+        while not self._is_ending:
+            now_ms = self._now_ms()
+            self._scan(now_ms - last_ms)
+            last_ms = now_ms
+            self._do_chores(now_ms + period_ms)
+        loop.end()
+        for _ in range(round(1000 * _FAREWELL_S / period_ms) + 1):
+            self._do_chores(self._now_ms() + period_ms)
+            for bus in loop.buses:
+                bus.grow_older(period_ms)
+        for bus in loop.buses:
+            bus.flush()
+
+    def _scan(self, elapsed_ms: int) -> None:
+        computer = self._computer
+        try:
+            command, answer = self._asked.get_nowait()
+            is_asked = answer.set_running_or_notify_cancel()
+        except Empty:
+            is_asked = False
+        refusal = computer.scan(elapsed_ms, command if is_asked else None)
+        # The outputs go first. And nobody is shown a latch that a kill could still lose.
+        for _ in range(len(self.status.outputs)):
+            if not sum(bus.work() for bus in computer.loop.buses):
+                break
+        self._store.work()
+        if is_asked:
+            self._note("command", f"{command} is refused: {refusal}" if refusal else str(command))
+        before, self.status, self.scanned = self.status, computer.status(), time.monotonic()
+        for kind, text in changes(before, self.status):
+            self._note(kind, text)
+        for notice in computer.new_notices():
+            self._note("alarm" if notice.is_alarm else "log", notice.text)
+            if notice.is_alarm:
+                self._tell(f"Alarm: {notice.text}.")
+        self._note_trouble(computer.trouble())
+        if is_asked:
+            answer.set_result(refusal)
+
+    def _do_chores(self, due_ms: int) -> None:
+        while (left_ms := due_ms - self._now_ms()) > 0:
+            self._woken.clear()
+            if not self._computer.loop.do_chore():
+                self._woken.wait(left_ms / 1000)
+
+    def _note_trouble(self, trouble: str) -> None:
+        if trouble != self.trouble:
+            self.trouble, self._troubled = trouble, self.scanned
+        is_settled = not trouble or self.scanned > self._troubled + _TELL_AFTER_S
+        text = trouble or "Every bus answers. The box starts, with its start-up hold."
+        if is_settled and text != self._told:
+            self._told = text
+            self._tell(text)
+
+    def _note(self, kind: str, text: str) -> None:
+        self.events.append(Event(self._now_ms(), kind, text))
+
+    def _now_ms(self) -> int:
+        return round(1000 * (time.monotonic() - self.began))
+
+
+class LiveView(View):
+    """Each thread that shows the box has its own."""
+
+    mode = "board"
+
+    def __init__(self, box: LiveBox) -> None:
+        super().__init__(box.tables)
+        self._box, self._names = box, names_of(box.tables)
+
+    def picture(self) -> Json:
+        box, now = self._box, time.monotonic()
+        self.events, self.trouble = box.events.copy(), box.trouble
+        status = box.status if now < box.scanned + _STALE_S else None
+        return self._picture_of(status, 1000 * (now - box.began)) | {"standing": bool(box.trouble)}
+
+    def do(self, words: list[str]) -> Json:
+        try:
+            command = read_command(words, self._names)
+        except SlipError as slip:
+            return {"refusal": slip.cause}
+        if not command:
+            return {"refusal": "a real box takes only a signaller's commands"}
+        answer = self._box.ask(command)
+        try:
+            return answer_of(answer.result(_STALE_S))
+        except TimeoutError:
+            was = "was not" if answer.cancel() else "may have been"
+            return {"refusal": f"the box is too busy, and it {was} done"}

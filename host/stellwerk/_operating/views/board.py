@@ -1,0 +1,84 @@
+"""A box in service, on its serial port. If it is lost, it is looked for again and again."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._common.link import ClosablePort, Link, LinkError
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.events import Event, changes
+from stellwerk._operating.clients.status import Status
+from stellwerk._operating.commands.reader import names_of, read_command
+from stellwerk._operating.commands.words import SlipError
+from stellwerk._operating.views.view import Json, View, answer_of
+
+_PATIENCE_S = 0.5
+_RETRY_S = 1.0
+
+
+class RealBoard(View):
+    mode = "board"
+
+    def __init__(self, tables: BoxTables, open_port: Callable[[], ClosablePort]) -> None:
+        super().__init__(tables)
+        self._open_port, self._names = open_port, names_of(tables)
+        self._port: ClosablePort | None = None
+        self._status: Status | None = None
+        self._began = self._tried = time.monotonic()
+        self.box = self._connect()
+
+    def close(self) -> None:
+        if self._port:
+            with suppress(OSError):
+                self._port.close()
+        self._port = self._status = None
+
+    def work(self, elapsed_ms: float) -> None:
+        try:
+            if not self._port and time.monotonic() > self._tried + _RETRY_S:
+                self._tried = time.monotonic()
+                self.box = self._connect()
+            if self._port:
+                before, self._status = self._status, self.box.status()
+                for kind, text in changes(before or self._status, self._status):
+                    self._tell(kind, text)
+        except LinkError as error:
+            self._lose(error)
+
+    def picture(self) -> Json:
+        return self._picture_of(self._status, self._now_ms())
+
+    def do(self, words: list[str]) -> Json:
+        try:
+            command = read_command(words, self._names)
+            if not (command and self._port):
+                return {"refusal": self.trouble or "a real box takes only a signaller's commands"}
+            refusal = self.box.command(command)
+        except SlipError as slip:
+            return {"refusal": slip.cause}
+        except LinkError as error:
+            self._lose(error)
+            return {"refusal": "the link was lost, so the box may or may not have done it"}
+        self._tell("command", f"{command} is refused: {refusal}" if refusal else str(command))
+        return answer_of(refusal)
+
+    def _connect(self) -> BoxClient:
+        self._port = self._open_port()
+        try:
+            box = BoxClient(Link(self._port, _PATIENCE_S, tries=3), self.tables)
+        except LinkError:
+            self.close()
+            raise
+        self.trouble = "This box reports that it is unproved." if box.is_unproved else ""
+        return box
+
+    def _lose(self, error: LinkError) -> None:
+        self.close()
+        self.trouble = f"No link to the box: {error}"
+
+    def _now_ms(self) -> int:
+        return round(1000 * (time.monotonic() - self._began))
+
+    def _tell(self, kind: str, text: str) -> None:
+        self.events.append(Event(self._now_ms(), kind, text))

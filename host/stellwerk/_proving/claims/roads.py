@@ -1,0 +1,43 @@
+"""Property 10, for one level crossing. Each route over it has claims about it too."""
+
+from collections.abc import Iterator
+
+from stellwerk._proving.step import ROADS, Claim, State, Step
+from stellwerk._proving.symbolic.circuit import Truth
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+
+
+def invariant(step: Step, state: State, number: int) -> Iterator[Truth]:
+    yield step.words.same(
+        state.flag(number, e.LevelCrossing.told_to_close), -state.proceeds(number)
+    )
+
+
+def claims_of(step: Step, name: str) -> Iterator[Claim]:
+    words, number, after = step.words, step.numbers.level_crossings[name], step.after
+    road, opens = step.layout.level_crossings[name], after.proceeds(number)
+    bars = [
+        (after.flag(codes.BOX, e.SignalBox.in_startup_hold), "in the start-up hold"),
+        (words.any_of(step.inputs[codes.BOX], codes.ALL_STOP), "though all is to stop"),
+        (step.is_dead(), "though the track is dead"),
+    ]
+    for section in road.sections:
+        is_locked = after.flag(step.numbers.sections[section], e.Section.locked_for_train)
+        bars.append((step.is_occupied(section), f"though {section} is occupied"))
+        bars.append((is_locked, f"though {section} is locked for a train"))
+        is_barred = after.flag(step.numbers.sections[section], e.Section.has_open_road)
+        fault = f"a train may be given authority over level crossing {name} while it is open"
+        yield Claim(ROADS, words.either(step.is_road_closed(name), is_barred), fault)
+    shown = (("expect", "barriers", name, "down", "within", "6s"),)
+    for bar, when in bars:
+        yield Claim(ROADS, -words.both(opens, bar), f"level crossing {name} opens {when}", shown)
+
+    timer = e.LevelCrossing.timer_ms
+    is_told = words.both(step.before.flag(number, e.LevelCrossing.told_to_close), -opens)
+    is_awaited = words.both(is_told, -words.any_of(step.inputs[number], codes.CLOSED_PROVED))
+    is_ringing = words.any_of(after.outputs[codes.BOX], codes.BELL)
+    is_late = step.has_run(number, timer, road.close_s)
+    is_timed = words.chosen(is_late, is_ringing, step.gains_elapsed(number, timer))
+    fault = f"level crossing {name} fails to close, with no alarm"
+    yield Claim(ROADS, words.implies(is_awaited, is_timed), fault, (("expect", "bell", "on"),))

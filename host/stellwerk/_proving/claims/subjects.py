@@ -1,0 +1,265 @@
+"""Gathers the claims about a layout, in an order in which they can be proved."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+from stellwerk._describing.layout.moves import shunt_signals_in
+from stellwerk._proving.claims import box, invariants, overlaps, points, roads, signals, ties, yards
+from stellwerk._proving.claims.aspects import AspectClaims
+from stellwerk._proving.claims.cuts import Cuts, Use
+from stellwerk._proving.claims.exclusion import Exclusion
+from stellwerk._proving.claims.frame import FrameClaims
+from stellwerk._proving.claims.lines import LineClaims
+from stellwerk._proving.claims.locks import LockClaims
+from stellwerk._proving.claims.sections import SectionClaims, releases_are_asked_for
+from stellwerk._proving.claims.trains import SignalledTrain, StrayTrain
+from stellwerk._proving.free_scan import STRAYS
+from stellwerk._proving.step import INVARIANT, LEMMA, Claim, State, Step
+from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.circuit import Origin, Truth
+from stellwerk._proving.symbolic.words import Word
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+
+Key = tuple[str, str]
+
+
+@dataclass
+class Subject:
+    """All but `claims` only gives the proof its invariants, or makes it quicker.
+
+    What is `assumed` is passed on with its lemmas, and what is assumed `privately` is not. `keeps`
+    slices the scan, and `uses` names the lemmas that help. `locks` are the ORs
+    over many routes in which `route` has its part. `cuts` are gates for which lemmas stand in.
+    `more` are claims that are slow to make, and are made only where they are proved.
+    """
+
+    claims: list[Claim]
+    assumed: list[Truth] = field(default_factory=list)
+    privately: list[Truth] = field(default_factory=list)
+    keeps: Callable[[Origin], bool] = lambda _: False
+    uses: list[Use] = field(default_factory=list)
+    route: int = 0
+    locks: list[Truth] = field(default_factory=list)
+    cuts: dict[int, Use] = field(default_factory=dict)
+    more: Callable[[], Iterable[Claim]] = tuple
+
+    def all_claims(self) -> list[Claim]:
+        # The invariants come first, since each claim that holds helps the next.
+        return [*self.claims, *self.more()]
+
+
+class Subjects:
+    def __init__(self, survey: Survey, step: Step) -> None:
+        self._survey, self._step, self._numbers = survey, step, step.numbers
+        self._cuts = Cuts(step)
+        self._exclusion = Exclusion(step, survey.moves)
+        layout = survey.layout
+        kinds: dict[str, tuple[Iterable[str], Callable[[str], Subject]]] = {
+            "box": ([""], self._box),
+            "section": (layout.sections, self._section),
+            "releases": ([""], self._releases),
+            "points": (layout.points, self._points),
+            "road": (layout.level_crossings, self._road),
+            "taking": (survey.moves, self._taking),
+            "signal": (layout.signals, self._signal),
+            "route": (survey.moves, self._route),
+            "owner": (self._exclusion.users, self._owner),
+            "stray": (survey.moves, self._stray),
+            "overlap": ([n for n, each in survey.routes.items() if each.overlaps], self._overlap),
+            "yard": (layout.yards, self._yard),
+            "ties": ([""], self._ties),
+            "line": (survey.single_lines, self._line),
+            "frame": ([""] if layout.frame and step.request else [], self._frame),
+        }
+        self.makers: dict[Key, Callable[[], Subject]] = {
+            (kind, name): partial(make, name)
+            for kind, (names, make) in kinds.items()
+            for name in names
+        }
+
+    def _with_invariant(
+        self,
+        claims: Iterable[Claim],
+        number: int,
+        of: Callable[[State], Iterator[Truth]],
+        rows: int = 1,
+    ) -> Subject:
+        step = self._step
+        fault = f"an invariant of {self._numbers.names[number]} is not kept"
+        kept = [Claim(INVARIANT, truth, fault) for truth in of(step.after)]
+        claims = [*kept, *self._survey.widths.claims(step, number, rows), *claims]
+        return Subject(claims, [] if step.is_first else list(of(step.before)))
+
+    def _box(self, _: str) -> Subject:
+        step = self._step
+        of, rows = partial(invariants.of_box, step), e.SignalBox.row // codes.ROW
+        return self._with_invariant(box.of_box(step), codes.BOX, of, rows)
+
+    def _section(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.sections[name]
+        claims, has_leads = SectionClaims(step, name), bool(self._survey.tables.control.leads)
+        subject = self._with_invariant(
+            claims, number, lambda s: invariants.of_section(step, s, name, has_leads=has_leads)
+        )
+        subject.keeps, subject.uses = self._about_strays_on([name]), [("box", "", "")]
+        for label, summary in (
+            ("occupancy", claims.on_occupancy()),
+            ("strays", claims.on_strays()),
+        ):
+            subject.claims += (Claim(LEMMA, truth, label) for truth in summary.lemmas)
+        return subject
+
+    def _releases(self, _: str) -> Subject:
+        claims = releases_are_asked_for(self._step)
+        return Subject(list(claims), keeps=lambda origin: origin.route == STRAYS)
+
+    def _about_strays_on(self, names: Iterable[str]) -> Callable[[Origin], bool]:
+        sections = self._numbers.sections
+        others = set(sections.values()) - {sections[name] for name in names}
+        return lambda origin: origin.route == STRAYS and origin.element not in others
+
+    def _front(self, name: str) -> Word:
+        """A real scan has none of the proof's trains, so there each is at the end of its move."""
+        count = len(self._survey.moves[name].path.sections)
+        return self._step.words.free_word(count.bit_length()) if self._step.middle else count
+
+    def _stray(self, name: str) -> Subject:
+        move = self._survey.moves[name]
+        train = StrayTrain(self._step, name, move, self._front(name))
+        keeps = self._about_strays_on(move.path.sections)
+        return Subject([], keeps=keeps, cuts=self._cuts.for_strays, more=train.claims)
+
+    def _overlap(self, name: str) -> Subject:
+        claims = overlaps.kept_apart(self._step, name, self._survey.routes)
+        return Subject(list(claims), keeps=self._is_about_taking)
+
+    def _points(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.points[name]
+        claims = points.of_points(step, name)
+        subject = self._with_invariant(
+            claims, number, lambda s: invariants.of_points(step, s, name)
+        )
+        subject.keeps = lambda origin: origin.element == number
+        return subject
+
+    def _taking(self, name: str) -> Subject:
+        claims = self._exclusion.on_taking(name, len(self._survey.routes[name].overlaps))
+        return Subject(list(claims), keeps=self._is_about_taking)
+
+    def _is_about_taking(self, origin: Origin) -> bool:
+        numbers = self._numbers
+        return (
+            origin.is_command and not numbers.first_points <= origin.element < numbers.first_signal
+        )
+
+    def _signal(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.signals[name]
+        names = self._routes_for(name)
+        routes = {self._numbers.routes[route]: self._survey.moves[route] for route in names}
+        claims = signals.of_signal(step, name, routes)
+        subject = self._with_invariant(
+            claims, number, lambda s: invariants.of_signal(step, s, number)
+        )
+        for route in names if not step.is_first else ():
+            subject.privately += self._route_invariant(route, step.before)
+        subject.keeps = lambda origin: origin.route in routes
+        subject.cuts = self._cuts.at_lineside
+        return subject
+
+    def _routes_for(self, name: str) -> list[str]:
+        """Those that a signal's aspect depends on."""
+        layout, moves = self._survey.layout, self._survey.moves
+        signal = layout.signals[name]
+        post = layout.junction_post(signal) if signal.repeats else None
+        entries = {*(signal.repeats or [name]), *([post.name] if post else [])}
+        return [
+            route
+            for route, move in moves.items()
+            if move.entry.name in entries
+            or (signal.is_shunt and any(s is signal for _, s in shunt_signals_in(layout, move)))
+        ]
+
+    def _road(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.level_crossings[name]
+        claims = roads.claims_of(step, name)
+        return self._with_invariant(claims, number, lambda s: roads.invariant(step, s, number))
+
+    def _ties(self, _: str) -> Subject:
+        step = self._step
+        assumed = (
+            [] if step.is_first else [each for each, _ in ties.levers_agree(step, step.before)]
+        )
+        return Subject(list(ties.claims_of(step)), assumed)
+
+    def _line(self, name: str) -> Subject:
+        claims = LineClaims(self._step, self._survey.single_lines[name], self._survey.moves)
+        return self._with_invariant(claims, self._numbers.signals[name], claims.invariant, rows=0)
+
+    def _frame(self, _: str) -> Subject:
+        claims = FrameClaims(self._step, self._survey.tables.control)
+        first, rows = self._numbers.first_lever, len(self._numbers.levers)
+        subject = self._with_invariant([], first, claims.invariant, rows)
+        subject.keeps, subject.more = lambda _: True, claims.claims
+        return subject
+
+    def _route_invariant(self, name: str, state: State) -> Iterator[Truth]:
+        move, choices = self._survey.moves[name], len(self._survey.routes[name].overlaps)
+        return invariants.of_route(self._step, state, self._numbers.routes[name], move, choices)
+
+    def _route(self, name: str) -> Subject:
+        number = self._numbers.routes[name]
+        of, rows = partial(self._route_invariant, name), e.Route.row // codes.ROW
+        subject = self._with_invariant(self._exclusion.on_keeping(name), number, of, rows)
+        subject.keeps, subject.route = lambda origin: origin.route == number, number
+        subject.more, subject.cuts = (
+            partial(self._rest_of_route, name, subject),
+            self._cuts.for_routes,
+        )
+        return subject
+
+    def _rest_of_route(self, name: str, subject: Subject) -> list[Claim]:
+        """It also gives the subject the lemmas and locks that these claims need."""
+        step, about = self._step, self._survey.routes[name]
+        aspects = AspectClaims(step, subject.route, about)
+        claims = [*aspects, *LockClaims(step, name, about, self._survey.approaches)]
+        claims += SignalledTrain(step, name, about.move, self._front(name)).claims(about.approach)
+        subject.uses = [("taking", name, ""), ("taking", name, "asked")]
+        subject.uses += [("points", each, "") for each in sorted(aspects.points)]
+        subject.uses += [
+            ("signal", s, "") for s in sorted({*aspects.signals, about.move.entry.name})
+        ]
+        subject.uses += [("road", each, "") for each in step.layout.level_crossings]
+        subject.locks = [-step.is_unopposed]
+        for run in (about.move.path, *about.overlaps):
+            for section in map(self._numbers.sections.__getitem__, run.sections):
+                subject.locks += [
+                    step.after.flag(section, m)
+                    for m in (e.Section.route_locked, e.Section.overlap_locked)
+                ]
+        for number in map(self._numbers.points.__getitem__, sorted(aspects.points)):
+            for holder in (e.Points.holder, e.Points.overlap_holder):
+                subject.locks += [s.has(number, holder) for s in (step.middle, step.after) if s]
+        return claims
+
+    def _yard(self, name: str) -> Subject:
+        step, number = self._step, self._numbers.yards[name]
+        claims = yards.YardClaims(
+            step,
+            step.layout.yards[name],
+            self._survey.moves,
+            {n: each.overlaps for n, each in self._survey.routes.items()},
+        )
+        rows = e.Yard.row // codes.ROW
+        return self._with_invariant(
+            claims, number, lambda s: yards.invariant(step, s, number), rows
+        )
+
+    def _owner(self, name: str) -> Subject:
+        is_symbolic = self._step.middle and not self._step.is_first
+        assumed = list(self._exclusion.assumed(name)) if is_symbolic else []
+        lemmas = (("taking", "asked"), ("taking", f"of {name}"), ("route", f"of {name}"))
+        users = self._exclusion.users[name]
+        uses = [(kind, route, label) for route in users for kind, label in lemmas]
+        return Subject([], assumed, uses=uses, more=partial(self._exclusion.claims, name))

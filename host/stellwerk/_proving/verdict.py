@@ -1,0 +1,116 @@
+"""Proves a layout, and says what came of it."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Literal
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._operating.commands.words import quoted
+from stellwerk._proving.induction import Gap, Induction, Progress
+from stellwerk._proving.liveness import routes_tried
+from stellwerk._proving.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
+from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.source import Source, SubsetError, staged_for
+from stellwerk._proving.witness.search import Witness, find_witness
+from stellwerk._proving.witness.wrecks import find_wreck
+
+_PROPERTIES = {
+    1: "A proceed aspect has clear, locked track to the next signal, its overlap and its flanks",
+    2: "No two proceed aspects lead onto one section",
+    3: "No throw starts on occupied or locked points, and both valves are never on",
+    4: "Trailed or unproved points clear no signal until they are reset and thrown both ways",
+    5: "A lock ahead of a train ends only by its passing, the timer or an emergency release",
+    6: "All this holds from start-up, whatever the store holds",
+    7: "Every route's signal can clear",
+    YARD: "Cuts run singly, obey a hold order and clear a crossing before it is signalled; "
+    "a retarder opens only for one that is slow and has a free way",
+    TRAINS: "No trains collide or derail",
+    ROADS: "A signal clears over a level crossing only while that proves closed",
+    LINES: "No route leads onto a single line against another, or against a train",
+    FRAME: "Levers move just as the locking table and their lock outputs say",
+}
+_CAN_CLEAR = 7
+_SEARCH_S = 60
+
+
+@dataclass
+class Verdict:
+    """Each property leans on the others' claims, so none is proved unless all are."""
+
+    doubts: list[str] = field(default_factory=list)
+    witness: Witness | None = None
+    claims: dict[int, int] = field(default_factory=dict)
+    seconds: float = 0.0
+
+    @property
+    def is_proved(self) -> bool:
+        return not (self.doubts or self.witness)
+
+    def result(self, number: int) -> Literal["proved", "failed", "unknown"]:
+        if self.witness and self.witness.number == number:
+            return "failed"
+        return "proved" if self.is_proved else "unknown"
+
+
+def properties_of(tables: BoxTables) -> dict[int, str]:
+    control, layout = tables.control, tables.control.layout
+    needs: dict[int, object] = {
+        YARD: layout.yards,
+        ROADS: layout.level_crossings,
+        LINES: control.single_lines,
+    }
+    needs |= {FRAME: layout.frame}
+    return {number: words for number, words in _PROPERTIES.items() if needs.get(number, True)}
+
+
+def prove(
+    tables: BoxTables,
+    limit_s: float,
+    progress: Progress = lambda *_: None,
+    source: Source | None = None,
+) -> Verdict:
+    began, verdict, survey = time.monotonic(), Verdict(), Survey(tables)
+    verdict.doubts += survey.doubts
+    induction = Induction(source or staged_for(tables.uses), survey, began + limit_s, progress)
+    try:
+        if not survey.doubts:  # or the claims themselves would be wrong
+            induction.run()
+    except SubsetError as error:
+        verdict.doubts.append(f"the firmware cannot be read: {error}")
+    except TimeoutError:
+        verdict.doubts.append(f"the time limit of {limit_s:g} s ran out")
+    except ChildProcessError:
+        verdict.doubts.append("a process of the proof was killed, perhaps for want of memory")
+    verdict.claims = induction.counts | {_CAN_CLEAR: len(tables.control.routes)}
+    verdict.doubts += map(_doubt, induction.gaps)
+    if induction.gaps:
+        progress("Looking for a scenario", 1)
+        gaps = sorted(induction.gaps, key=lambda gap: gap.claim.number == INVARIANT)
+        deadline = min(time.monotonic() + _SEARCH_S, began + limit_s)
+        wrecking = [gap.key for gap in gaps if gap.claim.number == TRAINS]
+        verdict.witness = find_wreck(survey, wrecking, (time.monotonic() + deadline) / 2)
+        verdict.witness = verdict.witness or find_witness(survey, [g.key for g in gaps], deadline)
+    elif not verdict.doubts:
+        verdict.witness = _route_that_never_clears(tables, progress)
+    verdict.seconds = time.monotonic() - began
+    return verdict
+
+
+def _doubt(gap: Gap) -> str:
+    when = "in the first scan" if gap.is_first else "from some state, which may be out of reach"
+    return f"{when}, {gap.claim.fault}"
+
+
+def _route_that_never_clears(tables: BoxTables, progress: Progress) -> Witness | None:
+    control = tables.control
+    for done, (name, clears) in enumerate(routes_tried(tables)):
+        progress("Clearing each signal", done / len(control.routes))
+        if not clears:
+            entry, timing = control.routes[name].entry, control.layout.timing
+            limit = f"{timing.throw_s + timing.signal_s + 3:f}s"
+            lines = [f"cancel {quoted(other)}" for other in sorted(control.standing - {name})]
+            lines += [f"wait {limit}", f"set {quoted(name)}"]
+            lines.append(f"expect signal {quoted(entry)} proceed within {limit}")
+            cause = f"signal {entry} never clears for route {name}"
+            return Witness(_CAN_CLEAR, cause, tuple(lines), is_shown=True)
+    return None

@@ -1,0 +1,1 @@
+"""The simulated railway, and all the testing that is done on it."""

@@ -1,0 +1,127 @@
+"""Point machines, signal heads and barriers, with their faults."""
+
+from stellwerk._describing.layout.model import OTHER_LIE, Lie
+
+THROW_MS = 2000
+PROVE_MS = 300
+BARRIERS_MS = 5000
+# Nothing is due to change.
+FOR_EVER_MS = 1 << 40
+
+
+class PointMachine:
+    def __init__(self, throw_ms: int = THROW_MS) -> None:
+        self.valve: Lie | None = None
+        self._ends: dict[Lie, int] = {"normal": 0, "reverse": throw_ms}
+        self._reach = dict(self._ends)
+        self._travel_ms = 0
+        self._forced_ms = 0
+        self._last_lie: Lie = "normal"
+
+    @property
+    def lie(self) -> Lie | None:
+        """Where the blades lie closed, which is also the contact that is made."""
+        closed = self._travel_ms == self._ends[self._last_lie] and not self._forced_ms
+        return self._last_lie if closed else None
+
+    @property
+    def is_moving(self) -> bool:
+        return self.valve is not None and self._travel_ms != self._reach[self.valve]
+
+    @property
+    def quiet_ms(self) -> int:
+        """How long the contacts will stay as they are, at least."""
+        if self.valve and self.is_moving:
+            travel_ms = 1 if self.lie else abs(self._reach[self.valve] - self._travel_ms)
+            return min(travel_ms, self._forced_ms or FOR_EVER_MS)
+        return self._forced_ms or FOR_EVER_MS
+
+    def advance(self, ms: int) -> None:
+        self._forced_ms = max(0, self._forced_ms - ms)
+        if self.valve:
+            self._travel_ms += max(-ms, min(ms, self._reach[self.valve] - self._travel_ms))
+            if self._travel_ms == self._ends[self.valve]:
+                self._last_lie = self.valve
+
+    def pull_by_hand(self, lie: Lie) -> None:
+        self.valve = lie
+        self.advance(1)
+
+    def force_open(self, ms: int) -> None:
+        self._forced_ms = max(self._forced_ms, ms)
+
+    def jam(self) -> None:
+        """A stone in the open blade: it stops just short of closing."""
+        blocked = OTHER_LIE[self._last_lie]
+        self._reach[blocked] = self._ends[blocked] + (1 if blocked == "normal" else -1)
+
+    def mend(self) -> None:
+        self._reach = dict(self._ends)
+
+
+class SignalHead:
+    """A jammed head never proves stop. Drivers take a doubtful signal as it is commanded."""
+
+    def __init__(self, prove_ms: int = PROVE_MS) -> None:
+        self.lamps = 0
+        # The train that has passed it since it cleared.
+        self.taken_by = ""
+        self._jammed = False
+        self._prove_ms = prove_ms
+        self._falling_ms = 0
+
+    @property
+    def at_stop(self) -> bool:
+        return not (self.lamps or self._falling_ms or self._jammed)
+
+    @property
+    def quiet_ms(self) -> int:
+        return self._falling_ms or FOR_EVER_MS
+
+    def show(self, lamps: int) -> None:
+        if self.lamps and not lamps:
+            self._falling_ms, self.taken_by = self._prove_ms, ""
+        self.lamps = lamps
+
+    def advance(self, ms: int) -> None:
+        self._falling_ms = max(0, self._falling_ms - ms)
+
+    def jam(self) -> None:
+        self._jammed = True
+
+    def mend(self) -> None:
+        self._jammed = False
+
+
+class Barriers:
+    """They fall with no current. Jammed ones fall no further, and are not quite down."""
+
+    def __init__(self) -> None:
+        self.has_current = self._jammed = False
+        # They have been jammed since they were last down.
+        self.were_disturbed = False
+        self._raised_ms = 0
+
+    @property
+    def state(self) -> str:
+        return {0: "down", BARRIERS_MS: "up"}.get(self._raised_ms, "part way")
+
+    @property
+    def quiet_ms(self) -> int:
+        if self.has_current:
+            return (BARRIERS_MS - self._raised_ms or FOR_EVER_MS) if self._raised_ms else 1
+        return FOR_EVER_MS if self._jammed else self._raised_ms or FOR_EVER_MS
+
+    def advance(self, ms: int) -> None:
+        if self.has_current:
+            self._raised_ms = min(self._raised_ms + ms, BARRIERS_MS)
+        elif not self._jammed:
+            self._raised_ms = max(self._raised_ms - ms, 0)
+            self.were_disturbed = self.were_disturbed and bool(self._raised_ms)
+
+    def jam(self) -> None:
+        self._jammed = self.were_disturbed = True
+        self._raised_ms = self._raised_ms or 1
+
+    def mend(self) -> None:
+        self._jammed = False

@@ -1,0 +1,283 @@
+"""The whole railway, as the box's wires see it."""
+
+from collections.abc import Callable, Iterator
+
+from stellwerk._building.tables.numbering import Numbering
+from stellwerk._describing.layout.model import Layout, Lie
+from stellwerk._simulating.railway.aspect_monitor import check_aspects
+from stellwerk._simulating.railway.body import NoRoomError
+from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
+from stellwerk._simulating.railway.lineside_monitors import (
+    against_opening,
+    against_throw,
+    check_roads,
+)
+from stellwerk._simulating.railway.track import Span, Track, ViolationError
+from stellwerk._simulating.railway.train_monitors import check_trains
+from stellwerk._simulating.railway.trains import Train
+from stellwerk._simulating.railway.yard_monitor import check_yards
+from stellwerk_fw.rules import codes
+
+TICK_MS = 100
+_CONTACTS: dict[Lie | None, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE, None: 0}
+_VALVES = {wire: lie for lie, wire in _CONTACTS.items()}
+
+
+class Railway:
+    """`changed` is set by anything that a box should react to; `sample` clears it."""
+
+    def __init__(self, layout: Layout, wiring: Numbering, tell: Callable[[str], None]) -> None:
+        self.layout = layout
+        self.track = Track(layout)
+        self.trains: dict[str, Train] = {}
+        self.track.spans = self._spans
+        # Called at each tick, before and after the trains have moved.
+        self.around_tick: tuple[Callable[[], None], Callable[[], None]] | None = None
+        self.now_ms = 0
+        self.changed = True
+        # A fault campaign spoils the wires, and wants to see the run go on after a violation.
+        self.spoil_inputs: Callable[[bytearray], None] | None = None
+        self.spoil_outputs: Callable[[bytearray], None] | None = None
+        self.violations: list[ViolationError] | None = None
+        self._wiring = wiring
+        self._tell = tell
+        self._air_ok = True
+        self._frame_is_out = False
+        self._pulled: set[str] = set()
+        self._shunted: set[str] = set()
+        self._deaf: set[str] = set()
+        self._active: dict[PointMachine | SignalHead | Barriers, None] = {}
+        self._pushed_aside: set[str] = set()
+        self._started_ms = -FOR_EVER_MS
+        self._outputs = bytes(wiring.wired)
+
+    @property
+    def quiet_ms(self) -> int:
+        """How long the inputs will stay as they are, at least."""
+        quiet_ms = min((part.quiet_ms for part in self._active), default=FOR_EVER_MS)
+        if self.around_tick or any(train.is_busy for train in self.trains.values()):
+            return min(quiet_ms, TICK_MS - self.now_ms % TICK_MS)
+        return quiet_ms
+
+    def sample(self) -> bytes:
+        """The box's inputs. Unchecked equipment has no wires, so it reads as broken."""
+        self.changed = False
+        wiring, track = self._wiring, self.track
+        inputs = bytearray(wiring.wired)
+        inputs[codes.BOX] = codes.AIR_OK * self._air_ok | codes.FRAME_OUT * self._frame_is_out
+        for lever in self._pulled:
+            inputs[wiring.levers[lever]] = codes.PULLED
+        if self.layout.rules.power_input and track.has_power:
+            inputs[codes.BOX] |= codes.TRACK_POWER
+        detected = (
+            track.occupied - self._deaf - self.layout.undetected if track.has_power else set()
+        )
+        track.unseen = (track.unseen & track.occupied) - detected
+        for name, number in wiring.sections.items():
+            inputs[number] = codes.TRACK_CLEAR * (name not in detected)
+        for name in self.layout.undetected:
+            inputs[wiring.sections[name]] = 0
+        for name, number in wiring.level_crossings.items():
+            inputs[number] = codes.CLOSED_PROVED * (track.barriers[name].state == "down")
+        for name, piece in self.layout.points.items():
+            is_told = piece.detection and name not in self._pushed_aside
+            inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told
+        for name, signal in self.layout.signals.items():
+            proved = signal.proving and track.heads[name].at_stop
+            inputs[wiring.signals[name]] = codes.STOP_PROVED * proved
+        if self.spoil_inputs:
+            self.spoil_inputs(inputs)
+        return bytes(inputs)
+
+    def obey(self, outputs: bytes) -> None:
+        """Take the outputs of a scan that has seen the railway as it is now, and judge them."""
+        self.drive(outputs)
+        self.judge_aspects()
+
+    def drive(self, outputs: bytes) -> None:
+        if self.spoil_outputs:
+            self.spoil_outputs(spoiled := bytearray(outputs))
+            outputs = bytes(spoiled)
+        before, self._outputs = self._outputs, outputs
+        self.track.released = {name for name, at in self._wiring.yards.items() if outputs[at]}
+        for name, number in self._wiring.points.items():
+            if outputs[number] != before[number] and self.layout.points[name].is_driven:
+                self._work_valves(name, outputs[number] & (codes.NORMAL | codes.REVERSE))
+        for name, number in self._wiring.level_crossings.items():
+            if outputs[number] != before[number]:
+                self.barriers(name).has_current = bool(outputs[number])
+                for violation in against_opening(self.track, name) if outputs[number] else ():
+                    self._object(violation)
+        for name, number in self._wiring.signals.items():
+            if outputs[number] != before[number]:
+                self.head(name).show(outputs[number])
+                if not outputs[number]:
+                    self.track.dropped_ms[name] = self.now_ms
+                    self.track.being_passed.discard(name)
+
+    def switch_frame(self, *, is_out: bool) -> None:
+        self._frame_is_out, self.changed = is_out, True
+
+    def move_real_lever(self, number: str, *, is_pulled: bool) -> None:
+        (self._pulled.add if is_pulled else self._pulled.discard)(number)
+        self.changed = True
+
+    def judge_aspects(self) -> None:
+        try:
+            check_aspects(self.track)
+            check_yards(self.track)
+        except ViolationError as violation:
+            self._object(violation)
+
+    @property
+    def bell_rings(self) -> bool:
+        return bool(self._outputs[codes.BOX] & codes.BELL)
+
+    def _object(self, violation: ViolationError) -> None:
+        if self.violations is None:
+            raise violation
+        self.violations.append(violation)
+
+    def advance(self, ms: int) -> None:
+        end_ms = self.now_ms + ms
+        while self.now_ms < end_ms:
+            step_ms = min(end_ms - self.now_ms, self.quiet_ms)
+            self.now_ms += step_ms
+            if self._active:
+                self._advance_lineside(step_ms)
+            if self.now_ms % TICK_MS == 0:
+                self._tick()
+
+    def machine(self, name: str) -> PointMachine:
+        """The point machine, for working on: the railway will look at it again."""
+        self.changed = True
+        self._active[self.track.machines[name]] = None
+        return self.track.machines[name]
+
+    def head(self, name: str) -> SignalHead:
+        self.changed = True
+        self._active[self.track.heads[name]] = None
+        return self.track.heads[name]
+
+    def barriers(self, name: str) -> Barriers:
+        self.changed = True
+        self._active[self.track.barriers[name]] = None
+        return self.track.barriers[name]
+
+    def part(self, name: str) -> PointMachine | SignalHead | Barriers:
+        """Anything that can be jammed."""
+        if name in self.layout.level_crossings:
+            return self.barriers(name)
+        return self.machine(name) if name in self.layout.points else self.head(name)
+
+    def pull_by_hand(self, name: str, lie: Lie) -> None:
+        for each in self.layout.linked[name]:
+            self.machine(each).pull_by_hand(lie)
+        check_trains(self.track, (train.body for train in self.trains.values()))
+
+    def shunt(self, section: str, *, on: bool) -> None:
+        (self._shunted.add if on else self._shunted.discard)(section)
+        self._find_trains()
+
+    def is_shunted(self, section: str) -> bool:
+        return section in self._shunted
+
+    def set_detector(self, section: str, *, works: bool) -> None:
+        (self._deaf.discard if works else self._deaf.add)(section)
+        self.changed = True
+
+    def set_power(self, *, on: bool) -> None:
+        self.track.has_power = on
+        self.changed = True
+
+    def set_air(self, *, ok: bool) -> None:
+        self._air_ok = ok
+        self.changed = True
+
+    def set_rail(self, condition: str, *, declared: bool) -> None:
+        self.track.rail = condition
+        if declared:
+            self.track.declared_rail = condition
+            self.track.rail_changed_ms = self.now_ms
+
+    def add(self, train: Train) -> None:
+        name = train.body.name
+        if name in self.trains:
+            raise NoRoomError(f"train {name} is on the layout already")
+        try:
+            check_trains(self.track, [*(other.body for other in self.trains.values()), train.body])
+        except ViolationError as error:
+            raise NoRoomError(f"there is no room for {name} ({error})") from None
+        self.trains[name] = train
+        self._find_trains()
+
+    def remove(self, name: str) -> None:
+        del self.trains[name]
+        self.track.signalled.discard(name)
+        self._find_trains()
+
+    def _work_valves(self, name: str, wires: int) -> None:
+        if wires not in _VALVES:
+            self._object(ViolationError("both valves", f"both valves of points {name} are on"))
+        machine, valve = self.machine(name), _VALVES.get(wires)
+        if valve and valve not in (machine.valve, machine.lie):
+            for violation in against_throw(self.track, name, valve, self.now_ms - self._started_ms):
+                self._object(violation)
+            self._started_ms = self.now_ms
+        machine.valve = valve
+
+    def _advance_lineside(self, ms: int) -> None:
+        for part in list(self._active):
+            if part.quiet_ms <= ms:
+                self.changed = True
+            part.advance(ms)
+            if part.quiet_ms == FOR_EVER_MS:
+                del self._active[part]
+        if self.changed:
+            check_trains(self.track, (train.body for train in self.trains.values()))
+
+    def _tick(self) -> None:
+        hooks = self.around_tick
+        if hooks:
+            hooks[0]()
+        self._move_trains()
+        if hooks:
+            hooks[1]()
+
+    def _move_trains(self) -> None:
+        moved = shifted = False
+        for name, train in list(self.trains.items()):
+            was_moving = bool(train.speed_mps)
+            body, metres = train.body, train.run(TICK_MS / 1000)
+            if was_moving != bool(train.speed_mps):
+                verb = "stops" if was_moving else "starts"
+                self._tell(f"train {name} {verb} on {body.ways[-1].piece.name}")
+            ways = len(body.ways)
+            entered = body.move(metres) if metres else []
+            shifted |= bool(entered) or len(body.ways) != ways
+            moved |= bool(metres)
+            train.arrive(metres, entered, self.now_ms)
+            if entered:
+                check_roads(self.track, name, entered)
+            if body.has_left:
+                self._tell(f"train {name} leaves the layout")
+                self.remove(name)
+        if shifted:
+            self._find_trains()
+        if moved:
+            check_trains(self.track, (train.body for train in self.trains.values()))
+
+    def _spans(self) -> Iterator[Span]:
+        return (
+            Span(name, *span) for name, train in self.trains.items() for span in train.body.spans()
+        )
+
+    def _find_trains(self) -> None:
+        ways = [way for train in self.trains.values() for way in train.body.ways]
+        self._pushed_aside = {
+            way.piece.name for way in ways if (way.piece.drive, way.lie) == ("spring", "reverse")
+        }
+        occupied = self._shunted | {way.piece.section for way in ways}
+        self.track.unseen |= occupied - self.track.occupied
+        self.track.occupied = occupied
+        self.changed = True

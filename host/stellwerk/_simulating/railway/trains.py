@@ -1,0 +1,70 @@
+"""Trains that run at a set speed, and stop dead for signals and buffer stops.
+
+From a shunt aspect to the next main one they are on sight, and stop for other vehicles too.
+"""
+
+from stellwerk._describing.layout.model import Passage, Signal
+from stellwerk._describing.trains.model import CLASSES, TrainClass
+from stellwerk._simulating.railway.body import Body
+from stellwerk._simulating.railway.track import Track
+from stellwerk_fw.rules.codes import PROCEED
+
+STAND_OFF_M = 1.0
+
+
+class Train:
+    def __init__(self, body: Body, track: Track, kind: TrainClass = CLASSES["goods"]) -> None:
+        self.body = body
+        self.kind = kind
+        self.speed_mps = 0.0
+        self.set_speed_mps = 0.0
+        self.run_m = 0.0
+        self.has_unit = True
+        self._track = track
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether time must pass in small steps for its sake."""
+        return bool(self.speed_mps or (self.set_speed_mps and self.room_m(1.0)))
+
+    def change_ends(self) -> None:
+        self.body.change_ends()
+        self._track.signalled.discard(self.body.name)
+
+    def run(self, seconds: float) -> float:
+        """How far it goes in this time."""
+        metres = self.room_m(self.set_speed_mps * seconds)
+        self.speed_mps = metres / seconds
+        return metres
+
+    def arrive(self, metres: float, entered: list[Passage], now_ms: int) -> None:
+        """Its body has been moved by what `run` gave."""
+        self.run_m += abs(metres)
+        track, name = self._track, self.body.name
+        for signal in filter(None, map(track.layout.signal_before, entered)):
+            if lamps := track.heads[signal.name].lamps:
+                is_on_main_route = name in track.signalled and not self.body.is_on_sight
+                if signal.ends_main_routes or not is_on_main_route:
+                    self.body.is_on_sight = not lamps & PROCEED
+                track.heads[signal.name].taken_by = name
+                track.signalled.add(name)
+                track.remembered.add(name)
+
+    def room_m(self, wanted_m: float) -> float:
+        layout = self._track.layout
+        if self.body.is_on_sight and (ahead := self.body.vehicle_ahead(wanted_m + STAND_OFF_M)):
+            wanted_m = ahead[0] - STAND_OFF_M if ahead[0] > STAND_OFF_M + 1e-6 else 0.0
+        for passage, distance_m in self.body.ahead():
+            if distance_m > wanted_m + STAND_OFF_M:
+                break
+            signal = layout.signal_after(passage)
+            if passage.end in layout.stops or (signal and not self._may_pass(signal)):
+                room_m = distance_m - STAND_OFF_M
+                return room_m if room_m > 1e-6 else 0.0
+        return wanted_m
+
+    def _may_pass(self, signal: Signal) -> bool:
+        """A driver who is on sight sees that the aspect was for the train ahead of him."""
+        head = self._track.heads[signal.name]
+        is_taken = self.body.is_on_sight and head.taken_by not in ("", self.body.name)
+        return bool(head.lamps) and not is_taken

@@ -1,0 +1,124 @@
+"""What a signaller must see for himself, since the box cannot: the places that are not proved.
+
+Random workings ask here first, so that a wreck is always the box's fault.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from stellwerk._describing.control.model import Route
+from stellwerk._describing.layout.model import Lie, Piece
+from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.railway.supervised import SupervisedTrain
+from stellwerk._simulating.railway.trains import Train
+from stellwerk._simulating.rig.rig import Rig
+
+_MOST_WAYS = 60
+
+
+def needs_of(route: Route) -> dict[str, Lie]:
+    return route.overlap.needs | route.flank.points | route.points
+
+
+class Lookout:
+    def __init__(self, rig: Rig) -> None:
+        self._rig, self._layout = rig, rig.layout
+
+    def reach(self, train: Train) -> set[Piece]:
+        """The pieces under it, and those before the next signal at stop."""
+        pieces, heads = {way.piece for way in train.body.ways}, self._rig.railway.track.heads
+        for way, _ in islice(train.body.ahead(), _MOST_WAYS if train.has_unit else 0):
+            pieces.add(way.piece)
+            if (signal := self._layout.signal_after(way)) and not heads[signal.name].lamps:
+                break
+        return pieces
+
+    def behind(self, train: Train) -> set[Piece]:
+        """What its reach would be, if it changed ends."""
+        train.body.change_ends()
+        pieces = self.reach(train)
+        train.body.change_ends()
+        return pieces
+
+    def unguarded(self) -> set[Piece]:
+        """The reach of each train that is on undetected track, or is coming to some."""
+        trains = self._rig.railway.trains.values() if self._layout.undetected else ()
+        reaches = map(self.reach, trains)
+        return {p for reach in reaches if any(not p.track_circuit for p in reach) for p in reach}
+
+    def may_throw(self, name: str) -> bool:
+        return self.unguarded().isdisjoint(map(self._layout.points.get, self._layout.linked[name]))
+
+    def may_set(self, route: Route) -> bool:
+        trains = self._rig.railway.trains.values()
+        pieces = {piece for name in route.sections for piece in self._layout.sections[name]}
+        others = [train for train in trains if any(way.piece in pieces for way in train.body.ways)]
+        if route.is_shunt and any(t.speed_mps or isinstance(t, SupervisedTrain) for t in others):
+            return False
+        if not self._layout.undetected:
+            return True
+        # A shunt may go on to those, but not past the side of one.
+        standing = {
+            way.piece for t in others for way in t.body.ways if route.is_shunt and not way.lie
+        }
+        lies = [needs_of(route), *(overlap.needs for overlap in route.overlaps)]
+        moved = (name for each in lies for name, lie in each.items() if not self._stays(name, lie))
+        return pieces.isdisjoint(self.unguarded() - standing) and all(map(self.may_throw, moved))
+
+    def _stays(self, name: str, lie: Lie) -> bool:
+        return self._rig.status.points(name) == lie
+
+    def may_cancel(self, route: Route) -> bool:
+        """A shunt that is past its signal must first have been stopped."""
+        ahead = {
+            way.piece for way in route.path if way.piece.section != route.sections[-1] or way.lie
+        }
+        return not route.is_shunt or not any(
+            train.has_unit
+            and any(way in route.path and way.piece in ahead for way in train.body.ways)
+            for train in self._rig.railway.trains.values()
+        )
+
+    def may_move_lever(self, number: int) -> bool:
+        lever = self._layout.frame[number]
+        if lever.kind == "points":
+            return self.may_throw(lever.names[0])
+        is_safe = self.may_cancel if self._rig.status.is_pulled(str(number)) else self.may_set
+        routes = self._rig.tables.control.routes.values()
+        return all(is_safe(route) for route in routes if {route.name, route.entry} & {*lever.names})
+
+    def may_pull(self, name: str) -> bool:
+        """Hand points that no train is coming to, and no route holds."""
+        rig, group = self._rig, self._layout.linked[name]
+        for route in rig.tables.control.routes.values():
+            lies = [needs_of(route), *(overlap.needs for overlap in route.overlaps)]
+            if rig.status.route(route.name) == "held" and any(name in each for each in lies):
+                return False
+        near = {piece.name for train in rig.railway.trains.values() for piece in self.reach(train)}
+        return near.isdisjoint(group)
+
+    def hand_points_to_pull(self, route: Route) -> Iterator[tuple[str, Lie]]:
+        for name, lie in needs_of(route).items():
+            if self._layout.points[name].drive == "hand" and not self._rig.railway.track.rests(
+                name, lie
+            ):
+                yield name, lie
+
+    @property
+    def clearing_ms(self) -> int:
+        """The longest that a signal may take to clear, once its route is set."""
+        layout, timing = self._layout, self._layout.timing
+        throw_ms = max(round(1000 * timing.throw_s), THROW_MS) * (
+            1 + any(layout.three_ways.values())
+        )
+        road_ms = BARRIERS_MS if layout.level_crossings else 0
+        return max(throw_ms + timing.stagger_ms * len(layout.points), road_ms)
+
+    def is_cancel_timed(self, route: Route) -> bool:
+        """Even with no train to be seen."""
+        entry = self._layout.signals[route.entry]
+        if route.is_shunt:
+            return route.sections[0] in self._layout.undetected
+        return not self._layout.seen_in_rear(entry) or bool(
+            self._layout.waits_for_train(entry, route.path)
+        )

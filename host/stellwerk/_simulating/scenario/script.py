@@ -1,0 +1,30 @@
+"""Works a rig through scenario statements and keeps them, so that the run can be replayed."""
+
+from stellwerk._operating.clients.status import Command, Notice
+from stellwerk._operating.commands.reader import names_of
+from stellwerk._operating.commands.words import quoted
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.statements import read_statement
+
+
+class Script:
+    def __init__(self, rig: Rig) -> None:
+        self.rig = rig
+        self.names = names_of(rig.tables)
+        self.lines: list[str] = []
+
+    def do(self, *words: str) -> None:
+        step = read_statement(list(words), self.names)
+        self.lines.append(" ".join(map(quoted, words)))
+        step(self.rig)
+
+    def ask(self, command: Command) -> bool:
+        """A command that the box may refuse. True if it is accepted."""
+        return not self.answer_to(command)
+
+    def answer_to(self, command: Command) -> Notice | None:
+        words = filter(None, (command.verb, command.name, command.position))
+        self.lines.append(" ".join(map(quoted, words)))
+        if refusal := self.rig.command(command):
+            self.lines[-1] = f"refused {self.lines[-1]}"
+        return refusal

@@ -1,0 +1,83 @@
+"""Turns the words of one line into something that can be done to a rig."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+from stellwerk._operating.clients.status import Command
+from stellwerk._operating.commands.forms import Form, match
+from stellwerk._operating.commands.reader import COMMANDS
+from stellwerk._operating.commands.words import HOW_TO_WRITE_TIME, Names, SlipError, milliseconds
+from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.actions import ACTIONS
+from stellwerk._simulating.scenario.claims import CLAIMS, Verdict
+from stellwerk._simulating.scenario.failure import FailureError
+from stellwerk._simulating.scenario.train_actions import TRAIN_ACTIONS
+from stellwerk._simulating.scenario.yard_statements import YARD_ACTIONS, YARD_CLAIMS
+
+Step = Callable[[Rig], object]
+_CLAIMS = (*CLAIMS, *YARD_CLAIMS)
+
+
+def _refused(words: list[str], names: Names) -> Step:
+    form, values = match(COMMANDS, words, names)
+    return partial(_command, form.act(*values), False)
+
+
+def _expect(words: list[str], names: Names) -> Step:
+    manner, ms = "within", 0
+    if len(words) > 2 and words[-2].lower() in ("within", "for"):
+        with suppress(SlipError):  # an element may be called "for"
+            return _expecting(words, words, names, manner, ms)
+        manner, ms = words[-2].lower(), milliseconds(words[-1])
+        return _expecting(words, words[:-2], names, manner, ms)
+    if words and words[-1].lower() in ("within", "for"):
+        with suppress(SlipError):
+            return _expecting(words, words, names, manner, ms)
+        raise SlipError(f"the time after {words[-1]} is missing", HOW_TO_WRITE_TIME)
+    return _expecting(words, words, names, manner, ms)
+
+
+def _expecting(said: list[str], claim: list[str], names: Names, manner: str, ms: int) -> Step:
+    form, values = match(_CLAIMS, claim, names)
+    return partial(_watch, " ".join(said), lambda rig: form.act(rig, *values), manner, ms)
+
+
+_PREFIXES = (
+    Form("refused COMMAND", "The box must refuse the command", _refused),
+    Form("expect CLAIM [within|for TIME]", "True now, by then, or throughout", _expect),
+)
+_STATEMENTS = (*COMMANDS, *ACTIONS, *TRAIN_ACTIONS, *YARD_ACTIONS, *_PREFIXES)
+
+
+def read_statement(words: list[str], names: Names) -> Step:
+    for prefix in _PREFIXES:
+        if words[0].lower() == prefix.parts[0]:
+            step: Step = prefix.act(words[1:], names)
+            return step
+    form, values = match(_STATEMENTS, words, names)
+    if form in COMMANDS:
+        return partial(_command, form.act(*values), True)
+    return lambda rig: form.act(rig, *values)
+
+
+def summary() -> Iterator[tuple[str, str]]:
+    """Each form of statement, and what it means."""
+    yield from ((form.pattern, form.meaning) for form in _STATEMENTS)
+    yield from ((f"expect {form.pattern}", form.meaning) for form in _CLAIMS)
+
+
+def _command(command: Command, wanted: bool, rig: Rig) -> None:
+    refusal = rig.command(command)
+    if refusal and wanted:
+        raise FailureError(f"{command} to be accepted", f"it is refused: {refusal}")
+    if not refusal and not wanted:
+        raise FailureError(f"{command} to be refused", "it is accepted")
+
+
+def _watch(said: str, judge: Callable[[Rig], Verdict], manner: str, ms: int, rig: Rig) -> None:
+    start_ms = rig.now_ms
+    ends_when = manner == "within"
+    if rig.run(ms, until=lambda: judge(rig)[0] == ends_when) != ends_when:
+        after = f" after {(rig.now_ms - start_ms) / 1000:g} s" if ms else ""
+        raise FailureError(said, judge(rig)[1] + after)

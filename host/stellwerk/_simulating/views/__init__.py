@@ -1,0 +1,1 @@
+"""A simulation or a past run, for the panel and the bridge."""

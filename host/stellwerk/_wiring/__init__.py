@@ -1,1 +1,0 @@
-"""Which wire goes to which pin."""

@@ -1,0 +1,145 @@
+"""Staging keeps a rule's meaning, leaves out what a layout does not use, and refuses the rest."""
+
+import subprocess
+import sys
+from array import array
+from itertools import product
+
+import pytest
+
+from layouts import BLOCK_LINE, example, tables_of
+from places import ROOT
+from stellwerk._building.staging import rule_book
+from stellwerk._building.staging.layout_uses import EVERYTHING
+from stellwerk._building.staging.rules import StagedRules, staged_rules
+from stellwerk._building.tables import box as packing
+from stellwerk._proving.verdict import prove
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
+
+HEAD = "@entry_point\ndef scan(elapsed_ms: int, command: int, target: Route) -> int:\n"
+
+
+def staged(body, more=""):
+    text = HEAD + "".join(f"    {line}\n" for line in body.splitlines()) + more
+    return StagedRules(rule_book.RuleBook(lambda name: text * (name == "scan")), EVERYTHING)
+
+
+def run(rules, flags):
+    state = array("i", [flags] + [0] * 7)
+    return rules.scan(array("H"), state, bytearray(1), bytearray(1), bytearray(1), 0, 0, 0), state[
+        0
+    ]
+
+
+@pytest.mark.parametrize("joint", ["and", "or"])
+@pytest.mark.parametrize("signs", list(product(["", "not "], repeat=3)))
+@pytest.mark.parametrize("names", [("held", "wanted", "entered"), ("held", "held", "wanted")])
+def test_flags_that_are_tested_together_mean_what_python_means(joint, signs, names):
+    test = f" {joint} ".join(
+        f"{sign}target.{name}" for sign, name in zip(signs, names, strict=True)
+    )
+    rules = staged(f"return {test}")
+    for held, wanted, entered in product([False, True], repeat=3):
+        values = {"held": held, "wanted": wanted, "entered": entered}
+        flags = sum(e.Route.fields[name].mask for name, value in values.items() if value)
+        assert run(rules, flags | e.Route.showing.mask)[0] == eval(
+            test.replace("target.", ""), values
+        )
+
+
+def test_a_write_changes_its_own_flags_and_no_others():
+    rules = staged("target.held = target.wanted = False\ntarget.entered = target.showing\nreturn 0")
+    everything = 0x1FFF
+    assert run(rules, everything)[1] == everything - e.Route.held.mask - e.Route.wanted.mask
+    assert run(rules, e.Route.entered.mask)[1] == 0
+
+
+def test_a_number_that_is_too_large_spoils_no_flag_beside_it():
+    setter = "def put(points: Points, n: int) -> None:\n    points.lever = n\n    return\n"
+    assert run(staged("put(target, 7)\nreturn 0", setter), 0)[1] == e.Points.lever.mask
+
+
+def test_a_rule_written_in_place_keeps_its_locals_to_itself():
+    inner = "@in_place\ndef note(route: Route) -> None:\n    count = 7\n    route.flags = count\n"
+    assert run(staged("count = 3\nnote(target)\nreturn count", inner), 0) == (3, 7)
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        ("return target.trailed", "Route has no such field"),
+        ("return target.entry.held", "Signal has no such field"),
+        ("return command.held", "a number has no such field"),
+        ("return target + 4", "an element is not a number"),
+        ("return target.flags & 4", "does not offer this"),
+        ("return target.flags << 2", "does not offer this"),
+        ("return int(target.held)", "only rules may be called"),
+        ("return 0 < command < 2", "one plain comparison"),
+        ("return target.sections", "can only loop over this"),
+        ("return scan(0, 0, target)", "may not call itself"),
+        ("target.automatic = True", "cannot change this"),
+        ("target.entry.proves_stop = True", "cannot change this"),
+        ("for each in command: pass", "no list"),
+        ("each = target.overlaps", "can only loop over this"),
+        ("each = target.exit or target.entry", "a truth and no element"),
+        ("command = 0", "cannot be changed"),
+        ("target.knows_of_train = True", "several flags"),
+        ("for target in box.routes: pass", "not in use"),
+        ("for each in box.routes: pass\neach.held = True", "does not offer this"),
+        ("while command: pass", "does not offer this"),
+    ],
+)
+def test_any_other_form_is_refused_with_its_line(body, cause):
+    with pytest.raises(rule_book.StagingError, match=rf"^rules/scan\.py:[234]: .*{cause}"):
+        staged(f"{body}\nreturn 0")
+
+
+def test_two_rules_of_one_name_are_refused():
+    with pytest.raises(rule_book.StagingError, match="each with its own name"):
+        staged("return 0", HEAD + "    return 1")
+
+
+def test_a_layout_gets_only_the_rules_that_it_uses(tmp_path):
+    def text_for(layout):
+        return "".join(staged_rules(tables_of(layout, tmp_path).uses).texts.values())
+
+    loop, yard, line = map(text_for, (example("loop"), example("yard"), BLOCK_LINE))
+    for rule, expected in {
+        "def watch_yards": [False, True, False],
+        "def check_points": [True, False, False],
+        "def _is_overlap_safe": [True, False, True],
+    }.items():
+        assert [rule in text for text in (loop, yard, line)] == expected, rule
+
+
+def test_leaving_out_a_rule_that_is_used_is_not_proved(tmp_path, monkeypatch):
+    uses_of = packing.uses_of
+    monkeypatch.setattr(packing, "uses_of", lambda used: uses_of(used - {e.Route.flank}))
+    assert prove(tables_of(example("loop"), tmp_path), 3600).result(1) == "failed"
+
+
+def test_a_table_too_long_for_plain_addresses_works_alike(tmp_path, monkeypatch, play):
+    script = "set A-N2; wait 3s; occupy WA; occupy P1; vacate WA; wait 2s; cancel A-N2; wait 2s"
+    narrow = play("loop", script)
+    monkeypatch.setattr(packing, "_NARROW_WORDS", 0)
+    tables = tables_of(example("loop"), tmp_path)
+    assert tables.words.itemsize == 4
+    assert play("loop", script) == narrow
+    assert prove(tables, 3600).is_proved
+
+
+@pytest.mark.slow
+def test_mypy_keeps_one_kind_of_element_from_another(tmp_path):
+    (tmp_path / "slips.py").write_text(
+        "from stellwerk_fw.rules.elements import Route, Signal\n"
+        "from stellwerk_fw.rules.points import throw\n"
+        "def slips(route: Route, signal: Signal) -> bool:\n"
+        f"    throw(route, {codes.NORMAL})\n"
+        "    route.entry.section_beyond.holder = signal\n"
+        "    return route.exit.failed or signal.held\n"
+    )
+    command = [sys.executable, "-m", "mypy", "--cache-dir", tmp_path, tmp_path / "slips.py"]
+    found = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
+    for code in ("arg-type", "assignment", "union-attr", "attr-defined"):
+        assert f"[{code}]" in found, found
