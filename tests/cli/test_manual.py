@@ -1,0 +1,68 @@
+"""The manual's examples do what it says, and its links lead somewhere."""
+
+import re
+import shlex
+
+import pytest
+
+from command_line import stellwerk
+from places import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
+# The words that end the paragraph before a block, when the block belongs in a file.
+INTO_FILE = re.compile(r"(?:Save|Add) this\b[^`]*?\b(as|end of|top of)\s+`([^`]+)`:\s*\Z")
+RUNS_UNTIL_STOPPED = ("panel", "serve")
+FOLLOWED = ["first-layout", "signalling", "working", "frame", "buses"]
+
+
+def blocks_of(page):
+    """Each fenced block's language and text, after the prose that leads up to it."""
+    parts = FENCED.split(page.read_text(encoding="utf-8"))
+    return zip(parts[:-1:3], parts[1::3], parts[2::3], strict=True)
+
+
+def write(path, where, text):
+    old = "" if where == "as" else path.read_text(encoding="utf-8")
+    path.write_text(text + old if where == "top of" else old + text, encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", FOLLOWED)
+def test_a_reader_who_follows_the_page_sees_what_it_shows(name, tmp_path):
+    """An `sh` block is run, and a `text` block has lines that the last command printed."""
+    printed, compared = [], 0
+    for prose, language, text in blocks_of(ROOT / "docs" / f"{name}.md"):
+        if into := INTO_FILE.search(prose):
+            write(tmp_path / into[2], into[1], text)
+        elif language == "sh":
+            for line in text.splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                assert program == "stellwerk"
+                if arguments[0] not in RUNS_UNTIL_STOPPED:
+                    printed = stellwerk(*arguments, cwd=tmp_path).stdout.splitlines()
+        elif language == "text":
+            unread = map(str.rstrip, printed)
+            for line in text.splitlines():
+                assert line in unread, "\n".join([f"{line!r} is not in its place in:", *printed])
+            compared += 1
+    assert compared
+
+
+def prose_of(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    broken = []
+    for link in re.findall(r"\]\((?!\w+:)([^)]+)\)", prose_of(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors_of(target)):
+            broken.append(link)
+    assert broken == []
