@@ -3,6 +3,7 @@ import textwrap
 import pytest
 from hypothesis import HealthCheck, settings
 
+from seeding import seeded
 from stellwerk._building.staging import rule_book
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._simulating.rig.cpython import CPython
@@ -81,13 +82,9 @@ def play(write_scenario, target):
 def seed(monkeypatch):
     """Puts one fault into the rule book, from which the prover and the simulator are staged."""
 
-    def seeded(module, old, new):
-        assert rule_book.read_rules(module).count(old) == 1, f"{module} has changed: seed afresh"
-
-        def read(name):
-            return rule_book.read_rules(name).replace(old, new if name == module else old)
-
-        book = rule_book.RuleBook(read)
+    def seed(module, old, new):
+        sources = {name: rule_book.read_rules(name) for name in rule_book.MODULES}
+        book = rule_book.RuleBook(seeded(sources, module, old, new).__getitem__)
         monkeypatch.setattr(rule_book, "shipped", lambda: book)
 
-    return seeded
+    return seed

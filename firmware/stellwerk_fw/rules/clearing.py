@@ -10,6 +10,7 @@ Proceed alone is caution. It becomes clear when the exit signal is off too, or a
 A shunt route has an aspect of its own, which lets a move go on sight as far as the track is clear.
 """
 
+from stellwerk_fw.rules.codes import ENTERED, UNCLEARED
 from stellwerk_fw.rules.elements import (
     Flank,
     Need,
@@ -22,6 +23,7 @@ from stellwerk_fw.rules.elements import (
 )
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.level_crossings import close_roads, is_train_coming
+from stellwerk_fw.rules.passage import note_clearing
 from stellwerk_fw.rules.sections import is_rear_occupied, is_track_dead
 from stellwerk_fw.rules.single_lines import is_against_line
 
@@ -49,13 +51,8 @@ def _is_next_off(route: Route) -> bool:
 @in_place  # for speed alone
 def _clear_or_drop(route: Route) -> None:
     if route.wanted and _is_safe_to_proceed(route):
-        # These notes are for freeing the route later: a driver may now have seen the signal off.
-        if route.automatic and route.entered:
-            route.approached = route.entered = False  # the last train has gone
-        route.showing = route.has_cleared = True
-        # Whatever was seen before, the next train is still to come.
-        route.knows_of_train = False
-        route.dropped_ms = 0
+        route.showing = True
+        note_clearing(route)
         if route.shunting:
             route.entry.shows_shunt = True
         else:
@@ -154,10 +151,10 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
     for road in route.roads:
         if road.step >= route.released and not road.crossing.closed:
             return False
-    is_on_its_way = route.started and not (route.cancelled or route.end_seen or route.went_back)
+    is_on_its_way = route.train == ENTERED and not (route.cancelled or route.went_back)
     for section in passed.behind:
         if section.holder is route and (section.occupied or (section.undetected and is_on_its_way)):
-            return route.has_cleared
+            return route.driver != UNCLEARED
     return False
 
 

@@ -4,7 +4,7 @@
 BOX = 0
 ROW = 4
 
-# Inputs, a byte for each element. A broken wire reads 0, which is always the restrictive state.
+# Inputs, a byte for each element. 0 is always the restrictive state.
 AIR_OK = 1
 TRACK_POWER = 8
 FRAME_OUT = 16
@@ -38,6 +38,22 @@ ONLY_NEXT_CLEAR = 16
 LET_THROUGH = 1
 OPEN_ROAD = 1
 UNLOCKED = 1
+
+# The life of a route, in three chains of stages. docs/signalling.md draws them.
+# What a `driver` may have seen: nothing yet; its signal off; and that with a train in the approach.
+UNCLEARED = 0
+CLEARED = 1
+APPROACHED = 2
+# Its `train`. A track circuit that shows anything at all has only disturbed the route.
+AWAITED = 0
+DISTURBED = 1
+ENTERED = 2
+AT_END = 3
+ARRIVED = 4
+# The section `beyond` its exit signal: not yet seen clear; seen clear; then taken by the train.
+UNKNOWN = 0
+VACANT = 1
+GONE = 2
 
 # A lever's contact bounces for less.
 LEVER_SETTLING_MS = 40

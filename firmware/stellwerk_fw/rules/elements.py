@@ -28,10 +28,10 @@ class Section(Element):
 
     kind = Word(TABLE)
     # A train can leave it unseen.
-    at_boundary = kind.flag(1)
-    undetected = kind.flag(2, optional="undetected track")
-    has_junction = kind.flag(4, optional="shunting")
-    has_own_clear_ms = kind.flag(8, optional="own clear times")
+    at_boundary = kind.flag()
+    undetected = kind.flag(optional="undetected track")
+    has_junction = kind.flag(optional="shunting")
+    has_own_clear_ms = kind.flag(optional="own clear times")
     # Only where trains are remembered.
     neighbours = List["Neighbour"]()
     own_clear_ms = Long(optional="own clear times")
@@ -47,28 +47,37 @@ class Section(Element):
     # For a train that has no route: one found at start-up, one with an authority, or a cut.
     locked_for_train = flags.flag(8)
     lost = flags.flag(16)
-    reported = flags.bits(31)
-    asked_for_route = flags.flag(32)
-    asked_for_overlap = flags.flag(64)
-    asked = flags.flag(32 | 64)
-    just_cleared = flags.flag(128)
-    just_occupied = flags.flag(1 << 8)
-    in_reach_of_stray = flags.flag(1 << 9)
-    has_open_road = flags.flag(1 << 24)
+    reported = flags.all_of(occupied, route_locked, overlap_locked, locked_for_train, lost)
+    asked_for_route = flags.flag()
+    asked_for_overlap = flags.flag()
+    asked = flags.any_of(asked_for_route, asked_for_overlap)
+    just_cleared = flags.flag()
+    just_occupied = flags.flag()
+    in_reach_of_stray = flags.flag()
+    has_open_road = flags.flag()
     # These are worked out afresh in each scan.
-    marked = flags.flag(2 | 4 | 8 | 32 | 64 | 128 | 1 << 8 | 1 << 9 | 1 << 24)
-    startup_locked = flags.flag(1 << 10)
+    marked = flags.any_of(
+        route_locked,
+        overlap_locked,
+        locked_for_train,
+        asked,
+        just_cleared,
+        just_occupied,
+        in_reach_of_stray,
+        has_open_road,
+    )
+    startup_locked = flags.flag()
     # A vehicle is on it, or lately was, that may be running on a forgotten route.
-    has_stray = flags.flag(1 << 11)
-    releasing = flags.flag(1 << 12)
+    has_stray = flags.flag()
+    releasing = flags.flag()
     # What is known of the vehicle on it: it came from next door, it has since left that
     # section, and it has been seen to go on into so many others.
-    seen_to_enter = flags.flag(1 << 13)
-    wholly_in = flags.flag(1 << 14)
-    ways_out = flags.bits(7 << 15)
+    seen_to_enter = flags.flag()
+    wholly_in = flags.flag()
+    ways_out = flags.number(7)
     # The train that may run into it without a route. The radio sets this between scans.
-    reserved_for = flags.bits(63 << 18)
-    reserved = flags.flag(63 << 18)
+    reserved_for = flags.number(63)
+    reserved = flags.any_of(reserved_for)
     clear_for_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     release_timer_ms = Word(STATE)
@@ -76,11 +85,11 @@ class Section(Element):
 
 class Points(Element):
     kind = Word(TABLE)
-    unchecked = kind.flag(1, optional=True)
-    electric = kind.flag(2, optional=True)
-    by_hand = kind.flag(4, optional=True)
-    sprung = kind.flag(8, optional=True)
-    in_frame = kind.flag(16, optional="a frame")
+    unchecked = kind.flag(optional=True)
+    electric = kind.flag(optional=True)
+    by_hand = kind.flag(optional=True)
+    sprung = kind.flag(optional=True)
+    in_frame = kind.flag(optional="a frame")
     section = Link[Section]()
     # The others on its lever.
     linked = List["Points"](optional="tied points")
@@ -108,23 +117,23 @@ class Points(Element):
     trailed = flags.flag(32)
     unproved = flags.flag(64)
     half_proved = flags.flag(128)
-    reported = flags.bits(255)
+    reported = flags.all_of(lever, indicated, throwing, failed, trailed, unproved, half_proved)
     # Where the blades were last indicated, and the contacts that were seen to open since.
-    rested = flags.bits(codes.BOTH << 8)
-    normal_opened = flags.flag(1024)
-    reverse_opened = flags.flag(2048)
+    rested = flags.number(codes.BOTH)
+    normal_opened = flags.flag()
+    reverse_opened = flags.flag()
     # A held route or its overlap runs over them, rather than being protected by them.
-    on_path = flags.flag(1 << 12)
+    on_path = flags.flag()
     # Where the route that is being asked for needs them, and that no overlap stands in its way.
-    asked = flags.bits(codes.BOTH << 13)
-    may_swing = flags.flag(1 << 15)
+    asked = flags.number(codes.BOTH)
+    may_swing = flags.flag()
     # These are worked out afresh in each scan.
-    marked = flags.flag(4 | 15 << 12)
+    marked = flags.any_of(indicated, on_path, asked, may_swing)
     # Where throws are delayed: its motor has yet to start, and is still driven this way.
-    waiting = flags.flag(1 << 16)
-    driven = flags.bits(codes.BOTH << 17)
+    waiting = flags.flag()
+    driven = flags.number(codes.BOTH)
     # A lever of the frame holds them: a facing-point lock, or a signal's that is over.
-    bolted = flags.flag(1 << 19)
+    bolted = flags.flag()
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     overlap_holder = Remembered["Route | None"]()
@@ -132,9 +141,9 @@ class Points(Element):
 
 class Signal(Element):
     kind = Word(TABLE)
-    unchecked = kind.flag(1, optional=True)
+    unchecked = kind.flag(optional=True)
     # It stands at a boundary, or after undetected track. `section_in_rear` then means nothing.
-    rear_is_unseen = kind.flag(2, optional=True)
+    rear_is_unseen = kind.flag(optional=True)
     section_beyond = Link[Section]()
     # From where a driver may have seen it clear, and be unable to stop at it.
     approach = List[Section]()
@@ -159,25 +168,25 @@ class Signal(Element):
     flags = Word(STATE)
     not_at_stop = flags.flag(1)
     failed = flags.flag(16)
-    reported = flags.bits(1 | 16)
-    has_route_wanted = flags.flag(2)
-    asked_as_entry = flags.flag(4)
-    asked_as_exit = flags.flag(8)
-    asked_as_onward = flags.flag(32)
-    asked = flags.flag(4 | 8 | 32)
-    was_showing = flags.flag(64)
+    reported = flags.all_of(not_at_stop, failed)
+    has_route_wanted = flags.flag()
+    asked_as_entry = flags.flag()
+    asked_as_exit = flags.flag()
+    asked_as_onward = flags.flag()
+    asked = flags.any_of(asked_as_entry, asked_as_exit, asked_as_onward)
+    was_showing = flags.flag()
     # These are worked out afresh in each scan.
-    marked = flags.flag(2 | 4 | 8 | 32 | 64)
+    marked = flags.any_of(has_route_wanted, asked, was_showing)
     # On a single line: the signaller has put this automatic signal to stop.
-    kept_at_stop = flags.flag(128)
+    kept_at_stop = flags.flag()
     # Of the single line whose `keeper` it is: 1, 2, or 0 for neither.
-    line_direction = flags.bits(3 << 8)
+    line_direction = flags.number(2)
     # A shunt took that direction, and says nothing of what was on the line already.
-    line_has_stray = flags.flag(1 << 10)
+    line_has_stray = flags.flag()
     # A train that was signalled up to it may still be moving.
-    awaits_arrival = flags.flag(1 << 11)
+    awaits_arrival = flags.flag()
     # A distant: all that it repeats was off in the last scan.
-    could_clear = flags.flag(1 << 12)
+    could_clear = flags.flag()
     timer_ms = Word(STATE)
     # With no bit set, it is stop.
     aspect = Word(STATE)
@@ -185,7 +194,7 @@ class Signal(Element):
     shows_next_clear = aspect.flag(codes.NEXT_CLEAR)
     shows_diverging = aspect.flag(codes.DIVERGING)
     shows_shunt = aspect.flag(codes.SHUNT)
-    lamps = aspect.bits(255)
+    lamps = aspect.all_of(shows_proceed, shows_next_clear, shows_diverging, shows_shunt)
     arrival_ms = Word(STATE)
 
 
@@ -270,12 +279,12 @@ class LevelCrossing(Element):
     told_to_close = flags.flag(1)
     closed = flags.flag(2)
     failed = flags.flag(4)
-    reported = flags.bits(7)
+    reported = flags.all_of(told_to_close, closed, failed)
     # It went on proving closed when it was told to open, so its contact may be welded.
-    doubted = flags.flag(8)
-    needed = flags.flag(16)
+    doubted = flags.flag()
+    needed = flags.flag()
     # In the last scan it would have been closed without its lever.
-    was_due = flags.flag(64)
+    was_due = flags.flag()
     timer_ms = Word(STATE)
 
 
@@ -307,19 +316,19 @@ class Route(Element):
     row = 2 * codes.ROW
 
     kind = Word(TABLE)
-    automatic = kind.flag(1, optional=True)
+    automatic = kind.flag(optional=True)
     # It is automatic, and set from start-up.
-    standing = kind.flag(2, optional=True)
-    diverges = kind.flag(4)
-    ends_at_junction = kind.flag(8)
-    leaves_layout = kind.flag(16)
-    shunting = kind.flag(32, optional="shunting")
+    standing = kind.flag(optional=True)
+    diverges = kind.flag()
+    ends_at_junction = kind.flag()
+    leaves_layout = kind.flag()
+    shunting = kind.flag(optional="shunting")
     # Some of its track has no track circuit: any, the first or the last; and that has points or
     # a road, or is the whole route.
-    partly_unseen = kind.flag(64, optional="undetected track")
-    starts_unseen = kind.flag(128, optional="undetected track")
-    ends_unseen = kind.flag(1 << 8, optional="undetected track")
-    ends_on_unseen_danger = kind.flag(1 << 9, optional="undetected track")
+    partly_unseen = kind.flag(optional="undetected track")
+    starts_unseen = kind.flag(optional="undetected track")
+    ends_unseen = kind.flag(optional="undetected track")
+    ends_on_unseen_danger = kind.flag(optional="undetected track")
     entry = Link[Signal]()
     exit = Link["Signal | None"]()
     sections = Path[Section]()
@@ -355,25 +364,22 @@ class Route(Element):
     cancelled = flags.flag(4)
     timing_cancel = flags.flag(8)
     emergency = flags.flag(16)
-    reported = flags.bits(31)
+    reported = flags.all_of(held, showing, cancelled, timing_cancel, emergency)
     # Its signal is to clear as soon as that is safe.
-    wanted = flags.flag(32)
-    has_cleared = flags.flag(64)
-    approached = flags.flag(128)
-    entered = flags.flag(1 << 8)
+    wanted = flags.flag()
+    # The stages of its life; see `codes.py`. `passage.py` has the rule for each step.
+    driver = flags.number(codes.APPROACHED)
+    train = flags.number(codes.ARRIVED)
+    beyond = flags.number(codes.GONE)
     # No train that has seen its signal clear can still be short of that signal.
-    approach_freed = flags.flag(1 << 9)
-    # What has been seen of its train, in the order in which that happens.
-    started = flags.flag(1 << 10)
-    in_sight = flags.flag(1 << 11)
-    went_back = flags.flag(1 << 12)
-    end_seen = flags.flag(1 << 13)
-    arrived = flags.flag(1 << 14)
-    beyond_was_clear = flags.flag(1 << 15)
-    went_beyond = flags.flag(1 << 16)
-    left_rear = flags.flag(1 << 17)
-    knows_of_train = flags.flag(511 << 9)
-    holds_line = flags.flag(1 << 18)
+    approach_freed = flags.flag()
+    # The train has been seen, or its way through undetected track, ever since it entered.
+    in_sight = flags.flag()
+    went_back = flags.flag()
+    # It has gone from behind the signal into undetected track.
+    left_rear = flags.flag()
+    sightings = flags.any_of(beyond, approach_freed, in_sight, went_back, left_rear)
+    holds_line = flags.flag()
     dropped_ms = Word(STATE)
     timer_ms = Word(STATE)
     overlap_timer_ms = Word(STATE)
@@ -428,9 +434,9 @@ class Lever(Element):
     at_check_lock = flags.flag(2)
     # A real lever that does not stand where the box has it.
     misplaced = flags.flag(32)
-    reported = flags.bits(1 | 2 | 32)
+    reported = flags.all_of(pulled, at_check_lock, misplaced)
     # Where a real lever stood before the movement that is being timed.
-    stood_pulled = flags.flag(64)
+    stood_pulled = flags.flag()
     timer_ms = Word(STATE)
     # The `number` of its way, until it is back and through its check lock; else 0.
     way = Word(STATE)
@@ -462,10 +468,10 @@ class Yard(Element):
     phase = Word(STATE)
     admitted = phase.flag(codes.ADMITTED)
     caught = phase.flag(codes.TOO_FAST | codes.TOO_CLOSE | codes.TOWARDS_DEPARTURE | codes.UNTIMED)
-    reported = phase.bits(31)
+    reported = phase.all_of(admitted, caught)
     timing = phase.flag(codes.TIMING)
     # The admitted cut has left the section before the retarder.
-    tail_in = phase.flag(64)
+    tail_in = phase.flag()
     timer_ms = Word(STATE)
 
 
@@ -484,13 +490,13 @@ class SignalBox(Element):
     signals = Every[Signal]()
     routes = Every[Route]()
     kind = Word(TABLE)
-    has_air_switch = kind.flag(1, optional=True)
-    has_power_input = kind.flag(2, optional=True)
-    remembers_trains = kind.flag(4, optional=True)
-    has_choice_of_overlaps = kind.flag(8, optional=True)
-    has_shunting = kind.flag(16, optional="shunting")
-    delays_throws = kind.flag(32, optional="delayed throws")
-    has_frame = kind.flag(64, optional="a frame")
+    has_air_switch = kind.flag(optional=True)
+    has_power_input = kind.flag(optional=True)
+    remembers_trains = kind.flag(optional=True)
+    has_choice_of_overlaps = kind.flag(optional=True)
+    has_shunting = kind.flag(optional="shunting")
+    delays_throws = kind.flag(optional="delayed throws")
+    has_frame = kind.flag(optional="a frame")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -524,22 +530,22 @@ class SignalBox(Element):
     flags = Word(STATE)
     in_startup_hold = flags.flag(1)
     air_low = flags.flag(2)
-    started = flags.flag(4)
     wiring_faulty = flags.flag(8)
     stopping_all = flags.flag(16)
     # The track has no power, or its detectors have yet to settle.
     track_is_dead = flags.flag(32)
+    reported = flags.all_of(in_startup_hold, air_low, wiring_faulty, stopping_all, track_is_dead)
+    started = flags.flag()
     # While it is switched out, all is worked as if there were none.
-    frame_is_out = flags.flag(512)
+    frame_is_out = flags.flag()
     # The command that is being weighed comes from a lever.
-    lever_is_asking = flags.flag(1024)
+    lever_is_asking = flags.flag()
     # In the last scan, a real lever may have read as back only because its chip was lost.
-    was_faulty = flags.flag(2048)
-    reported = flags.bits(1 | 2 | 8 | 16 | 32)
+    was_faulty = flags.flag()
     # These three only save looking.
-    any_signal_failed = flags.flag(64)
-    any_startup_lock = flags.flag(128)
-    any_section_releasing = flags.flag(256)
+    any_signal_failed = flags.flag()
+    any_startup_lock = flags.flag()
+    any_section_releasing = flags.flag()
     timer_ms = Word(STATE)
     powered_ms = Word(STATE)
     # What stood in the way of the last command, and the route that held that.
@@ -548,7 +554,7 @@ class SignalBox(Element):
     since_motor_ms = Word(STATE)
     # What the box would ask of itself in the next scan, if nobody asks for anything else.
     own_request = Word(STATE)
-    own_command = own_request.bits(7)
+    own_command = own_request.number(codes.LIFT)
     own_target = Remembered["Element | None"]()
     # What that lever asks of the rest of the box, and with which overlap.
     lever_command = Word(STATE)

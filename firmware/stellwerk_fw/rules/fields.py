@@ -9,6 +9,8 @@ state, and a byte at its number in each of the other arrays.
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from operator import or_
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, cast, overload
 
 from stellwerk_fw.rules.codes import ROW
@@ -21,6 +23,8 @@ INPUTS = "inputs"
 OUTPUTS = "outputs"
 # What a host is told.
 REPORT = "report"
+# A larger constant would not be one of MicroPython's small integers. The others are bytes.
+_USABLE_BITS = {TABLE: 16, STATE: 30}
 
 # The five arrays, then the milliseconds since the last scan, a command, and its target's address.
 Scan: TypeAlias = (
@@ -94,15 +98,48 @@ class Bits(Part[int]):
 
 
 class Word(Field[int]):
+    """It numbers its own bits. Only those that travel on the serial link are given by mask."""
+
     def __init__(self, array: str, *, optional: bool | str = False) -> None:
         super().__init__(optional=optional)
         self.array = array
+        self._taken = 0
 
-    def flag(self, mask: int, *, optional: bool | str = False) -> Flag:
-        return Flag(self, mask, optional=optional)
+    def flag(self, mask: int = 0, *, optional: bool | str = False) -> Flag:
+        return Flag(self, self._take(mask or self._free(1)), optional=optional)
 
     def bits(self, mask: int) -> Bits:
-        return Bits(self, mask)
+        return Bits(self, self._take(mask))
+
+    def number(self, most: int) -> Bits:
+        return self.bits(self._free(most.bit_length()))
+
+    def any_of(self, *parts: "Part[Any]") -> Flag:
+        """Another name for several parts, to test or to clear together."""
+        return Flag(self, self._mask_of(parts))
+
+    def all_of(self, *parts: "Part[Any]") -> Bits:
+        """Likewise, to copy together."""
+        return Bits(self, self._mask_of(parts))
+
+    def _mask_of(self, parts: "tuple[Part[Any], ...]") -> int:
+        if any(part.word is not self for part in parts):
+            raise TypeError("these are parts of another word")
+        return reduce(or_, (part.mask for part in parts))
+
+    def _free(self, width: int) -> int:
+        mask = (1 << width) - 1
+        while mask & self._taken:
+            mask <<= 1
+        return mask
+
+    def _take(self, mask: int) -> int:
+        if mask & self._taken:
+            raise TypeError(f"two fields have the bits {mask & self._taken:#x} of one word")
+        if mask >> _USABLE_BITS.get(self.array, 8):
+            raise TypeError("the word is full")
+        self._taken |= mask
+        return mask
 
 
 class Long(Field[int]):

@@ -1,33 +1,103 @@
-"""Follows a train along its route. Track circuits can drop by themselves, all at once and in
-any order, so occupation alone is not a passage.
+"""The life of a route, with one rule for each step. docs/signalling.md draws it.
 
-Track that has no track circuit is `watched` as one with the next section that has.
+Track circuits can drop by themselves, all at once and in any order, so occupation alone is not a
+passage. Track that has no track circuit is `watched` as one with the next section that has.
 """
 
-from stellwerk_fw.rules.elements import Route, box
+from stellwerk_fw.rules.codes import (
+    APPROACHED,
+    ARRIVED,
+    AT_END,
+    AWAITED,
+    CLEARED,
+    DISTURBED,
+    ENTERED,
+    GONE,
+    UNCLEARED,
+    UNKNOWN,
+    VACANT,
+)
+from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.sections import has_rear_cleared, is_rear_occupied, is_track_dead
-from stellwerk_fw.rules.shunting import note_shunt
+
+
+@in_place
+def note_clearing(route: Route) -> None:
+    """A driver may now have seen the signal off. Whatever was seen before, he is still to come."""
+    if route.automatic and route.train != AWAITED:
+        forget_last_train(route)
+    if route.driver == UNCLEARED:
+        route.driver = CLEARED
+    await_next_train(route)
+
+
+@in_place
+def await_next_train(route: Route) -> None:
+    if route.train > DISTURBED:
+        route.train = DISTURBED
+    route.sightings = False
+    route.dropped_ms = 0
+
+
+@in_place
+def forget_last_train(route: Route) -> None:
+    route.train = AWAITED
+    if route.driver == APPROACHED:
+        route.driver = CLEARED
 
 
 @in_place
 def note_trains(route: Route) -> None:
-    if route.has_cleared and not route.approached:
-        for section in route.approach:
-            if section.occupied:
-                route.approached = True
-        if route.entry.rear_is_unseen and not route.shunting:
-            route.approached = True
-    if route.starts_unseen and route.has_cleared and has_rear_cleared(route.entry):
-        route.entered = route.started = route.left_rear = True
+    """For every held route. Once it is disturbed, `follow_train` takes over."""
+    if route.driver == CLEARED:
+        _note_approach(route)
+    if route.starts_unseen and route.driver != UNCLEARED and has_rear_cleared(route.entry):
+        route.left_rear = True
         route.wanted = False
-    if route.shunting:
-        note_shunt(route)
-    # This counts even if the signal never cleared: a train may have been talked past it.
-    elif not route.entered:
-        for section in route.sections:
-            if section.occupied:
-                route.entered = True
+        _enter(route)
+    if route.train == AWAITED:
+        _note_disturbance(route)
+    if route.shunting and route.wanted and route.driver != UNCLEARED:
+        _note_shunt_passing(route)
+
+
+@in_place
+def _note_approach(route: Route) -> None:
+    for section in route.approach:
+        if section.occupied:
+            route.driver = APPROACHED
+    if route.entry.rear_is_unseen and not route.shunting:
+        route.driver = APPROACHED
+
+
+@in_place
+def _note_disturbance(route: Route) -> None:
+    """This counts even if the signal never cleared: a train may have been talked past it.
+
+    Stock further on, on plain track, is no sign of a shunt.
+    """
+    for section in route.sections:
+        if section.occupied and (section.has_junction or not route.shunting):
+            route.train = DISTURBED
+    if route.shunting and (
+        route.first_watched.occupied or (route.starts_unseen and route.driver != UNCLEARED)
+    ):
+        route.train = DISTURBED
+
+
+@in_place
+def _note_shunt_passing(route: Route) -> None:
+    """The signal stays off until the whole move is past it, since its engine may be pushing."""
+    first = route.first_watched
+    if first.just_cleared or (first.occupied and has_rear_cleared(route.entry)):
+        route.wanted = False
+        route.in_sight = True
+        _enter(route)
+        # If that section is the last as well, the move has been to the end.
+        if first.just_cleared and last_step(route) == 0:
+            _reach_end(route)
+            _find_vacant(route)
 
 
 @in_place
@@ -44,48 +114,102 @@ def follow_train(route: Route, elapsed_ms: int) -> None:
         elif tail > step:
             tail = step
         last = section
-    is_in_route = tail < route.section_count
 
-    # Another train, that has stood beyond all along, says nothing about this one.
-    is_beyond = False
-    if route.exit and route.exit.section_beyond.occupied:
-        is_beyond = route.beyond_was_clear
-    else:
-        route.beyond_was_clear = True
+    if not _is_taken_beyond(route):
+        _find_vacant(route)
+    _keep_in_sight(route, tail)
+    if route.train >= ENTERED and (last.occupied or last.undetected):
+        _reach_end(route)
+    if is_behind_occupied:
+        _note_going_back(route, tail)
+    if not route.approach_freed:
+        _watch_approach(route, tail, elapsed_ms)
+    if route.approach_freed:
+        _pass_sections(route, tail)
+        _note_arriving(route, tail, is_unbroken)
+        _note_going_on(route, last)
 
-    if is_in_route and (tail == route.passed or _has_come_out(route, tail)):
-        route.started = route.in_sight = True
-    elif not is_in_route and not (is_beyond and route.end_seen):
+
+@in_place
+def _enter(route: Route) -> None:
+    if route.train < ENTERED:
+        route.train = ENTERED
+
+
+@in_place
+def _reach_end(route: Route) -> None:
+    route.wanted = False
+    if route.train < AT_END:
+        route.train = AT_END
+
+
+@in_place
+def _find_vacant(route: Route) -> None:
+    if route.beyond == UNKNOWN:
+        route.beyond = VACANT
+
+
+@in_place
+def _keep_in_sight(route: Route, tail: int) -> None:
+    """It has entered when it is seen at the start, or where its tail was last."""
+    if _is_in_route(route, tail):
+        if tail == route.passed or _has_come_out(route, tail):
+            route.in_sight = True
+            _enter(route)
+        # A short train can cross a short first section unseen.
+        elif has_rear_cleared(route.entry):
+            _enter(route)
+    elif not (_is_seen_beyond(route) and route.train >= AT_END):
         route.in_sight = False
-    # A short train can cross a short first section unseen.
-    if is_in_route and has_rear_cleared(route.entry):
-        route.started = True
-    if route.started and (last.occupied or last.undetected):
-        route.wanted = False
-        route.end_seen = True
-    is_behind_again = is_behind_occupied and (route.approach_freed or not is_in_route)
-    if route.started and not route.wanted and is_behind_again and not _may_be_hidden(route):
+
+
+@in_place
+def _note_going_back(route: Route, tail: int) -> None:
+    """For when the section behind its tail is occupied."""
+    has_come_in = route.approach_freed or not _is_in_route(route, tail)
+    if route.train >= ENTERED and has_come_in and not (route.wanted or _may_be_hidden(route)):
         route.went_back = True
 
-    if not route.approach_freed:
-        _watch_approach(route, is_in_route, elapsed_ms)
-    if route.approach_freed:
-        is_at_end = route.passed == last_step(route) and route.end_seen
-        if tail > route.passed and (
-            _is_followed(route, tail) or (is_at_end and _runs_out_of_sight(route))
-        ):
-            route.passed = tail
-            route.wanted = False
-        # A train that is longer than the last section has arrived when its head has.
-        if _is_followed(route, tail) and (is_unbroken or not is_in_route):
-            route.arrived = True
-            if tail == route.section_count - 1 and not route.ends_at_junction:
-                route.passed = route.section_count
-        elif route.passed < last_step(route):
-            route.arrived = False
-            route.overlap_timer_ms = 0
-        if route.passed == route.section_count and is_beyond and not last.occupied:
-            route.went_beyond = True
+
+@in_place
+def _pass_sections(route: Route, tail: int) -> None:
+    is_at_end = route.passed == last_step(route) and route.train >= AT_END
+    if tail > route.passed and (
+        _is_followed(route, tail) or (is_at_end and _runs_out_of_sight(route))
+    ):
+        route.passed = tail
+        route.wanted = False
+
+
+@in_place
+def _note_arriving(route: Route, tail: int, is_unbroken: bool) -> None:
+    """A train that is longer than the last section has arrived when its head has."""
+    if _is_followed(route, tail) and (is_unbroken or not _is_in_route(route, tail)):
+        route.train = ARRIVED
+        if tail == route.section_count - 1 and not route.ends_at_junction:
+            route.passed = route.section_count
+    elif route.train == ARRIVED and route.passed < last_step(route):
+        route.train = AT_END
+        route.overlap_timer_ms = 0
+
+
+@in_place
+def _note_going_on(route: Route, last: Section) -> None:
+    if route.passed == route.section_count and _is_seen_beyond(route) and not last.occupied:
+        route.beyond = GONE
+
+
+def _is_in_route(route: Route, tail: int) -> bool:
+    return tail < route.section_count
+
+
+def _is_taken_beyond(route: Route) -> bool:
+    return route.exit is not None and route.exit.section_beyond.occupied
+
+
+def _is_seen_beyond(route: Route) -> bool:
+    """Another train, that has stood there all along, says nothing about this one."""
+    return route.beyond != UNKNOWN and _is_taken_beyond(route)
 
 
 def last_step(route: Route) -> int:
@@ -98,7 +222,7 @@ def _runs_out_of_sight(route: Route) -> bool:
 
 
 def _has_come_out(route: Route, tail: int) -> bool:
-    return route.started and tail == route.passed + 1 and _may_be_hidden(route)
+    return route.train >= ENTERED and tail == route.passed + 1 and _may_be_hidden(route)
 
 
 def _is_followed(route: Route, tail: int) -> bool:
@@ -129,7 +253,7 @@ def _is_unseen_at_tail(route: Route) -> bool:
     return False
 
 
-def _watch_approach(route: Route, is_in_route: bool, elapsed_ms: int) -> None:
+def _watch_approach(route: Route, tail: int, elapsed_ms: int) -> None:
     """A train that saw the signal clear has either come in, or has had the time to stop."""
     if not (route.entry.not_at_stop or is_track_dead()):
         route.dropped_ms += elapsed_ms
@@ -140,6 +264,7 @@ def _watch_approach(route: Route, is_in_route: bool, elapsed_ms: int) -> None:
             is_occupied = True
         elif section.just_cleared:
             has_cleared = True
-    has_come_in = has_cleared and is_in_route and not (is_occupied or route.entry.rear_is_unseen)
-    if not route.approached or has_come_in or route.dropped_ms > box.release_ms:
+    is_empty = has_cleared and not (is_occupied or route.entry.rear_is_unseen)
+    has_come_in = is_empty and _is_in_route(route, tail)
+    if route.driver != APPROACHED or has_come_in or route.dropped_ms > box.release_ms:
         route.approach_freed = True

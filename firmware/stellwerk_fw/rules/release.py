@@ -1,6 +1,14 @@
 """How a route is freed: by its train, by cancelling, or by the emergency release."""
 
-from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
+from stellwerk_fw.rules.codes import (
+    ACCEPTED,
+    APPROACHED,
+    ARRIVED,
+    AT_END,
+    AWAITED,
+    GONE,
+    NOT_LOCKED,
+)
 from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.locking import lock_route
 from stellwerk_fw.rules.passage import follow_train, last_step, note_trains
@@ -41,7 +49,7 @@ def hold_routes(elapsed_ms: int) -> None:
         if route.held:
             note_trains(route)
             if _may_be_ending(route):
-                if route.entered:
+                if route.train != AWAITED:
                     follow_train(route, elapsed_ms)
                 _release(route, elapsed_ms)
             if route.held:
@@ -50,7 +58,7 @@ def hold_routes(elapsed_ms: int) -> None:
 
 def _may_be_ending(route: Route) -> bool:
     """An automatic signal keeps its route for the next train, and a shunt while it is off."""
-    return (route.entered or route.cancelled or route.emergency) and not (
+    return (route.train != AWAITED or route.cancelled or route.emergency) and not (
         (route.automatic or route.shunting) and route.wanted
     )
 
@@ -62,23 +70,24 @@ def _release(route: Route, elapsed_ms: int) -> None:
         route.timer_ms += elapsed_ms
     elif awaits_stop:
         return
-    elif route.cancelled and not (route.approached or route.entered):
+    elif route.cancelled and route.driver != APPROACHED and route.train == AWAITED:
         _free(route)
         return
-    elif route.cancelled or route.end_seen or route.went_back:
+    elif route.cancelled or route.train >= AT_END or route.went_back:
         _time_while_clear(route, elapsed_ms)
 
     if route.timer_ms > box.release_ms:
-        if route.cancelled or route.emergency or not route.end_seen:
+        if route.cancelled or route.emergency or route.train < AT_END:
             _free(route)
             return
         route.passed = route.section_count
-        route.arrived = route.approach_freed = True
+        route.train = ARRIVED
+        route.approach_freed = True
     if awaits_stop:
         return
     route.released = route.passed
 
-    if route.overlaps and route.arrived and route.held_overlap:
+    if route.overlaps and route.train == ARRIVED and route.held_overlap:
         _time_overlap(route, elapsed_ms)
     if route.released == route.section_count and not route.held_overlap:
         _free(route)
@@ -90,7 +99,7 @@ def _time_overlap(route: Route, elapsed_ms: int) -> None:
     for overlap in route.overlaps:
         if route.held_overlap == overlap.choice:
             has_stopped = route.overlap_timer_ms >= box.overlap_ms + 1000 * overlap.creep_s
-            has_run_through = route.went_beyond and not any_occupied(overlap.sections_but_last)
+            has_run_through = route.beyond == GONE and not any_occupied(overlap.sections_but_last)
             is_due = has_stopped or has_run_through
     if is_due:
         route.held_overlap = 0

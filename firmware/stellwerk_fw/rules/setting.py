@@ -2,6 +2,7 @@
 
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
+    AWAITED,
     LEVER_NEEDED,
     NO_SUCH_COMMAND,
     OPPOSING_SIGNAL_FAILED,
@@ -16,11 +17,13 @@ from stellwerk_fw.rules.codes import (
     STARTING_UP,
     TRACK_IS_DEAD,
     TRAIN_ARRIVING,
+    UNCLEARED,
     WORKED_BY_LEVER,
 )
 from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
 from stellwerk_fw.rules.fields import Element, Listed
 from stellwerk_fw.rules.locking import lock_route
+from stellwerk_fw.rules.passage import await_next_train
 from stellwerk_fw.rules.points import refuse_throw, throw
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.sections import is_track_dead
@@ -226,11 +229,14 @@ def _take(route: Route) -> None:
     # Asking again must not be a way round the approach lock, so only a train that has run the
     # whole route is forgotten.
     if route.released:
-        route.showing = route.has_cleared = route.approached = route.entered = False
-    route.cancelled = route.timing_cancel = route.emergency = route.knows_of_train = False
+        route.showing = False
+        route.driver = UNCLEARED
+        route.train = AWAITED
+    await_next_train(route)
+    route.cancelled = route.timing_cancel = route.emergency = False
     route.held = route.wanted = True
     route.held_overlap = route.asked_overlap
-    route.timer_ms = route.dropped_ms = route.overlap_timer_ms = route.passed = route.released = 0
+    route.timer_ms = route.overlap_timer_ms = route.passed = route.released = 0
     if route.single_line:
         take_line(route, route.single_line)
     lock_route(route)

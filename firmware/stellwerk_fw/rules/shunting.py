@@ -1,25 +1,6 @@
-"""Shunt moves are slow and on sight, so no approach holds their routes."""
+"""Keeps a shunt from being sent against a train that is still arriving."""
 
-from stellwerk_fw.rules.elements import Route, Signal, box
-from stellwerk_fw.rules.sections import has_rear_cleared
-
-
-def note_shunt(route: Route) -> None:
-    """The signal stays off until the whole move is past it, since its engine may be pushing."""
-    first = route.first_watched
-    # Stock further on, on plain track, is no sign of the move.
-    if first.occupied or (route.starts_unseen and route.has_cleared):
-        route.entered = True
-    for section in route.sections:
-        if section.occupied and section.has_junction:
-            route.entered = True
-    is_past = first.just_cleared or (first.occupied and has_rear_cleared(route.entry))
-    if route.wanted and route.has_cleared and is_past:
-        route.wanted = False
-        route.entered = route.started = route.in_sight = True
-        # If that section is the last as well, the move has been to the end.
-        if first.just_cleared and route.unseen_at_end == route.section_count - 1:
-            route.end_seen = route.beyond_was_clear = True
+from stellwerk_fw.rules.elements import Signal, box
 
 
 def time_arrival(signal: Signal, elapsed_ms: int) -> None:

@@ -6,6 +6,7 @@ routes, and gives them up, by ordinary commands to itself.
 
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
+    AWAITED,
     CANCEL,
     LINE_HAS_STRAY,
     LINE_OPPOSED,
@@ -14,6 +15,7 @@ from stellwerk_fw.rules.codes import (
     SET,
 )
 from stellwerk_fw.rules.elements import LineUse, Route, SingleLine, box
+from stellwerk_fw.rules.passage import forget_last_train
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.sections import any_occupied
 
@@ -89,7 +91,7 @@ def _is_led_onto(line: SingleLine) -> bool:
     is_in_use = False
     for route in line.routes:
         # One that was set by hand has served its train.
-        if route.automatic and route.wanted and route.entered:
+        if route.automatic and route.wanted and route.train != AWAITED:
             route.holds_line = False
         is_in_use = is_in_use or route.holds_line
     return is_in_use
@@ -128,5 +130,5 @@ def _command_for(route: Route) -> int:
     for section in route.sections:
         is_clear = is_clear and not section.occupied
     if is_clear:
-        route.approached = route.entered = False
+        forget_last_train(route)
     return CANCEL

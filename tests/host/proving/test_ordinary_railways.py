@@ -75,7 +75,7 @@ FAULTS = [
         "is_own_move = True or",
         "is occupied",
     ),
-    ("station", "shunting", "if first.occupied or (", "if (", "entered|freed ahead"),
+    ("station", "passage", "route.first_watched.occupied or (", "(", "entered|freed ahead"),
     (
         "terminus",
         "clearing",
@@ -93,7 +93,7 @@ FAULTS = [
     ("station", "signals", "if not further.shows_proceed:", "if False:", "distant signal D "),
     ("station", "signals", "if route.showing and route.exit", "if route.exit", "distant signal DJ"),
     ("dark-points", "release", " or _may_span(route)", "", "ahead of its train"),
-    ("dark-points", "passage", " and not _may_be_hidden(route):", ":", "has gone back"),
+    ("dark-points", "passage", " or _may_be_hidden(route)):", "):", "has gone back"),
     (
         "fiddle-exit",
         "passage",

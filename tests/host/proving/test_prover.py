@@ -137,9 +137,9 @@ FIRMWARE_FAULTS = [
         "        if points.sprung:",
         "        points.trailed = points.unproved = False\n        if points.sprung:",
     ),
-    (5, "release", "not (route.approached or route.entered)", "not route.entered"),
-    (5, "passage", "route.entered = True", "pass"),
-    (5, "passage", "is_in_route = tail < route.section_count", "is_in_route = True"),
+    (5, "release", "route.driver != APPROACHED and ", ""),
+    (5, "passage", "if route.train == AWAITED:", "if False:"),
+    (5, "passage", "return tail < route.section_count", "return True"),
     (5, "release", "elif awaits_stop:", "elif False:"),
     (
         5,

@@ -26,7 +26,11 @@ B = { at = "b", into = "T" }
 B2 = { at = "a", into = "W" }
 """
 # With it, a route is freed by occupation alone, whatever is in its approach.
-OCCUPATION_IS_A_PASSAGE = ("passage", "if not route.approached or has_come_in or", "if True or")
+OCCUPATION_IS_A_PASSAGE = (
+    "passage",
+    "if route.driver != APPROACHED or has_come_in or",
+    "if True or",
+)
 
 
 @pytest.mark.parametrize("layout", [FORGETFUL_LOOP, SINGLE_SECTION], ids=["loop", "one-section"])

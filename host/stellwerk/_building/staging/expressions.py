@@ -9,7 +9,7 @@ from stellwerk._building.staging.layout_uses import is_left_out
 from stellwerk._building.staging.rule_book import Rule, RuleBook
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules.elements import SignalBox
-from stellwerk_fw.rules.fields import Every, Field, Flag, List, Path, Record
+from stellwerk_fw.rules.fields import Bits, Every, Field, Flag, List, Path, Record
 
 _SIGNS: dict[type, str] = {
     ast.Add: "+",
@@ -103,7 +103,7 @@ class Expressions:
                 inner = self.condition(operand)
                 return {"0": "1", "1": "0"}.get(inner, f"(not {inner})")
             case ast.Compare(left, [comparison], [right]) if type(comparison) in _SIGNS:
-                first, second = self.value(left).text, self.value(right).text
+                first, second = self._comparable(left, right)
                 return f"({first} {_SIGNS[type(comparison)]} {second})"
             case ast.Compare():
                 raise self.rule.error(node, "staging offers one plain comparison at a time")
@@ -146,6 +146,16 @@ class Expressions:
         if isinstance(access.field, Flag):
             return _as_number(access.read())
         return Value(access.read(), kind_in(field), isinstance(field, List))
+
+    def _comparable(self, left: ast.expr, right: ast.expr) -> tuple[str, str]:
+        """Bits are compared with a constant where they lie, which saves a shift."""
+        first, second = self.value(left).text, self.value(right).text
+        access = self.access(left) if isinstance(left, ast.Attribute) else None
+        if access and isinstance(access.field, Bits) and second.isdigit():
+            return f"({access.cell()} & {access.field.mask})", str(
+                int(second) << access.field.shift
+            )
+        return first, second
 
     def _inlined(self, node: ast.Call) -> tuple["Expressions", ast.expr] | None:
         """A rule that is one expression is written out in place, for calls are slow in viper."""

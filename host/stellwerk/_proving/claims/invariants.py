@@ -7,7 +7,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from stellwerk._describing.layout.moves import Move, stand_ins
-from stellwerk._proving.step import State, Step
+from stellwerk._proving.step import (
+    HAS_ARRIVED,
+    HAS_CLEARED,
+    HAS_ENTERED,
+    HAS_GONE,
+    HAS_REACHED_END,
+    IS_APPROACHED,
+    IS_DISTURBED,
+    Fact,
+    State,
+    Step,
+)
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
@@ -94,11 +105,12 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     passed, released = state.word(number, e.Route.passed), state.word(number, e.Route.released)
     has_passed, has_time = state.has(number, e.Route.passed), state.has(number, e.Route.timer_ms)
 
-    def flag(*flags: Flag) -> Truth:
+    def flag(*flags: Fact) -> Truth:
         return state.flag(number, *flags)
 
     release_ms = round(1000 * step.layout.timing.release_s)
-    is_ending = flag(e.Route.cancelled, e.Route.emergency, e.Route.end_seen, e.Route.went_back)
+    is_ending = flag(e.Route.cancelled, e.Route.emergency, HAS_REACHED_END, e.Route.went_back)
+    knows_of_train = flag(HAS_ENTERED, e.Route.sightings)
     is_overdue = words.less(release_ms, state.word(number, e.Route.timer_ms))
     anything = (
         e.Route.flags,
@@ -111,30 +123,25 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     yield words.implies(words.some(state.has(number, w) for w in anything), flag(e.Route.held))
     yield words.implies(flag(e.Route.wanted), -words.either(has_passed, is_ending))
     yield words.implies(flag(e.Route.showing), flag(e.Route.wanted))
-    is_watching = words.either(flag(e.Route.knows_of_train), state.has(number, e.Route.dropped_ms))
-    yield words.implies(flag(e.Route.showing), words.both(flag(e.Route.has_cleared), -is_watching))
+    is_watching = words.either(knows_of_train, state.has(number, e.Route.dropped_ms))
+    yield words.implies(flag(e.Route.showing), words.both(flag(HAS_CLEARED), -is_watching))
     yield words.both(words.at_most(released, passed), words.at_most(passed, count))
     yield words.at_most(state.word(number, e.Route.held_overlap), choices)
     for at, (behind, ahead) in enumerate(pairwise(stand_ins(step.layout, move)), 1):
         if behind == ahead:
             yield -words.equal(passed, at)
-    yield words.implies(
-        words.either(has_passed, flag(e.Route.knows_of_train)), flag(e.Route.entered)
-    )
-    yield words.implies(
-        words.either(has_passed, flag(e.Route.arrived)), flag(e.Route.approach_freed)
-    )
-    yield words.implies(
-        flag(e.Route.in_sight, e.Route.end_seen, e.Route.went_back), flag(e.Route.started)
-    )
-    yield words.implies(flag(e.Route.arrived), flag(e.Route.end_seen))
-    yield words.implies(flag(e.Route.went_beyond), words.equal(passed, count))
+    yield words.implies(words.either(has_passed, knows_of_train), flag(IS_DISTURBED))
+    yield words.implies(words.either(has_passed, flag(HAS_ARRIVED)), flag(e.Route.approach_freed))
+    yield words.implies(flag(e.Route.in_sight, e.Route.went_back), flag(HAS_ENTERED))
+    for chain, last in (IS_APPROACHED, HAS_ARRIVED, HAS_GONE):
+        yield words.at_most(state.bits(number, chain), last)
+    yield words.implies(flag(HAS_GONE), words.equal(passed, count))
     if move.entry.automatic or move.is_shunt:
-        yield words.implies(flag(e.Route.wanted), -flag(e.Route.knows_of_train))
+        yield words.implies(flag(e.Route.wanted), -knows_of_train)
     is_in_time = words.at_most(state.word(number, e.Route.dropped_ms), release_ms)
     yield words.either(flag(e.Route.approach_freed), is_in_time)
     yield words.implies(has_time, is_ending)
-    yield words.implies(state.has(number, e.Route.overlap_timer_ms), flag(e.Route.arrived))
+    yield words.implies(state.has(number, e.Route.overlap_timer_ms), flag(HAS_ARRIVED))
     yield words.implies(is_overdue, words.equal(released, count))
     yield words.implies(is_overdue, -flag(e.Route.cancelled, e.Route.emergency))
 

@@ -9,12 +9,20 @@ from collections.abc import Iterator
 from stellwerk._describing.layout.moves import tied_to
 from stellwerk._proving.claims.points import stay
 from stellwerk._proving.claims.sightings import Sightings
-from stellwerk._proving.step import Claim, Step
+from stellwerk._proving.step import (
+    HAS_ARRIVED,
+    HAS_CLEARED,
+    HAS_GONE,
+    IS_APPROACHED,
+    IS_DISTURBED,
+    Claim,
+    Fact,
+    Step,
+)
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
-from stellwerk_fw.rules.fields import Flag
 
 _CREEP_MPS = 20 / 3.6
 
@@ -36,7 +44,7 @@ class LockClaims:
         self._occupied, self._passed = seen.occupied, seen.passed
 
         is_unused = -words.some(
-            (self._was(e.Route.entered, e.Route.approached), seen.is_approached, seen.is_entered)
+            (self._was(IS_DISTURBED, IS_APPROACHED), seen.is_approached, seen.is_entered)
         )
         is_in_use = words.some(
             words.both(step.before.locks(number, at), on) for at, on in enumerate(seen.holding_up)
@@ -70,10 +78,10 @@ class LockClaims:
         if self._overlaps:
             yield from self._overlapping()
 
-    def _was(self, *flags: Flag) -> Truth:
+    def _was(self, *flags: Fact) -> Truth:
         return self._step.before.flag(self._number, *flags)
 
-    def _is(self, *flags: Flag) -> Truth:
+    def _is(self, *flags: Fact) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
     def _holding(self) -> Iterator[Claim]:
@@ -135,16 +143,16 @@ class LockClaims:
         clears_again = self._is(e.Route.showing) if self._move.entry.automatic else FALSE
         # A shunt may be set on to stock, which is noted in the next scan.
         was_set = self._was(e.Route.held) if self._move.is_shunt else TRUE
-        has_gone = words.both(clears_again, self._was(e.Route.entered))
+        has_gone = words.both(clears_again, self._was(IS_DISTURBED))
         if self._move.entry.automatic:
             is_deserted = -words.either(self._seen.may_be_approaching, self._seen.is_entered)
             has_gone = words.either(has_gone, is_deserted)
         forgets = words.some((-is_held, self._starts_anew, has_gone))
         for flag, cause, what in (
-            (e.Route.has_cleared, self._is(e.Route.showing), "that its signal has cleared"),
-            (e.Route.approached, self._seen.is_approached, "a train that approaches"),
+            (HAS_CLEARED, self._is(e.Route.showing), "that its signal has cleared"),
+            (IS_APPROACHED, self._seen.is_approached, "a train that approaches"),
             (
-                e.Route.entered,
+                IS_DISTURBED,
                 words.both(self._seen.is_entered, was_set),
                 "a train that has entered",
             ),
@@ -218,7 +226,7 @@ class LockClaims:
             self._seen.beyond, words.both(self._passed[-1], -self._occupied[-1])
         )
         has_run_through = words.both(
-            words.either(self._was(e.Route.went_beyond), has_gone_on), is_behind_train
+            words.either(self._was(HAS_GONE), has_gone_on), is_behind_train
         )
         is_close = words.some(map(step.is_occupied, self._exit_approach))
         swings = words.every(
@@ -232,7 +240,7 @@ class LockClaims:
         may_go = words.some(
             (
                 self._may_end,
-                words.both(self._was(e.Route.arrived), has_stopped),
+                words.both(self._was(HAS_ARRIVED), has_stopped),
                 has_run_through,
                 swings,
             )

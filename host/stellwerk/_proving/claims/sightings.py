@@ -4,11 +4,21 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from stellwerk._describing.layout.moves import stand_ins
-from stellwerk._proving.step import Claim, Step
+from stellwerk._proving.step import (
+    HAS_ARRIVED,
+    HAS_CLEARED,
+    HAS_ENTERED,
+    HAS_GONE,
+    HAS_REACHED_END,
+    IS_APPROACHED,
+    WAS_VACANT_BEYOND,
+    Claim,
+    Fact,
+    Step,
+)
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
-from stellwerk_fw.rules.fields import Flag
 
 
 class Sightings:
@@ -44,15 +54,15 @@ class Sightings:
         self.may_be_approaching = words.some(map(step.is_occupied, surveyed.approach))
         if not (rear or move.is_shunt):
             self.may_be_approaching = TRUE
-        self.is_approached = words.both(self._was(e.Route.has_cleared), self.may_be_approaching)
+        self.is_approached = words.both(self._was(HAS_CLEARED), self.may_be_approaching)
         self._is_timed = step.runs_out(self._number, e.Route.timer_ms, layout.timing.release_s)
         self._is_approach_free = self._approach_is_free()
         self.passed = list(self._passings())
 
-    def _was(self, *flags: Flag) -> Truth:
+    def _was(self, *flags: Fact) -> Truth:
         return self._step.before.flag(self._number, *flags)
 
-    def _is(self, *flags: Flag) -> Truth:
+    def _is(self, *flags: Fact) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
     def _may_have_stock(self, section: str) -> bool:
@@ -65,7 +75,7 @@ class Sightings:
         return words.some(
             (
                 self._was(e.Route.approach_freed),
-                -words.either(self._was(e.Route.approached), self.is_approached),
+                -words.either(self._was(IS_APPROACHED), self.is_approached),
                 words.every((has_cleared, -self.may_be_approaching, words.some(self.occupied))),
                 step.runs_out(number, e.Route.dropped_ms, step.layout.timing.release_s),
                 self._is_timed,
@@ -74,7 +84,7 @@ class Sightings:
 
     def _goes_out_of_sight(self) -> Truth:
         """From behind its signal, into a first section that has no track circuit."""
-        has_left = self._step.words.both(self._was(e.Route.has_cleared), self._has_left_rear)
+        has_left = self._step.words.both(self._was(HAS_CLEARED), self._has_left_rear)
         return has_left if self._is_unseen[0] else FALSE
 
     def _shunts_past(self) -> Truth:
@@ -83,7 +93,7 @@ class Sightings:
         words = self._step.words
         is_in = words.both(self.occupied[0], self._has_left_rear)
         is_past = words.either(is_in, self._step.has_just_cleared(self.watched[0]))
-        return words.both(self._was(e.Route.has_cleared), is_past)
+        return words.both(self._was(HAS_CLEARED), is_past)
 
     def _shunts_through(self) -> Truth:
         """Its only track circuit has cleared again."""
@@ -102,14 +112,14 @@ class Sightings:
     def _comes_into_sight(self) -> Truth:
         """Otherwise than by being seen where its tail was last."""
         words = self._step.words
-        has_started = words.either(self._was(e.Route.started), self._goes_out_of_sight())
+        has_started = words.either(self._was(HAS_ENTERED), self._goes_out_of_sight())
         return words.either(self._shunts_past(), words.both(has_started, self._may_be_hidden()))
 
     def _passings(self) -> Iterator[Truth]:
         """For each section, that the train has passed it: earlier, or in this scan."""
         step, words, path = self._step, self._step.words, self._move.path
         passed, last = step.before.word(self._number, e.Route.passed), len(self.occupied) - 1
-        was_at_end = words.either(self._was(e.Route.end_seen), self._shunts_through())
+        was_at_end = words.either(self._was(HAS_REACHED_END), self._shunts_through())
         leaves = not self._move.exit_signal and path.ways[-1].end not in step.layout.stops
         if self._is_unseen[-1]:
             unseen_end = path.sections[self.last_seen + 1 :]
@@ -119,10 +129,8 @@ class Sightings:
         has_left = words.both(was_at_end, words.equal(passed, self.last_step)) if leaves else FALSE
         is_at_end = words.either(was_at_end, self.occupied[last])
         if all(self._is_unseen):
-            is_at_end = words.some(
-                (was_at_end, self._was(e.Route.started), self._goes_out_of_sight())
-            )
-        was_clear_beyond = words.either(self._was(e.Route.beyond_was_clear), self._shunts_through())
+            is_at_end = words.some((was_at_end, self._was(HAS_ENTERED), self._goes_out_of_sight()))
+        was_clear_beyond = words.either(self._was(WAS_VACANT_BEYOND), self._shunts_through())
         is_seen_beyond = words.every((self.beyond, is_at_end, was_clear_beyond))
         if not all(self._is_unseen):
             is_seen_beyond = words.both(is_seen_beyond, was_at_end)
@@ -160,28 +168,28 @@ class Sightings:
             for at, (on, ahead) in enumerate(pairwise(occupied))
         )
         is_arriving = words.either(
-            words.both(is_unbroken, self._is(e.Route.end_seen)), self._is_timed
+            words.both(is_unbroken, self._is(HAS_REACHED_END)), self._is_timed
         )
         has_come_in = words.both(is_any, self._has_left_rear)
         has_started = (is_at_tail, has_come_in, self._goes_out_of_sight(), self._shunts_past())
         is_behind = words.some((self._in_rear, *occupied)) if self._rear else TRUE
-        is_back = words.every((is_behind, self._is(e.Route.started), -self._may_be_hidden()))
-        is_at_end = self._is(e.Route.started) if all(self._is_unseen) else occupied[-1]
+        is_back = words.every((is_behind, self._is(HAS_ENTERED), -self._may_be_hidden()))
+        is_at_end = self._is(HAS_ENTERED) if all(self._is_unseen) else occupied[-1]
         is_through = self._shunts_through()
         for flag, cause, what in (
             (e.Route.approach_freed, self._is_approach_free, "can no longer be approaching"),
-            (e.Route.started, words.some(has_started), "has entered"),
+            (HAS_ENTERED, words.some(has_started), "has entered"),
             (e.Route.left_rear, self._goes_out_of_sight(), "is past its signal"),
             (e.Route.in_sight, words.either(is_at_tail, self._comes_into_sight()), "is in sight"),
             (e.Route.went_back, is_back, "has gone back"),
-            (e.Route.end_seen, words.either(is_at_end, is_through), "has reached the last section"),
-            (e.Route.arrived, is_arriving, "has arrived"),
+            (HAS_REACHED_END, words.either(is_at_end, is_through), "has reached the last section"),
+            (HAS_ARRIVED, is_arriving, "has arrived"),
             (
-                e.Route.beyond_was_clear,
+                WAS_VACANT_BEYOND,
                 words.either(-self.beyond, is_through),
                 "has nothing beyond it",
             ),
-            (e.Route.went_beyond, words.both(self.beyond, -occupied[-1]), "has run on"),
+            (HAS_GONE, words.both(self.beyond, -occupied[-1]), "has run on"),
         ):
             rises = words.both(self._is(flag), -self._was(flag))
             fault = f"route {self._name} takes it without cause that its train {what}"

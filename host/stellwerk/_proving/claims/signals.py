@@ -3,7 +3,12 @@
 from collections.abc import Iterator
 
 from stellwerk._describing.layout.moves import Move, shunt_signals_in
-from stellwerk._proving.step import LEMMA, Claim, Step
+from stellwerk._proving.step import (
+    HAS_CLEARED,
+    LEMMA,
+    Claim,
+    Step,
+)
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
@@ -74,7 +79,7 @@ def _may_repeat(step: Step, name: str, moves: dict[int, Move]) -> Truth:
 def _may_be_passed(step: Step, route: int, move: Move, first: int) -> Truth:
     """The rest of a main route is clear and locked, from the step beyond a shunt signal."""
     rest = [way for at, way in move.path.steps if at >= first]
-    needs = [step.after.locks(route, first), step.after.flag(route, e.Route.has_cleared)]
+    needs = [step.after.locks(route, first), step.after.flag(route, HAS_CLEARED)]
     needs += (-step.is_occupied(way.piece.section) for way in rest)
     needs += (step.lies(way.piece.name, way.need) for way in rest if way.need)
     for name, road in step.layout.level_crossings.items():

@@ -21,7 +21,16 @@ from collections.abc import Iterator
 from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._describing.layout.model import Passage
 from stellwerk._describing.layout.moves import Move, stand_ins
-from stellwerk._proving.step import TRAINS, Claim, State, Step
+from stellwerk._proving.step import (
+    HAS_CLEARED,
+    HAS_REACHED_END,
+    IS_APPROACHED,
+    IS_DISTURBED,
+    TRAINS,
+    Claim,
+    State,
+    Step,
+)
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk._proving.symbolic.words import Word
 from stellwerk_fw.rules import codes
@@ -110,14 +119,14 @@ class SignalledTrain(_Train):
         if self._sections[at] not in step.layout.undetected:
             return super()._is_known_at(at)
         needs = [
-            step.before.flag(number, e.Route.approached, e.Route.entered),
-            -step.before.flag(number, e.Route.end_seen),
+            step.before.flag(number, IS_APPROACHED, IS_DISTURBED),
+            -step.before.flag(number, HAS_REACHED_END),
             -step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s),
         ]
         for each in stand_ins(step.layout, self._move)[at:]:
             needs += -step.is_occupied(each), -step.has_just_cleared(each)
         if self._move.is_shunt:
-            needs.append(step.before.flag(number, e.Route.entered))
+            needs.append(step.before.flag(number, IS_DISTURBED))
         return step.words.every(needs)
 
     def _protection(self, state: State) -> Iterator[tuple[Truth, str]]:
@@ -126,7 +135,7 @@ class SignalledTrain(_Train):
         is_expected = words.every(
             (
                 words.equal(passed, 0),
-                state.flag(number, e.Route.has_cleared),
+                state.flag(number, HAS_CLEARED),
                 -state.flag(number, e.Route.approach_freed),
             )
         )
@@ -136,7 +145,7 @@ class SignalledTrain(_Train):
         if self._move.is_shunt:
             # Between two scans, it may have entered its first section.
             is_inside = words.less(int(state is self._step.before), self._front)
-            yield words.implies(is_inside, state.flag(number, e.Route.entered)), fault
+            yield words.implies(is_inside, state.flag(number, IS_DISTURBED)), fault
         for at, way in self._move.path.steps:
             for truth, danger in self._ahead(state, way):
                 yield words.implies(words.at_most(self._front, at), truth), danger

@@ -14,7 +14,7 @@ from stellwerk._building.staging.layout_uses import EVERYTHING
 from stellwerk._building.staging.rules import StagedRules, staged_rules
 from stellwerk._building.tables import box as packing
 from stellwerk._proving.verdict import prove
-from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import codes, fields
 from stellwerk_fw.rules import elements as e
 
 HEAD = "@entry_point\ndef scan(elapsed_ms: int, command: int, target: Route) -> int:\n"
@@ -34,14 +34,14 @@ def run(rules, flags):
 
 @pytest.mark.parametrize("joint", ["and", "or"])
 @pytest.mark.parametrize("signs", list(product(["", "not "], repeat=3)))
-@pytest.mark.parametrize("names", [("held", "wanted", "entered"), ("held", "held", "wanted")])
+@pytest.mark.parametrize("names", [("held", "wanted", "cancelled"), ("held", "held", "wanted")])
 def test_flags_that_are_tested_together_mean_what_python_means(joint, signs, names):
     test = f" {joint} ".join(
         f"{sign}target.{name}" for sign, name in zip(signs, names, strict=True)
     )
     rules = staged(f"return {test}")
-    for held, wanted, entered in product([False, True], repeat=3):
-        values = {"held": held, "wanted": wanted, "entered": entered}
+    for held, wanted, cancelled in product([False, True], repeat=3):
+        values = {"held": held, "wanted": wanted, "cancelled": cancelled}
         flags = sum(e.Route.fields[name].mask for name, value in values.items() if value)
         assert run(rules, flags | e.Route.showing.mask)[0] == eval(
             test.replace("target.", ""), values
@@ -49,10 +49,12 @@ def test_flags_that_are_tested_together_mean_what_python_means(joint, signs, nam
 
 
 def test_a_write_changes_its_own_flags_and_no_others():
-    rules = staged("target.held = target.wanted = False\ntarget.entered = target.showing\nreturn 0")
+    rules = staged(
+        "target.held = target.wanted = False\ntarget.cancelled = target.showing\nreturn 0"
+    )
     everything = 0x1FFF
     assert run(rules, everything)[1] == everything - e.Route.held.mask - e.Route.wanted.mask
-    assert run(rules, e.Route.entered.mask)[1] == 0
+    assert run(rules, e.Route.cancelled.mask)[1] == 0
 
 
 def test_a_number_that_is_too_large_spoils_no_flag_beside_it():
@@ -84,7 +86,7 @@ def test_a_rule_written_in_place_keeps_its_locals_to_itself():
         ("each = target.overlaps", "can only loop over this"),
         ("each = target.exit or target.entry", "a truth and no element"),
         ("command = 0", "cannot be changed"),
-        ("target.knows_of_train = True", "several flags"),
+        ("target.sightings = True", "several flags"),
         ("for target in box.routes: pass", "not in use"),
         ("for each in box.routes: pass\neach.held = True", "does not offer this"),
         ("while command: pass", "does not offer this"),
@@ -143,3 +145,28 @@ def test_mypy_keeps_one_kind_of_element_from_another(tmp_path):
     found = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     for code in ("arg-type", "assignment", "union-attr", "attr-defined"):
         assert f"[{code}]" in found, found
+
+
+@pytest.mark.parametrize("sign", ["==", "!=", "<", "<=", ">", ">="])
+def test_a_stage_is_compared_whatever_lies_beside_it(sign):
+    train, rules = e.Route.train, staged(f"return target.train {sign} ENTERED")
+    for stage, others in product(range(8), (0, 0xFFFFF & ~train.mask)):
+        assert run(rules, stage << train.shift | others)[0] == eval(f"{stage} {sign} 2")
+
+
+def test_a_word_numbers_its_bits_around_those_that_are_given():
+    word = fields.Word(fields.STATE)
+    given, first, count, last = word.flag(4), word.flag(), word.number(3), word.flag()
+    assert [part.mask for part in (given, first, count, last)] == [4, 1, 8 | 16, 2]
+    assert word.any_of(given, count).mask == 4 | 8 | 16
+
+
+def test_a_word_refuses_bits_that_collide_or_do_not_fit():
+    word = fields.Word(fields.OUTPUTS)
+    word.bits(6)
+    with pytest.raises(TypeError, match="two fields have the bits 0x4"):
+        word.flag(4)
+    with pytest.raises(TypeError, match="full"):
+        word.number(63)
+    with pytest.raises(TypeError, match="another word"):
+        word.all_of(e.Route.held)

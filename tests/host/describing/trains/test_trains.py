@@ -162,7 +162,7 @@ def test_a_soak_that_shows_little_says_so(tmp_path):
 
 
 def test_a_box_that_sticks_fails_a_soak(tmp_path, capsys, seed):
-    seed("release", "or route.end_seen or route.went_back:", "and False:")
+    seed("release", "or route.train >= AT_END or route.went_back:", "and False:")
     assert run_soak(LOOP, 2, 3, 1, tmp_path, "cpython", as_json=False) == 1
     assert "The box is stuck." in capsys.readouterr().out
 
