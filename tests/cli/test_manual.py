@@ -13,7 +13,10 @@ FENCED = re.compile(r"^```(\w*)\n(.*?)^```\n", re.DOTALL | re.MULTILINE)
 # The words that end the paragraph before a block, when the block belongs in a file.
 INTO_FILE = re.compile(r"(?:Save|Add) this\b[^`]*?\b(as|end of|top of)\s+`([^`]+)`:\s*\Z")
 RUNS_UNTIL_STOPPED = ("panel", "serve")
-FOLLOWED = ["first-layout", "signalling", "working", "frame", "buses"]
+FIRST_READ = ["first-layout", "signalling", "working", "frame", "buses"]
+LOOKED_UP = ["layout", "scenarios", "boards", "heads", "supervision", "trains", "testing"]
+LOOKED_UP += ["import", "yard", "calc", "safety"]
+FOLLOWED = [*FIRST_READ, *(pytest.param(name, marks=pytest.mark.slow) for name in LOOKED_UP)]
 
 
 def blocks_of(page):
