@@ -39,7 +39,8 @@ types-host:
 .PRECIOUS: .venv/stubs/%
 types-%: .venv/stubs/%
 	MYPYPATH=$< $(BIN)/mypy --custom-typeshed-dir $< --no-site-packages --cache-dir .mypy_cache/$* \
-	  --no-warn-unused-ignores firmware $(if $(filter $(PICO)@1.27,$*),hil/stellwerk_fixture)
+	  --no-warn-unused-ignores firmware host/stellwerk/_buses/*/driver.py \
+	  $(if $(filter $(PICO)@1.27,$*),hil/stellwerk_fixture)
 
 fuzz: .venv/.tools
 	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/simulating/test_random_working.py \

@@ -16,8 +16,9 @@ from stellwerk._common.examples import EXAMPLES
 from stellwerk._describing.control.derive import read_control_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests/support"))
-from bus_railways import DccEx, Mqtt  # type: ignore[import-not-found]
 from dcc_ex_station import Served  # type: ignore[import-not-found]
+
+from bus_railways import DccEx, Mqtt  # type: ignore[import-not-found]
 
 _TRIES = 60
 _TIMING = "\n[timing]\nstartup_s = 0.1\nclear_s = 0\nrelease_s = 0.1\n"

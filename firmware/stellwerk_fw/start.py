@@ -11,6 +11,7 @@ from stellwerk_fw.board.build import STOP_FILE, load_build
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
 
 
@@ -19,14 +20,12 @@ def main() -> None:
     micropython.kbd_intr(-1)
     # Collecting often while modules load keeps the heap in one piece for the tables.
     gc.threshold(8192)
-    field = None
+    field = bell = None
     try:
         build = load_build()
         if build["wired"]:
-            from stellwerk_fw.drivers.field import Field
-
-            field = Field(build)
-        if _was_stopped(field):
+            field, bell = _open_field(build), build.get("bell")
+        if _was_stopped(field, bell):
             return
         unit = __import__("stellwerk_fw." + build["module"], None, None, ("open_loop",))
         loop = unit.open_loop(build, field)
@@ -36,7 +35,7 @@ def main() -> None:
         gc.threshold(-1)
         gc.collect()
     except Exception as error:
-        _stop(field, "stellwerk cannot start: " + repr(error))
+        _stop(field, bell, "stellwerk cannot start: " + repr(error))
         return
 
     reason = ""
@@ -56,19 +55,31 @@ def main() -> None:
         machine.reset()
 
 
-def _was_stopped(field: "Field | None") -> bool:
+def _open_field(build: "Build") -> "Field":
+    from stellwerk_fw.board.assembly import open_field
+
+    field = open_field(build)
+    # Their work is done, and the tables need the room.
+    for package in ("stellwerk_fw.board", "stellwerk_fw.drivers"):
+        del sys.modules[package + ".assembly"]
+        delattr(sys.modules[package], "assembly")
+    return field
+
+
+def _was_stopped(field: "Field | None", bell: "list[int] | None") -> bool:
     if STOP_FILE not in os.listdir():
         return False
     with open(STOP_FILE) as file:
         reason = file.read()
     os.remove(STOP_FILE)
-    _stop(field, reason)
+    _stop(field, bell, reason)
     return True
 
 
-def _stop(field: "Field | None", reason: str) -> None:
+def _stop(field: "Field | None", bell: "list[int] | None", reason: str) -> None:
     if field:
         field.make_safe()
-        field.ring(bool(reason))
+    if bell:
+        machine.Pin(bell[0], machine.Pin.OUT, value=bool(reason) ^ bell[1])
     print(reason)
     micropython.kbd_intr(3)

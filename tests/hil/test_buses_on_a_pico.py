@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import pytest
 
-from cmri_nodes import Node, Nodes
-from dcc_ex_station import Station
 from layouts import tables_of
 from stellwerk._building.board_files.reader import read_wiring
 from stellwerk._building.flashing.building import service_build
+from stellwerk._buses.cmri.model import Node, Nodes
+from stellwerk._buses.dcc_ex.model import Station
 from stellwerk._operating.clients.box import BoxClient
 from stellwerk._operating.clients.status import Command
 from stellwerk_hil._emulator.image import emulator_image

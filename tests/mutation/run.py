@@ -29,7 +29,13 @@ _ROOT = Path(__file__).parents[2]
 _ONBOARD = "authority brakes cab locating margins path plan planner position runaway schima"
 _ONBOARD += " standstill starting steps stretches unit wheel"
 _MODULES = [f"rules.{name}" for name in rule_book.MODULES]
-_MODULES += ["box.authority", "box.train_reports", "box.dispatcher", "link.radio"]
+_MODULES += [
+    "box.authority",
+    "box.authorities",
+    "box.train_reports",
+    "box.dispatcher",
+    "link.radio",
+]
 _MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
 _TESTS = ["rules", "box/test_authority.py", "box/test_dispatcher.py", "link/test_radio.py"]

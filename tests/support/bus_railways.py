@@ -5,11 +5,11 @@ Each has `sense` for an input, `shown` for an output, and `pass_time`.
 
 import threading
 
-from cmri_nodes import Node, Nodes
-from dcc_ex_station import Station
 from mosquitto import Mosquitto, Peer
 from serving import PATIENCE_S, eventually
 from stellwerk._building.wiring.wires import simulated_wires
+from stellwerk._buses.cmri.model import Node, Nodes
+from stellwerk._buses.dcc_ex.model import Station
 from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR, PROCEED, SHUNT
 
 # The box's own outputs, by the number that a decoder gets.
@@ -53,9 +53,6 @@ class Uart:
     def txdone(self):
         return len(self.unsent) < 64
 
-    def close(self):
-        pass
-
 
 class Hardware:
     """Its `inputs` and `outputs` are wires, each with a number from 1."""
@@ -96,8 +93,8 @@ class Hardware:
                 outputs[wire.byte] = outputs[wire.byte] & ~bit | bit * bool(value)
         return bytes(outputs)
 
-    def open_stream(self, _, baud, stop_bits):
-        self.uart = Uart(self.far_end, baud, stop_bits)
+    def open_stream(self, bus):
+        self.uart = Uart(self.far_end, bus.baud, bus.stop_bits)
         return self.uart
 
     def pass_time(self, ms, _):
@@ -215,7 +212,7 @@ class Mqtt(Hardware):
         return payloads.index(payload) if payload else None
 
     def pass_time(self, _, computer):
-        client = computer.loop.buses[0].client
+        client = computer.runtime.buses[0].client
         if self._is_cut:
             return
         if client is not self._box:

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 from stellwerk._building.board_files.reader import read_wiring
 from stellwerk._operating.clients.events import changes
-from stellwerk._operating.serving.computer import Computer
+from stellwerk._operating.serving.computer import Computer, Ports
 from stellwerk._operating.serving.store import Store
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.rig import Rig
@@ -61,11 +61,11 @@ class BusRig(Rig):
     def _start(self, source):
         self._folder = tempfile.TemporaryDirectory()
         self.hardware, self.is_judged = source.kind(self.tables), True
-        self.box = SimpleNamespace(interpreter="cpython")
+        self.post.client = SimpleNamespace(interpreter="cpython")
         path = Path(self._folder.name, "box.toml")
         path.write_text(source.change(self.hardware.board_file()))
         self.wiring = read_wiring(self.tables, path, remember=False)
-        self._calm_ms, self._inputs = 0, b""
+        self._calm_ms, self.post.inputs = 0, b""
         self._boot()
         period_ms = self._period_ms
         self._sit_out_hold()
@@ -86,16 +86,18 @@ class BusRig(Rig):
         self._folder.cleanup()
 
     def _end(self):
-        self.computer.close()
+        self._ports.close()
         self._store.close()
 
     def _boot(self):
         self._store = Store(Path(self._folder.name, "box.state"), self.tables)
-        self.computer = Computer(self.wiring, self._store, self.hardware.open_stream, bool)
-        self.status = getattr(self, "status", None) or self.computer.status()
+        self._ports = Ports(bool)
+        self._ports.open_stream = self.hardware.open_stream
+        self.computer = Computer(self.wiring, self._store, self._ports)
+        self.post.status = getattr(self.post, "status", None) or self.computer.status()
         self.railway.changed, is_judged, self.is_judged = True, self.is_judged, False
         for _ in range(100):
-            if not self.computer.loop.is_running:
+            if not self.computer.runtime.is_running:
                 self._step(self._period_ms)
         self.react()
         self.is_judged = is_judged
@@ -109,9 +111,9 @@ class BusRig(Rig):
         railway, computer = self.railway, self.computer
         ms = min(ms, _CALM_SCAN_MS)
         if railway.changed:
-            before, self._inputs = self._inputs, railway.sample()
-            self.hardware.give(self._inputs)
-            if before != self._inputs:
+            before, self.post.inputs = self.post.inputs, self.terminals.sample()
+            self.hardware.give(self.post.inputs)
+            if before != self.post.inputs:
                 self._calm_ms = railway.now_ms + REACTION_MS
         refusal = computer.scan(ms, command)
         is_calm = ms > self.layout.timing.scan_ms
@@ -125,7 +127,7 @@ class BusRig(Rig):
 
     def _do_chores(self):
         for _ in range(5000):
-            if not self.computer.loop.do_chore():
+            if not self.computer.runtime.do_chore():
                 return
 
     def _show(self):
@@ -133,13 +135,13 @@ class BusRig(Rig):
         outputs = bytearray(self.hardware.over(own.outputs))
         for number in self.tables.numbering.signals.values():
             outputs[number] *= bool(outputs[number] & (PROCEED | SHUNT))
-        before, self.status = self.status, replace(own, outputs=bytes(outputs))
+        before, self.post.status = self.status, replace(own, outputs=bytes(outputs))
         if own.outputs != getattr(self, "_own_outputs", None):
             self._own_outputs, self._calm_ms = own.outputs, self.railway.now_ms + REACTION_MS
         for kind, text in changes(before, self.status):
             self.tell(kind, text)
         for notice in self.computer.new_notices():
             self.tell("alarm" if notice.is_alarm else "log", str(notice))
-        self.railway.drive(self.status.outputs)
+        self.terminals.drive(self.status.outputs)
         if self.is_judged and self.railway.now_ms >= self._calm_ms:
             self.railway.judge_aspects()

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+BROKER_PORT = 1883
 DEFAULT_TARGET = "micropython"
 
 

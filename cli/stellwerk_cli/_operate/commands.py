@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, BoardFile, LayoutFile, On, Port
+from stellwerk_cli._common.options import (
+    BROKER_PORT,
+    DEFAULT_TARGET,
+    AsJson,
+    BoardFile,
+    LayoutFile,
+    On,
+    Port,
+)
 
 commands = typer.Typer()
 _PanelPort = Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")]
@@ -67,12 +75,15 @@ def discover(
     ] = None,
     baud: Annotated[int, typer.Option(min=1200, max=230_400, help="Of a serial port.")] = 115_200,
     once: Annotated[bool, typer.Option("--once", help="Only list; show no changes.")] = False,
+    bus: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its name in a board file, if not dcc-ex.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """List a DCC-EX station's turnouts and sensors, and show them change."""
     from stellwerk_cli._operate.discover import discover_station
 
-    discover_station(at, baud, layout, once=once, as_json=as_json)
+    discover_station(bus, at, baud, layout, once=once, as_json=as_json)
 
 
 @commands.command()
@@ -80,7 +91,7 @@ def bridge(
     layout: LayoutFile,
     on: On = DEFAULT_TARGET,
     broker: Annotated[str, typer.Option(metavar="HOST", help="The MQTT broker.")] = "localhost",
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The broker's port.")] = 1883,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The broker's port.")] = BROKER_PORT,
     prefix: _Prefix = "",
 ) -> None:
     """Publish the box over MQTT for JMRI, and take its requests."""

@@ -5,16 +5,20 @@ import re
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 
+from stellwerk._building.board_files.buses import carried_by
 from stellwerk._building.board_files.reader import usual_board_file
 from stellwerk._building.tables.box import pack_tables
-from stellwerk._building.wiring.bus_schema import DCC_EX_PORT, host_and_port, is_serial_port
 from stellwerk._building.wiring.schema import FORMAT
 from stellwerk._building.wiring.wires import simulated_wires
+from stellwerk._buses.discovery import Explorer
+from stellwerk._buses.interface import Bus
+from stellwerk._buses.places import host_and_port, is_serial_port
+from stellwerk._buses.registry import BUSES, USUAL_BUS, bus_in
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._describing.control.derive import read_control_table
-from stellwerk._operating.serving.discovery import Station
 from stellwerk_cli._common.output import print_json
 
 # Each should make its sensor active, or its turnout thrown.
@@ -23,17 +27,23 @@ _ACTIONS = {
     "drive": "Move points {} from normal to reverse with a throttle",
 }
 _WHOLE = {"drive-normal": "drive", "proceed": "aspect", "shunt": "aspect"}
-_KINDS = {"drive": "turnout", "aspect": "signal"}
 
 
-def discover_station(at: str, baud: int, layout: Path | None, *, once: bool, as_json: bool) -> None:
+def discover_station(
+    name: str | None, at: str, baud: int, layout: Path | None, *, once: bool, as_json: bool
+) -> None:
+    bus = USUAL_BUS if name is None else bus_in(name)
+    if not (bus and bus.explorer):
+        names = " or ".join(each.name for each in BUSES.values() if each.explorer)
+        cause = "this bus cannot be asked what it has" if bus else "there is no such bus"
+        raise BadInputError(Mistake("--bus", cause, f"Write {names}."))
     try:
-        is_serial_port(at) or host_and_port(at, DCC_EX_PORT)
+        is_serial_port(at) or host_and_port(at, bus.usual_port)
     except ValueError as error:
-        fix = "Write it like 192.168.4.1:2560, /dev/ttyACM0 or COM3."
+        fix = f"Write it like {bus.usual_place}, /dev/ttyACM0 or COM3."
         raise BadInputError(Mistake(printable(at), str(error), fix)) from None
-    wires = list(_needed(layout)) if layout else []
-    with closing(Station(at, baud)) as station:
+    wires = list(_needed(bus, layout)) if layout else []
+    with closing(bus.explorer(at, baud)) as station:
         lines = list(station.changes())
         if as_json:
             print_json(asdict(station.inventory))
@@ -42,23 +52,20 @@ def discover_station(at: str, baud: int, layout: Path | None, *, once: bool, as_
         lines.sort(key=lambda line: (line.split()[0], int(line.split()[1])))
         print("\n".join(lines or ["It has no sensors and no turnouts."]), flush=True)
         if layout:
-            _write_board_file(station, at, usual_board_file(layout, onboard=False), wires)
+            _write_board_file(bus, station, at, usual_board_file(layout, onboard=False), wires)
         elif not once:
             print("Changes follow. Ctrl-C ends it.", flush=True)
             with suppress(KeyboardInterrupt):
                 _watch(station)
 
 
-def _watch(station: Station) -> None:
+def _watch(station: Explorer) -> None:
     while True:
-        for message in station.messages(1.0):
-            for line in station.note(message):
-                print(line, flush=True)
-        for line in station.changes():
+        for line in chain(station.news(1.0), station.changes()):
             print(line, flush=True)
 
 
-def _needed(layout: Path) -> Iterator[tuple[str, str, str]]:
+def _needed(bus: type[Bus], layout: Path) -> Iterator[tuple[str, str, str]]:
     """The element, role and kind of address of each wire that cannot be left out."""
     tables = pack_tables(read_control_table(layout))
     if (path := usual_board_file(layout, onboard=False)).exists():
@@ -68,14 +75,20 @@ def _needed(layout: Path) -> Iterator[tuple[str, str, str]]:
         key = wire.element, _WHOLE.get(wire.role, wire.role)
         if not (wire.is_optional or key in seen or wire.role == "drive-reverse"):
             seen.add(key)
-            yield *key, _KINDS.get(key[1], "sensor" if wire.is_input else "accessory")
+            yield *key, bus.kind_for(carried_by(key[1], is_input=wire.is_input))
 
 
 def _write_board_file(
-    station: Station, at: str, path: Path, wires: list[tuple[str, str, str]]
+    bus: type[Bus], station: Explorer, at: str, path: Path, wires: list[tuple[str, str, str]]
 ) -> None:
     print("\nFor each wire, do what is asked and press Enter. Or type its number; or - to skip it.")
-    lines = [f"format = {FORMAT}", 'board = "computer"', "", "[dcc-ex]", f"at = {json.dumps(at)}"]
+    lines = [
+        f"format = {FORMAT}",
+        'board = "computer"',
+        "",
+        f"[{bus.name}]",
+        f"at = {json.dumps(at)}",
+    ]
     lines += "", "[pins]"
     addresses: dict[tuple[str, str], str] = {}
     with suppress(EOFError, KeyboardInterrupt):
@@ -88,7 +101,7 @@ def _write_board_file(
             else json.dumps(element, ensure_ascii=False)
         )
         number = addresses.get((element, role))
-        lines.append(f'{"" if number else "# "}{name}.{role} = "dcc-ex {kind} {number or "?"}"')
+        lines.append(f'{"" if number else "# "}{name}.{role} = "{bus.name} {kind} {number or "?"}"')
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write("\n".join([*lines, ""]))
@@ -99,7 +112,7 @@ def _write_board_file(
     print(printable(f"Wrote {path}." + f" Fill in its {skipped} lines with a ?." * bool(skipped)))
 
 
-def _ask(station: Station, element: str, role: str, kind: str) -> str:
+def _ask(station: Explorer, element: str, role: str, kind: str) -> str:
     """Its number, and perhaps ` inverted`; or nothing."""
     action = _ACTIONS.get(
         role, f"Make {{}}.{role} come on" if kind == "sensor" else "The address of {}"

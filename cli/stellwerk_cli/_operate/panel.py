@@ -9,7 +9,7 @@ from pathlib import Path
 from types import FrameType
 
 from stellwerk._building.tables.box import pack_tables
-from stellwerk._building.wiring.bus_schema import host_and_port
+from stellwerk._buses.places import host_and_port
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._common.extras import require
 from stellwerk._common.mistakes import BadInputError, Mistake

@@ -7,13 +7,14 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from stellwerk._building.board_files.choosing import wiring_for
-from stellwerk._building.wiring.bus_schema import MQTT_PORT, host_and_port
 from stellwerk._building.wiring.model import Wiring
+from stellwerk._buses.places import host_and_port
 from stellwerk._common.link import LinkError
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._describing.planning.siting import time_warnings
 from stellwerk._describing.trains.reader import classes_for
 from stellwerk._operating.serving.live import LiveBox, LiveView
+from stellwerk_cli._common.options import BROKER_PORT
 from stellwerk_cli._common.output import unchecked_note
 from stellwerk_cli._operate.panel import check_bridge, end_on_signals, listen, show_panel
 from stellwerk_cli._test.prove import insist_on_proof
@@ -69,12 +70,12 @@ def _end(box: LiveBox) -> None:
 
 def _broker_for(wiring: Wiring, at: str, prefix: str) -> tuple[str, int]:
     try:
-        broker = host_and_port(at, MQTT_PORT)
+        broker = host_and_port(at, BROKER_PORT)
     except ValueError:
         raise BadInputError(Mistake("--broker", "is no host", "Try: localhost:1883")) from None
     check_bridge(broker[0], prefix)
-    for address in wiring.remotes.on("mqtt").values():
-        if (topic := wiring.remotes.topic(address)).startswith(f"{prefix}track/"):
+    for topic in (topic for bus in wiring.remotes.buses for topic in bus.topics()):
+        if topic.startswith(f"{prefix}track/"):
             cause = f"the bridge's topics could be taken for the box's own, such as {topic}"
             raise BadInputError(Mistake("--prefix", cause, "Give it its own: --prefix box/"))
     return broker

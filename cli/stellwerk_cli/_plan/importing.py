@@ -5,6 +5,7 @@ from pathlib import Path
 
 from stellwerk._building.board_files.reader import usual_board_file
 from stellwerk._building.tables.box import pack_tables
+from stellwerk._buses.registry import BUSES
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.model import ControlTable
@@ -104,10 +105,11 @@ def _import_panel(
         lacking = f", and fill in the {counted(panel.board.unknown, 'line')} with a ?"
         print(printable(f"Wrote {board}. Check its `at`{lacking * bool(panel.board.unknown)}."))
     else:
+        *others, last = (bus.label for bus in BUSES.values())
         why = (
             f"{board} is there already"
             if panel.board.text()
-            else "nothing is on DCC-EX, C/MRI or MQTT"
+            else f"nothing is on {', '.join(others)} or {last}"
         )
         print(printable(f"No board file was written: {why}."))
 

@@ -7,6 +7,7 @@ from binascii import crc32
 
 from stellwerk_fw import line
 from stellwerk_fw.box import latches, tables
+from stellwerk_fw.box.runtime import BoxRuntime
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import (
@@ -23,6 +24,8 @@ from stellwerk_fw.rules.elements import SignalBox
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from array import array
+
     from stellwerk_fw.box.dispatcher import Dispatcher
     from stellwerk_fw.box.latches import Stored
     from stellwerk_fw.rules.fields import Scan
@@ -31,23 +34,57 @@ _FIELD_BYTES = 8
 _LONGEST_HEARD = 600
 
 
-class _Memory(latches.Store):
+class _File(latches.Store):
+    """It keeps no log."""
+
+    is_stuck = False
+
+    def begin(self, box: Box) -> None:
+        self._box = box
+
+    def work(self) -> bool:
+        if not self._box.unsaved:
+            return False
+        self.save(self._box.stored())
+        self._box.unsaved = False
+        return True
+
+
+class Memory(_File):
     """Spares the flash of a board that is restarted thousands of times."""
 
-    def __init__(self, stored: "Stored") -> None:
+    def __init__(self, stored: "Stored | None") -> None:
         self._stored = stored
 
-    def load(self) -> "Stored":
+    def load(self) -> "Stored | None":
         return self._stored
 
     def save(self, stored: "Stored") -> None:
         self._stored = stored
 
 
+class _HostWires:
+    """The host has put the inputs in their place, and reads the outputs from theirs."""
+
+    is_faulty = has_lost_outputs = is_cut = False
+    source = bytearray()
+
+    def read(self, inputs: bytearray) -> None:
+        pass
+
+    def write(self) -> None:
+        pass
+
+
+def _open_runtime(table: "array[int]", store: _File, scan: "Scan") -> BoxRuntime:
+    return BoxRuntime(Box(table, store, scan), _HostWires(), store)
+
+
 class Bench(Server):
     flags = BENCH
 
-    def __init__(self, box: Box, folder: str = "") -> None:
+    def __init__(self, runtime: BoxRuntime, folder: str = "") -> None:
+        self.runtime, box = runtime, runtime.box
         super().__init__(box, max(_FIELD_BYTES + len(box.inputs), _LONGEST_HEARD))
         self._folder = folder
         self._dispatcher: Dispatcher | None = None
@@ -64,7 +101,9 @@ class Bench(Server):
             from stellwerk_fw.link.radio import open_radio_end
 
             track = line.Line(self._folder + line.FILE)
-            self._dispatcher = Dispatcher(self.box, track, open_radio_end(self._folder, track))
+            self._dispatcher = Dispatcher(
+                self.runtime.authorities(track), open_radio_end(self._folder, track)
+            )
         return self._dispatcher
 
     def handle(self, kind: int, payload: bytes) -> None:
@@ -111,35 +150,32 @@ class Bench(Server):
         table, scan, stored = self.box.table, self.box.scan, self.box.stored()
         if as_new:
             stored = ([0, 0, 0], {tag: 0 for tag in stored[1]}, 0, stored[3])  # noqa: C420
-        del self.box, self.log  # a large station's state does not fit twice
-        self.box = Box(table, _Memory(stored), scan)
-        self.log = self.box.journal
+        del self.box, self.log, self.runtime  # a large station's state does not fit twice
+        self.runtime = _open_runtime(table, Memory(stored), scan)
+        self.box, self.log = self.runtime.box, self.runtime.box.journal
         if self._dispatcher:
-            self._dispatcher = self._dispatcher.restarted(self.box)
+            track = self._dispatcher.authorities.line
+            self._dispatcher = self._dispatcher.restarted(self.runtime.authorities(track))
 
     def step(self, elapsed_ms: int, command: int, element: int) -> int:
         reason = self.scan(elapsed_ms, command, element)
-        if self.box.unsaved:
-            self.box.store.save(self.box.stored())
-            self.box.unsaved = False
+        self.runtime.store.work()
         return reason
 
     def scan(self, elapsed_ms: int, command: int, element: int) -> int:
-        reason = self.box.decide(elapsed_ms, command, element)
-        self.box.take_note(elapsed_ms, command, element, reason)
-        return reason
+        return self.runtime.scan(elapsed_ms, command, element)
 
 
 def _work_radio(dispatcher: "Dispatcher", request: bytes) -> bytes:
     dispatcher.hear(request[2:], request[0] | request[1] << 8)
     while dispatcher.work():
         pass
-    reply = bytes((dispatcher.has_relocked,)) + dispatcher.unsent
-    dispatcher.unsent, dispatcher.has_relocked = b"", False
+    reply = bytes((dispatcher.authorities.has_relocked,)) + dispatcher.unsent
+    dispatcher.unsent, dispatcher.authorities.has_relocked = b"", False
     return reply
 
 
 def open_bench(folder: str, scan: "Scan", build: "type[Bench]" = Bench) -> Bench:
     """`folder` is empty, or ends in a slash."""
     table = tables.load_tables(folder + tables.FILE)
-    return build(Box(table, latches.Store(folder + latches.FILE), scan), folder)
+    return build(_open_runtime(table, _File(folder + latches.FILE), scan), folder)

@@ -5,17 +5,13 @@ All its work is done in `work`, a short step at a time, in whatever time the sca
 
 import struct
 
-from stellwerk_fw.box.authority import Walk, reserve
-from stellwerk_fw.box.tables import checksum_of
-from stellwerk_fw.box.train_reports import Train
-from stellwerk_fw.box.unit import Box
-from stellwerk_fw.line import ANSWER_MS, BOX_CHECKSUM, Line
+from stellwerk_fw.box.authorities import RESERVE_FOR_MS, Authorities
+from stellwerk_fw.line import ANSWER_MS
 from stellwerk_fw.link.radio import (
     ANYONE,
     AUTHORITY,
     CALL,
     CALL_HEAD,
-    HAS_LEFT,
     IS_MOVING,
     MOST_REPEATS,
     MOST_TRAINS,
@@ -24,11 +20,9 @@ from stellwerk_fw.link.radio import (
     REPORT_BYTES,
     REPORT_LAYOUT,
     TAKES_REPEATS,
-    UNSURE,
     WANTS_TO_MOVE,
     RadioEnd,
 )
-from stellwerk_fw.rules.elements import Section
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,22 +37,17 @@ _MOST_UNANSWERED = 4
 _PATIENCE_MS = 5000
 # With so many moving, a train cannot wait a whole round for an authority that it has missed.
 _CROWD = 4
-# By then a silent train has long been braked to a stand.
-_RESERVE_FOR_MS = 300_000
 _MOST_UNREAD_BYTES = 256
 # With more, a standing train may be off at any moment, and is called as a moving one is.
 _ROOM_TO_START_M = 25.0
 
 
 class Dispatcher:
-    def __init__(self, box: Box, line: Line, radio: RadioEnd) -> None:
-        if line.words[BOX_CHECKSUM] | line.words[BOX_CHECKSUM + 1] << 16 != checksum_of(box.table):
-            raise ValueError("the map is for another layout")
-        self.trains: dict[int, Train] = {}
+    def __init__(self, authorities: Authorities, radio: RadioEnd) -> None:
+        self.trains = authorities.trains
         self.unsent = b""
-        self.has_relocked = False
-        self._box = box
-        self._line = line
+        self.authorities = authorities
+        self._line = authorities.line
         self._radio = radio
         self._unread = b""
         self._elapsed_ms = 0
@@ -71,11 +60,11 @@ class Dispatcher:
     def hear(self, data: bytes, elapsed_ms: int) -> None:
         """Call before `work`, with whatever the radio has received."""
         self._unread = (self._unread + data)[-_MOST_UNREAD_BYTES:]
-        self._elapsed_ms = min(self._elapsed_ms + elapsed_ms, _RESERVE_FOR_MS)
+        self._elapsed_ms = min(self._elapsed_ms + elapsed_ms, RESERVE_FOR_MS)
 
-    def restarted(self, box: Box) -> "Dispatcher":
+    def restarted(self, authorities: Authorities) -> "Dispatcher":
         self._radio.new_epoch()
-        return Dispatcher(box, self._line, self._radio)
+        return Dispatcher(authorities, self._radio)
 
     def work(self) -> bool:
         """False if there is nothing to do until more is heard or time passes."""
@@ -112,11 +101,11 @@ class Dispatcher:
 
     def _pass_time(self) -> None:
         elapsed_ms, self._elapsed_ms = self._elapsed_ms, 0
-        self._waited_ms = min(self._waited_ms + elapsed_ms, _RESERVE_FOR_MS)
+        self._waited_ms = min(self._waited_ms + elapsed_ms, RESERVE_FOR_MS)
         self._invite_ms -= elapsed_ms
         for train in self.trains.values():
-            train.silent_ms = min(train.silent_ms + elapsed_ms, _RESERVE_FOR_MS)
-            train.due_ms = max(train.due_ms - elapsed_ms, -_RESERVE_FOR_MS)
+            train.silent_ms = min(train.silent_ms + elapsed_ms, RESERVE_FOR_MS)
+            train.due_ms = max(train.due_ms - elapsed_ms, -RESERVE_FOR_MS)
 
     def _next_due(self) -> int:
         self._pass_time()
@@ -125,7 +114,7 @@ class Dispatcher:
         for train in list(self.trains.values()):
             is_awaited = train.flags & IS_MOVING and train.silent_ms < _PATIENCE_MS
             if train.unanswered >= _MOST_UNANSWERED and not is_awaited:
-                self._mind_silent(train)
+                self.authorities.mind_silent(train)
                 continue
             calling += 1
             moving += bool(train.flags & IS_MOVING)
@@ -143,18 +132,6 @@ class Dispatcher:
             self._invite_ms = _INVITE_EVERY_MS * (8 if moving >= _CROWD else min(1 + calling, 4))
             return ANYONE
         return called
-
-    def _mind_silent(self, train: Train) -> None:
-        """It is forgotten when track circuits show it gone; where there are none, in time."""
-        sections = [self._line.section(claim[0]) for claim in train.claims.values()]
-        may_hold = self._may_hold_train if train.silent_ms < _RESERVE_FOR_MS else self._is_occupied
-        if not any([may_hold(section) for section in sections]):
-            train.claims = {}
-        is_seen = train.claims or any([self._is_occupied(s) for s in train.reserved])
-        if not is_seen or train.silent_ms == _RESERVE_FOR_MS:
-            self._keep_reserved(train, [])
-        if not (train.claims or train.reserved):
-            del self.trains[train.number]
 
     def _listen(self, called: int, stamp: bytes) -> "Generator[bool, None, bytes]":
         """Only an answer to this very call counts, and only while it is fresh."""
@@ -189,54 +166,18 @@ class Dispatcher:
     def _answer(self, report: bytes) -> "Generator[bool, None, bytes]":
         line, fields = self._line, struct.unpack(REPORT_LAYOUT, report)
         number, stamp, flags = fields[1], fields[3], fields[4]
-        tail_m, low_m, high_m, own_m = fields[8:]
-        train = self.trains.get(number) or Train(number)
-        self.trains[number] = train
-        train.flags, train.silent_ms, train.unanswered = flags, 0, 0
+        train = self.authorities.hear_from(number, flags)
+        train.unanswered = 0
         train.due_ms = _MOVING_EVERY_MS if flags & IS_MOVING else _STANDING_EVERY_MS
-        if flags & HAS_LEFT:
-            train.claims = {}
-        if not flags & WANTS_TO_MOVE or flags & HAS_LEFT:
-            self._keep_reserved(train, [])
         yield True
 
-        ways = line.unpack(fields[5], fields[6], fields[7])
-        # A train that no track circuit sees is not where it says it is.
-        if not any([self._may_hold_train(line.section(way)) for way in ways]):
+        walk = yield from self.authorities.grant(
+            train, line.unpack(fields[5], fields[6], fields[7]), fields[8:]
+        )
+        if not walk:
             return b""
-        if not (flags & UNSURE and train.claims):
-            train.stand(line, ways, tail_m, high_m)
-        if flags & UNSURE:
-            return b""
-        start_m = 0.0
-        while len(ways) > 1 and start_m + line.length_m(ways[0]) < low_m:
-            start_m += line.length_m(ways.pop(0))
-        head = (low_m - start_m, high_m - start_m, own_m - start_m)
-        walk = Walk(self._box, line, train, ways[0], head)
-        yield True
-        while walk.step(self.trains):
-            yield True
         if flags & WANTS_TO_MOVE and walk.room_m() > _ROOM_TO_START_M:
             train.due_ms = _MOVING_EVERY_MS
-
-        # A moving train may overrun a shortened authority, so it keeps what it has not reached.
-        unreached = [s for s in train.reserved if not self._is_occupied(s)]
-        kept = [s for s in unreached if s not in walk.reserved] if flags & IS_MOVING else []
-        self._keep_reserved(train, walk.reserved + kept)
         return bytes(
             struct.pack(AUTHORITY, stamp, walk.count, walk.choices, walk.short_m, walk.flags)
         )
-
-    def _may_hold_train(self, section: int) -> int:
-        is_unseen = self._box.table[section + Section.kind.place] & Section.undetected.mask
-        return is_unseen or self._is_occupied(section)
-
-    def _is_occupied(self, section: int) -> int:
-        return self._box.state[section + Section.flags.place] & Section.occupied.mask
-
-    def _keep_reserved(self, train: Train, sections: "list[int]") -> None:
-        self.has_relocked = self.has_relocked or sections != train.reserved
-        for section in train.reserved:
-            if section not in sections:
-                reserve(self._box.state, section, 0)
-        train.reserved = sections

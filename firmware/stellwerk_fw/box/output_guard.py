@@ -5,10 +5,13 @@ tries them again. If it does not, the fault is the signal's own, and the rest of
 """
 
 from stellwerk_fw.box.unit import Box
-from stellwerk_fw.drivers.field import Field
 from stellwerk_fw.drivers.mapping import copy
 from stellwerk_fw.rules.codes import ALL_STOP, STOP_PROVED, WIRING_FAULT
 from stellwerk_fw.rules.elements import Signal, SignalBox
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.box.parts import Wires
 
 _TRYING = 1
 _STUCK = 2
@@ -16,7 +19,7 @@ _TRYING_AGAIN = 3
 
 
 class OutputGuard:
-    def __init__(self, box: Box, field: Field, levers: "list[int]") -> None:
+    def __init__(self, box: Box, field: "Wires", levers: "list[int]") -> None:
         """`levers` are the number of the first real lever, and that after the last."""
         table = box.table
         at = table[SignalBox.signal_ms.spill] + SignalBox.signal_ms.place

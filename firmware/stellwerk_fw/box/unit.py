@@ -7,7 +7,6 @@ from stellwerk_fw.box.latches import (
     STORED_GIVEN_UP,
     STORED_TRAILED,
     STORED_UNPROVED,
-    Store,
 )
 from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.rules.codes import (
@@ -46,8 +45,14 @@ from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Protocol
+
     from stellwerk_fw.box.latches import Stored
     from stellwerk_fw.rules.fields import Scan
+
+    class _Store(Protocol):
+        def load(self) -> Stored | None: ...
+
 
 # After a stall, timers gain no more than this: nothing was watched in the meantime.
 LONGEST_SCAN_MS = 1000
@@ -56,7 +61,7 @@ LONGEST_SCAN_MS = 1000
 class Box:
     """`unsaved` is set when a latch or a counter changes; whoever stores them clears it."""
 
-    def __init__(self, table: "array[int]", store: Store, scan: "Scan") -> None:
+    def __init__(self, table: "array[int]", store: "_Store", scan: "Scan") -> None:
         """`scan` is that of the rules which were staged for this table."""
         self.table = table
         self.scan = scan
@@ -68,7 +73,8 @@ class Box:
         self.report = bytearray(elements)
         self.journal = Journal()
         self.counters = [0, 0, 0]  # resets, emergency releases, timed cancels
-        self.store = store
+        # The rules are not running, so their state tells nothing of the railway.
+        self.is_standing_still = False
         self.unsaved = False
         self._noticed = bytearray(elements)
         self.start(store.load())

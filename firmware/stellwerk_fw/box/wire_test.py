@@ -10,7 +10,19 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from stellwerk_fw.board.build import Build
+
 _SCAN_MS = 20
+
+
+def _open_field(build: "Build") -> Field:
+    if hasattr(Field, "driver"):  # a released firmware, whose field opens its own chips
+        return Field(build)  # type: ignore[call-arg]
+    if not hasattr(Field, "add"):
+        raise ValueError("a firmware that cannot work single wires")
+    from stellwerk_fw.board.assembly import open_field
+
+    return open_field(build)
 
 
 class WireTest:
@@ -18,9 +30,9 @@ class WireTest:
 
     def __init__(self, wires_checksum: int) -> None:
         build = load_build()
-        if build.get("wires_checksum") != wires_checksum or not hasattr(Field, "driver"):
+        if build.get("wires_checksum") != wires_checksum:
             raise ValueError("another wiring")
-        self._field, self._inputs = Field(build), bytearray(build["sources"])
+        self._field, self._inputs = _open_field(build), bytearray(build["sources"])
         self._servos: list[Any] = []
         for chip in self._field.chips:
             for each in getattr(chip, "chips", [chip]):

@@ -5,29 +5,21 @@ a dead chip anywhere shows in the same scan. Each 74HC165 is left holding the op
 last gave. If it gives that back it may not have loaded, so it is not believed.
 """
 
-from machine import SPI, Pin, SoftSPI
-
 from stellwerk_fw.subset import ptr8, viper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Pin, Spi
 
 
-class Chip:
-    def __init__(self, field: "Field", settings: "Build") -> None:
-        bus, clock, data_out, data_in, load, latch, enable = settings["pins"]
-        self._disabled = Pin(enable, Pin.OUT, value=1)
-        self._load, self._latch = Pin(load, Pin.OUT, value=1), Pin(latch, Pin.OUT, value=0)
-        hz, sck, mosi, miso = settings["hz"], Pin(clock), Pin(data_out), Pin(data_in)
-        self._spi: SPI | SoftSPI
-        if bus < 0:
-            # It reads just after its first edge, which must not be the one that shifts.
-            self._spi = SoftSPI(hz, polarity=1, sck=sck, mosi=mosi, miso=miso)
-        else:
-            self._spi = SPI(bus, hz, sck=sck, mosi=mosi, miso=miso)
-        self.first_in, self.inputs, first_out, outputs = settings["bytes"]
+class Chain:
+    def __init__(
+        self, field: "Field", sizes: "list[int]", spi: "Spi", pins: "tuple[Pin, Pin, Pin]"
+    ) -> None:
+        self._spi = spi
+        self._disabled, self._load, self._latch = pins
+        self.first_in, self.inputs, first_out, outputs = sizes
         self.has_outputs = outputs > 0
         self.is_sound = False
         self._field = field

@@ -1,26 +1,20 @@
-"""All the wires of a board, whichever chips they are on. Making it makes every output safe."""
+"""All the wires of a unit, whichever chips and buses they are on."""
 
-from machine import Pin
-
-from stellwerk_fw.drivers import mapping
 from stellwerk_fw.drivers.mapping import gather, scatter
-from stellwerk_fw.stored import load_array
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from array import array
+    from collections.abc import Callable
 
-    from stellwerk_fw.board.build import Build
+    from stellwerk_fw.drivers.parts import Chip, Pin, Settings
 
 
 class Field:
-    """A chip has `write`, `shut`, and perhaps `read`, which returns whether it `is_sound`.
+    """While it `is_cut`, the chain's outputs are off and the heartbeat stops."""
 
-    While it `is_cut`, the chain's outputs are off and the heartbeat stops.
-    """
-
-    def __init__(self, build: "Build") -> None:
-        self.wires = load_array(mapping.FILE, "H", mapping.FORMAT)
+    def __init__(self, build: "Settings", wires: "array[int]") -> None:
+        self.wires = wires
         if self.wires[-2] | self.wires[-1] << 16 != build["wires_checksum"]:
             raise ValueError("the wires are for another build")
         self.is_faulty = self.has_lost_outputs = True  # until the first reading
@@ -30,17 +24,16 @@ class Field:
         self.valid = bytearray(len(self.raw_in))
         self._controls, self._outputs, self._end = build["lists"]
         scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
-        self._heart = Pin(build["heartbeat"], Pin.OUT, value=0) if "heartbeat" in build else None
-        self._bell = build.get("bell")
+        self.heart: Pin | None = None
         self._beat = 0
-        self.chips: list[Any] = []
-        for name, settings in build["chips"]:
-            self.chips.append(self.driver(name)(self, settings))
-        self._reads = [chip.read for chip in self.chips if chip.read]
-        self._writes = [chip.write for chip in self.chips]
+        self.chips: list[Chip] = []
+        self._reads: list[Callable[[], bool]] = []
+        self._writes: list[Callable[[], None]] = []
 
-    def driver(self, name: str, kind: str = "Chip") -> "Any":  # noqa: ANN401
-        return getattr(__import__("stellwerk_fw.drivers." + name, None, None, (kind,)), kind)
+    def add(self, chip: "Chip") -> None:
+        self.chips.append(chip)
+        self._writes.append(chip.write)
+        self._reads.append(chip.read)
 
     def read(self, inputs: bytearray) -> None:
         """The inputs of a chip that cannot be believed are all restrictive."""
@@ -73,17 +66,13 @@ class Field:
         """The heartbeat stops while any output cannot be trusted."""
         for write in self._writes:
             write()
-        if self._heart:
+        if self.heart:
             self._beat = 0 if self.has_lost_outputs or self.is_cut else self._beat ^ 1
-            self._heart(self._beat)
+            self.heart(self._beat)
 
     def make_safe(self) -> None:
-        if self._heart:
-            self._heart(0)
+        if self.heart:
+            self.heart(0)
         scatter(self._outputs, self.wires, self._end, self.source, self.raw_out, 0)
         for chip in self.chips:
             chip.shut()
-
-    def ring(self, is_on: bool) -> None:
-        if self._bell:
-            Pin(self._bell[0], Pin.OUT, value=is_on ^ self._bell[1])

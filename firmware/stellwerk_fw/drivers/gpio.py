@@ -1,33 +1,22 @@
 """The board's own pins. Each has a whole byte in the buffers."""
 
-from machine import Pin
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Pin
 
 
-class Chip:
-    is_sound = 1
+class Gpio:
+    is_sound = True
     has_outputs = True
     first_in = 0
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
+    def __init__(self, field: "Field", inputs: "list[Pin]", outputs: "list[Pin]") -> None:
         self._raw_in, self._raw_out = field.raw_in, field.raw_out
-        self._out = [
-            Pin(number, Pin.OUT, value=field.raw_out[at])
-            for at, number in enumerate(settings["out"])
-        ]
-        pulls = {"up": Pin.PULL_UP, "down": Pin.PULL_DOWN}
-        self._in = [
-            Pin(number, Pin.IN, pulls[pull]) if pull else Pin(number, Pin.IN)
-            for number, pull in settings["in"]
-        ]
-        self.inputs = len(self._in)
-        self.read = self._read if self._in else None
+        self._in, self._out = inputs, outputs
+        self.inputs = len(inputs)
 
-    def _read(self) -> bool:
+    def read(self) -> bool:
         raw, at = self._raw_in, 0
         for pin in self._in:
             raw[at] = pin()

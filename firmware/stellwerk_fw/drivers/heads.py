@@ -11,7 +11,7 @@ from stellwerk_fw.rules.elements import Route
 from stellwerk_fw.subset import ptr8, ptr16, viper
 
 
-class Shaper:
+class Heads:
     """For each head, `words` has its signal, its byte, where its table starts in `lamps`, the bits
     that need no route, and a count. So many routes follow, each with its exit signal and its arm.
     """

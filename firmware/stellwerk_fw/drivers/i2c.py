@@ -3,43 +3,26 @@
 They are trusted or shut together: one that has lost an address wire answers in another's place.
 """
 
-from machine import I2C, Pin, SoftI2C
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from stellwerk_fw.drivers.parts import I2cChip, I2cPort, Settings
 
-    from stellwerk_fw.board.build import Build
-    from stellwerk_fw.drivers.field import Field
-
-_HZ = 400_000
-# A bus that is held low must not hold the scan.
-_TIMEOUT_US = 1000
 # A fault lasts at least this many scans, so that it is heard.
 _RETRY_SCANS = 25
 
 
-class Chip:
-    """Each of its `chips` has `set_up`, after which its outputs are safe; `fetch`, which is false
-    if the set-up is lost; and `send`.
-    """
-
-    def __init__(self, field: "Field", settings: "Build") -> None:
-        self._number, sda, scl = settings["pins"]
-        self._sda, self._scl = Pin(sda), Pin(scl)
+class I2cBus:
+    def __init__(self, port: "I2cPort", settings: "Settings") -> None:
+        self._port, self._sda = port, port.sda
         self.first_in, self.inputs = settings["bytes"]
         self.has_outputs = settings["has_outputs"]
         self.is_sound = False
         self._retry_in = 0
         self._two, self._three = bytearray(2), bytearray(3)
-        self._bus: I2C | SoftI2C
-        if self._number < 0:
-            self._bus = SoftI2C(self._scl, self._sda, freq=_HZ, timeout=_TIMEOUT_US)
         self._free_bus()
-        self.chips: list[Any] = [
-            field.driver(name)(field, self, each) for name, each in settings["chips"]
-        ]
-        self._is_shut = bytearray(len(self.chips))
+
+    def begin(self, chips: "list[I2cChip]") -> None:
+        self.chips, self._is_shut = chips, bytearray(len(chips))
         self.shut()
 
     def put(self, address: int, register: int, first: int, second: int = -1) -> None:
@@ -101,9 +84,8 @@ class Chip:
 
     def _free_bus(self) -> None:
         """A chip that was cut off in mid-byte holds SDA low (NXP's UM10204, section 3.1.16)."""
-        sda, scl = self._sda, self._scl
-        sda.init(Pin.OPEN_DRAIN, value=1)
-        scl.init(Pin.OPEN_DRAIN, value=1)
+        sda, scl = self._sda, self._port.scl
+        self._port.seize()
         for _ in range(9):
             # Further clocks could be taken for a byte of ones, which would switch outputs on.
             if not sda():
@@ -111,5 +93,4 @@ class Chip:
                 scl(1)
         sda(0)
         sda(1)
-        if self._number >= 0:
-            self._bus = I2C(self._number, sda=sda, scl=scl, freq=_HZ, timeout=_TIMEOUT_US)  # type: ignore[call-overload]
+        self._bus = self._port.connect()

@@ -4,9 +4,9 @@ from stellwerk_fw.drivers.mapping import copy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
-    from stellwerk_fw.drivers import i2c
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.i2c import I2cBus
+    from stellwerk_fw.drivers.parts import Settings
 
 _IODIR = 0x00
 _DEFVAL = 0x06
@@ -17,8 +17,8 @@ _OLAT = 0x14
 _MARK = 0x5A
 
 
-class Chip:
-    def __init__(self, field: "Field", bus: "i2c.Chip", settings: "Build") -> None:
+class Mcp23017:
+    def __init__(self, field: "Field", bus: "I2cBus", settings: "Settings") -> None:
         self._bus, self._address = bus, settings["address"]
         self._first_in, self._first_out = settings["bytes"]
         self._raw_in, self._raw_out = field.raw_in, field.raw_out

@@ -1,19 +1,15 @@
 """The two radios. Each gives the bytes that it has heard, and sends without waiting."""
 
-from machine import UART, Pin
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
+    from stellwerk_fw.drivers.parts import Settings, Stream
 
 _EVERYONE = b"\xff" * 6
 
 
 class UartModem:
-    def __init__(self, settings: "Build") -> None:
-        bus, tx, rx = settings["pins"]
-        # ESP-IDF wants a buffer that is larger than the port's own 128 bytes.
-        self._uart = UART(bus, settings["baud"], tx=Pin(tx), rx=Pin(rx), txbuf=256, timeout=0)
+    def __init__(self, uart: "Stream") -> None:
+        self._uart = uart
 
     def hear(self) -> bytes:
         waiting = self._uart.any()
@@ -24,7 +20,7 @@ class UartModem:
 
 
 class EspNow:
-    def __init__(self, settings: "Build") -> None:
+    def __init__(self, settings: "Settings") -> None:
         import espnow
         import network
 
@@ -48,7 +44,3 @@ class EspNow:
             self._radio.send(_EVERYONE, frame, False)
         except OSError:
             pass  # a lost frame is allowed for
-
-
-def open_modem(settings: "Build") -> "UartModem | EspNow":
-    return UartModem(settings) if "baud" in settings else EspNow(settings)

@@ -4,9 +4,9 @@ from stellwerk_fw.drivers.servos import PERIOD_US, Servo
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
-    from stellwerk_fw.drivers import i2c
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.i2c import I2cBus
+    from stellwerk_fw.drivers.parts import Settings
 
 _MODE1 = 0x00
 _LED0_OFF_L = 0x08
@@ -28,8 +28,8 @@ _SET_UP = (
 )
 
 
-class Chip:
-    def __init__(self, field: "Field", bus: "i2c.Chip", settings: "Build") -> None:
+class Pca9685:
+    def __init__(self, field: "Field", bus: "I2cBus", settings: "Settings") -> None:
         self._bus, self._address, self._source = bus, settings["address"], field.source
         self.servos = [Servo(each) for each in settings["servos"]]
         self._mode = bytearray(1)

@@ -1,27 +1,27 @@
 """Servos on the board's own pins."""
 
-from machine import PWM, Pin
-
 from stellwerk_fw.drivers.servos import PERIOD_US, Servo
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import ServoPin
+
+HZ = 1_000_000 // PERIOD_US
 
 
-class Chip:
-    is_sound = 1
-    has_outputs = True
-    inputs = 0
-    read = None
+class PwmServos:
+    is_sound = has_outputs = True
+    inputs = first_in = 0
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
+    def __init__(self, field: "Field", servos: "list[tuple[list[int], ServoPin]]") -> None:
         self._source = field.source
-        self.servos = [Servo(each) for each in settings["servos"]]
-        hz = 1_000_000 // PERIOD_US
-        self._pins = [(each, PWM(Pin(each.channel), freq=hz, duty_ns=0)) for each in self.servos]
+        self._pins = [(Servo(settings), pin) for settings, pin in servos]
+        self.servos = [servo for servo, _ in self._pins]
         self.shut()
+
+    def read(self) -> bool:
+        return True
 
     def write(self) -> None:
         for servo, pin in self._pins:

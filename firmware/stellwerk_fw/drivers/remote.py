@@ -5,10 +5,18 @@ from stellwerk_fw.drivers.mapping import copy
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
-    from typing import Any
+    from typing import Any, Protocol
 
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Settings, Stream
+
+    class Lookout(Protocol):
+        """What a bus may ask of its box, which knows of trains and levers."""
+
+        def may_move(self, points: "Output") -> bool: ...
+        def knows_lie(self, points: "Output") -> bool: ...
+        def lie_to_keep(self, points: "Output") -> int: ...
+
 
 SILENCE_MS = 2000
 # An output that has no order yet, or is to stay as it is.
@@ -22,6 +30,12 @@ ON = 3
 _OUTPUTS_IN_A_STEP = 8
 # Solenoids share a supply, so they are not all sent at once.
 _BETWEEN_POINTS_MS = 100
+
+
+def take(stream: "Stream", most: int) -> bytes:
+    """Only what has come. Asked for more, a UART waits for as long as bytes keep coming."""
+    waiting = stream.any()
+    return (stream.read(min(waiting, most)) or b"") if waiting else b""
 
 
 class Output:
@@ -52,13 +66,13 @@ class Remote:
 
     inputs = first_in = 0
     has_outputs = True
+    box: "Lookout"
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
+    def __init__(self, field: "Field", settings: "Settings") -> None:
         self.is_sound = False
         self.losses = 0
         self.trouble = "has not answered yet"
         self.strays: list[tuple[Output, int]] = []
-        self.loop: Any = None  # the box's, which knows of trains and levers
         self.outputs = [Output(row) for row in settings["outputs"]]
         # For each: its address, whether it is on when active, and whether it must be heard.
         self.wires: list[Any] = settings["inputs"]
@@ -175,7 +189,7 @@ class Remote:
         if not output.number:
             output.is_due = self._is_unsent = True
         # Points that the box does not know, as after a station's reset, are only sent again.
-        elif self.is_sound and (self.loop.knows_lie(output) or not output.is_due):
+        elif self.is_sound and (self.box.knows_lie(output) or not output.is_due):
             output.has_strayed, output.is_due = True, False
             self.strays.append((output, value))
 
@@ -208,7 +222,7 @@ class Remote:
             return False
         if output.number:
             # They may have been moved meanwhile, and must not go back under a vehicle.
-            if self._points_ms or not (self.is_sound and self.loop.may_move(output)):
+            if self._points_ms or not (self.is_sound and self.box.may_move(output)):
                 self._are_points_due = True
                 return False
             self._points_ms = _BETWEEN_POINTS_MS

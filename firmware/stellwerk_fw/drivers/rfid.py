@@ -5,8 +5,11 @@ A frame is STX, five bytes and their XOR as twelve hexadecimal digits, perhaps C
 
 from binascii import unhexlify
 
-from machine import UART, Pin
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.drivers.parts import Stream
 
+BAUD = 9600
 _STX = b"\x02"
 _DIGITS = 12
 # A reader repeats a tag for as long as it is in range.
@@ -14,8 +17,8 @@ _REPEAT_CYCLES = 10
 
 
 class TagReader:
-    def __init__(self, pins: "list[int]") -> None:
-        self._uart = UART(pins[0], 9600, tx=Pin(pins[1]), rx=Pin(pins[2]), timeout=0)
+    def __init__(self, uart: "Stream") -> None:
+        self._uart = uart
         self._pending = b""
         self._last = self._quiet = 0
 

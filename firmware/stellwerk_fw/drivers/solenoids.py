@@ -7,7 +7,7 @@ from stellwerk_fw.rules.elements import Points
 from stellwerk_fw.subset import ptr8, ptr16, viper
 
 
-class Shaper:
+class Solenoids:
     def __init__(self, settings: "list[list[int]]") -> None:
         # For each: its points, its pulse in ms, the coil last pulsed, and the ms left.
         self._words = array("H", [word for each in settings for word in each + [0, 0]])

@@ -1,7 +1,10 @@
 """An SSD1306 display of 128 by 64 dots, on an I2C bus of its own. It is sent a page at a time."""
 
 from framebuf import MONO_VLSB, FrameBuffer
-from machine import I2C, Pin
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.drivers.parts import DisplayBus
 
 _WIDTH = 128
 _PAGES = 8
@@ -9,16 +12,15 @@ _ADDRESS = 0x3C
 _COMMANDS, _DATA = b"\x00", b"\x40"
 # Page addressing, from line 0, turned as the usual modules are built; the charge pump; and on.
 _SET_UP = b"\x20\x02\xa8\x3f\xd3\x00\x40\xa1\xc8\xda\x12\x81\xcf\xa4\xa6\x8d\x14\xaf"
-_TIMEOUT_US = 5000
+TIMEOUT_US = 5000
 
 
 class Display:
-    def __init__(self, pins: "list[int]") -> None:
+    def __init__(self, bus: "DisplayBus") -> None:
         self._dots = bytearray(_WIDTH * _PAGES)
         self.canvas = FrameBuffer(self._dots, _WIDTH, 8 * _PAGES, MONO_VLSB)
         self.pages_left = 0
-        sda, scl = Pin(pins[1]), Pin(pins[2])
-        self._bus = I2C(pins[0], sda=sda, scl=scl, freq=400_000, timeout=_TIMEOUT_US)  # type: ignore[call-overload]
+        self._bus = bus
         self._place = bytearray(b"\xb0\x00\x10")
 
     def show(self) -> None:

@@ -1,29 +1,27 @@
 """Drives a motor controller by PWM from the driver's regulator, while the unit allows traction."""
 
-from machine import ADC, PWM, Pin
-
 from stellwerk_fw.link.cab_codes import TRACTION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import AnaloguePin, MotorPin
 
-_HZ = 20_000
+HZ = 20_000
 _CLOSED_BELOW = 3000
 
 
-class Chip:
+class Traction:
     """The regulator also stands in for the power switch, as one input."""
 
-    is_sound = 1
+    is_sound = True
     has_outputs = True
     inputs = 1
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
-        self._motor = PWM(Pin(settings["motor"]), freq=_HZ, duty_u16=0)
-        self._regulator = ADC(Pin(settings["regulator"]))
-        self.first_in = settings["first_in"]
+    def __init__(
+        self, field: "Field", first_in: int, motor: "MotorPin", regulator: "AnaloguePin"
+    ) -> None:
+        self._motor, self._regulator, self.first_in = motor, regulator, first_in
         self._raw_in, self._source = field.raw_in, field.source
         self._setting = 0
 

@@ -32,8 +32,8 @@ _BARS = (
 
 
 class Screen:
-    def __init__(self, unit: Unit, pins: "list[int]") -> None:
-        self._unit, self._display = unit, Display(pins)
+    def __init__(self, unit: Unit, display: Display) -> None:
+        self._unit, self._display = unit, display
         self._canvas = self._display.canvas
         self._wait_cycles = self._beat = 0
 

@@ -3,12 +3,13 @@
 import gc
 from time import ticks_us
 
+from stellwerk_fw.board import hardware
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.loop import Loop
+from stellwerk_fw.board.radio import open_modem
 from stellwerk_fw.board.sectors import Sectors, board_flash
 from stellwerk_fw.drivers.encoder import Encoder
-from stellwerk_fw.drivers.modem import open_modem
-from stellwerk_fw.drivers.rfid import TagReader
+from stellwerk_fw.drivers.rfid import BAUD, TagReader
 from stellwerk_fw.link.cab_codes import (
     BACKWARD,
     FORWARD,
@@ -22,8 +23,6 @@ from stellwerk_fw.onboard.unit import CYCLE_MS, Unit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
 
@@ -37,8 +36,10 @@ class OnboardLoop(Loop):
         server = Server(unit)
         super().__init__(server, CYCLE_MS, _CHORE_MS)
         self._unit, self._field = unit, field
-        self._encoder = Encoder(build["encoder"])
-        self._tags = TagReader(build["rfid"])
+        self._encoder = Encoder([hardware.sensor(pin, "up") for pin in build["encoder"]], hardware)
+        for pin in build["encoder"]:
+            hardware.on_edges(pin, self._encoder.on_edge)
+        self._tags = TagReader(hardware.uart(build["rfid"], BAUD))
         self._modem = open_modem(build["radio"])
         self._switches = bytearray(2)
         self._stored = server.log = FlashRecorder(
@@ -46,11 +47,12 @@ class OnboardLoop(Loop):
         )
         self._has_cycled = False
         self._planned = 0
-        self._screen: Any = None
+        self._screen = None
         if "display" in build:
+            from stellwerk_fw.drivers.ssd1306 import TIMEOUT_US, Display
             from stellwerk_fw.onboard.screen import Screen
 
-            self._screen = Screen(unit, build["display"])
+            self._screen = Screen(unit, Display(hardware.display_bus(build["display"], TIMEOUT_US)))
         unit.recorder.note(NOTED_START, 0)
         while self._stored.work(True):
             pass

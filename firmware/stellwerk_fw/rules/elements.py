@@ -368,9 +368,9 @@ class Route(Element):
     # Its signal is to clear as soon as that is safe.
     wanted = flags.flag()
     # The stages of its life; see `codes.py`. `passage.py` has the rule for each step.
-    driver = flags.number(codes.APPROACHED)
-    train = flags.number(codes.ARRIVED)
-    beyond = flags.number(codes.GONE)
+    driver = flags.stages(codes.APPROACHED)
+    train = flags.stages(codes.ARRIVED)
+    beyond = flags.stages(codes.GONE)
     # No train that has seen its signal clear can still be short of that signal.
     approach_freed = flags.flag()
     # The train has been seen, or its way through undetected track, ever since it entered.

@@ -9,8 +9,6 @@ state, and a byte at its number in each of the other arrays.
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from functools import reduce
-from operator import or_
 from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar, cast, overload
 
 from stellwerk_fw.rules.codes import ROW
@@ -97,6 +95,21 @@ class Bits(Part[int]):
         return len(bin(self.mask & -self.mask)) - len("0b1")
 
 
+class Stages(Bits):
+    """A chain of stages from 0, which a rule compares with a constant, sets to one, or moves with
+    `max` and `min`. Each later stage has a bit, so viper and the solver test it as they do a flag.
+    """
+
+    def reached(self, stage: int) -> Flag:
+        """True at this stage, and at all that follow."""
+        flag = Flag(self.word, self.pattern(stage) & ~self.pattern(stage - 1))
+        flag.place, flag.spill = self.place, self.spill
+        return flag
+
+    def pattern(self, stage: int) -> int:
+        return (1 << max(stage, 0)) - 1 << self.shift & self.mask
+
+
 class Word(Field[int]):
     """It numbers its own bits. Only those that travel on the serial link are given by mask."""
 
@@ -114,6 +127,9 @@ class Word(Field[int]):
     def number(self, most: int) -> Bits:
         return self.bits(self._free(most.bit_length()))
 
+    def stages(self, last: int) -> Stages:
+        return Stages(self, self._take(self._free(last)))
+
     def any_of(self, *parts: "Part[Any]") -> Flag:
         """Another name for several parts, to test or to clear together."""
         return Flag(self, self._mask_of(parts))
@@ -123,9 +139,12 @@ class Word(Field[int]):
         return Bits(self, self._mask_of(parts))
 
     def _mask_of(self, parts: "tuple[Part[Any], ...]") -> int:
-        if any(part.word is not self for part in parts):
-            raise TypeError("these are parts of another word")
-        return reduce(or_, (part.mask for part in parts))
+        mask = 0
+        for part in parts:
+            if part.word is not self:
+                raise TypeError("this is a part of another word")
+            mask |= part.mask
+        return mask
 
     def _free(self, width: int) -> int:
         mask = (1 << width) - 1

@@ -27,15 +27,13 @@ def note_clearing(route: Route) -> None:
     """A driver may now have seen the signal off. Whatever was seen before, he is still to come."""
     if route.automatic and route.train != AWAITED:
         forget_last_train(route)
-    if route.driver == UNCLEARED:
-        route.driver = CLEARED
+    route.driver = max(route.driver, CLEARED)
     await_next_train(route)
 
 
 @in_place
 def await_next_train(route: Route) -> None:
-    if route.train > DISTURBED:
-        route.train = DISTURBED
+    route.train = min(route.train, DISTURBED)
     route.sightings = False
     route.dropped_ms = 0
 
@@ -43,8 +41,7 @@ def await_next_train(route: Route) -> None:
 @in_place
 def forget_last_train(route: Route) -> None:
     route.train = AWAITED
-    if route.driver == APPROACHED:
-        route.driver = CLEARED
+    route.driver = min(route.driver, CLEARED)
 
 
 @in_place
@@ -55,7 +52,7 @@ def note_trains(route: Route) -> None:
     if route.starts_unseen and route.driver != UNCLEARED and has_rear_cleared(route.entry):
         route.left_rear = True
         route.wanted = False
-        _enter(route)
+        route.train = max(route.train, ENTERED)
     if route.train == AWAITED:
         _note_disturbance(route)
     if route.shunting and route.wanted and route.driver != UNCLEARED:
@@ -93,11 +90,11 @@ def _note_shunt_passing(route: Route) -> None:
     if first.just_cleared or (first.occupied and has_rear_cleared(route.entry)):
         route.wanted = False
         route.in_sight = True
-        _enter(route)
+        route.train = max(route.train, ENTERED)
         # If that section is the last as well, the move has been to the end.
         if first.just_cleared and last_step(route) == 0:
-            _reach_end(route)
-            _find_vacant(route)
+            route.train = max(route.train, AT_END)
+            route.beyond = max(route.beyond, VACANT)
 
 
 @in_place
@@ -116,10 +113,11 @@ def follow_train(route: Route, elapsed_ms: int) -> None:
         last = section
 
     if not _is_taken_beyond(route):
-        _find_vacant(route)
+        route.beyond = max(route.beyond, VACANT)
     _keep_in_sight(route, tail)
     if route.train >= ENTERED and (last.occupied or last.undetected):
-        _reach_end(route)
+        route.train = max(route.train, AT_END)
+        route.wanted = False
     if is_behind_occupied:
         _note_going_back(route, tail)
     if not route.approach_freed:
@@ -131,34 +129,15 @@ def follow_train(route: Route, elapsed_ms: int) -> None:
 
 
 @in_place
-def _enter(route: Route) -> None:
-    if route.train < ENTERED:
-        route.train = ENTERED
-
-
-@in_place
-def _reach_end(route: Route) -> None:
-    route.wanted = False
-    if route.train < AT_END:
-        route.train = AT_END
-
-
-@in_place
-def _find_vacant(route: Route) -> None:
-    if route.beyond == UNKNOWN:
-        route.beyond = VACANT
-
-
-@in_place
 def _keep_in_sight(route: Route, tail: int) -> None:
     """It has entered when it is seen at the start, or where its tail was last."""
     if _is_in_route(route, tail):
         if tail == route.passed or _has_come_out(route, tail):
             route.in_sight = True
-            _enter(route)
+            route.train = max(route.train, ENTERED)
         # A short train can cross a short first section unseen.
         elif has_rear_cleared(route.entry):
-            _enter(route)
+            route.train = max(route.train, ENTERED)
     elif not (_is_seen_beyond(route) and route.train >= AT_END):
         route.in_sight = False
 

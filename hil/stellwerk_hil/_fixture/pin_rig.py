@@ -49,17 +49,13 @@ class PinRig(Rig):
             self._ask()
         return self._status
 
-    @status.setter
-    def status(self, status: Status) -> None:
-        self._status = status
-
     def command(self, command: Command) -> Notice | None:
         if self.railway.changed:
             self.react()
         refusal = self.box.command(command)
         if refusal and refusal.reason == "lever-is-real":
             refusal = None
-            self.railway.move_real_lever(command.name, is_pulled=command.verb == "pull")
+            self.terminals.move_real_lever(command.name, is_pulled=command.verb == "pull")
             self.run(LEVER_SETTLING_MS + 2 * self._reaction_ms)
         self._tell_of(command, refusal)
         self._expect_news(0)
@@ -105,16 +101,16 @@ class PinRig(Rig):
     def _start(self, source: BoardSource) -> None:
         self.pace = Pace(self._wired.clock)
         self.fleet.box_modem.wire = self._fixture.speak
-        self._inputs = self._applied = self.railway.sample()
-        self._wired.set_up(self._inputs)
+        self.post.inputs = self._applied = self.terminals.sample()
+        self._wired.set_up(self.post.inputs)
         numbering = self.tables.numbering
         self._reported = self._status = Status(
             numbering, bytes(numbering.wired), bytes(numbering.elements)
         )
         self._boot()
-        self.railway.switch_frame(is_out=bool(self.layout.frame))
+        self.terminals.switch_frame(is_out=bool(self.layout.frame))
         self._prepare()
-        self.railway.switch_frame(is_out=False)
+        self.terminals.switch_frame(is_out=False)
         self.react()
         self.pace.jitter_ms = 0
         self._begin()
@@ -123,7 +119,7 @@ class PinRig(Rig):
         self._wired.hang_up()
 
     def _boot(self) -> None:
-        self.box = BoxClient(self._wired.start(), self.tables)
+        self.post.client = BoxClient(self._wired.start(), self.tables)
         self.railway.advance(max(int(self.pace.now_ms) - self.railway.now_ms, 0))
         self._beats = (-1, 0)
         self._expect_news(0)
@@ -191,8 +187,8 @@ class PinRig(Rig):
         self._asked_ms, self._is_judged = _LONG_AGO_MS, False
 
     def _send_inputs(self) -> None:
-        if self.railway.changed and (inputs := self.railway.sample()) != self._inputs:
-            self._inputs = inputs
+        if self.railway.changed and (inputs := self.terminals.sample()) != self.post.inputs:
+            self.post.inputs = inputs
             self._on_their_way.append(inputs)
             self._fixture.drive(*self._wired.levels.for_inputs(inputs))
             self._expect_news(self._reaction_ms)
@@ -228,7 +224,7 @@ class PinRig(Rig):
         before, self._status = self._status, replace(self._reported, outputs=bytes(outputs))
         for kind, text in changes(before, self._status):
             self.tell(kind, text)
-        self.railway.drive(self._status.outputs)
+        self.terminals.drive(self._status.outputs)
 
     def _judge(self) -> None:
         self._is_judged = True

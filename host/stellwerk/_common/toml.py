@@ -53,6 +53,10 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
+def lower_case(value: object) -> object:
+    return value.lower() if isinstance(value, str) else value
+
+
 def not_one_of(words: tuple[str, ...], belongs: str) -> BeforeValidator:
     """For a key that has the same name in another kind of file."""
 

@@ -12,8 +12,8 @@ from urllib.parse import quote
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
+from stellwerk._buses.mqtt.broker import MAST_ASPECTS, new_client
 from stellwerk._common.mistakes import printable
-from stellwerk._operating.serving.mqtt import MAST_ASPECTS, new_client
 from stellwerk._operating.views.view import Json, View
 
 _ROUND_S = 0.05

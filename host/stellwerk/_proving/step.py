@@ -41,22 +41,14 @@ class Claim(NamedTuple):
     shown_by: tuple[tuple[str, ...], ...] = ()
 
 
-class Reached(NamedTuple):
-    """True at this stage of a chain, and at all that follow."""
-
-    chain: Bits
-    stage: int
-
-
-Fact = Flag | Reached
-HAS_CLEARED = Reached(e.Route.driver, codes.CLEARED)
-IS_APPROACHED = Reached(e.Route.driver, codes.APPROACHED)
-IS_DISTURBED = Reached(e.Route.train, codes.DISTURBED)
-HAS_ENTERED = Reached(e.Route.train, codes.ENTERED)
-HAS_REACHED_END = Reached(e.Route.train, codes.AT_END)
-HAS_ARRIVED = Reached(e.Route.train, codes.ARRIVED)
-WAS_VACANT_BEYOND = Reached(e.Route.beyond, codes.VACANT)
-HAS_GONE = Reached(e.Route.beyond, codes.GONE)
+HAS_CLEARED = e.Route.driver.reached(codes.CLEARED)
+IS_APPROACHED = e.Route.driver.reached(codes.APPROACHED)
+IS_DISTURBED = e.Route.train.reached(codes.DISTURBED)
+HAS_ENTERED = e.Route.train.reached(codes.ENTERED)
+HAS_REACHED_END = e.Route.train.reached(codes.AT_END)
+HAS_ARRIVED = e.Route.train.reached(codes.ARRIVED)
+WAS_VACANT_BEYOND = e.Route.beyond.reached(codes.VACANT)
+HAS_GONE = e.Route.beyond.reached(codes.GONE)
 
 
 class State:
@@ -66,15 +58,10 @@ class State:
     def word(self, element: int, word: Field[Any]) -> Word:
         return self.cells[element * codes.ROW + word.place]
 
-    def flag(self, element: int, *facts: Fact) -> Truth:
-        """Whether any of them holds."""
+    def flag(self, element: int, *flags: Flag) -> Truth:
+        """Whether any of them is set."""
         words = self._words
-        return words.some(
-            words.at_most(fact.stage, self.bits(element, fact.chain))
-            if isinstance(fact, Reached)
-            else words.any_of(self.word(element, fact), fact.mask)
-            for fact in facts
-        )
+        return words.some(words.any_of(self.word(element, flag), flag.mask) for flag in flags)
 
     def bits(self, element: int, bits: Bits) -> Word:
         return self._words.shift(

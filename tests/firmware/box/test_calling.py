@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pytest
 
 from set_railway import LAYOUT, Railway
+from stellwerk_fw.box.authorities import Authorities
 from stellwerk_fw.box.dispatcher import Dispatcher
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer
@@ -34,7 +35,7 @@ class Air:
         self.railway = railway = Railway(folder, layout)
         railway.occupy("A1")
         self.end = radio.RadioEnd(bytes(32), b"", random.Random(0).randbytes)
-        self.box = Dispatcher(railway.box, railway.line, self.end)
+        self.box = Dispatcher(Authorities(railway.box, railway.line), self.end)
         self.speaking, self.calls, self.now_ms = {}, [], 0
         self.spoil = lambda frame: frame
         self._on_air = b""
@@ -103,13 +104,13 @@ def gaps_ms(calls, called):
 def test_a_map_of_another_layout_is_refused(air, tmp_path):
     other = Railway(tmp_path, LAYOUT.replace('signal.W = { at = "r2", into = "R" }', ""))
     with pytest.raises(ValueError, match="another layout"):
-        Dispatcher(other.box, air.railway.line, air.end)
+        Authorities(other.box, air.railway.line)
 
 
 def test_a_restarted_box_knows_no_train_and_has_a_new_epoch(air):
     air.speak(1, 0)
     air.run(500)
-    air.box = air.box.restarted(air.railway.box)
+    air.box = air.box.restarted(Authorities(air.railway.box, air.railway.line))
     assert not air.box.trains
     assert air.run(50)[0].stamp[:4] != air.calls[0].stamp[:4]
 
@@ -274,14 +275,14 @@ def test_an_unsure_train_gets_nothing_and_keeps_others_from_where_it_was(air):
 def test_track_is_freed_when_its_train_stands_in_neutral_or_has_left(air, flags):
     air.speak(1, MOVING)
     air.run(500)
-    assert (air.reserved(), air.box.has_relocked) == ({"A3"}, True)
-    air.box.has_relocked = False
+    assert (air.reserved(), air.box.authorities.has_relocked) == ({"A3"}, True)
+    air.box.authorities.has_relocked = False
     air.run(500)
-    assert not air.box.has_relocked
+    assert not air.box.authorities.has_relocked
     air.clear("A1")
     air.speak(1, flags)
     air.run(500)
-    assert (air.reserved(), air.box.has_relocked) == (set(), True)
+    assert (air.reserved(), air.box.authorities.has_relocked) == (set(), True)
     assert bool(air.box.trains[1].claims) == (not flags)
 
 

@@ -124,7 +124,7 @@ class RealFrame:
 
     def move(self, *levers, to=True):
         for number in levers:
-            self.run.railway.move_real_lever(str(number), is_pulled=to)
+            self.run.terminals.move_real_lever(str(number), is_pulled=to)
         self.run.run(0.3)
         return self.run.status
 

@@ -109,7 +109,7 @@ def test_unchecked_points_are_given_the_whole_throw_time(play):
 
 
 def scans(rig, contacts, count):
-    inputs = bytearray(rig.railway.sample())
+    inputs = bytearray(rig.terminals.sample())
     inputs[rig.tables.numbering.points["P1"]] = contacts
     for _ in range(count):
         status = rig.box.field(bytes(inputs), 0, 20, 1)[2]

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from stellwerk._building.board_files.assigning import Assigner, buses_for
+from stellwerk._building.board_files.buses import RemoteReader, remote_warnings
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.wiring.addresses import BUSES, bus_in
 from stellwerk._building.wiring.boards import BOARDS
 from stellwerk._building.wiring.heads import Head, HeadReader
 from stellwerk._building.wiring.model import Wiring
-from stellwerk._building.wiring.places import HOW_TO_WRITE, Place, parse_place
-from stellwerk._building.wiring.remotes import RemoteReader, remote_warnings
+from stellwerk._building.wiring.places import AN_ADDRESS, HOW_TO_WRITE, Place, parse_place
 from stellwerk._building.wiring.schema import FORMAT, BoardKeys, PointsDrive
 from stellwerk._building.wiring.wires import Wire, box_wires, onboard_wires
+from stellwerk._buses.registry import BUSES, bus_in
 from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
 from stellwerk._common.toml import TomlFile
 from stellwerk._describing.trains.model import TrainClass
@@ -38,9 +38,10 @@ def read_wiring(
     """Neither file need exist. With `remember`, pins that are newly assigned are recorded."""
     file, record = _open(path), _open(record_beside(path))
     top = file.keywords((), file.data)
-    for word in [word for word in top if word not in BUSES and bus_in(word)]:
-        file.blame((word,), "is not how this bus is spelt", f"Write [{bus_in(word)}].")
-        del top[word]
+    for word in list(top):
+        if word not in BUSES and (meant := bus_in(word)):
+            file.blame((word,), "is not how this bus is spelt", f"Write [{meant.name}].")
+            del top[word]
     keys = file.validate(BoardKeys, (), {k: v for k, v in top.items() if k not in _TABLES})
     drives = _drives(file, top.get("points", {}), tables, keys or BoardKeys())
     remote_reader = RemoteReader(file, top)
@@ -76,12 +77,12 @@ def read_wiring(
 
     given = {key: place for key, place in (before | listed).items() if place and key in by_key}
     for key in list(given) if board.is_computer else ():
-        file.blame(
-            ("pins", *key), "a computer has no pins", 'Give an address like "dcc-ex sensor 7".'
-        )
+        file.blame(("pins", *key), "a computer has no pins", f"Give {AN_ADDRESS}.")
         del given[key]
     buses = buses_for(list(given.values())) | ({"radio"} if radio == "uart" else set())
-    buses |= set() if board.is_computer else set(remotes.buses) & board.buses.keys()
+    buses |= (
+        set() if board.is_computer else {bus.name for bus in remotes.buses} & board.buses.keys()
+    )
     buses |= {"rfid", *(["display"] if keys.display != "none" else [])} if train else set()
     assigner = Assigner(board, keys, buses, blame)
     for key, place in given.items():

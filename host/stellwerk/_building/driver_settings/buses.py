@@ -2,40 +2,39 @@
 
 from typing import Any
 
+from stellwerk._building.staging.modules import on_a_board
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.wiring.addresses import ASPECT_NUMBERS, Address, Bus
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
+from stellwerk._buses.addresses import ASPECT_NUMBERS, Address
+from stellwerk._buses.interface import Bus
 from stellwerk_fw.drivers.remote import KEEP
 from stellwerk_fw.rules import codes
 
 
 def pack_bus(wiring: Wiring, bus: Bus, first_in: int) -> tuple[list[Wire], dict[str, Any]]:
     """Its inputs in their order, and its driver's settings."""
-    remotes, addresses = wiring.remotes, wiring.remotes.on(bus)
+    addresses = wiring.remotes.on(bus)
     inputs = [wire for wire in addresses if wire.is_input]
     settings: dict[str, Any] = {
         "first_in": first_in,
-        "uart": wiring.board.buses.get(bus, ()),
+        "driver": on_a_board(bus.driver_module()),
+        "uart": wiring.board.buses.get(bus.name, ()),
+        "baud": bus.baud,
+        "stop_bits": bus.stop_bits,
         "inputs": [
             [
-                _name(wiring, addresses[wire]),
+                bus.driver_name(addresses[wire]),
                 (wire.role != "clear") != addresses[wire].is_inverted,
                 not wire.is_optional,
             ]
             for wire in inputs
         ],
-        "outputs": [_output(wiring, w, each) for w, each in addresses.items() if not w.is_input],
+        "outputs": [
+            _output(wiring, bus, w, each) for w, each in addresses.items() if not w.is_input
+        ],
     }
-    if bus == "dcc-ex":
-        settings["inputs"] += ([number, True, True] for number in set(remotes.dcc_ex.canaries))
-        settings |= {"baud": remotes.dcc_ex.baud, "canaries": remotes.dcc_ex.canaries}
-    elif bus == "cmri":
-        settings["baud"] = remotes.cmri.baud
-        settings["nodes"] = [
-            [address, node.set_up(), node.bytes_of("input"), node.bytes_of("output")]
-            for address, node in remotes.nodes.items()
-        ]
+    bus.complete(settings)
     return inputs, settings
 
 
@@ -63,13 +62,7 @@ def entries_of(tables: BoxTables) -> list[tuple[int, list[list[int]]]]:
     ]
 
 
-def _name(wiring: Wiring, address: Address) -> object:
-    if address.bus == "cmri":
-        return [address.node, int(address.name) - 1]
-    return wiring.remotes.topic(address) if address.bus == "mqtt" else address.name
-
-
-def _output(wiring: Wiring, wire: Wire, address: Address) -> list[object]:
+def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[object]:
     layout, numbers = wiring.tables.control.layout, wiring.tables.numbering
     off, on = (1, 0) if address.is_inverted else (0, 1)
     values, otherwise, points, sections = {wire.value: on}, off, 0, []
@@ -80,7 +73,7 @@ def _output(wiring: Wiring, wire: Wire, address: Address) -> list[object]:
     elif wire.role == "aspect":
         is_distant, shown = layout.signals[wire.element].repeats, address.aspects or ASPECT_NUMBERS
         values = {code: shown[_aspect(code, bool(is_distant))] for code in range(wire.mask + 1)}
-    row = [address.kind, _name(wiring, address), wire.byte, wire.mask]
+    row = [address.kind, bus.driver_name(address), wire.byte, wire.mask]
     return [
         *row,
         [pair for pair in values.items() if pair[1] != otherwise],

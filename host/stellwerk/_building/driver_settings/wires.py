@@ -1,6 +1,7 @@
 """Turns a wiring into what the drivers read; see the firmware's `field.py` and `mapping.py`."""
 
 import struct
+from array import array
 from typing import Any
 
 from stellwerk._building.driver_settings.buses import entries_of, pack_bus
@@ -16,6 +17,11 @@ from stellwerk_fw.link.cab_codes import POWER
 _ONBOARD_SOURCES = 3
 
 
+def wires_in(data: bytes) -> "array[int]":
+    """As a board loads them."""
+    return array("H", data)
+
+
 def pack_wiring(wiring: Wiring) -> tuple[dict[str, Any], bytes]:
     """The build's entries about its wires, and the list of wires."""
     return WirePacker(wiring).pack()
@@ -27,6 +33,7 @@ class WirePacker:
     def __init__(self, wiring: Wiring) -> None:
         self._wiring = wiring
         self._chips: list[tuple[str, dict[str, Any]]] = []
+        self._entries: dict[str, Any] = {}
         self.bits: dict[Wire, int] = {}
         self.servos: list[Wire] = []
         self._raw_in = self._raw_out = 0
@@ -60,7 +67,7 @@ class WirePacker:
             else wiring.tables.numbering.wired + len(head_bytes(wiring.tables, wiring.heads)),
             "chips": self._chips,
         }
-        return build | self._others(), data
+        return build | self._entries | self._others(), data
 
     def _pins(self) -> None:
         pins = self._wiring.on("gpio")
@@ -134,7 +141,7 @@ class WirePacker:
             inputs, settings = pack_bus(self._wiring, bus, self._raw_in)
             places |= {wire: 8 * at << 1 for at, wire in enumerate(inputs, self._raw_in)}
             self._raw_in += len(settings["inputs"])
-            self._chips.append((bus.replace("-", ""), settings))
+            self._entries.setdefault("buses", []).append(settings)
         return places
 
     def _bus(self, name: str) -> list[int]:
@@ -155,7 +162,7 @@ class WirePacker:
         if not (self._wiring.train and self._wiring.keys.traction == "pwm"):
             return []
         pins = {"motor": self._pin("train.motor"), "regulator": self._pin("cab.regulator")}
-        self._chips.append(("traction", pins | {"first_in": self._raw_in}))
+        self._entries["traction"] = pins | {"first_in": self._raw_in}
         self._raw_in += 1
         return [8 * (self._raw_in - 1) << 1, POWER.bit_length() - 1]
 
@@ -181,7 +188,7 @@ class WirePacker:
                 "encoder": [self._pin("wheel.a"), self._pin("wheel.b")],
                 "rfid": buses["rfid"],
             }
-        if wiring.remotes.dcc_ex.halt:
+        if any(bus.halts_overruns for bus in wiring.remotes.buses):
             build["entries"] = entries_of(wiring.tables)
         if controls := [wire.control for wire in wiring.wires if wire.kind == "control"]:
             build["controls"] = controls

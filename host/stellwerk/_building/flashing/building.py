@@ -27,7 +27,7 @@ from stellwerk_fw.onboard import profile, schima
 BENCH_KEY = bytes(KEY_BYTES)
 _MAIN = b"from stellwerk_fw.start import main\n\nmain()\n"
 # Modules that are loaded only if the build has this entry.
-_OPTIONAL = {"controls": "box.controls", "radio": "box.radio_link"}
+_OPTIONAL = {"controls": "box.controls", "radio": "box.radio_link", "buses": "box.bus_runtime"}
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,10 @@ def service_build(
     files, first_files = {mapping.FILE: wires}, {}
     drivers = [*entries["chips"], *entries.get("shapers", ())]
     drivers += (each for _, settings in entries["chips"] for each in settings.get("chips", ()))
-    modules = ["drivers.field", *(f"drivers.{name}" for name, _ in drivers)]
+    names = [name for name, _ in drivers] + ["traction"] * ("traction" in entries)
+    modules = ["board.assembly", *(f"drivers.{name}" for name in names)]
+    modules += ["board.i2c_port"] * ("i2c" in names)
+    modules += (bus["driver"].partition(".")[2] for bus in entries.get("buses", ()))
     checksum = tables.checksum
     if "radio" in entries:
         maps = pack_maps(tables)
@@ -73,8 +76,7 @@ def service_build(
         )
         modules.append("box.output_guard")
         modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
-    box = "box.remote_service" if wiring.remotes.buses else "box.service"
-    entries |= {"wired": True, "module": "onboard.service" if wiring.train else box}
+    entries |= {"wired": True, "module": "onboard.service" if wiring.train else "box.service"}
     files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)
     return Build(wiring.board, checksum, files, first_files)
 

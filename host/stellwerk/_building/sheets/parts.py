@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stellwerk._building.sheets.sheet import rows_of
+from stellwerk._building.wiring.boards import UARTS
 from stellwerk._building.wiring.circuit import parts_of
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
@@ -48,10 +49,7 @@ def parts_list(wiring: Wiring) -> list[Item]:
         names.append("5 V supply for the servos, with its ground joined to the board's")
     if wiring.radio == "uart":
         names.append(f"serial radio modem, 3.3 V, at {wiring.keys.baud} baud")
-    if "cmri" in wiring.buses:
-        names.append("four-wire RS-485 transceiver, 3.3 V")
-    if "dcc-ex" in wiring.buses:
-        names.append("level shifter, if the station is a 5 V board")
+    names += (UARTS[bus].part for bus in sorted(wiring.buses & UARTS.keys()))
     if "display" in wiring.buses:
         names.append("SSD1306 display module, 128 by 64, I2C at 0x3c, on 3.3 V")
     if wiring.train:

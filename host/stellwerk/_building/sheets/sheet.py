@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stellwerk._building.wiring.boards import BUS_WIRES
+from stellwerk._building.wiring.boards import BUS_WIRES, UARTS
 from stellwerk._building.wiring.circuit import (
     FIELD_LEGS,
     GROUND,
@@ -29,10 +29,8 @@ _BUSES = {
     "i2c.scl": ("SCL of every chip", "2.2 kΩ to 3.3 V"),
     "display.sda": ("the display's SDA; its module has the resistors", ""),
     "display.scl": ("the display's SCL", ""),
-    "dcc-ex.tx": ("the station's RX", ""),
-    "dcc-ex.rx": ("the station's TX, through a level shifter if that is 5 V", ""),
-    "cmri.tx": ("the driver of a 3.3 V four-wire RS-485 transceiver", ""),
-    "cmri.rx": ("its receiver", ""),
+    **{f"{name}.tx": (uart.tx_goes_to, "") for name, uart in UARTS.items()},
+    **{f"{name}.rx": (uart.rx_goes_to, "") for name, uart in UARTS.items()},
     "radio.tx": ("the modem's RX", ""),
     "radio.rx": ("the modem's TX", ""),
     "rfid.tx": ("nothing: the port claims it", ""),

@@ -9,7 +9,7 @@ from stellwerk._building.staging.layout_uses import is_left_out
 from stellwerk._building.staging.rule_book import Rule, RuleBook
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules.elements import SignalBox
-from stellwerk_fw.rules.fields import Bits, Every, Field, Flag, List, Path, Record
+from stellwerk_fw.rules.fields import Every, Field, Flag, List, Path, Record, Stages
 
 _SIGNS: dict[type, str] = {
     ast.Add: "+",
@@ -103,7 +103,11 @@ class Expressions:
                 inner = self.condition(operand)
                 return {"0": "1", "1": "0"}.get(inner, f"(not {inner})")
             case ast.Compare(left, [comparison], [right]) if type(comparison) in _SIGNS:
-                first, second = self._comparable(left, right)
+                access = self.access(left) if isinstance(left, ast.Attribute) else None
+                if access and isinstance(chain := access.field, Stages):
+                    sign = _SIGNS[type(comparison)]
+                    return self._at_stage(access, chain, sign, self.stage_in(right, chain))
+                first, second = self.value(left).text, self.value(right).text
                 return f"({first} {_SIGNS[type(comparison)]} {second})"
             case ast.Compare():
                 raise self.rule.error(node, "staging offers one plain comparison at a time")
@@ -141,21 +145,31 @@ class Expressions:
         field = self._declared(node)[1]
         if isinstance(field, Path | Every) or (isinstance(field, List) and field.optional):
             raise self.rule.error(node, "a rule can only loop over this")
+        if isinstance(field, Stages):
+            raise self.rule.error(node, "a rule can only compare this with a stage")
         if not (access := self.access(node)):
             return Value("0", kind_in(field))
         if isinstance(access.field, Flag):
             return _as_number(access.read())
         return Value(access.read(), kind_in(field), isinstance(field, List))
 
-    def _comparable(self, left: ast.expr, right: ast.expr) -> tuple[str, str]:
-        """Bits are compared with a constant where they lie, which saves a shift."""
-        first, second = self.value(left).text, self.value(right).text
-        access = self.access(left) if isinstance(left, ast.Attribute) else None
-        if access and isinstance(access.field, Bits) and second.isdigit():
-            return f"({access.cell()} & {access.field.mask})", str(
-                int(second) << access.field.shift
-            )
-        return first, second
+    def stage_in(self, node: ast.expr, chain: Stages) -> int:
+        text = self.value(node).text
+        if not (text.isdigit() and int(text) <= chain.mask.bit_count()):
+            raise self.rule.error(node, "this is no stage of that chain")
+        return int(text)
+
+    def _at_stage(self, access: Access, chain: Stages, sign: str, stage: int) -> str:
+        here, beyond = chain.reached(stage).mask, chain.reached(stage + 1).mask
+        if sign in ("==", "!=") and here and beyond:
+            return f"({access.cell()} & {here | beyond} {sign} {here})"
+        if sign in ("==", "!="):
+            bit, is_wanted = here | beyond, bool(here) == (sign == "==")
+        else:
+            bit, is_wanted = here if sign in ("<", ">=") else beyond, sign in (">", ">=")
+        if not bit:
+            raise self.rule.error(self.rule.node, "a comparison of stages can go only one way")
+        return f"({access.cell()} & {bit})" if is_wanted else f"(not {access.cell()} & {bit})"
 
     def _inlined(self, node: ast.Call) -> tuple["Expressions", ast.expr] | None:
         """A rule that is one expression is written out in place, for calls are slow in viper."""

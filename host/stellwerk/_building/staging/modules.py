@@ -10,10 +10,18 @@ from collections.abc import Iterator
 from functools import cache, reduce
 from pathlib import Path
 
+from stellwerk import _buses
 from stellwerk._building.staging.rule_book import FIRMWARE, PACKAGE, StagingError
 from stellwerk._building.staging.rules import VIPER, staged_rules, with_width
 
 _Edit = tuple[int, int, int, str]  # line, first column, end column, new text
+_BUSES = Path(_buses.__file__).parent
+_BUSES_ON_A_BOARD = f"{FIRMWARE.name}.buses."
+
+
+def on_a_board(text: str) -> str:
+    """A bus's driver lies in the bus's own folder, but is flashed as a part of the firmware."""
+    return text.replace(f"{_buses.__name__}.", _BUSES_ON_A_BOARD)
 
 
 def file_of(module: str) -> str:
@@ -27,7 +35,11 @@ def staged_module(module: str, uses: int, *, native: bool = True) -> str | None:
         text = staged_rules(uses).texts.get(module)
         return text if native or not text else text.replace(f"{VIPER}\n", "")
     path = FIRMWARE.parent / file_of(module)
-    return with_width(_staged_source(path, native=native), uses) if path.is_file() else None
+    if module.startswith(_BUSES_ON_A_BOARD):
+        path = _BUSES / file_of(module.removeprefix(_BUSES_ON_A_BOARD))
+    if not path.is_file():
+        return None
+    return with_width(on_a_board(_staged_source(path, native=native)), uses)
 
 
 def stage_firmware(folder: Path, uses: int, *, native: bool = True) -> None:
@@ -55,7 +67,21 @@ def _staged_source(path: Path, *, native: bool) -> str:
         statement = f"from {node.module} import {', '.join(kept)}" if kept else ""
         blank = [b""] * ((node.end_lineno or node.lineno) - node.lineno)
         lines[node.lineno - 1 : node.end_lineno] = [statement.encode(), *blank]
+    for check in _for_type_checker(tree):
+        end = check.end_lineno or check.lineno
+        lines[check.lineno - 1 : end] = [b""] * (end + 1 - check.lineno)
     return b"\n".join(lines).decode() + "\n"
+
+
+def _for_type_checker(tree: ast.Module) -> Iterator[ast.stmt]:
+    """It never runs, but its names would take a board's heap."""
+    for node in tree.body:
+        if (
+            isinstance(node, ast.If)
+            and ast.unparse(node.test) == "TYPE_CHECKING"
+            and not node.orelse
+        ):
+            yield node
 
 
 def _firmware_imports(tree: ast.Module) -> list[ast.ImportFrom]:

@@ -4,7 +4,7 @@ import ast
 
 from stellwerk._building.staging.access import Access, kind_in
 from stellwerk._building.staging.expressions import Expressions, Value, has_effect
-from stellwerk_fw.rules.fields import INPUTS, TABLE, Element, Every, Flag, Path, Record
+from stellwerk_fw.rules.fields import INPUTS, TABLE, Element, Every, Flag, Path, Record, Stages
 
 
 def indented(lines: list[str]) -> list[str]:
@@ -47,6 +47,10 @@ class Statements:
                 return Statements(inner, self._depth + 1).block(inner.rule.body)
             case ast.Expr(ast.Call() as call):
                 return [text] if (text := here.call(call)) else []
+            case ast.Assign([ast.Attribute() as target], value) if line := self._step(
+                target, value
+            ):
+                return [line]
             case ast.Assign([_] as targets, value) | ast.Assign(targets, ast.Constant() as value):
                 return self._assign(targets, value)
             case ast.AugAssign(target, operation, value):
@@ -65,6 +69,20 @@ class Statements:
                 return self._for(name, items, body, counter)
         raise self._rule.error(node, "staging does not offer this")
 
+    def _step(self, target: ast.Attribute, given: ast.expr) -> str:
+        """Nothing, if the target is no chain of stages."""
+        access = self._here.access(target)
+        if not (access and isinstance(chain := access.field, Stages)):
+            return ""
+        cell, how = access.cell(), ""
+        match given:
+            case ast.Call(ast.Name("max" | "min" as how), [own, given], []):
+                if ast.unparse(own) != ast.unparse(target):
+                    raise self._rule.error(own, "a chain moves only from its own stage")
+        pattern = chain.pattern(self._here.stage_in(given, chain))
+        cleared = "" if how == "max" or pattern == chain.mask else f" & ~{chain.mask & ~pattern}"
+        return f"{cell} = {cell}{cleared}" + (f" | {pattern}" if pattern and how != "min" else "")
+
     def _assign(self, targets: list[ast.expr], given: ast.expr) -> list[str]:
         """Flags of one word are written together."""
         here, value = self._here, self._here.value(given)
@@ -81,6 +99,8 @@ class Statements:
             access = here.access(target) if isinstance(target, ast.Attribute) else None
             if not access or access.field.array in (TABLE, INPUTS):
                 raise self._rule.error(target, "a rule cannot change this")
+            if isinstance(access.field, Stages):
+                raise self._rule.error(target, "a chain of stages is set by itself")
             if isinstance(access.field, Flag):
                 if access.field.mask.bit_count() > 1 and value.text != "0":
                     raise self._rule.error(target, "this stands for several flags")

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
+from stellwerk._buses.registry import BUSES
+
+UARTS = {name: bus.uart for name, bus in BUSES.items() if bus.uart}
 _PICO_PADS = (1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29)
 
 
@@ -38,8 +41,7 @@ BUS_WIRES = {
     "radio": ("tx", "rx"),
     "rfid": ("tx", "rx"),
     "display": ("sda", "scl"),
-    "dcc-ex": ("tx", "rx"),
-    "cmri": ("tx", "rx"),
+    **dict.fromkeys(UARTS, ("tx", "rx")),
 }
 
 _PICO = Board(
@@ -56,8 +58,7 @@ _PICO = Board(
         "radio": (0, 0, 1),
         "rfid": (1, 8, 9),
         "display": (1, 26, 27),
-        "dcc-ex": (0, 12, 13),
-        "cmri": (1, 8, 9),
+        **{name: uart.pins for name, uart in UARTS.items()},
     },
     barred=dict.fromkeys((23, 24, 25, 29), "is used on the board itself"),
     pads=dict(enumerate(_PICO_PADS)) | {26: 31, 27: 32, 28: 34},
@@ -84,7 +85,6 @@ _ESP32 = Board(
     input_only=(34, 35, 36, 39),
     has_soft_buses=True,
 )
-# Its buses' numbers only tell them apart.
 _COMPUTER = Board(
     name="computer",
     title="computer",
@@ -93,7 +93,7 @@ _COMPUTER = Board(
     prefix="GP",
     pins=(),
     analogue=(),
-    buses={"dcc-ex": (0, 0, 0), "cmri": (1, 0, 0), "mqtt": (2, 0, 0)},
+    buses={},
     barred={},
 )
 BOARDS = {

@@ -6,12 +6,13 @@ from typing import Literal
 
 from stellwerk._building.wiring.boards import Board
 from stellwerk._building.wiring.wires import Wire
+from stellwerk._buses.registry import USUAL_BUS
 
 Chip = Literal["gpio", "in", "out", "mcp", "pca"]
 MOST_CHIPS: dict[Chip, int] = {"in": 200, "out": 200, "mcp": 8, "pca": 8}
+AN_ADDRESS = f'an address like "{USUAL_BUS.name} {USUAL_BUS.kind_for("input")} 7"'
 HOW_TO_WRITE = (
-    'Write a pin like "GP2", "in0.3", "out1.7", "mcp0.A3" or "pca0.15"; '
-    'or an address like "dcc-ex sensor 7".'
+    f'Write a pin like "GP2", "in0.3", "out1.7", "mcp0.A3" or "pca0.15"; or {AN_ADDRESS}.'
 )
 
 

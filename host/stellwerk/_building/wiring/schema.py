@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from stellwerk._common.toml import Table, not_one_of
-from stellwerk._describing.layout.schema import Power, lower_case
+from stellwerk._common.toml import Table, lower_case, not_one_of
+from stellwerk._describing.layout.schema import Power
 
 FORMAT = 1
 _Folded = BeforeValidator(lower_case)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema
 
 from stellwerk._common.lengths import HOW_TO_WRITE, IN_ANY_UNIT, NUMBER_OR_TEXT, Metres
-from stellwerk._common.toml import Table, not_one_of
+from stellwerk._common.toml import Table, lower_case, not_one_of
 from stellwerk._describing.layout.supervision import BaliseKeys, Supervision
 
 FORMAT = 2
@@ -38,10 +38,6 @@ def _checked_title(title: str) -> str:
     if not (title.strip() and re.sub("[\u200c\u200d]", "", title).isprintable()):
         raise ValueError("should be one line of text")
     return title.strip()
-
-
-def lower_case(value: object) -> object:
-    return value.lower() if isinstance(value, str) else value
 
 
 def per_mille(value: object) -> object:

@@ -1,94 +1,55 @@
-"""The box's own service build, with a computer's ports in place of a board's UARTs."""
+"""Puts a box together on a computer, whose ports and sockets stand in for a board's UARTs."""
 
-import struct
-from collections.abc import Callable, Iterator
-from functools import partial
-from types import SimpleNamespace
-from typing import Any
+from collections.abc import Callable
+from contextlib import ExitStack
 
-from stellwerk._building.driver_settings.wires import pack_wiring
-from stellwerk._building.staging.rules import staged_rules
-from stellwerk._building.wiring.addresses import BUSES, Bus
+from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
 from stellwerk._building.wiring.model import Wiring
-from stellwerk._common.extras import require
-from stellwerk._operating.clients.status import Command, Notice, Status
-from stellwerk._operating.serving.store import Store
-from stellwerk._simulating.breadboard.loading import Firmware
-from stellwerk_fw.box import journal
-from stellwerk_fw.box.unit import Box
-from stellwerk_fw.rules.codes import ACCEPTED
-
-_TITLES = {"dcc-ex": "The station", "cmri": "The C/MRI bus", "mqtt": "The broker"}
-# Given a bus, its baud rate and its stop bits.
-OpenStream = Callable[[Bus, int, int], Any]
+from stellwerk._buses.interface import Bus, Connections
+from stellwerk._buses.stream import Line, ReconnectingStream
+from stellwerk._operating.serving.hosted import HostedBox, box_for
+from stellwerk_fw.box.assembly import fit_out
+from stellwerk_fw.box.bus_runtime import BusRuntime
+from stellwerk_fw.box.parts import Keeper
+from stellwerk_fw.drivers.field import Field
+from stellwerk_fw.drivers.parts import Stream
 
 
-class Computer:
-    """Its owner gives it time. `wake` is called, from any thread, when the broker has news."""
+class Ports(Connections):
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self._wake, self._open = wake, ExitStack()
 
-    def __init__(
-        self, wiring: Wiring, store: Store, open_stream: OpenStream, wake: Callable[[], None]
-    ) -> None:
-        self._wiring, tables, (build, wires) = wiring, wiring.tables, pack_wiring(wiring)
-        self._open: list[Any] = []
-        self._logged = 0
-        drivers = {}
-        if "mqtt" in wiring.remotes.buses:
-            require("paho", "bridge", "MQTT")
-            from stellwerk._operating.serving.mqtt import Broker
+    def open_stream(self, bus: Bus) -> Stream:
+        line = Line(bus.at, bus.baud, bus.stop_bits, bus.usual_port)
+        stream = ReconnectingStream(line, self._wake)
+        self.close_later(stream.close)
+        return stream
 
-            drivers["mqtt"] = lambda *given: self._keep(Broker(wiring.remotes.mqtt, wake, *given))
-        machine = SimpleNamespace(Pin=int, UART=partial(self._uart, open_stream))
-        firmware = Firmware(machine, wires, **drivers)
-        self.field = firmware.module("drivers.field").Field(build)
-        self._box = Box(tables.words, store, staged_rules(tables.uses).scan)  # type: ignore[arg-type]
-        store.begin(self._box)
-        self.loop = firmware.module("box.remote_service").RemoteLoop(
-            build | {"proved": True}, self.field, self._box, store
-        )
+    def close_later(self, close: Callable[[], None]) -> None:
+        self._open.callback(close)
+
+    def wake(self) -> None:
+        self._wake()
 
     def close(self) -> None:
-        for each in self._open:
-            each.close()
+        self._open.close()
 
-    def scan(self, elapsed_ms: int, command: Command | None = None) -> Notice | None:
-        """Returns the refusal, if there is one."""
-        loop, numbering = self.loop, self._wiring.tables.numbering
-        if not command:
-            loop.scan(elapsed_ms)
-            return None
-        loop._server.command, loop._server.element = command.encoded(numbering)
-        # Contacts and strayed points come first.
-        while loop._verdict < 0:
-            loop.scan(elapsed_ms)
-            elapsed_ms = 0
-        reason, loop._verdict = loop._verdict, -1
-        return (
-            None if reason == ACCEPTED else Notice.decode(numbering, reason, *self._box.refusal())
-        )
 
-    def status(self) -> Status:
-        box, numbering = self._box, self._wiring.tables.numbering
-        outputs = bytes(box.outputs[: numbering.wired])
-        return Status(numbering, outputs, bytes(box.report), *box.counters)
+class Computer(HostedBox):
+    """Its owner gives it time."""
 
-    def new_notices(self) -> Iterator[Notice]:
-        entries, self._logged = self._box.journal.since(self._logged), self._box.journal.written
-        for *_, code, element in struct.iter_unpack(journal.ENTRY, entries):
-            yield Notice.decode(self._wiring.tables.numbering, code, element)
+    def __init__(self, wiring: Wiring, store: Keeper, lent: Connections) -> None:
+        self._buses, (build, wires) = wiring.remotes.buses, pack_wiring(wiring)
+        self.field = field = Field(build, wires_in(wires))
+        for bus, settings in zip(self._buses, build["buses"], strict=True):
+            field.add(bus.open_driver(field, settings, lent))
+        self.runtime = BusRuntime(box_for(wiring.tables, store), field, store, build)
+        fit_out(self.runtime, field, build)
+        super().__init__(wiring.tables, self.runtime)
 
     def trouble(self) -> str:
-        remotes = self._wiring.remotes
         return " ".join(
-            f"{_TITLES[bus]} at {remotes.at(bus)} {driver.trouble}."
-            for bus, driver in zip(remotes.buses, self.loop.buses, strict=True)
+            f"{bus.title} at {bus.at} {driver.trouble}."
+            for bus, driver in zip(self._buses, self.runtime.buses, strict=True)
             if driver.trouble
         )
-
-    def _uart(self, open_stream: OpenStream, number: int, baud: int, stop: int, **_: int) -> object:
-        bus = next(bus for bus in BUSES if self._wiring.board.buses[bus][0] == number)
-        return self._keep(open_stream(bus, baud, stop))
-
-    def _keep(self, closable: object) -> object:
-        self._open.append(closable)
-        return closable

@@ -12,9 +12,8 @@ from stellwerk._operating.clients.events import Event, changes
 from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of, read_command
 from stellwerk._operating.commands.words import SlipError
-from stellwerk._operating.serving.computer import Computer
+from stellwerk._operating.serving.computer import Computer, Ports
 from stellwerk._operating.serving.store import Store, store_beside
-from stellwerk._operating.serving.stream import Stream
 from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
 
 _FAREWELL_S = 0.4
@@ -35,12 +34,8 @@ class LiveBox:
         self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
         self._woken = threading.Event()
         self._store = Store(store_beside(wiring.board_file), wiring.tables)
-        self._computer = Computer(
-            wiring,
-            self._store,
-            lambda bus, baud, stop: Stream(wiring.remotes.at(bus), baud, stop, self._woken.set),
-            self._woken.set,
-        )
+        self._ports = Ports(self._woken.set)
+        self._computer = Computer(wiring, self._store, self._ports)
         self.has_crashed = self._is_ending = False
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
         self.began = self.scanned = self._troubled = time.monotonic()
@@ -52,7 +47,7 @@ class LiveBox:
     def close(self) -> None:
         self._is_ending = True
         self._thread.join()
-        self._computer.close()
+        self._ports.close()
         self._store.close()
         self._teller.shutdown(wait=False)
 
@@ -66,25 +61,25 @@ class LiveBox:
         except BaseException:
             self.has_crashed = True
             self._computer.field.make_safe()
-            self._computer.loop.note_crash()
+            self._computer.runtime.note_crash()
             time.sleep(_FAREWELL_S)
             self._on_crash()
             raise
 
     def _serve(self) -> None:
-        loop, period_ms = self._computer.loop, self.tables.control.layout.timing.scan_ms
+        runtime, period_ms = self._computer.runtime, self.tables.control.layout.timing.scan_ms
         last_ms = self._now_ms()
         while not self._is_ending:
             now_ms = self._now_ms()
             self._scan(now_ms - last_ms)
             last_ms = now_ms
             self._do_chores(now_ms + period_ms)
-        loop.end()
+        runtime.end()
         for _ in range(round(1000 * _FAREWELL_S / period_ms) + 1):
             self._do_chores(self._now_ms() + period_ms)
-            for bus in loop.buses:
+            for bus in runtime.buses:
                 bus.grow_older(period_ms)
-        for bus in loop.buses:
+        for bus in runtime.buses:
             bus.flush()
 
     def _scan(self, elapsed_ms: int) -> None:
@@ -97,7 +92,7 @@ class LiveBox:
         refusal = computer.scan(elapsed_ms, command if is_asked else None)
         # The outputs go first. And nobody is shown a latch that a kill could still lose.
         for _ in range(len(self.status.outputs)):
-            if not sum(bus.work() for bus in computer.loop.buses):
+            if not sum(bus.work() for bus in computer.runtime.buses):
                 break
         self._store.work()
         if is_asked:
@@ -116,7 +111,7 @@ class LiveBox:
     def _do_chores(self, due_ms: int) -> None:
         while (left_ms := due_ms - self._now_ms()) > 0:
             self._woken.clear()
-            if not self._computer.loop.do_chore():
+            if not self._computer.runtime.do_chore():
                 self._woken.wait(left_ms / 1000)
 
     def _note_trouble(self, trouble: str) -> None:

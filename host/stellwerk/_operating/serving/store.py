@@ -4,7 +4,7 @@ import sqlite3
 import struct
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._common.mistakes import BadInputError, Mistake
@@ -12,6 +12,9 @@ from stellwerk_fw.box import journal
 from stellwerk_fw.box.latches import pack_latches, unpack_latches
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.rules.codes import BOX, STORE_UNWRITABLE
+
+if TYPE_CHECKING:
+    from stellwerk_fw.box.latches import Stored
 
 FORMAT = 1
 KEPT_ENTRIES = 10_000
@@ -37,8 +40,6 @@ def read_log(path: Path) -> list[Entry]:
 
 class Store:
     """It stands in for a board's flash. A damaged file is set aside, and all points then latch."""
-
-    wants_to_erase = False
 
     def __init__(self, path: Path, tables: BoxTables) -> None:
         self.is_stuck = False
@@ -79,7 +80,7 @@ class Store:
         self._database.close()
         self._lock.close()
 
-    def load(self) -> Any:  # noqa: ANN401
+    def load(self) -> "Stored | None":
         return unpack_latches(self._latches) if isinstance(self._latches, bytes) else None
 
     def begin(self, box: Box) -> None:

@@ -13,9 +13,7 @@ from stellwerk._proving.step import (
     HAS_ENTERED,
     HAS_GONE,
     HAS_REACHED_END,
-    IS_APPROACHED,
     IS_DISTURBED,
-    Fact,
     State,
     Step,
 )
@@ -105,7 +103,7 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     passed, released = state.word(number, e.Route.passed), state.word(number, e.Route.released)
     has_passed, has_time = state.has(number, e.Route.passed), state.has(number, e.Route.timer_ms)
 
-    def flag(*flags: Fact) -> Truth:
+    def flag(*flags: Flag) -> Truth:
         return state.flag(number, *flags)
 
     release_ms = round(1000 * step.layout.timing.release_s)
@@ -133,8 +131,9 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     yield words.implies(words.either(has_passed, knows_of_train), flag(IS_DISTURBED))
     yield words.implies(words.either(has_passed, flag(HAS_ARRIVED)), flag(e.Route.approach_freed))
     yield words.implies(flag(e.Route.in_sight, e.Route.went_back), flag(HAS_ENTERED))
-    for chain, last in (IS_APPROACHED, HAS_ARRIVED, HAS_GONE):
-        yield words.at_most(state.bits(number, chain), last)
+    for chain in (e.Route.driver, e.Route.train, e.Route.beyond):
+        for stage in range(1, chain.mask.bit_count()):
+            yield words.implies(flag(chain.reached(stage + 1)), flag(chain.reached(stage)))
     yield words.implies(flag(HAS_GONE), words.equal(passed, count))
     if move.entry.automatic or move.is_shunt:
         yield words.implies(flag(e.Route.wanted), -knows_of_train)

@@ -16,13 +16,13 @@ from stellwerk._proving.step import (
     IS_APPROACHED,
     IS_DISTURBED,
     Claim,
-    Fact,
     Step,
 )
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import Flag
 
 _CREEP_MPS = 20 / 3.6
 
@@ -78,10 +78,10 @@ class LockClaims:
         if self._overlaps:
             yield from self._overlapping()
 
-    def _was(self, *flags: Fact) -> Truth:
+    def _was(self, *flags: Flag) -> Truth:
         return self._step.before.flag(self._number, *flags)
 
-    def _is(self, *flags: Fact) -> Truth:
+    def _is(self, *flags: Flag) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
     def _holding(self) -> Iterator[Claim]:

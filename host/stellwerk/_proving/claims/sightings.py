@@ -13,12 +13,12 @@ from stellwerk._proving.step import (
     IS_APPROACHED,
     WAS_VACANT_BEYOND,
     Claim,
-    Fact,
     Step,
 )
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.fields import Flag
 
 
 class Sightings:
@@ -59,10 +59,10 @@ class Sightings:
         self._is_approach_free = self._approach_is_free()
         self.passed = list(self._passings())
 
-    def _was(self, *flags: Fact) -> Truth:
+    def _was(self, *flags: Flag) -> Truth:
         return self._step.before.flag(self._number, *flags)
 
-    def _is(self, *flags: Fact) -> Truth:
+    def _is(self, *flags: Flag) -> Truth:
         return self._step.after.flag(self._number, *flags)
 
     def _may_have_stock(self, section: str) -> bool:

@@ -1,32 +1,33 @@
-"""The box's service build on a breadboard, scanned when it is asked to."""
+"""Puts a box together on a breadboard. It has the real drivers, and no flash, console or radio."""
 
-from types import SimpleNamespace
 from typing import Any
 
-from stellwerk._building.driver_settings.wires import pack_wiring
-from stellwerk._building.staging.rules import staged_rules
+from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
+from stellwerk._operating.serving.hosted import HostedBox, box_for
 from stellwerk._simulating.breadboard.board import Breadboard
-from stellwerk._simulating.breadboard.loading import Firmware
-from stellwerk._simulating.breadboard.machine import machine_for
-from stellwerk_fw.box.unit import Box
+from stellwerk._simulating.breadboard.hardware import Hardware
+from stellwerk_fw.box.assembly import fit_out
+from stellwerk_fw.box.bench import Memory
+from stellwerk_fw.box.latches import unpack_latches
+from stellwerk_fw.box.runtime import BoxRuntime
+from stellwerk_fw.drivers.assembly import open_chips
+from stellwerk_fw.drivers.field import Field
 
 
-class Service:
+def open_field(board: Breadboard) -> tuple[Field, dict[str, Any]]:
+    """Also gives the build's entries."""
+    build, wires = pack_wiring(board.wiring)
+    field = Field(build, wires_in(wires))
+    open_chips(field, build, Hardware(board))
+    return field, build
+
+
+class Service(HostedBox):
     def __init__(self, board: Breadboard) -> None:
-        tables, (build, wires) = board.wiring.tables, pack_wiring(board.wiring)
-        build.pop("radio", None)
-        self.firmware = firmware = Firmware(machine_for(board), wires)
-        fresh = [0, 0, 0], SimpleNamespace(get=lambda *_: 0), 0, tables.checksum
-        store: Any = SimpleNamespace(
-            load=lambda: fresh, work=bool, is_stuck=False, wants_to_erase=False
-        )
-        self.field = firmware.module("drivers.field").Field(build)
-        self.box = Box(tables.words, store, staged_rules(tables.uses).scan)
-        service = firmware.module("box.service")
-        self._loop = service.BoxLoop(build | {"proved": True}, self.field, self.box, store)
-
-    def scan(self, elapsed_ms: int, command: int = 0, element: int = 0) -> None:
-        self._loop._server.command, self._loop._server.element = command, element
-        self._loop.scan(elapsed_ms)
-        self._loop._verdict = -1  # there is no host to answer
-        self._loop.do_chore()
+        tables = board.wiring.tables
+        self.field, build = open_field(board)
+        store = Memory(unpack_latches(tables.fresh_latches))
+        self.box = box_for(tables, store)
+        self.runtime = BoxRuntime(self.box, self.field, store)
+        fit_out(self.runtime, self.field, build)
+        super().__init__(tables, self.runtime)

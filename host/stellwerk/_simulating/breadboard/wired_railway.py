@@ -1,16 +1,15 @@
 """A simulated railway that is worked by what is really on a breadboard's pins."""
 
-import struct
 from dataclasses import replace
 
 from stellwerk._building.tables.box import pack_tables
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
-from stellwerk._operating.clients.status import Command, Notice, Status
+from stellwerk._operating.clients.status import Command, Status
 from stellwerk._simulating.breadboard.board import Breadboard
 from stellwerk._simulating.breadboard.service import Service
 from stellwerk._simulating.railway.railway import TICK_MS, Railway
-from stellwerk_fw.box import journal
+from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk_fw.rules import codes
 
 _RELAY_SCANS = 2
@@ -32,7 +31,8 @@ class WiredRailway:
     def __init__(self, wiring: Wiring) -> None:
         self.wiring, self.board = wiring, Breadboard(wiring)
         self.layout, self._numbers = wiring.tables.control.layout, wiring.tables.numbering
-        self.railway = Railway(self.layout, self._numbers, lambda _: None)
+        self.railway = Railway(self.layout, lambda _: None)
+        self.terminals = Terminals(self.railway, self.layout, self._numbers)
         self.wrongs: dict[int, str] = {}
         self.needs_relay = False
         self._inputs = [wire for wire in wiring.places if wire.kind == "input"]
@@ -46,35 +46,35 @@ class WiredRailway:
 
     @property
     def status(self) -> Status:
-        box = self.service.box
-        return Status(self._numbers, bytes(box.outputs), bytes(box.report))
+        return self.service.status()
 
     def alarms(self) -> list[str]:
-        entries = struct.iter_unpack(journal.ENTRY, self.service.box.journal.since(0))
-        notices = (Notice.decode(self._numbers, code, element) for *_, code, element in entries)
-        return [notice.text for notice in notices if notice.is_alarm]
+        return [notice.text for notice in self.service.notices() if notice.is_alarm]
 
     def command(self, command: Command) -> None:
-        self._scan(*command.encoded(self._numbers))
+        self._scan(command)
 
     def run(self, seconds: float) -> None:
         for _ in range(round(1000 * seconds / self.layout.timing.scan_ms)):
             self._scan()
 
     def _give_inputs(self) -> None:
-        inputs = self.railway.sample()
+        inputs = self.terminals.sample()
         for wire in self._inputs:
             self.board.set(wire, on=bool(inputs[wire.byte] & wire.mask))
 
-    def _scan(self, command: int = 0, element: int = 0) -> None:
+    def _scan(self, command: Command | None = None) -> None:
         railway, scan_ms = self.railway, self.layout.timing.scan_ms
         if railway.changed:
             self._give_inputs()
-        self.service.scan(scan_ms, command, element)
+        self.service.scan(scan_ms, command)
+        self.service.runtime.do_chore()
         beat = bool(self._heart and self.board.is_on(self._heart))
         self._still_scans, self._beat = (self._still_scans + 1) * (beat == self._beat), beat
         railway.violations = []
-        railway.obey(self._worked(has_supply=not self._heart or self._still_scans < _RELAY_SCANS))
+        self.terminals.obey(
+            self._worked(has_supply=not self._heart or self._still_scans < _RELAY_SCANS)
+        )
         railway.advance(scan_ms)
         if railway.violations:
             self.wrongs[railway.now_ms] = str(railway.violations[0])

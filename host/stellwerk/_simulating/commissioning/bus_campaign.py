@@ -78,7 +78,7 @@ class BusCampaign:
     def _ready(self, route: Route) -> WiredRailway:
         run = WiredRailway(self._wiring)
         layout = run.layout
-        run.railway.switch_frame(is_out=True)
+        run.terminals.switch_frame(is_out=True)
         for name, lie in (route.points | route.flank.points | route.overlap.needs).items():
             if layout.points[name].drive == "hand":
                 run.railway.pull_by_hand(name, lie)

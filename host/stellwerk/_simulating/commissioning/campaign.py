@@ -115,7 +115,7 @@ class Campaign:
                 except FailureError as failure:
                     outcome.all_was_accepted &= not failure.seen.startswith("it is refused")
                     outcome.ends_well &= step != len(check.lines) - 1
-                outcome.bell_was_heard |= rig.railway.bell_rings
+                outcome.bell_was_heard |= rig.terminals.bell_rings
             outcome.violations = list(map(str, rig.railway.violations))
         return outcome
 
@@ -211,16 +211,16 @@ def _stick(wire: Wire, is_on: bool, rig: Rig) -> None:
             wires[wire.byte] &= codes.SHUNT
 
     if wire.is_input:
-        rig.railway.spoil_inputs = spoil
+        rig.terminals.spoil_inputs = spoil
     else:
-        rig.railway.spoil_outputs = spoil
+        rig.terminals.spoil_outputs = spoil
 
 
 def _bounce(wire: Wire, rig: Rig) -> None:
     _stick(wire, False, rig)
     rig.railway.changed = True
     rig.react()
-    rig.railway.spoil_inputs = None
+    rig.terminals.spoil_inputs = None
 
 
 def _lose_shunt(section: str, rig: Rig) -> None:
@@ -232,14 +232,14 @@ def _lose_shunt(section: str, rig: Rig) -> None:
     for piece in rig.layout.sections[section]:
         for lie in ("normal", "reverse") if piece.kind == "points" else ():
             rig.command(Command("lever", piece.name, lie))
-    rig.railway.spoil_inputs = None
+    rig.terminals.spoil_inputs = None
 
 
 def _swap(points: int, rig: Rig) -> None:
     def spoil(inputs: bytearray) -> None:
         inputs[points] = (inputs[points] & codes.NORMAL) << 1 | inputs[points] >> 1
 
-    rig.railway.spoil_inputs = spoil
+    rig.terminals.spoil_inputs = spoil
 
 
 def _lose_expander(rig: Rig) -> None:
@@ -248,7 +248,7 @@ def _lose_expander(rig: Rig) -> None:
     def spoil(inputs: bytearray) -> None:
         inputs[:] = bytes([codes.WIRING_FAULT]).ljust(len(inputs), b"\0")
 
-    rig.railway.spoil_inputs = spoil
+    rig.terminals.spoil_inputs = spoil
 
 
 class _BadLine:

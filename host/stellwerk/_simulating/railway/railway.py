@@ -1,14 +1,12 @@
-"""The whole railway, as the box's wires see it."""
+"""The whole railway. Each box is wired to its part of it by its own terminals."""
 
 from collections.abc import Callable, Iterator
 
-from stellwerk._building.tables.numbering import Numbering
 from stellwerk._describing.layout.model import Layout, Lie
 from stellwerk._simulating.railway.aspect_monitor import check_aspects
 from stellwerk._simulating.railway.body import NoRoomError
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
 from stellwerk._simulating.railway.lineside_monitors import (
-    against_opening,
     against_throw,
     check_roads,
 )
@@ -16,17 +14,14 @@ from stellwerk._simulating.railway.track import Span, Track, ViolationError
 from stellwerk._simulating.railway.train_monitors import check_trains
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.railway.yard_monitor import check_yards
-from stellwerk_fw.rules import codes
 
 TICK_MS = 100
-_CONTACTS: dict[Lie | None, int] = {"normal": codes.NORMAL, "reverse": codes.REVERSE, None: 0}
-_VALVES = {wire: lie for lie, wire in _CONTACTS.items()}
 
 
 class Railway:
-    """`changed` is set by anything that a box should react to; `sample` clears it."""
+    """`changed` is set by anything that a box should react to; sampling clears it."""
 
-    def __init__(self, layout: Layout, wiring: Numbering, tell: Callable[[str], None]) -> None:
+    def __init__(self, layout: Layout, tell: Callable[[str], None]) -> None:
         self.layout = layout
         self.track = Track(layout)
         self.trains: dict[str, Train] = {}
@@ -35,21 +30,15 @@ class Railway:
         self.around_tick: tuple[Callable[[], None], Callable[[], None]] | None = None
         self.now_ms = 0
         self.changed = True
-        # A fault campaign spoils the wires, and wants to see the run go on after a violation.
-        self.spoil_inputs: Callable[[bytearray], None] | None = None
-        self.spoil_outputs: Callable[[bytearray], None] | None = None
+        # A fault campaign wants to see the run go on after a violation.
         self.violations: list[ViolationError] | None = None
-        self._wiring = wiring
         self._tell = tell
-        self._air_ok = True
-        self._frame_is_out = False
-        self._pulled: set[str] = set()
+        self.has_air = True
         self._shunted: set[str] = set()
-        self._deaf: set[str] = set()
+        self.deaf: set[str] = set()
         self._active: dict[PointMachine | SignalHead | Barriers, None] = {}
-        self._pushed_aside: set[str] = set()
+        self.pushed_aside: set[str] = set()
         self._started_ms = -FOR_EVER_MS
-        self._outputs = bytes(wiring.wired)
 
     @property
     def quiet_ms(self) -> int:
@@ -59,81 +48,14 @@ class Railway:
             return min(quiet_ms, TICK_MS - self.now_ms % TICK_MS)
         return quiet_ms
 
-    def sample(self) -> bytes:
-        """The box's inputs. Unchecked equipment has no wires, so it reads as broken."""
-        self.changed = False
-        wiring, track = self._wiring, self.track
-        inputs = bytearray(wiring.wired)
-        inputs[codes.BOX] = codes.AIR_OK * self._air_ok | codes.FRAME_OUT * self._frame_is_out
-        for lever in self._pulled:
-            inputs[wiring.levers[lever]] = codes.PULLED
-        if self.layout.rules.power_input and track.has_power:
-            inputs[codes.BOX] |= codes.TRACK_POWER
-        detected = (
-            track.occupied - self._deaf - self.layout.undetected if track.has_power else set()
-        )
-        track.unseen = (track.unseen & track.occupied) - detected
-        for name, number in wiring.sections.items():
-            inputs[number] = codes.TRACK_CLEAR * (name not in detected)
-        for name in self.layout.undetected:
-            inputs[wiring.sections[name]] = 0
-        for name, number in wiring.level_crossings.items():
-            inputs[number] = codes.CLOSED_PROVED * (track.barriers[name].state == "down")
-        for name, piece in self.layout.points.items():
-            is_told = piece.detection and name not in self._pushed_aside
-            inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told
-        for name, signal in self.layout.signals.items():
-            proved = signal.proving and track.heads[name].at_stop
-            inputs[wiring.signals[name]] = codes.STOP_PROVED * proved
-        if self.spoil_inputs:
-            self.spoil_inputs(inputs)
-        return bytes(inputs)
-
-    def obey(self, outputs: bytes) -> None:
-        """Take the outputs of a scan that has seen the railway as it is now, and judge them."""
-        self.drive(outputs)
-        self.judge_aspects()
-
-    def drive(self, outputs: bytes) -> None:
-        if self.spoil_outputs:
-            self.spoil_outputs(spoiled := bytearray(outputs))
-            outputs = bytes(spoiled)
-        before, self._outputs = self._outputs, outputs
-        self.track.released = {name for name, at in self._wiring.yards.items() if outputs[at]}
-        for name, number in self._wiring.points.items():
-            if outputs[number] != before[number] and self.layout.points[name].is_driven:
-                self._work_valves(name, outputs[number] & (codes.NORMAL | codes.REVERSE))
-        for name, number in self._wiring.level_crossings.items():
-            if outputs[number] != before[number]:
-                self.barriers(name).has_current = bool(outputs[number])
-                for violation in against_opening(self.track, name) if outputs[number] else ():
-                    self._object(violation)
-        for name, number in self._wiring.signals.items():
-            if outputs[number] != before[number]:
-                self.head(name).show(outputs[number])
-                if not outputs[number]:
-                    self.track.dropped_ms[name] = self.now_ms
-                    self.track.being_passed.discard(name)
-
-    def switch_frame(self, *, is_out: bool) -> None:
-        self._frame_is_out, self.changed = is_out, True
-
-    def move_real_lever(self, number: str, *, is_pulled: bool) -> None:
-        (self._pulled.add if is_pulled else self._pulled.discard)(number)
-        self.changed = True
-
     def judge_aspects(self) -> None:
         try:
             check_aspects(self.track)
             check_yards(self.track)
         except ViolationError as violation:
-            self._object(violation)
+            self.object_to(violation)
 
-    @property
-    def bell_rings(self) -> bool:
-        return bool(self._outputs[codes.BOX] & codes.BELL)
-
-    def _object(self, violation: ViolationError) -> None:
+    def object_to(self, violation: ViolationError) -> None:
         if self.violations is None:
             raise violation
         self.violations.append(violation)
@@ -183,7 +105,7 @@ class Railway:
         return section in self._shunted
 
     def set_detector(self, section: str, *, works: bool) -> None:
-        (self._deaf.discard if works else self._deaf.add)(section)
+        (self.deaf.discard if works else self.deaf.add)(section)
         self.changed = True
 
     def set_power(self, *, on: bool) -> None:
@@ -191,7 +113,7 @@ class Railway:
         self.changed = True
 
     def set_air(self, *, ok: bool) -> None:
-        self._air_ok = ok
+        self.has_air = ok
         self.changed = True
 
     def set_rail(self, condition: str, *, declared: bool) -> None:
@@ -216,13 +138,11 @@ class Railway:
         self.track.signalled.discard(name)
         self._find_trains()
 
-    def _work_valves(self, name: str, wires: int) -> None:
-        if wires not in _VALVES:
-            self._object(ViolationError("both valves", f"both valves of points {name} are on"))
-        machine, valve = self.machine(name), _VALVES.get(wires)
+    def work_valves(self, name: str, valve: Lie | None) -> None:
+        machine = self.machine(name)
         if valve and valve not in (machine.valve, machine.lie):
             for violation in against_throw(self.track, name, valve, self.now_ms - self._started_ms):
-                self._object(violation)
+                self.object_to(violation)
             self._started_ms = self.now_ms
         machine.valve = valve
 
@@ -274,7 +194,7 @@ class Railway:
 
     def _find_trains(self) -> None:
         ways = [way for train in self.trains.values() for way in train.body.ways]
-        self._pushed_aside = {
+        self.pushed_aside = {
             way.piece.name for way in ways if (way.piece.drive, way.lie) == ("spring", "reverse")
         }
         occupied = self._shunted | {way.piece.section for way in ways}

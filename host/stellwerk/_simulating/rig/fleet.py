@@ -49,6 +49,7 @@ class Fleet:
         self.supervised: dict[str, SupervisedTrain] = {}
         self.keeps_samples = False
         self._railway = railway
+        self._is_shared = railway.layout is not tables.control.layout
         self._source = source
         self._box_radio = box_radio
         self._tell = tell
@@ -78,6 +79,8 @@ class Fleet:
             return before
         if not before.has_unit:
             raise NoRoomError(f"{name} has no unit")
+        if self._is_shared:
+            raise NoRoomError("no train is supervised on a railway of several boxes")
         taken = {number for number, _ in self._boards.values()}
         number = min(set(range(1, radio.MOST_TRAINS + 1)) - taken, default=0)
         if not number:

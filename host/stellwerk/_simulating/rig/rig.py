@@ -1,19 +1,23 @@
-"""A box and a simulated railway, run in lockstep."""
+"""Boxes and one simulated railway, run in lockstep."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from typing import Self
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._common.link import LinkError
+from stellwerk._describing.layout.model import Layout
 from stellwerk._operating.clients.box import BoxClient
-from stellwerk._operating.clients.events import Event, Moment, changes
+from stellwerk._operating.clients.events import Event, Moment
 from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._simulating.railway.lineside import BARRIERS_MS
 from stellwerk._simulating.railway.railway import Railway
+from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.railway.track import ViolationError
-from stellwerk._simulating.rig.boards import BoardSource, Stepping
+from stellwerk._simulating.rig.boards import Board, BoardSource, Stepping
 from stellwerk._simulating.rig.fleet import Fleet
+from stellwerk._simulating.rig.post import Post
 from stellwerk._simulating.rig.real_time import Pace
 from stellwerk_fw.box import latches
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
@@ -25,21 +29,31 @@ _LONG_SCAN_MS = 260
 
 
 class Rig:
-    """It starts as a scenario does: after the start-up hold, with all points normal."""
+    """It starts as a scenario does: after the start-up hold, with all points normal.
 
-    def __init__(self, tables: BoxTables, source: BoardSource) -> None:
-        self.tables = tables
-        self.layout = tables.control.layout
+    Several boxes each work a part of the `whole`, and scan together at the quickest one's rate.
+    Commands, power cuts and all that is asked of "the box" go to the one that is `post`.
+    """
+
+    def __init__(
+        self,
+        tables: BoxTables,
+        source: BoardSource,
+        neighbours: Sequence[BoxTables] = (),
+        whole: Layout | None = None,
+    ) -> None:
+        self.layout = whole or tables.control.layout
         self.events: deque[Event] = deque(maxlen=_EVENTS_KEPT)
         self.listeners: list[Callable[[Event], None]] = []
-        self.railway = Railway(self.layout, tables.numbering, lambda text: self.tell("train", text))
+        self.railway = Railway(self.layout, lambda text: self.tell("train", text))
+        self.posts = [Post(each, self.railway) for each in (tables, *neighbours)]
+        self.post = self.posts[0]
         self.violation: ViolationError | None = None
         # Time that is skipped would run ahead of a real board's.
         self.stepping: Stepping = "every-scan" if source.pace else source.stepping
         self.trace: list[Moment] | None = None
         self._zero_ms = 0
-        self._idle_ms = 0
-        self._period_ms = self.layout.timing.scan_ms
+        self._period_ms = min(post.layout.timing.scan_ms for post in self.posts)
         self.fleet = Fleet(self.railway, tables, source, self._work_radio, self.tell)
         self.pace: Pace | None = None
         self._start(source)
@@ -55,6 +69,26 @@ class Rig:
         self._stop()
 
     @property
+    def tables(self) -> BoxTables:
+        return self.post.tables
+
+    @property
+    def board(self) -> Board:
+        return self.post.board
+
+    @property
+    def box(self) -> BoxClient:
+        return self.post.client
+
+    @property
+    def terminals(self) -> Terminals:
+        return self.post.terminals
+
+    @property
+    def status(self) -> Status:
+        return self.post.status
+
+    @property
     def now_ms(self) -> int:
         return self.railway.now_ms - self._zero_ms
 
@@ -66,14 +100,16 @@ class Rig:
 
     def command(self, command: Command) -> Notice | None:
         """None if the box accepts it; else the refusal."""
-        if self.railway.changed or self._idle_ms:
-            self._inputs = self.railway.sample()
-            self.box.field(self._inputs, self._idle_ms, self._period_ms, 0)
-            self._idle_ms = 0
+        if self.railway.changed or self.post.idle_ms:
+            self._sample()
+            self.post.scan(self._period_ms, 0)
         refusal = self.box.command(command)
         self._tell_of(command, refusal)
-        self._settled = False
-        self._take(self.box.status())
+        self.post.is_settled = False
+        self._take(
+            (post, self.box.status() if post is self.post else post.scan(self._period_ms, 1)[1])
+            for post in self.posts
+        )
         self._end_scan()
         return refusal
 
@@ -81,7 +117,7 @@ class Rig:
         self.tell("box", "the box loses power")
         self.board.power_off()
         self.railway.track.remembered.clear()
-        self.railway.obey(bytes(len(self.status.outputs)))
+        self.terminals.obey(bytes(len(self.status.outputs)))
         self._boot()
 
     def lift_off(self, train: str) -> None:
@@ -95,7 +131,7 @@ class Rig:
         self.react()
 
     def start_trace(self) -> None:
-        self.trace = [Moment(self.now_ms, self._inputs, self.status.outputs, self.status.report)]
+        self.trace = [self._moment()]
 
     def react(self) -> None:
         """Give the box one scan to see what was just done to the railway."""
@@ -118,9 +154,15 @@ class Rig:
         self.tell("command", f"{command} is refused: {refusal}" if refusal else str(command))
 
     def _start(self, source: BoardSource) -> None:
-        files = {TABLES_FILE: self.tables.data, latches.FILE: self.tables.fresh_latches}
-        self.board = source.board("box", files | self.fleet.shared_files)
+        self._boards = ExitStack()
         try:
+            for post in self.posts:
+                files = {TABLES_FILE: post.tables.data, latches.FILE: post.tables.fresh_latches}
+                shared = self.fleet.shared_files if post is self.post else {}
+                post.board = source.board("box", files | shared)
+                self._boards.callback(post.board.close)
+            for post in self.posts[1:]:
+                post.boot()
             self._boot()
             self._sit_out_hold()
         except BaseException:
@@ -136,21 +178,16 @@ class Rig:
         self.events.clear()
 
     def _stop(self) -> None:
-        self.board.close()
+        self._boards.close()
 
     def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
-        has_relocked, spoken = self.box.radio(heard, elapsed_ms)
-        self._settled = self._settled and not has_relocked
+        post = self.posts[0]
+        has_relocked, spoken = post.client.radio(heard, elapsed_ms)
+        post.is_settled = post.is_settled and not has_relocked
         return spoken
 
     def _boot(self) -> None:
-        before = getattr(self, "status", None)
-        self.box = BoxClient(self.board.power_on(), self.tables)
-        self.status: Status = before or self.box.status()
-        self._log_read = 0
-        self._idle_ms = 0
-        self._settled = False
-        self._inputs = b""
+        self.post.boot()
         self.railway.changed = True
         if self.pace:
             self.pace.set_to(self.railway.now_ms)
@@ -158,34 +195,46 @@ class Rig:
 
     def _sit_out_hold(self) -> None:
         """Nothing moves in the hold, so long scans will do."""
-        timing = self.layout.timing
-        self._period_ms = LONGEST_SCAN_MS
-        self.run(round(1000 * max(self.layout.startup_s, timing.signal_s)) + 3000)
-        if self.status.starting_up:
+        period_ms, self._period_ms = self._period_ms, LONGEST_SCAN_MS
+        layouts = [post.layout for post in self.posts]
+        self.run(
+            round(1000 * max(max(each.startup_s, each.timing.signal_s) for each in layouts)) + 3000
+        )
+        if any(post.status.starting_up for post in self.posts):
             raise LinkError("the box does not finish its start-up hold")
+        for post in reversed(self.posts):
+            self.post = post
+            self._throw_unknown_points()
+        self._period_ms = period_ms
+
+    def _throw_unknown_points(self) -> None:
+        layout, timing = self.post.layout, self.post.layout.timing
         unknown = [
-            name
-            for name, piece in self.layout.points.items()
-            if piece.is_driven and not piece.detection
+            name for name, piece in layout.points.items() if piece.is_driven and not piece.detection
         ]
         for name in unknown:
             self.command(Command("lever", name, "normal"))
         throws_ms = round(1000 * timing.throw_s) + 2000 if unknown else 0
-        if timing.stagger_ms or any(self.layout.three_ways.values()):
+        if timing.stagger_ms or any(layout.three_ways.values()):
             throws_ms += (timing.stagger_ms + LONGEST_SCAN_MS) * len(unknown)
-        self.run(max(throws_ms, BARRIERS_MS if self.layout.level_crossings else 0))
-        self._period_ms = timing.scan_ms
+        self.run(max(throws_ms, BARRIERS_MS if layout.level_crossings else 0))
+
+    def _sample(self) -> None:
+        for post in self.posts:
+            post.inputs = post.terminals.sample()
 
     def _scan(self, most: int) -> None:
         """Up to `most` scans with the same inputs, ending at the first that shows anything."""
-        railway, period_ms = self.railway, self._period_ms
+        railway, period_ms, posts = self.railway, self._period_ms, self.posts
         changed = railway.changed
         if changed:
-            self._inputs, most = railway.sample(), 1
+            self._sample()
+            most = 1
         elif self.stepping == "every-scan":
             most = 1
-        elif self._settled:
-            self._idle_ms += most * period_ms
+        elif all(post.is_settled for post in posts):
+            for post in posts:
+                post.idle_ms += most * period_ms
             railway.advance(most * period_ms)
             return
         elapsed_ms, most = period_ms, min(most, _MOST_SCANS_AT_ONCE)
@@ -194,11 +243,15 @@ class Rig:
             most = min(most, max(_LONG_SCAN_MS // period_ms, 1))
             railway.advance((most - 1) * period_ms)
             elapsed_ms, most = most * period_ms, 1
-        done, self._settled, status = self.box.field(self._inputs, self._idle_ms, elapsed_ms, most)
-        self._idle_ms = 0
+        news = []
+        for post in posts:
+            # Of several boxes, none may run ahead of what another shows.
+            done, status = post.scan(elapsed_ms, most if len(posts) == 1 else 1)
+            if changed or status != post.status:
+                news.append((post, status))
         railway.advance((done - 1) * period_ms)
-        if changed or status != self.status:
-            self._take(status)
+        if news:
+            self._take(news)
         self._end_scan()
 
     def _end_scan(self) -> None:
@@ -206,14 +259,15 @@ class Rig:
             self.pace.wait(self.railway.now_ms + self._period_ms)
         self.railway.advance(self._period_ms)
 
-    def _take(self, status: Status) -> None:
-        before, self.status = self.status, status
-        for kind, text in changes(before, status):
-            self.tell(kind, text)
-        if status.log_length > self._log_read:
-            for entry in self.box.log(self._log_read):
-                self.tell("alarm" if entry.notice.is_alarm else "log", str(entry.notice))
-            self._log_read = status.log_length
-        if self.trace is not None:
-            self.trace.append(Moment(self.now_ms, self._inputs, status.outputs, status.report))
-        self.railway.obey(status.outputs)
+    def _take(self, news: Iterable[tuple[Post, Status]]) -> None:
+        """The monitors judge once every box has had its say."""
+        for post, status in news:
+            for kind, text in post.take(status):
+                self.tell(kind, text)
+            if self.trace is not None and post is self.post:
+                self.trace.append(self._moment())
+            post.terminals.drive(status.outputs)
+        self.railway.judge_aspects()
+
+    def _moment(self) -> Moment:
+        return Moment(self.now_ms, self.post.inputs, self.status.outputs, self.status.report)

@@ -53,7 +53,7 @@ def _track_power(rig: Rig, state: str) -> None:
 
 def _frame(rig: Rig, state: str) -> None:
     rig.tell("box", f"the frame is switched {state}")
-    rig.railway.switch_frame(is_out=state == "out")
+    rig.terminals.switch_frame(is_out=state == "out")
     rig.react()
 
 

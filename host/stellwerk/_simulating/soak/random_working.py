@@ -133,7 +133,9 @@ class Working(RuleBasedStateMachine):
     @precondition(lambda self: self.rigs and self.layout.frame)
     @rule(is_out=st.booleans())
     def switch_frame(self, is_out: bool) -> None:
-        self.on_railway(partial(Railway.switch_frame, is_out=is_out))
+        for rig in self.rigs:
+            rig.terminals.switch_frame(is_out=is_out)
+            rig.react()
 
     @rule(choice=choices)
     def reset(self, choice: int) -> None:

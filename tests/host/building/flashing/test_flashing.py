@@ -154,17 +154,16 @@ class FakeDevice:
 
 @pytest.fixture
 def driver(monkeypatch):
-    """Imports a driver on CPython, against a model of MicroPython's modules."""
-    fake = SimpleNamespace(
-        **dict.fromkeys(("ADC", "PWM", "UART", "Pin", "WLAN", "ESPNow"), FakeDevice), STA_IF=0
-    )
+    """Imports a module of a board on CPython, against a model of MicroPython's own."""
+    devices = "ADC I2C PWM SPI UART Pin SoftSPI disable_irq enable_irq WLAN ESPNow"
+    fake = SimpleNamespace(**dict.fromkeys(devices.split(), FakeDevice), STA_IF=0)
     for name in ("machine", "network", "espnow"):
         monkeypatch.setitem(sys.modules, name, fake)
-    return lambda name: importlib.import_module(f"stellwerk_fw.drivers.{name}")
+    return lambda name: importlib.import_module(f"stellwerk_fw.{name}")
 
 
 def test_esp_now_broadcasts_without_waiting(driver):
-    modem = driver("modem").open_modem({"channel": 6})
+    modem = driver("board.radio").open_modem({"channel": 6})
     modem._radio.waiting += [b"one", b"two"]
     modem.send(b"frame")
     assert (modem.hear(), modem.hear()) == (b"onetwo", b"")
@@ -175,12 +174,12 @@ def test_esp_now_broadcasts_without_waiting(driver):
 
 
 def test_the_modems_buffer_is_one_that_esp_idf_takes(driver):
-    modem = driver("modem").open_modem({"pins": [2, 17, 16], "baud": 9600})
+    modem = driver("board.radio").open_modem({"pins": [2, 17, 16], "baud": 9600})
     assert modem._uart.named["txbuf"] > 128
 
 
 def test_a_tag_is_read_once_in_pieces_and_only_if_its_checksum_is_right(driver):
-    reader, good = driver("rfid").TagReader([1, 8, 9]), tag_frame(0x0A00C0FFEE)
+    reader, good = driver("drivers.rfid").TagReader(FakeDevice()), tag_frame(0x0A00C0FFEE)
     reader._uart.waiting += [
         b"\x02noise" + good[:5],
         good[5:] + good,
@@ -192,7 +191,7 @@ def test_a_tag_is_read_once_in_pieces_and_only_if_its_checksum_is_right(driver):
 
 def test_the_motor_follows_the_regulator_only_while_traction_is_allowed(driver):
     field = SimpleNamespace(raw_in=bytearray(1), source=bytearray(3))
-    chip = driver("traction").Chip(field, {"motor": 2, "regulator": 26, "first_in": 0})
+    chip = driver("drivers.traction").Traction(field, 0, FakeDevice(), FakeDevice())
     chip._regulator.level = 40_000
     for allowed in (1, 0):
         field.source[0] = allowed

@@ -85,6 +85,11 @@ def test_a_rule_written_in_place_keeps_its_locals_to_itself():
         ("for each in command: pass", "no list"),
         ("each = target.overlaps", "can only loop over this"),
         ("each = target.exit or target.entry", "a truth and no element"),
+        ("return target.train", "only compare this with a stage"),
+        ("return target.train == command", "no stage of that chain"),
+        ("target.driver = ARRIVED", "no stage of that chain"),
+        ("target.train = max(target.driver, 1)", "only from its own stage"),
+        ("target.train = target.driver = 0", "set by itself"),
         ("command = 0", "cannot be changed"),
         ("target.sightings = True", "several flags"),
         ("for target in box.routes: pass", "not in use"),
@@ -149,9 +154,21 @@ def test_mypy_keeps_one_kind_of_element_from_another(tmp_path):
 
 @pytest.mark.parametrize("sign", ["==", "!=", "<", "<=", ">", ">="])
 def test_a_stage_is_compared_whatever_lies_beside_it(sign):
-    train, rules = e.Route.train, staged(f"return target.train {sign} ENTERED")
-    for stage, others in product(range(8), (0, 0xFFFFF & ~train.mask)):
-        assert run(rules, stage << train.shift | others)[0] == eval(f"{stage} {sign} 2")
+    train = e.Route.train
+    for constant in range(sign in ("<", ">="), codes.ARRIVED + (sign not in (">", "<="))):
+        rules = staged(f"return target.train {sign} {constant}")
+        for stage, others in product(range(codes.ARRIVED + 1), (0, 0xFFFFF & ~train.mask)):
+            assert run(rules, train.pattern(stage) | others)[0] == eval(f"{stage}{sign}{constant}")
+
+
+@pytest.mark.parametrize("step", ["{1}", "max({0}, {1})", "min({0}, {1})"])
+def test_a_chain_steps_as_a_number_would(step):
+    train, stages = e.Route.train, range(codes.ARRIVED + 1)
+    for constant in stages:
+        rules = staged(f"target.train = {step.format('target.train', constant)}\nreturn 0")
+        for stage, others in product(stages, (0, 0xFFFFF & ~train.mask)):
+            wanted = train.pattern(eval(step.format(stage, constant)))
+            assert run(rules, train.pattern(stage) | others)[1] == wanted | others
 
 
 def test_a_word_numbers_its_bits_around_those_that_are_given():

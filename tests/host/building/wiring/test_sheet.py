@@ -14,8 +14,9 @@ from stellwerk._building.sheets.drawing import drawing_of
 from stellwerk._building.sheets.parts import parts_list
 from stellwerk._building.sheets.sheet import notes_of
 from stellwerk._simulating.breadboard.board import Breadboard, BusFault
-from stellwerk._simulating.breadboard.service import Service
+from stellwerk._simulating.breadboard.service import open_field
 from stellwerk_cli._build.wire_test import Tour
+from stellwerk_fw.drivers import field
 
 MIXED = """# Mine.
 signals = 'uk-3'
@@ -66,8 +67,12 @@ class Repl:
 
     def __init__(self, wiring):
         self.board, self.wiring, self.seen = Breadboard(wiring), wiring, []
-        modules, build = Service(self.board).firmware._modules, pack_wiring(wiring)[0]
-        modules |= {
+        build = pack_wiring(wiring)[0]
+        modules = {
+            "stellwerk_fw.drivers.field": field,
+            "stellwerk_fw.board.assembly": SimpleNamespace(
+                open_field=lambda _: open_field(self.board)[0]
+            ),
             "os": SimpleNamespace(listdir=lambda: ["build.bin"]),
             "time": SimpleNamespace(sleep_ms=lambda _: self.seen.append(self.on())),
             "stellwerk_fw.board.build": SimpleNamespace(load_build=lambda: build),

@@ -9,7 +9,12 @@ import pytest
 from bus_railways import HARDWARE, Cmri, DccEx, Mqtt
 from bus_rig import BehindBus
 from layouts import example, tables_of
+from stellwerk._building.tables.maps import pack_maps
 from stellwerk._simulating.scenario.script import Script
+from stellwerk_fw.line import Line
+from stellwerk_fw.link.radio import WANTS_TO_MOVE
+from stellwerk_fw.rules.codes import ROW, STOP
+from stellwerk_fw.rules.elements import Signal
 
 QUICK = "\n[timing]\nrelease_s = 4\noverlap_s = 1\n"
 LOOP = example("loop") + QUICK
@@ -67,6 +72,38 @@ def test_a_link_that_is_cut_mid_route_and_restored_leaves_a_safe_box_that_works(
         do("refused set F-M1; wait 8s; expect points P1 reverse; expect bell off")
         do("expect section P1 occupied; refused lever P1 normal")
         do("occupy T2; vacate P1; wait 8s; set N2-east; expect signal N2 proceed within 3s")
+
+
+def finished(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def test_no_authority_is_granted_while_the_box_stands_still(behind, tmp_path):
+    with behind(DccEx) as (rig, do):
+        maps = pack_maps(rig.tables)
+        (tmp_path / "line.bin").write_bytes(maps.line)
+        authorities = rig.computer.runtime.authorities(Line(str(tmp_path / "line.bin")))
+        signal = rig.layout.signals["A"]
+        [way] = [n for w, n in maps.ways.items() if rig.layout.signal_after(w) is signal]
+
+        def asking():
+            return authorities.grant(authorities.hear_from(1, WANTS_TO_MOVE), [way], (0, 9, 9, 9))
+
+        do("occupy WL; set A-N1; expect signal A proceed within 1s")
+        assert finished(asking()).count > 1
+        next(under_way := asking())
+        rig.cut(is_cut=True)
+        rig.run(2100)
+        assert (finished(under_way), finished(asking())) == (None, None)
+        aspect = rig.tables.numbering.signals["A"] * ROW + Signal.aspect.place
+        assert rig.computer.runtime.box.state[aspect] == STOP
+        rig.cut(is_cut=False)
+        rig.run(10_000)
+        assert finished(asking()).count == 1
 
 
 @pytest.mark.parametrize("kind", [DccEx, Cmri])

@@ -16,10 +16,10 @@ from urllib.request import Request, urlopen
 import pytest
 
 from command_line import as_json, stellwerk
-from dcc_ex_station import Served, Station
 from mosquitto import Mosquitto, Peer, free_port
 from places import ROOT
 from serving import PATIENCE_S, eventually, running
+from stellwerk._buses.dcc_ex.model import Served, Station
 
 pytestmark = pytest.mark.slow
 

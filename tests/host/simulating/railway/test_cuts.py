@@ -67,7 +67,7 @@ def test_the_monitor_sees_a_retarder_that_is_open_towards_a_departure(tmp_path):
         outputs = bytearray(rig.status.outputs)
         outputs[tables.numbering.yards["Y2"]] = codes.LET_THROUGH
         with pytest.raises(ViolationError, match="D leads over X2, ahead of a cut in Y2"):
-            rig.railway.obey(bytes(outputs))
+            rig.terminals.obey(bytes(outputs))
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from stellwerk._building.tables.box import pack_tables
 from stellwerk._describing.control.model import Flank
 from stellwerk._operating.clients.status import Command
 from stellwerk._simulating.railway.railway import Railway
+from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.rig import Rig
@@ -66,14 +67,15 @@ def test_a_wrong_table_is_caught(tmp_path, route, spoil, provoke, cause):
 def test_wrong_outputs_are_caught(tmp_path, layout, outputs, cause):
     tables = tables_of(layout if "\n" in layout else example(layout), tmp_path)
     wiring = tables.numbering
-    railway = Railway(tables.control.layout, wiring, print)
+    railway = Railway(tables.control.layout, print)
+    terminals = Terminals(railway, railway.layout, wiring)
     railway.shunt("P3", on=True)
-    railway.sample()
+    terminals.sample()
     wires = bytearray(wiring.wired)
     for name, value in outputs.items():
         wires[(wiring.points | wiring.signals)[name]] = value
     with pytest.raises(ViolationError, match=cause):
-        railway.obey(bytes(wires))
+        terminals.obey(bytes(wires))
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def wild_trace(tables, target):
     for name in control.layout.points:
         commands += [Command("reset", name), *(Command("lever", name, lie) for lie in LIES)]
     with Rig(tables, target) as rig:
-        sound = rig.railway.sample()
+        sound = rig.terminals.sample()
         for _ in range(400):
             inputs = bytes(chance.randrange(256) if chance.random() < 0.03 else b for b in sound)
             seen.append(rig.box.field(inputs, 0, chance.choice([1, 20, 700]), chance.randrange(9)))

@@ -1,9 +1,10 @@
-"""A DCC-EX station, after the account of its protocol and a transcript of version 5.6.0."""
+"""A model of a station, after a transcript of version 5.6.0. It shares nothing with the driver."""
 
 import re
 import socket
 import threading
 from contextlib import suppress
+from typing import Any
 
 BANNER = "<iDCC-EX V-5.6.0 / MEGA / STANDARD_MOTOR_SHIELD G-master-202605011818Z>"
 
@@ -11,13 +12,18 @@ BANNER = "<iDCC-EX V-5.6.0 / MEGA / STANDARD_MOTOR_SHIELD G-master-202605011818Z
 class Station:
     """`heard` has what each decoder last got; `said` waits to be read by the one client."""
 
-    def __init__(self):
-        self.said, self.commands, self._unread = b"", [], ""
-        self.heard, self.levels = {}, {}
+    def __init__(self) -> None:
+        self.said, self._unread = b"", ""
+        self.commands: list[str] = []
+        self.heard: dict[tuple[str, int], int] = {}
+        self.levels: dict[int, bool] = {}
+        self.turnouts: dict[int, tuple[int, int]] = {}
+        self.sensors: dict[int, int] = {}
+        self.outputs: dict[int, int] = {}
         self.is_reached = True
         self.reset()
 
-    def reset(self, *, keeps=False):
+    def reset(self, *, keeps: bool = False) -> None:
         """With `keeps`, its definitions are in EEPROM."""
         if not keeps:
             self.turnouts, self.sensors, self.outputs = {}, {}, {}
@@ -25,13 +31,13 @@ class Station:
         self._say("<* Scanning I2C bus for devices...\n  No I2C Devices found\n*>", BANNER)
         self._tell_power()
 
-    def set_pin(self, pin, *, is_low):
+    def set_pin(self, pin: int, *, is_low: bool) -> None:
         was_low, self.levels[pin] = self.levels.get(pin, False), is_low
         for number, own in self.sensors.items():
             if own == pin and was_low != is_low:
                 self._tell_sensor(number)
 
-    def receive(self, data):
+    def receive(self, data: bytes) -> None:
         *whole, self._unread = (self._unread + data.decode("latin-1") * self.is_reached).split(">")
         for text in whole:
             if found := re.search(r"<(.)([^<]*)$", text):
@@ -39,28 +45,28 @@ class Station:
                 words = [int(w) if w.lstrip("-").isdigit() else w for w in found[2].split()]
                 self._obey(found[1], words)
 
-    def take(self):
+    def take(self) -> bytes:
         said, self.said = self.said, b""
         return said
 
-    def _say(self, *lines):
+    def _say(self, *lines: str) -> None:
         self.said += "".join(f"{line}\n" for line in lines).encode() * self.is_reached
 
-    def _tell_sensor(self, number):
+    def _tell_sensor(self, number: int) -> None:
         self._say(f"<{'Q' if self.levels.get(self.sensors[number]) else 'q'} {number}>")
 
-    def _tell_power(self):
+    def _tell_power(self) -> None:
         main, programming = self.power.values()
         self._say(f"<p{main} A>", f"<p{programming} B>")
         self._say(*[f"<p{main}>"] * (main == programming), *["<p1 MAIN>"] * main)
         self._say(*["<p1 PROG>"] * programming)
         self._say(f'<@ 0 2 "PWR {("Off", "Ab", "aB", "On")[main + 2 * programming]}">')
 
-    def _packet(self, *key, value):
+    def _packet(self, kind: str, address: int, *, value: int) -> None:
         if self.power["A"]:
-            self.heard[key] = value
+            self.heard[kind, address] = value
 
-    def _obey(self, letter, words):
+    def _obey(self, letter: str, words: list[Any]) -> None:
         match letter, words:
             case "s", []:
                 self._say(BANNER)
@@ -114,32 +120,35 @@ class Station:
 class Served:
     """A station on loopback, for one client at a time. Hold `lock` to work on it."""
 
-    def __init__(self, station):
-        self.station, self.lock, self._client = station, threading.RLock(), None
+    def __init__(self, station: Station) -> None:
+        self.station, self.lock = station, threading.RLock()
+        self._client: socket.socket | None = None
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         threading.Thread(target=self._serve, daemon=True).start()
 
-    def __enter__(self):
+    def __enter__(self) -> Station:
         self.lock.acquire()
         return self.station
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         said = self.station.take()
-        with suppress(OSError, AttributeError):
-            self._client.sendall(said)
+        with suppress(OSError):
+            if client := self._client:
+                client.sendall(said)
         self.lock.release()
 
-    def hang_up(self):
-        with suppress(OSError, AttributeError):
-            self._client.shutdown(socket.SHUT_RDWR)
+    def hang_up(self) -> None:
+        with suppress(OSError):
+            if client := self._client:
+                client.shutdown(socket.SHUT_RDWR)
 
-    def close(self):
+    def close(self) -> None:
         self._listener.shutdown(socket.SHUT_RDWR)
         self._listener.close()
         self.hang_up()
 
-    def _serve(self):
+    def _serve(self) -> None:
         with suppress(OSError):
             while True:
                 with self._listener.accept()[0] as client, suppress(OSError):

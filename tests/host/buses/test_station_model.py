@@ -6,10 +6,10 @@ import pytest
 from dcc_ex_py.DCCEX import DCCEX
 from dcc_ex_py.Helpers import ActiveState, DecodedCommand, Track, TurnoutState
 
-from dcc_ex_station import Served, Station
 from serving import eventually
 from shared_data import shared_path
-from stellwerk_fw.link.brackets import Brackets
+from stellwerk._buses.dcc_ex.brackets import Brackets
+from stellwerk._buses.dcc_ex.model import Served, Station
 
 # Locomotives, listings and bare pins, of which the box uses none.
 NOT_MODELLED = r"<(t|F|-|J|z|![PQR]|!>|T 1 X)"

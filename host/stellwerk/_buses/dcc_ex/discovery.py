@@ -3,55 +3,50 @@
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
 
+from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
+from stellwerk._buses.discovery import Explorer, Inventory
+from stellwerk._buses.stream import Line, ReconnectingStream
 from stellwerk._common.link import LinkError
 from stellwerk._common.mistakes import printable
-from stellwerk._operating.serving.stream import Stream
-from stellwerk_fw.link.brackets import Brackets, numbers_in
 
+PORT = 2560
 # Opening its USB port resets a Mega, which then takes some seconds.
 PATIENCE_S = 8.0
 _ASK_AGAIN_S = 1.0
 
 
-@dataclass
-class Inventory:
-    """A sensor is true if active, and a turnout if thrown."""
-
-    station: str = ""
-    sensors: dict[int, bool] = field(default_factory=dict)
-    turnouts: dict[int, bool] = field(default_factory=dict)
-
-    def copy(self) -> "Inventory":
-        return replace(self, sensors=dict(self.sensors), turnouts=dict(self.turnouts))
-
-
-class Station:
+class Station(Explorer):
     def __init__(self, at: str, baud: int) -> None:
         self.inventory, self._at, self._woken = Inventory(), at, threading.Event()
-        self._stream, self._brackets = Stream(at, baud, 1, self._woken.set), Brackets()
+        self._stream, self._brackets = (
+            ReconnectingStream(Line(at, baud, 1, PORT), self._woken.set),
+            Brackets(),
+        )
         self._trouble = ""
 
     def close(self) -> None:
         self._stream.close()
 
     def changes(self) -> Iterator[str]:
-        """Until it has listed everything once more."""
         end = time.monotonic() + PATIENCE_S
         has_begun = False
         while time.monotonic() < end:
             if self._is_connected():
                 self._stream.write(b"<s><#>")
-            for message in self.messages(_ASK_AGAIN_S if self._is_connected() else 0.05):
+            for message in self._messages(_ASK_AGAIN_S if self._is_connected() else 0.05):
                 has_begun = has_begun or message.startswith(b"iDCC-EX")
                 if has_begun and message.startswith(b"#"):
                     return
-                yield from self.note(message)
+                yield from self._note(message)
         trouble = self._trouble or "does not answer as a DCC-EX station would"
         raise LinkError(printable(f"The station at {self._at} {trouble}."))
 
-    def messages(self, seconds: float) -> Iterator[bytes]:
+    def news(self, seconds: float) -> Iterator[str]:
+        for message in self._messages(seconds):
+            yield from self._note(message)
+
+    def _messages(self, seconds: float) -> Iterator[bytes]:
         end = time.monotonic() + seconds
         while (left_s := end - time.monotonic()) > 0:
             self._woken.clear()
@@ -62,7 +57,7 @@ class Station:
             elif message is None:
                 self._woken.wait(left_s)
 
-    def note(self, message: bytes) -> Iterator[str]:
+    def _note(self, message: bytes) -> Iterator[str]:
         """Words for what it changes."""
         found, letter, numbers = self.inventory, message[:1], numbers_in(message)
         if message.startswith(b"iDCC-EX"):

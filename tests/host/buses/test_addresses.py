@@ -7,7 +7,8 @@ from stellwerk._building.board_files.reader import read_wiring
 from stellwerk._building.driver_settings.wires import pack_wiring
 from stellwerk._building.flashing.building import service_build
 from stellwerk._building.sheets.sheet import rows_of
-from stellwerk._building.wiring.bus_schema import MqttKeys, NodeKeys
+from stellwerk._buses.cmri.nodes import NodeKeys
+from stellwerk._buses.mqtt.topics import MqttKeys
 from stellwerk._common.mistakes import BadInputError
 
 
@@ -85,10 +86,11 @@ def test_a_pico_mixes_pins_and_both_serial_buses(read):
         False,
         False,
     )
-    drive, aspect = dict(pack_wiring(wiring)[0]["chips"])["dccex"]["outputs"]
+    drive, aspect = pack_wiring(wiring)[0]["buses"][1]["outputs"]
     assert (drive[4], dict(aspect[4])[3], aspect[5]) == ([(1, 1), (2, 0)], 16, 0)
+    needed = "buses/cmri/driver", "buses/dcc_ex/driver", "buses/dcc_ex/brackets", "drivers/remote"
     files = service_build(wiring, b"").files
-    assert {f"stellwerk_fw/drivers/{name}.mpy" for name in ("cmri", "dccex", "remote")} < set(files)
+    assert {f"stellwerk_fw/{name}.mpy" for name in needed} < set(files)
 
 
 def test_what_a_bus_cannot_give_is_warned_of(read):

@@ -1,15 +1,14 @@
 """C/MRI nodes, polled one after another as in NMRA LCS-9.10.1."""
 
-from stellwerk_fw.drivers.remote import KEEP, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote
-from stellwerk_fw.drivers.stream import open_stream, take
+from stellwerk_fw.drivers.remote import KEEP, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any
 
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Settings, Stream
 
 _START = b"\xff\xff\x02"
 _END = 0x03
@@ -50,12 +49,12 @@ class Node:
         return bytes(body) if at < len(heard) and len(body) == self.input_bytes else None
 
 
-class Chip(Remote):
+class Driver(Remote):
     """An address is a node's, and a bit of it from 0."""
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
+    def __init__(self, field: "Field", settings: "Settings", stream: "Stream") -> None:
         super().__init__(field, settings)
-        self._stream = open_stream(settings, 2)
+        self._stream = stream
         self._byte_us = 11_000_000 // settings["baud"]
         self._nodes = {row[0]: Node(row) for row in settings["nodes"]}
         self._has_bits = False
@@ -127,7 +126,7 @@ class Chip(Remote):
         """All its bits go together, so none goes before it is known how its points lie."""
         for points in list(node.unseeded):
             if points.value == KEEP:
-                points.value = points.value_for(self.loop.lie_to_keep(points))
+                points.value = points.value_for(self.box.lie_to_keep(points))
             if points.value != KEEP:
                 self._set(node.draft, points)
                 self._set(node.bits, points)

@@ -1,15 +1,14 @@
 """A DCC-EX command station, in its native protocol."""
 
-from stellwerk_fw.drivers.remote import ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote
-from stellwerk_fw.drivers.stream import open_stream, take
-from stellwerk_fw.link.brackets import Brackets, numbers_in
+from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
+from stellwerk_fw.drivers.remote import ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from stellwerk_fw.board.build import Build
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Settings, Stream
 
 # The status has every sensor and the power, of which an overload is told nowhere else.
 _POLL = b"<s><#>"
@@ -21,12 +20,12 @@ _READ_BYTES = 64
 _LETTERS = {"turnout": "T", "accessory": "a", "signal": "A", "output": "Z"}
 
 
-class Chip(Remote):
+class Driver(Remote):
     """An input's address is a sensor's number, or for the power the letters of its tracks."""
 
-    def __init__(self, field: "Field", settings: "Build") -> None:
+    def __init__(self, field: "Field", settings: "Settings", stream: "Stream") -> None:
         super().__init__(field, settings)
-        self._stream = open_stream(settings, 1)
+        self._stream = stream
         self._indexes = {wire[0]: index for index, wire in enumerate(self.wires)}
         self._power = [index for index, wire in enumerate(self.wires) if isinstance(wire[0], str)]
         self._canaries: list[int] = settings["canaries"]

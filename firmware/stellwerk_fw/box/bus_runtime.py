@@ -1,42 +1,52 @@
-"""The box in service, with some of its wires on buses.
+"""A box at work with some of its wires on buses.
 
 While a bus is lost its signals cannot be put back, so no timer may run and nothing may be freed.
 The rules therefore stand still, and then start afresh as after a power cut, which is proved.
 """
 
 from stellwerk_fw.box.overruns import Overruns
-from stellwerk_fw.box.service import BoxLoop, open_box
+from stellwerk_fw.box.runtime import NOT_YET, BoxRuntime
 from stellwerk_fw.drivers.remote import SILENCE_MS, Output, Remote
 from stellwerk_fw.rules.codes import (
+    ACCEPTED,
     BELL,
     BOTH,
     BOX,
     BUS_LOST,
     LEVER_NORMAL,
     LEVER_REVERSE,
+    NO_COMMAND,
     NORMAL,
     ROW,
     SIGNAL_PASSED,
+    STOP,
     TRACK_CLEAR,
 )
-from stellwerk_fw.rules.elements import Points, Section, SignalBox
+from stellwerk_fw.rules.elements import Points, Section, Signal, SignalBox
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
     from stellwerk_fw.board.build import Build
-    from stellwerk_fw.box.flash_store import FlashStore
+    from stellwerk_fw.box.parts import Heap, Keeper
     from stellwerk_fw.box.unit import Box
     from stellwerk_fw.drivers.field import Field
 
 
-class RemoteLoop(BoxLoop):
-    def __init__(self, build: "Build", field: "Field", box: "Box", store: "FlashStore") -> None:
-        super().__init__(build, field, box, store)
+class BusRuntime(BoxRuntime):
+    def __init__(
+        self,
+        box: "Box",
+        field: "Field",
+        store: "Keeper",
+        build: "Build",
+        heap: "Heap | None" = None,
+    ) -> None:
+        super().__init__(box, field, store, heap)
         self.buses = [chip for chip in field.chips if isinstance(chip, Remote)]
         for bus in self.buses:
-            bus.loop = self
+            bus.box = self
         self._rules, self._standing_still = box.scan, self._stand_still
         self._overruns = Overruns(box, build["entries"]) if "entries" in build else None
         self._losses = self._running_scans = 0
@@ -47,10 +57,10 @@ class RemoteLoop(BoxLoop):
 
     @property
     def is_running(self) -> bool:
-        return self._box.scan is self._rules
+        return not self.box.is_standing_still
 
-    def scan(self, elapsed_ms: int) -> None:
-        box, losses, is_sound = self._box, 0, True
+    def scan(self, elapsed_ms: int, command: int, element: int) -> int:
+        box, losses, is_sound = self.box, 0, True
         for bus in self.buses:
             bus.grow_older(elapsed_ms)
             losses, is_sound = losses + bus.losses, is_sound and bus.is_sound
@@ -60,26 +70,28 @@ class RemoteLoop(BoxLoop):
         elif is_sound and not self.is_running:
             if not self._is_fresh:
                 box.start(box.stored())
+            box.is_standing_still = False
             box.scan, self._is_fresh, self._patience_ms, elapsed_ms = self._rules, False, 0, 0
         self._losses = losses
         if self._patience_ms:
             self._patience_ms = max(self._patience_ms - max(elapsed_ms, 1), 0)
             if not self._patience_ms:
                 box.journal.record(BUS_LOST, BOX)
-        if not self._follow_stray(elapsed_ms):
-            super().scan(elapsed_ms)
+        has_followed = self._follow_stray(elapsed_ms)
+        answer = NOT_YET if has_followed else super().scan(elapsed_ms, command, element)
         self._running_scans = min(self._running_scans + 1, 2) if self.is_running else 0
         signal = self._overruns.passed(self._running_scans == 2) if self._overruns else 0
         if signal:
             box.journal.record(SIGNAL_PASSED, signal)
             for bus in self.buses:
                 bus.halt()
+        return answer
 
     def end(self) -> None:
         """A last scan, with every signal at stop. The chores must still send that."""
         self._stop()
         self._patience_ms = 1
-        super().scan(0)
+        super().scan(0, NO_COMMAND, 0)
 
     def do_chore(self) -> bool:
         has_worked = False
@@ -89,29 +101,31 @@ class RemoteLoop(BoxLoop):
 
     def may_move(self, points: Output) -> bool:
         """Nothing stands on them or may be running up to them, as far as can be seen."""
-        inputs, report = self._box.inputs, self._box.report
+        inputs, report = self.box.inputs, self.box.report
         if report[BOX] & (SignalBox.in_startup_hold.mask | SignalBox.track_is_dead.mask):
             return False
         in_use = Section.occupied.mask | Section.locked_for_train.mask
         return all([inputs[at] & TRACK_CLEAR and not report[at] & in_use for at in points.sections])
 
     def knows_lie(self, points: Output) -> bool:
-        return bool(self._box.report[points.number] & BOTH)
+        return bool(self.box.report[points.number] & BOTH)
 
     def lie_to_keep(self, points: Output) -> int:
         """By their contacts. With neither, that is waited for only until the box runs."""
-        contacts = self._box.inputs[points.number] & BOTH
+        contacts = self.box.inputs[points.number] & BOTH
         return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
 
     def _stop(self) -> None:
-        box, table = self._box, self._box.table
-        box.scan = self._standing_still
+        box, table = self.box, self.box.table
+        box.scan, box.is_standing_still = self._standing_still, True
         latched = Points.trailed.mask | Points.unproved.mask
         for element in range(len(box.report)):
             is_points = table[SignalBox.points.place] <= element < table[SignalBox.points.place + 1]
             box.report[element] &= latched if is_points else 0
         for element in range(len(box.outputs)):
             box.outputs[element] = 0
+        for signal in range(table[SignalBox.signals.place], len(box.outputs)):
+            box.state[signal * ROW + Signal.aspect.place] = STOP
         box.report[BOX] = SignalBox.in_startup_hold.mask
         box.state[SignalBox.obstacle.place] = box.state[SignalBox.obstacle_holder.place] = 0
 
@@ -139,19 +153,9 @@ class RemoteLoop(BoxLoop):
                 break
         else:
             return False
-        box, server, (points, value) = self._box, self._server, bus.strays.pop(0)
-        is_normal = value == points.value_for(NORMAL)
-        waiting, controls = (server.command, server.element, self._verdict), self._controls
-        server.command = LEVER_NORMAL if is_normal else LEVER_REVERSE
-        server.element, self._controls = points.number, None
-        super().scan(elapsed_ms)
-        was_refused = self._verdict and box.report[points.number] & BOTH
-        server.command, server.element, self._verdict = waiting
-        self._controls = controls
-        if was_refused:
+        box, (points, value) = self.box, bus.strays.pop(0)
+        command = LEVER_NORMAL if value == points.value_for(NORMAL) else LEVER_REVERSE
+        answer = self._scan_locked(elapsed_ms, command, points.number, None)
+        if answer != ACCEPTED and box.report[points.number] & BOTH:
             box.state[points.number * ROW + Points.flags.place] |= Points.trailed.mask
         return True
-
-
-def open_loop(build: "Build", field: "Field") -> BoxLoop:
-    return RemoteLoop(build, field, *open_box(build))

@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import serial
 
-from stellwerk._building.wiring.bus_schema import DCC_EX_PORT, host_and_port, is_serial_port
+from stellwerk._buses.places import host_and_port, is_serial_port
 from stellwerk._common.ports import explain
 
 _RETRY_S = 0.3
@@ -18,7 +18,16 @@ _PATIENCE_S = 3.0
 _MOST_UNREAD = 1 << 16
 
 
-class _Line(Protocol):
+class Line(NamedTuple):
+    """`at` is a serial port, or a host that may leave out its `usual_port`."""
+
+    at: str
+    baud: int
+    stop_bits: int
+    usual_port: int
+
+
+class _Connection(Protocol):
     def receive(self) -> bytes: ...
     def send(self, data: bytes) -> None: ...
     def close(self) -> None: ...
@@ -53,8 +62,8 @@ class _SerialLine:
 
 
 class _TcpLine:
-    def __init__(self, at: str) -> None:
-        self._socket = socket.create_connection(host_and_port(at, DCC_EX_PORT), _PATIENCE_S)
+    def __init__(self, at: str, usual_port: int) -> None:
+        self._socket = socket.create_connection(host_and_port(at, usual_port), _PATIENCE_S)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def receive(self) -> bytes:
@@ -72,13 +81,13 @@ class _TcpLine:
         self._socket.close()
 
 
-class Stream:
+class ReconnectingStream:
     """It connects again and again. `any` raises OSError after each break, and while that lasts."""
 
-    def __init__(self, at: str, baud: int, stop_bits: int, wake: Callable[[], None]) -> None:
-        self._at, self._baud, self._stop_bits, self._wake = at, baud, stop_bits, wake
+    def __init__(self, where: Line, wake: Callable[[], None]) -> None:
+        self._where, self._wake = where, wake
         self._changed = threading.Condition()
-        self._line: _Line | None = None
+        self._line: _Connection | None = None
         self._unread, self._unsent = bytearray(), bytearray()
         self._trouble, self._is_untold, self._is_closed = "has not answered yet", False, False
         for work in (self._listen, self._speak):
@@ -114,13 +123,14 @@ class Stream:
         self._break(self._line, "is closed")
 
     def _listen(self) -> None:
+        at, baud, stop_bits, usual_port = self._where
         while not self._is_closed:
-            line: _Line | None = None
+            line: _Connection | None = None
             try:
                 line = self._line = (
-                    _SerialLine(self._at, self._baud, self._stop_bits)
-                    if is_serial_port(self._at)
-                    else _TcpLine(self._at)
+                    _SerialLine(at, baud, stop_bits)
+                    if is_serial_port(at)
+                    else _TcpLine(at, usual_port)
                 )
                 self._wake()
                 while self._line is line and not self._is_closed:
@@ -157,7 +167,7 @@ class Stream:
                 self._changed.notify_all()
             self._wake()
 
-    def _break(self, line: _Line | None, trouble: str) -> None:
+    def _break(self, line: _Connection | None, trouble: str) -> None:
         with self._changed:
             if line is not self._line:
                 return

@@ -1,4 +1,4 @@
-"""C/MRI nodes on one line, after NMRA LCS-9.10.1."""
+"""A model of nodes on one line, after NMRA LCS-9.10.1. It shares nothing with the driver."""
 
 SYN, STX, ETX, DLE = 0xFF, 0x02, 0x03, 0x10
 
@@ -6,30 +6,34 @@ SYN, STX, ETX, DLE = 0xFF, 0x02, 0x03, 0x10
 class Node:
     """As an SMINI, it answers nothing until it is set up. With `is_lax` it is an ArduinoCMRI."""
 
-    def __init__(self, inputs=3, outputs=6, set_up=b"M\0\0\0", *, is_lax=False):
+    def __init__(
+        self, inputs: int = 3, outputs: int = 6, set_up: bytes = b"M\0\0\0", *, is_lax: bool = False
+    ) -> None:
         self.inputs, self.outputs = bytearray(inputs), bytearray(outputs)
         self.set_up, self.is_lax, self.is_ready, self.is_reached = set_up, is_lax, is_lax, True
 
-    def set(self, bit, is_active):
+    def set(self, bit: int, is_active: bool) -> None:
         """Bits count from 1."""
         byte, place = divmod(bit - 1, 8)
         self.inputs[byte] = self.inputs[byte] & ~(1 << place) | is_active << place
 
-    def output(self, bit):
+    def output(self, bit: int) -> int:
         return int.from_bytes(self.outputs, "little") >> bit - 1 & 1
 
 
 class Nodes:
-    def __init__(self, nodes):
-        self.nodes, self.said, self.frames = nodes, b"", []
+    def __init__(self, nodes: dict[int, Node]) -> None:
+        self.nodes, self.said = nodes, b""
+        self.frames: list[tuple[int, bytes, bytes]] = []
         self.is_reached = True
-        self._syns, self._frame, self._is_escaped = 0, None, False
+        self._frame: list[int] | None = None
+        self._syns, self._is_escaped = 0, False
 
-    def take(self):
+    def take(self) -> bytes:
         said, self.said = self.said, b""
         return said
 
-    def receive(self, data):
+    def receive(self, data: bytes) -> None:
         for byte in data if self.is_reached else b"":
             if self._frame is None:
                 self._frame = [] if byte == STX and self._syns == 2 else None
@@ -43,7 +47,7 @@ class Nodes:
                 frame, self._frame = bytes(self._frame), None
                 self._obey(frame[0] - 65, frame[1:2], frame[2:])
 
-    def _obey(self, address, letter, body):
+    def _obey(self, address: int, letter: bytes, body: bytes) -> None:
         self.frames = [*self.frames[-50:], (address, letter, body)]
         node = self.nodes.get(address)
         if not (node and node.is_reached):

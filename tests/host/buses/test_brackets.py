@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stellwerk_fw.link.brackets import Brackets, numbers_in
+from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
 
 litter = st.lists(st.sampled_from([*(bytes([b]) for b in b'<>*" \nQq7\xff'), b"<*", b"*>"])).map(
     b"".join

@@ -11,9 +11,11 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from stellwerk._building.wiring.addresses import ASPECT_NUMBERS
-from stellwerk._building.wiring.bus_schema import MQTT_PORT, MqttKeys, host_and_port
+from stellwerk._buses.addresses import ASPECT_NUMBERS
+from stellwerk._buses.mqtt.topics import PORT, MqttKeys
+from stellwerk._buses.places import host_and_port
 from stellwerk._common.mistakes import shortened
+from stellwerk_fw.drivers.field import Field
 from stellwerk_fw.drivers.remote import OFF, ON, SILENCE_MS, UNHEARD, Output, Remote
 
 # Of JMRI's "basic" signal system.
@@ -58,7 +60,7 @@ class Broker(Remote):
         self,
         keys: MqttKeys,
         wake: Callable[[], None],
-        field: Any,  # noqa: ANN401
+        field: Field,
         settings: dict[str, Any],
     ) -> None:
         super().__init__(field, settings)
@@ -78,7 +80,7 @@ class Broker(Remote):
         client.reconnect_delay_set(1, 1)
         client.on_connect, client.on_message = self._on_connect, self._on_message
         client.on_connect_fail = client.on_disconnect = lambda *_: self._tell("cannot be reached")
-        client.connect_async(*host_and_port(keys.at or "", MQTT_PORT), keepalive=3)
+        client.connect_async(*host_and_port(keys.at or "", PORT), keepalive=3)
         client.loop_start()
 
     def close(self) -> None:

@@ -1,0 +1,26 @@
+"""Fits a box with the parts that its build names. Only those are loaded."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.board.build import Build
+    from stellwerk_fw.box.runtime import BoxRuntime
+    from stellwerk_fw.drivers.field import Field
+
+
+def fit_out(runtime: "BoxRuntime", field: "Field", build: "Build") -> None:
+    runtime.levers = build.get("levers")
+    if "controls" in build:
+        from stellwerk_fw.box.controls import Controls
+
+        runtime.controls = Controls(field, build["controls"])
+    for name, settings in build["shapers"]:
+        if name == "heads":
+            from stellwerk_fw.drivers.heads import Heads
+
+            runtime.shapers.append(Heads(settings))
+        else:
+            from stellwerk_fw.drivers.solenoids import Solenoids
+
+            runtime.shapers.append(Solenoids(settings))
+    if not runtime.shapers:
+        runtime.box.outputs = field.source

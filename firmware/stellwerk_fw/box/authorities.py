@@ -1,0 +1,95 @@
+"""Grants authorities, and locks the track for them. Others carry them to the trains."""
+
+from stellwerk_fw.box.authority import Walk, reserve
+from stellwerk_fw.box.tables import checksum_of
+from stellwerk_fw.box.train_reports import Train
+from stellwerk_fw.box.unit import Box
+from stellwerk_fw.line import BOX_CHECKSUM, Line
+from stellwerk_fw.link.radio import HAS_LEFT, IS_MOVING, UNSURE, WANTS_TO_MOVE
+from stellwerk_fw.rules.elements import Section
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+
+# By then a silent train has long been braked to a stand.
+RESERVE_FOR_MS = 300_000
+
+
+class Authorities:
+    """`has_relocked` is set when a lock changes between two scans."""
+
+    def __init__(self, box: Box, line: Line) -> None:
+        if line.words[BOX_CHECKSUM] | line.words[BOX_CHECKSUM + 1] << 16 != checksum_of(box.table):
+            raise ValueError("the map is for another layout")
+        self.trains: dict[int, Train] = {}
+        self.has_relocked = False
+        self.line = line
+        self._box = box
+
+    def hear_from(self, number: int, flags: int) -> Train:
+        train = self.trains.get(number) or Train(number)
+        self.trains[number] = train
+        train.flags, train.silent_ms = flags, 0
+        if flags & HAS_LEFT:
+            train.claims = {}
+        if not flags & WANTS_TO_MOVE or flags & HAS_LEFT:
+            self._keep_reserved(train, [])
+        return train
+
+    def grant(
+        self, train: Train, ways: "list[int]", place: "tuple[float, ...]"
+    ) -> "Generator[bool, None, Walk | None]":
+        """In short steps. There is none while the box stands still.
+
+        `place` counts from the start of the first of the train's ways: its tail, the least and
+        the most that its head can be at, and as far as it can have come.
+        """
+        box, line, (tail_m, low_m, high_m, own_m) = self._box, self.line, place
+        # A train that no track circuit sees is not where it says it is.
+        if box.is_standing_still or not any([self._may_hold_train(line.section(w)) for w in ways]):
+            return None
+        if not (train.flags & UNSURE and train.claims):
+            train.stand(line, ways, tail_m, high_m)
+        if train.flags & UNSURE:
+            return None
+        start_m = 0.0
+        while len(ways) > 1 and start_m + line.length_m(ways[0]) < low_m:
+            start_m += line.length_m(ways.pop(0))
+        head = (low_m - start_m, high_m - start_m, own_m - start_m)
+        walk = Walk(box, line, train, ways[0], head)
+        yield True
+        while not box.is_standing_still and walk.step(self.trains):
+            yield True
+
+        # A moving train may overrun a shortened authority, so it keeps what it has not reached.
+        unreached = [s for s in train.reserved if not self._is_occupied(s)]
+        kept = [s for s in unreached if s not in walk.reserved] if train.flags & IS_MOVING else []
+        self._keep_reserved(train, walk.reserved + kept)
+        return None if box.is_standing_still else walk
+
+    def mind_silent(self, train: Train) -> None:
+        """It is forgotten when track circuits show it gone; where there are none, in time."""
+        sections = [self.line.section(claim[0]) for claim in train.claims.values()]
+        may_hold = self._may_hold_train if train.silent_ms < RESERVE_FOR_MS else self._is_occupied
+        if not any([may_hold(section) for section in sections]):
+            train.claims = {}
+        is_seen = train.claims or any([self._is_occupied(s) for s in train.reserved])
+        if not is_seen or train.silent_ms == RESERVE_FOR_MS:
+            self._keep_reserved(train, [])
+        if not (train.claims or train.reserved):
+            del self.trains[train.number]
+
+    def _may_hold_train(self, section: int) -> int:
+        is_unseen = self._box.table[section + Section.kind.place] & Section.undetected.mask
+        return is_unseen or self._is_occupied(section)
+
+    def _is_occupied(self, section: int) -> int:
+        return self._box.state[section + Section.flags.place] & Section.occupied.mask
+
+    def _keep_reserved(self, train: Train, sections: "list[int]") -> None:
+        self.has_relocked = self.has_relocked or sections != train.reserved
+        for section in train.reserved:
+            if section not in sections:
+                reserve(self._box.state, section, 0)
+        train.reserved = sections

@@ -1,0 +1,40 @@
+"""What a box is handed. These are types, so no board holds them."""
+
+from typing import TYPE_CHECKING, Protocol
+
+from stellwerk_fw.box.unit import Box
+
+if TYPE_CHECKING:
+    from stellwerk_fw.box.latches import Stored
+
+
+class Wires(Protocol):
+    """All that a box needs of its field."""
+
+    source: bytearray
+    is_faulty: bool
+    has_lost_outputs: bool
+    is_cut: bool
+
+    def read(self, inputs: bytearray) -> None: ...
+    def write(self) -> None: ...
+
+
+class Shaper(Protocol):
+    def shape(self, source: bytearray, report: bytearray, elapsed_ms: int, /) -> None: ...
+
+
+class Keeper(Protocol):
+    """Keeps the latches and the log. While it `is_stuck`, no signal clears."""
+
+    @property
+    def is_stuck(self) -> bool: ...
+    def load(self) -> "Stored | None": ...
+    def begin(self, box: Box) -> None: ...
+    def work(self) -> bool:
+        """One short step. False if there was nothing to do."""
+
+
+class Heap(Protocol):
+    def heap_lock(self) -> object: ...
+    def heap_unlock(self) -> object: ...

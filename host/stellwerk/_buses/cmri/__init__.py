@@ -1,0 +1,1 @@
+"""C/MRI nodes on a serial line."""

@@ -1,0 +1,111 @@
+"""Its addresses, and its table in a board file."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Annotated, Any, ClassVar
+
+from pydantic import Field
+
+from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, Carries, whole_number
+from stellwerk._buses.dcc_ex.discovery import PORT, Station
+from stellwerk._buses.dcc_ex.jmri import LAST_ASPECT, words_for
+from stellwerk._buses.interface import Bus, JmriThing, Uart
+from stellwerk._buses.places import Place, baud_key, place_key
+from stellwerk._common.mistakes import Mistake, shortened
+from stellwerk._common.toml import Table
+
+_LAST_ID = 32_767
+_RANGES = {
+    "sensor": (0, _LAST_ID),
+    "turnout": (0, _LAST_ID),
+    "output": (0, _LAST_ID),
+    "accessory": (1, 2044),
+    "signal": (1, 2044),
+}
+
+
+class DccExKeys(Table):
+    at: Place | None = place_key('a host like "192.168.4.1:2560", or a port like "/dev/ttyACM0"')
+    baud: int = baud_key(115_200)
+    canaries: list[Annotated[int, Field(ge=0, le=_LAST_ID)]] = Field(
+        default=[], max_length=200, description="List the sensors that are always active: [90, 91]"
+    )
+    halt: bool = Field(default=False, description="Write true or false, without quotes.")
+
+
+class DccEx(Bus):
+    name, label, title = "dcc-ex", "DCC-EX", "The station"
+    examples = (
+        '"dcc-ex sensor 7", "dcc-ex turnout 1", "dcc-ex signal 101", '
+        '"dcc-ex accessory 5", "dcc-ex output 3" or "dcc-ex power"'
+    )
+    example_place, usual_place, usual_port = "192.168.1.20", f"192.168.4.1:{PORT}", PORT
+    kinds: ClassVar[Mapping[str, Carries]] = {
+        "sensor": "input",
+        "power": "power",
+        "turnout": "turnout",
+        "accessory": "output",
+        "output": "output",
+        "signal": "aspect",
+    }
+    uart = Uart(
+        (0, 12, 13),
+        "the station's RX",
+        "the station's TX, through a level shifter if that is 5 V",
+        "level shifter, if the station is a 5 V board",
+    )
+    explorer = Station
+
+    @classmethod
+    def parse(cls, words: list[str], is_inverted: bool) -> Address:
+        words = [word.lower() for word in words]
+        if words[:1] == ["power"]:
+            if is_inverted or not re.fullmatch("[a-h]{0,8}", tracks := "".join(words[1:])):
+                raise ValueError("names no tracks: they are A to H")
+            return cls.address("power", tracks.upper() or "A")
+        if len(words) < 2 or words[0] not in _RANGES or (words[2:] and words[0] != "signal"):
+            raise ValueError("is not an address of a station")
+        number = whole_number(words[1], *_RANGES[words[0]], "these")
+        return cls.address(words[0], number, is_inverted, aspects=_aspects(" ".join(words[2:])))
+
+    @classmethod
+    def from_jmri(cls, thing: JmriThing, in_use: Iterable[type[Bus]]) -> str:
+        return words_for(thing, has_station=cls in in_use)
+
+    def read(self, table: object) -> None:
+        keys = self.file.validate(DccExKeys, (self.name,), table) or DccExKeys(at="-")
+        self.at, self.baud, self.halts_overruns = keys.at or "", keys.baud, keys.halt
+        self.usual_power, self._canaries = self.address("power", "A"), keys.canaries
+        if keys.halt and not self.addresses:
+            self.file.blame((self.name, "halt"), "no wire is on the station", "Put one there.")
+
+    def own_claims(self) -> dict[Hashable, str]:
+        return {self.address("sensor", number): "`canaries`" for number in self._canaries}
+
+    def warnings(self, detectors: Sequence[Address], *, watches_power: bool) -> Iterator[Mistake]:
+        if detectors and not watches_power:
+            cause = "with the track's power off, detectors read free and decoders hear nothing"
+            fix = "In the layout's [rules], write: power_input = true"
+            yield self.file.mistake((self.name,), cause, fix)
+        if not (self._canaries or all(each.is_inverted for each in detectors)):
+            cause = "the sensors of a dead expander read inactive, which here is free track"
+            fix = "Tie one pin of each low, and list those in `canaries`."
+            yield self.file.mistake((self.name,), cause, fix)
+
+    def complete(self, settings: dict[str, Any]) -> None:
+        settings["inputs"] += ([number, True, True] for number in set(self._canaries))
+        settings["canaries"] = self._canaries
+
+
+def _aspects(text: str) -> dict[str, int]:
+    numbers = dict(ASPECT_NUMBERS)
+    for pair in re.sub(r"\s*=\s*", "=", text).replace(",", " ").split():
+        name, _, number = pair.partition("=")
+        if name not in numbers or name == "stop":
+            names = ", ".join(list(numbers)[1:])
+            raise ValueError(f"has {shortened(name)}; stop is 0, and the others are {names}")
+        numbers[name] = whole_number(number, 1, LAST_ASPECT, "aspects other than stop")
+    return numbers
+
+
+BUS = DccEx

@@ -1,0 +1,1 @@
+"""Nodes behind an MQTT broker, in JMRI's conventions."""

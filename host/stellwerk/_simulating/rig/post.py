@@ -1,0 +1,50 @@
+"""One box of a rig: its board, its wires to the railway, and what it last said."""
+
+from collections.abc import Iterator
+
+from stellwerk._building.tables.box import BoxTables
+from stellwerk._operating.clients.box import BoxClient
+from stellwerk._operating.clients.events import changes
+from stellwerk._operating.clients.status import Status
+from stellwerk._simulating.railway.railway import Railway
+from stellwerk._simulating.railway.terminals import Terminals
+from stellwerk._simulating.rig.boards import Board
+
+
+class Post:
+    """`is_settled` once a scan has changed nothing. `idle_ms` have since passed without one."""
+
+    board: Board
+    client: BoxClient
+    status: Status
+
+    def __init__(self, tables: BoxTables, railway: Railway) -> None:
+        self.tables, self.layout = tables, tables.control.layout
+        self.terminals = Terminals(railway, self.layout, tables.numbering)
+        self.inputs = b""
+        self.is_settled = False
+        self.idle_ms = self._log_read = 0
+
+    def boot(self) -> None:
+        self.client = BoxClient(self.board.power_on(), self.tables)
+        if not hasattr(self, "status"):
+            self.status = self.client.status()
+        self.is_settled = False
+        self.idle_ms = self._log_read = 0
+
+    def scan(self, elapsed_ms: int, most: int) -> tuple[int, Status]:
+        """How many scans were run before one showed something, and what it showed."""
+        done, self.is_settled, status = self.client.field(
+            self.inputs, self.idle_ms, elapsed_ms, most
+        )
+        self.idle_ms = 0
+        return done, status
+
+    def take(self, status: Status) -> Iterator[tuple[str, str]]:
+        """The kind and text of each piece of news."""
+        before, self.status = self.status, status
+        yield from changes(before, status)
+        if status.log_length > self._log_read:
+            for entry in self.client.log(self._log_read):
+                yield "alarm" if entry.notice.is_alarm else "log", str(entry.notice)
+            self._log_read = status.log_length
