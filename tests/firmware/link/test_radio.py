@@ -16,6 +16,7 @@ from stellwerk._simulating.scenario.script import Script
 from stellwerk_fw.box.dispatcher import Dispatcher
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.onboard.unit import CYCLE_MS
 
 
 @given(st.binary(max_size=100), st.binary(max_size=100))
@@ -145,6 +146,11 @@ def test_stamps_do_not_come_round_again():
     assert len({end.new_stamp() for _ in range(140_000)}) == 140_000
 
 
+def airtime_ms(message_bytes):
+    """At 9600 baud, with the seal, the CRC, two flags and one escape."""
+    return (message_bytes + 8 + 4 + 2 + 1) * 10 / 9.6
+
+
 def test_four_moving_trains_share_9600_baud(tmp_path):
     track = [f"T{n} = {{ ends = ['a{n}', 'b{n}'], length = 9000 }}" for n in range(4)]
     with Rig(tables_of("\n".join(["format = 1", "[track]", *track]), tmp_path), CPython()) as rig:
@@ -154,7 +160,13 @@ def test_four_moving_trains_share_9600_baud(tmp_path):
         rig.run(300_000)
         trains = rig.fleet.supervised.values()
         assert [(train.interventions, train.run_m > 1500) for train in trains] == [(0, True)] * 4
-        assert 0.2 < rig.fleet.channel.busy_ms / rig.now_ms < 0.7
+        # The box calls without a pause, and a call and its report each take one cycle of a train.
+        answers_bytes = radio.AUTHORITY_BYTES + radio.MOST_REPEATS * (1 + radio.AUTHORITY_BYTES)
+        turn_ms = airtime_ms(radio.CALL_HEAD_BYTES + answers_bytes) + airtime_ms(radio.REPORT_BYTES)
+        # Every 8 s it waits in vain for a newcomer, which adds only a bare call.
+        turns = (8000 - rig.layout.supervision.answer_ms) / (2 * CYCLE_MS)
+        most_busy = (turns * turn_ms + airtime_ms(radio.CALL_HEAD_BYTES)) / 8000
+        assert 0.2 < rig.fleet.channel.busy_ms / rig.now_ms < most_busy
 
 
 def test_the_radios_work_is_never_part_of_a_scan(link, monkeypatch):

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from onboard_parts import position_of, unit_on
-from stellwerk_fw.onboard.margins import WALKING_MPS
+from stellwerk_fw.onboard.margins import slowest_useful_mps
 from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.steps import Steps
 
@@ -112,7 +112,8 @@ def test_the_plan_ends_before_track_with_no_safe_speed():
     stock, _, plan = planned([(2000, 0, None), (1000, -60, None)], 2900)
     assert (plan.is_barred, 2000 - stock.stopping_m < plan.end_m < 2000) == (True, True)
     assert 0 < plan.lowest(plan.end_m - 1, plan.end_m - 1) < 2
-    assert plan.lowest(plan.end_m - 0.01, plan.end_m - 0.01, False) > (1.5 * WALKING_MPS) ** 2
+    last = plan.lowest(plan.end_m - 0.001, plan.end_m - 0.001, False)
+    assert last == pytest.approx(slowest_useful_mps(stock, 0) ** 2, abs=0.002)
     assert planned([(2000, 0, None), (1000, 0, 2)], 2900)[2].end_m == 2000
     assert (
         planned([(2000, 0, None), (1000, -60, None)], 3000, leaves=True)[2].lowest(1900, 1990) == 0

@@ -192,7 +192,7 @@ def test_traction_without_a_pulse_brakes_the_train(ride):
     start = "train T express on WL towards a at 900; odometer T dead; drive T reckless"
     train, _ = ride("loop", start + "; expect train T told not-started within 12s; wait 2min")
     assert (train.speed_mps, train.display.reason) == (0, "wheel-never-turned")
-    assert 0 < train.run_m < 150
+    assert 0 < train.run_m < 50
 
 
 def test_a_train_that_rolls_back_is_caught(ride):
@@ -292,16 +292,18 @@ def test_the_recorder_keeps_speeds_aspects_and_the_drivers_actions(ride):
 @pytest.mark.parametrize(
     ("module", "name", "value", "kind"),
     [
-        (schima, "_BRAKE_SHARE", 2.5, "signal passed at stop"),
+        (schima, "_BRAKE_SHARE", 1.6, "signal passed at stop"),
         (steps, "sqrt", lambda squared: 1.2 * squared**0.5, "limit exceeded"),
     ],
 )
 def test_the_monitors_catch_a_wrong_unit(ride, monkeypatch, module, name, value, kind):
     monkeypatch.setattr(module, name, value)
     monkeypatch.setattr("stellwerk_fw.onboard.runaway._NOISE_MPS2", 9)
-    start = "train T goods on WL towards a at 1200; drive T reckless; wait 5min"
+    train, go_on = ride("loop", "train T goods on WL towards a at 1200; drive T reckless")
+    # The allowance for a wheel that counts short would otherwise make up for a wrong curve.
+    train.wheel.error = -go_on.rig.layout.supervision.odometer_error
     with pytest.raises(ViolationError, match=kind):
-        ride("loop", start)
+        go_on("wait 5min")
 
 
 def test_a_train_that_creeps_through_its_holding_brake_is_tripped(ride):

@@ -13,6 +13,7 @@ from stellwerk_fw.link.cab_codes import (
     POWER,
     RAIL_DRY,
 )
+from stellwerk_fw.onboard.unit import CYCLE_MS
 
 READY = FORWARD | POWER | RAIL_DRY
 
@@ -163,15 +164,25 @@ def test_a_fault_ends_only_by_a_maintenance_reset_at_rest_which_forgets_the_posi
     assert (cab.run(press=ACKNOWLEDGE), cab.brakes) == (cab_codes.POSITION_UNKNOWN, [])
 
 
-def test_each_sensor_fault_trips_the_train_and_can_be_reset():
-    for fault in (cab_codes.WHEEL_SILENT, cab_codes.WHEEL_NEVER_TURNED):
-        cab = Cab()
-        if fault == cab_codes.WHEEL_SILENT:
-            cab.reach(2)
-        cab.speed_mps = 0
-        assert cab.run(150) == fault
-        cab.run(press=MAINTENANCE_RESET)
-        assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
+def test_a_wheel_that_falls_silent_trips_the_train_and_can_be_reset(cab):
+    cab.reach(2)
+    cab.speed_mps = 0
+    assert cab.run(11) == cab_codes.WHEEL_SILENT
+    cab.run(press=MAINTENANCE_RESET)
+    assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
+
+
+def test_a_wheel_that_never_turns_trips_the_train_after_three_tries_and_can_be_reset(cab):
+    stock, tries, try_s = cab.unit.stock, 3, 10
+    # Between tries, it is braked for as long as it would take to stop if it had run.
+    unseen_mps = stock.pull_mps2 * (try_s + stock.cut_s)
+    stopping_s = unseen_mps / stock.counted_on_mps2(0, stock.adhesions[0])
+    rest_s = stopping_s + 2 * (stock.brake_delay_s + stock.cut_s)
+    due_s, rounding_s = tries * try_s + (tries - 1) * rest_s, tries * CYCLE_MS / 1000
+    assert cab.run(due_s - rounding_s) == cab_codes.ALL_WELL
+    assert cab.run(2 * rounding_s) == cab_codes.WHEEL_NEVER_TURNED
+    cab.run(press=MAINTENANCE_RESET)
+    assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
 
 
 def test_a_train_that_is_slow_to_start_is_rested_and_may_try_again(cab):

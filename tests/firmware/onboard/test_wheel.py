@@ -100,7 +100,10 @@ def test_in_doubt_the_bounds_spread_as_fast_as_the_train_could_change(sign):
     assert wheel.fastest_mps == pytest.approx(fastest_mps + 0.11 + 0.55 * 0.3)  # traction is cut
     near_m, far_m = (wheel.least_m, wheel.most_m)[::sign]
     assert sign * far_m == pytest.approx(wheel.fastest_mps / 10)
-    assert sign * near_m == pytest.approx((10 / 1.02 - 1.485) / 10 - 0.02, abs=0.005)
+    # The slip may have begun a cycle before it was seen. A speed is the mean over a cycle, up
+    # to the last edge, which is half a pulse ago.
+    slowing_s = 1 + 0.1 + 0.1 / 2 + PULSE_M / 2 / 10
+    assert sign * near_m == pytest.approx((10 / 1.02 - 1.485 * slowing_s) / 10)
     assert axle.turn(sign * -15, 5).in_doubt
     assert not axle.turn(sign * 10, 15).in_doubt
     assert Axle(sign * 10).turn(sign * -10).in_doubt
