@@ -26,14 +26,15 @@ from stellwerk._building.staging.rules import staged_rules
 
 LEAST_KILLED = 0.95
 _ROOT = Path(__file__).parents[2]
-_ONBOARD = "authority brakes cab locating margins path plan planner position runaway schima"
-_ONBOARD += " standstill starting steps stretches unit wheel"
+_ONBOARD = "authority brakes cab handles helps idling locating margins path plan planner position"
+_ONBOARD += " runaway schima standstill starting steps stretches supervisor unit wheel"
+_ONBOARD += " wheel_and_tags"
 _MODULES = [f"rules.{name}" for name in rule_book.MODULES]
 _MODULES += ["box.authority", "box.train_reports", "box.dispatcher", "link.radio"]
 _MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
 _TESTS = ["rules", "box/test_authority.py", "box/test_dispatcher.py", "link/test_radio.py"]
-_ONBOARD_TESTS = "authority brakes plan position schima starting unit wheel"
+_ONBOARD_TESTS = "authority brakes plan position schima starting supervisor unit wheel"
 _TESTS += [f"onboard/test_{name}.py" for name in _ONBOARD_TESTS.split()]
 _SLOWER_AT_MOST = 10
 

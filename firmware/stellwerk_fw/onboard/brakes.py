@@ -10,7 +10,10 @@ from stellwerk_fw.link.cab_codes import (
     WARNING,
 )
 from stellwerk_fw.onboard.steps import Steps
-from stellwerk_fw.onboard.wheel import Wheel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.onboard.senses import Motion
 
 # An air brake that is ordered on and off too quickly does neither.
 _SHORTEST_APPLICATION_S = 1.5
@@ -26,14 +29,20 @@ class Brakes:
         self._applied_s = 0.0
 
     def decide(
-        self, wheel: Wheel, steps: Steps, trip: int, hold: int, acknowledged: bool, seconds: float
+        self,
+        motion: "Motion",
+        steps: Steps,
+        trip: int,
+        hold: int,
+        acknowledged: bool,
+        seconds: float,
     ) -> None:
         """`trip` and `hold` are other reasons for the emergency and the service brake."""
-        speed_mps = wheel.fastest_mps
-        if wheel.at_rest and acknowledged:
+        speed_mps = motion.fastest_mps
+        if motion.at_rest and acknowledged:
             self.emergency = ALL_WELL
         # A train that is already being stopped gains nothing at walking pace from being tripped.
-        is_all_but_stopped = self.service and not wheel.in_doubt and wheel.speed_mps < 0.3
+        is_all_but_stopped = self.service and not motion.in_doubt and motion.speed_mps < 0.3
         if speed_mps > steps.emergency_mps and not is_all_but_stopped:
             trip = trip or EMERGENCY_OVERSPEED
         self.emergency = self.emergency or trip

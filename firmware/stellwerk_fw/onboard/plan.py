@@ -8,13 +8,14 @@ from builtins import max, min  # noqa: A004, UP029 (a board finds a global much 
 from math import sqrt
 
 from stellwerk_fw.onboard.margins import slowest_useful_mps
-from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.schima import Stock
 from stellwerk_fw.onboard.stretches import Stretches
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+
+    from stellwerk_fw.onboard.senses import Place
 
 # The plan holds until the position's interval has grown by this much.
 _SPARE_WIDTH_M = 60.0
@@ -41,7 +42,7 @@ class Plan:
     def __init__(
         self,
         stock: Stock,
-        position: Position,
+        position: "Place",
         end_m: float,
         leaves: bool,
         adhesion: float,

@@ -1,16 +1,16 @@
 """Keeps a plan that fits the authority, working on the next one a step at a time."""
 
-from stellwerk_fw.onboard.authority import Authority
 from stellwerk_fw.onboard.plan import Plan
-from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.schima import Stock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
+    from stellwerk_fw.onboard.senses import Grant, Place
 
-def overreaches(plan: Plan, authority: Authority) -> bool:
+
+def overreaches(plan: Plan, authority: "Grant") -> bool:
     """It was drawn for a longer authority than this."""
     return authority.end_m + plan.offset_m < plan.asked_end_m - 1
 
@@ -30,7 +30,7 @@ class Planner:
         if self._draft:
             self._draft[0].offset_m += metres
 
-    def work(self, position: Position, authority: Authority, adhesion: float) -> bool:
+    def work(self, position: "Place", authority: "Grant", adhesion: float) -> bool:
         """A draft is finished before the next is begun, or a moving target would starve it."""
         if self._draft and overreaches(self._draft[0], authority):
             self._draft = None  # but a shortened authority cannot wait
@@ -53,7 +53,7 @@ class Planner:
             return False
         return True
 
-    def _is_outdated(self, position: Position, authority: Authority, adhesion: float) -> bool:
+    def _is_outdated(self, position: "Place", authority: "Grant", adhesion: float) -> bool:
         plan = self.plan
         return (
             not plan

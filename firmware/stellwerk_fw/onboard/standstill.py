@@ -1,11 +1,8 @@
 """Watches a train that should be standing, for rolling away."""
 
-from stellwerk_fw.onboard.wheel import Wheel
-
 _ROLL_M = 2.0
 # After this, acknowledging no longer helps, or a stalled train would ratchet down the hill.
 _GIVE_UP_M = 8.0
-_WITHOUT_PULSE_S = 10.0
 
 
 class Standstill:
@@ -15,16 +12,10 @@ class Standstill:
     def begin(self) -> None:
         self.has_rolled = self._is_held = False
         self._behind_m = self._allowed_m = self._strayed_m = 0.0
-        self._released_s = 0.0
 
     @property
     def keeps_rolling_back(self) -> bool:
         return self._behind_m > _GIVE_UP_M
-
-    @property
-    def is_idling(self) -> bool:
-        """With the brake off and no pulses, a dead sensor would let the train roll unseen."""
-        return self._released_s >= _WITHOUT_PULSE_S
 
     def watch_rolling(
         self, moved_m: float, is_in_gear: bool, is_braked: bool, at_rest: bool
@@ -37,11 +28,3 @@ class Standstill:
         self.has_rolled = self._behind_m > self._allowed_m + _ROLL_M or self._strayed_m > _ROLL_M
         if self.has_rolled and at_rest:
             self._allowed_m, self._strayed_m = self._behind_m, 0.0
-
-    def watch_idling(
-        self, wheel: Wheel, is_released: bool, has_power: bool, seconds: float
-    ) -> None:
-        if wheel.counted_m or has_power:
-            self._released_s = 0.0
-        elif is_released:
-            self._released_s += seconds

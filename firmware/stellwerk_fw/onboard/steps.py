@@ -16,8 +16,11 @@ from stellwerk_fw.onboard.margins import (
     slowest_useful_mps,
 )
 from stellwerk_fw.onboard.plan import Plan
-from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.schima import Stock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.onboard.senses import Place
 
 
 class Steps:
@@ -48,7 +51,7 @@ class Steps:
             self.ceiling_mps = self.curve_mps = limit_mps
             self._set(limit_mps, limit_mps, limit_mps, rolled, rolled)
 
-    def follow(self, plan: Plan, position: Position, speed_mps: float) -> None:
+    def follow(self, plan: Plan, position: "Place", speed_mps: float) -> None:
         stock, delay_s, head_m = self._stock, self._delay_s, position.high_m
         ceiling = plan.lowest(position.tail_m, head_m, False)
         self.ceiling_mps = sqrt(ceiling)

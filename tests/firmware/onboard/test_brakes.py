@@ -7,6 +7,7 @@ import pytest
 from stellwerk_fw.link import cab_codes
 from stellwerk_fw.onboard.brakes import Brakes
 from stellwerk_fw.onboard.cab import CabSignal
+from stellwerk_fw.onboard.idling import Idling
 from stellwerk_fw.onboard.runaway import Runaway
 from stellwerk_fw.onboard.standstill import Standstill
 from stellwerk_fw.rules.codes import NEXT_CLEAR, PROCEED
@@ -206,16 +207,16 @@ def test_after_a_roll_is_stopped_two_more_metres_are_allowed_but_not_for_ever():
 
 def idles(watch, seconds, *, released=True, power=False, counted_m=0):
     for _ in range(seconds):
-        watch.watch_idling(wheel(0, counted_m=counted_m), released, power, 1.0)
-    return watch.is_idling
+        watch.watch(wheel(0, counted_m=counted_m), released, power, 1.0)
+    return watch.must_hold
 
 
 def test_a_train_may_not_stand_for_long_with_neither_brake_nor_power():
-    assert [idles(Standstill(), seconds) for seconds in (9, 10)] == [False, True]
+    assert [idles(Idling(), seconds) for seconds in (9, 10)] == [False, True]
     for between in ({"counted_m": 0.05}, {"power": True}):
-        watch = Standstill()
+        watch = Idling()
         assert not any([idles(watch, 9), idles(watch, 1, **between), idles(watch, 9)])
-    assert not idles(Standstill(), 20, released=False)
+    assert not idles(Idling(), 20, released=False)
 
 
 def test_good_braking_at_first_does_not_excuse_poor_braking_later():

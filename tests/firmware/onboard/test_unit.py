@@ -269,7 +269,7 @@ def test_two_balises_give_the_place_and_the_unit_creeps_on_for_its_first_authori
 
 
 def test_once_it_has_a_plan_a_unit_creeps_no_more(cab):
-    cab.unit._creep_left_m = 15.0
+    cab.unit._supervisor._creep_left_m = 15.0
     cab.run()
     cab.is_heard = False
     assert cab.run(5) == cab_codes.NO_AUTHORITY
@@ -438,7 +438,11 @@ def test_changing_ends_forgets_a_creep_a_first_balise_and_a_roll():
     cab.switches = BACKWARD | POWER | RAIL_DRY
     unit = cab.unit
     cab.run()
-    assert (unit._creep_left_m, unit._locator._tag, unit._standstill._behind_m) == (0, 0, 0)
+    assert (
+        unit._supervisor._creep_left_m,
+        unit._senses._locator._tag,
+        unit._supervisor._standstill._behind_m,
+    ) == (0, 0, 0)
 
 
 def test_a_wheel_that_spins_forwards_makes_up_for_no_rolling_back(cab):
@@ -446,26 +450,29 @@ def test_a_wheel_that_spins_forwards_makes_up_for_no_rolling_back(cab):
     cab.run(2)
     cab.speed_mps = 5
     cab.run()
-    assert cab.unit._standstill._behind_m > 1
+    assert cab.unit._supervisor._standstill._behind_m > 1
 
 
 def test_under_the_emergency_brake_alone_a_train_is_held_and_watched(cab):
-    cab.unit._brakes.emergency = cab_codes.RUNAWAY
-    assert (cab.run(11), cab.unit._brakes.service) == (cab_codes.RUNAWAY, cab_codes.ALL_WELL)
-    assert cab.unit._standstill._is_held
+    cab.unit._supervisor._brakes.emergency = cab_codes.RUNAWAY
+    assert (cab.run(11), cab.unit._supervisor._brakes.service) == (
+        cab_codes.RUNAWAY,
+        cab_codes.ALL_WELL,
+    )
+    assert cab.unit._supervisor._standstill._is_held
 
 
 def test_a_silent_wheel_is_not_forgotten_for_a_balise_or_a_roll(cab):
     cab.reach(2)
     cab.speed_mps = 0
-    assert cab.run(0.3) == cab.unit._fault == cab_codes.WHEEL_SILENT
+    assert cab.run(0.3) == cab.unit._supervisor.fault == cab_codes.WHEEL_SILENT
     cab.unit.authority.ends_at_danger, cab.unit.authority.end_m = True, 0
-    cab.unit._fault = cab_codes.ALL_WELL
+    cab.unit._supervisor.fault = cab_codes.ALL_WELL
     assert cab.run() == cab_codes.WHEEL_SILENT
 
 
 def test_a_unit_that_has_found_itself_plans_as_soon_as_it_has_authority(cab):
-    cab.unit._creep_left_m = 15.0
+    cab.unit._supervisor._creep_left_m = 15.0
     cab.unit.planner.forget()
     cab.run()
     assert cab.unit.planner.plan
