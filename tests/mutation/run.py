@@ -34,7 +34,9 @@ _MODULES += ["box.authority", "box.train_reports", "box.dispatcher", "link.radio
 _MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
 _TESTS = ["rules", "box/test_authority.py", "box/test_dispatcher.py", "link/test_radio.py"]
-_ONBOARD_TESTS = "authority brakes plan position schima starting supervisor unit wheel"
+_ONBOARD_TESTS = (
+    "authority brakes locating plan position schima starting stock supervisor unit wheel"
+)
 _TESTS += [f"onboard/test_{name}.py" for name in _ONBOARD_TESTS.split()]
 _SLOWER_AT_MOST = 10
 

@@ -5,10 +5,19 @@ from types import SimpleNamespace
 
 import pytest
 
-from set_railway import Railway
+from set_railway import LAYOUT, Railway
 from stellwerk_fw.box import authority
 from stellwerk_fw.box.authority import Walk, reserve
-from stellwerk_fw.link.radio import AT_DANGER, AT_TRAIN, HAS_SIGNAL, LEAVES, WANTS_TO_MOVE
+from stellwerk_fw.link.radio import (
+    AT_DANGER,
+    AT_TRAIN,
+    HAS_SIGNAL,
+    IS_ON_SIGHT,
+    IS_SLOW,
+    LEAVES,
+    OVER_SHUNT_ROUTE,
+    WANTS_TO_MOVE,
+)
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -189,3 +198,31 @@ def test_a_train_just_inside_the_next_piece_is_ahead_whichever_way_it_faces(
 def test_a_train_fills_each_piece_from_its_start_and_blocks_the_other_leg_however_short(railway):
     other = railway.other(80, 130, ("B", "b"), ("P", "n"))
     assert [other.room_left(railway.line, railway.way["P", end], 0, 0) for end in "nr"] == [0, 0]
+
+
+def with_kind(signal, kind):
+    return LAYOUT.replace("format = 1", "format = 2").replace(
+        f"signal.{signal} = {{", f'signal.{signal} = {{ kind = "{kind}",'
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "given"),
+    [
+        (0, (300, STOP_SIGNAL)),
+        (IS_SLOW, (500, STOP_SIGNAL | OVER_SHUNT_ROUTE)),
+        (IS_ON_SIGHT, (500, STOP_SIGNAL | OVER_SHUNT_ROUTE)),
+    ],
+)
+def test_a_shunt_route_is_given_only_to_a_train_that_is_slow_or_on_sight(tmp_path, flags, given):
+    railway = Railway(tmp_path, with_kind("S", "both"))
+    railway.hold("S-T/s", clear=codes.SHUNT)
+    railway.train.flags |= flags
+    assert railway.walk() == given
+
+
+def test_a_shunt_signal_that_a_main_route_passes_is_not_shown_in_the_cab(tmp_path):
+    railway = Railway(tmp_path, with_kind("T", "shunt"))
+    railway.hold("S-out", clear=False)
+    railway.state[railway.numbers.signals["T"] * codes.ROW + e.Signal.aspect.place] = codes.SHUNT
+    assert railway.walk(("B", "b")) == (300, LEAVES)

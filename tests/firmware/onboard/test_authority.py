@@ -235,3 +235,14 @@ def test_an_invited_train_that_was_heard_of_lately_keeps_quiet_and_spares_the_se
     talk.stamp = bytes(6)
     talk.grant(2)
     assert talk.radio.rejected == 1
+
+
+@pytest.mark.parametrize("is_taken_back", [False, True])
+def test_a_main_aspect_that_is_taken_back_does_not_end_running_on_sight(talk, is_taken_back):
+    grants = [(3, radio.OVER_SHUNT_ROUTE), (3, radio.HAS_SIGNAL | PROCEED)]
+    for count, flags in grants + [(2, radio.HAS_SIGNAL | radio.AT_DANGER)] * is_taken_back:
+        talk.report()
+        talk.grant(count, flags=flags)
+    talk.position.move(700, 700)
+    talk.authority.follow(talk.position)
+    assert talk.authority.is_on_sight == is_taken_back

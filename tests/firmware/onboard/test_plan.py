@@ -310,3 +310,20 @@ def test_the_ceiling_comes_down_to_the_crawl_no_sooner_than_it_must():
     profile = [(2000, 0, None), (1000, -60, None)]
     stock, _, plan = planned(profile, 2000)
     assert plan.lowest(1440, 1440, False) > 0.9 * reckoned(stock, profile, 0, 2000)[0][1440]
+
+
+def test_a_train_creeps_until_its_tail_is_off_track_that_it_was_not_seen_to_come_over():
+    unit = unit_on()
+    stock, position = unit.stock, position_of(unit, 20, 22, [("C", "b")])
+    plan = Plan(stock, position, 500, False, ADHESION)
+    list(plan.work_out())
+    assert plan.lowest(position.tail_m, 22, False) == pytest.approx(stock.creep_mps**2)
+    assert plan.lowest(1, stock.length_m + 1, False) > (5 * stock.creep_mps) ** 2
+
+
+def test_a_fall_counts_even_if_it_lies_more_pieces_beyond_the_end_than_are_read():
+    def ceiling(pieces, gradient):
+        profile = [(1000, 0, None), *[(300 / pieces, 0, None)] * pieces, (1000, gradient, None)]
+        return planned(profile, 1000)[2].lowest(990, 990, False)
+
+    assert 0 < ceiling(30, -20) <= ceiling(1, -20) < ceiling(1, 0) == pytest.approx(ceiling(30, 0))

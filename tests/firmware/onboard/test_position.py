@@ -99,3 +99,13 @@ def test_the_other_end_is_unknown_if_it_lies_beyond_facing_points(unit):
 
 def test_the_other_end_is_known_short_of_facing_points(unit):
     assert position_of(unit, 60, 64, [("C", "b")]).from_other_end()
+
+
+def test_wagons_that_are_coupled_ahead_may_put_the_head_beyond_facing_points(unit):
+    def coupled(way, ahead_m):
+        return position_of(unit, -21, -20, [way], -500).with_reader_at(ahead_m, 5)
+
+    short = coupled(("C", "c"), 10)
+    assert (short.low_m, short.high_m, short.reader_m) == (-16, -5, 10)
+    assert coupled(("C", "c"), 40) is None
+    assert coupled(("N", "out"), 40).low_m == 14

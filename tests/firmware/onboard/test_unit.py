@@ -518,3 +518,30 @@ def test_the_consist_switch_counts_only_at_rest_and_moves_the_head_with_the_wago
     assert (place.low_m - low_m, place.high_m - high_m, place.reader_m) == pytest.approx(
         (30, 50, 40)
     )
+
+
+def test_a_train_on_sight_is_told_so_and_kept_to_the_shunting_speed(cab):
+    cab.unit.authority.is_on_sight = True
+    assert (cab.run(0.2), cab.brakes) == (cab_codes.ON_SIGHT, [])
+    assert cab.unit.steps.ceiling_mps == pytest.approx(cab.unit.stock.shunt_mps)
+
+
+@pytest.mark.parametrize("is_unattended", [False, True])
+def test_with_nobody_aboard_three_seconds_at_rest_end_an_emergency_brake(cab, is_unattended):
+    cab.unit.stock.unattended = is_unattended
+    cab.reach(-0.3)
+    assert cab.run(7) == cab_codes.ROLLED_AWAY
+    assert cab.shows(cab_codes.ASK_ACKNOWLEDGE) != is_unattended
+    cab.run(3, gain_mps2=0.1)
+    while not cab.unit.wheel.at_rest:
+        assert cab.run() == cab_codes.ROLLED_AWAY
+    assert cab.run(2.8) == cab_codes.ROLLED_AWAY
+    assert cab.run(0.3) == (cab_codes.ALL_WELL if is_unattended else cab_codes.ROLLED_AWAY)
+
+
+@pytest.mark.parametrize("is_unattended", [False, True])
+def test_with_nobody_aboard_setting_the_reverser_lets_a_lost_train_creep(is_unattended):
+    cab = Cab(at_m=None, switches=RAIL_DRY)
+    cab.unit.stock.unattended, cab.switches = is_unattended, READY
+    cab.run()
+    assert cab.brakes == ([] if is_unattended else ["service"])
