@@ -5,10 +5,13 @@ PICO := rp2-rpi-pico
 MICROPYTHONS := 1.25 1.26 1.27 1.28 1.29
 STUBS := $(foreach board,$(PICO) esp32,$(MICROPYTHONS:%=$(board)@%))
 SCENARIOS ?= host/stellwerk/examples/scenarios
+COVERING := $(patsubst %,tests/firmware/box/test_%.py,authority calling)
+COVERING += $(patsubst %,tests/firmware/onboard/test_%.py,authority brakes locating plan position \
+  starting stock supervisor unit wheel)
 # The tests start Python hundreds of times, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo quick test lint types types-host fuzz long mutants prover-mutants rig bench clean
+.PHONY: demo quick test lint types types-host coverage-onboard fuzz long mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -40,6 +43,11 @@ types-host:
 types-%: .venv/stubs/%
 	MYPYPATH=$< $(BIN)/mypy --custom-typeshed-dir $< --no-site-packages --cache-dir .mypy_cache/$* \
 	  --no-warn-unused-ignores firmware $(if $(filter $(PICO)@1.27,$*),hil/stellwerk_fixture)
+
+# Every branch of the authority and of the onboard decisions; pyproject.toml lists the modules.
+coverage-onboard: .venv/.tools
+	$(BIN)/coverage run -m pytest -q $(COVERING)
+	$(BIN)/coverage report
 
 fuzz: .venv/.tools
 	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/simulating/test_random_working.py \
