@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from onboard_parts import position_of, unit_on
-from stellwerk_fw.onboard.margins import WALKING_MPS
+from stellwerk_fw.onboard.margins import slowest_useful_mps
 from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.steps import Steps
 
@@ -112,7 +112,8 @@ def test_the_plan_ends_before_track_with_no_safe_speed():
     stock, _, plan = planned([(2000, 0, None), (1000, -60, None)], 2900)
     assert (plan.is_barred, 2000 - stock.stopping_m < plan.end_m < 2000) == (True, True)
     assert 0 < plan.lowest(plan.end_m - 1, plan.end_m - 1) < 2
-    assert plan.lowest(plan.end_m - 0.01, plan.end_m - 0.01, False) > (1.5 * WALKING_MPS) ** 2
+    last = plan.lowest(plan.end_m - 0.001, plan.end_m - 0.001, False)
+    assert last == pytest.approx(slowest_useful_mps(stock, 0) ** 2, abs=0.002)
     assert planned([(2000, 0, None), (1000, 0, 2)], 2900)[2].end_m == 2000
     assert (
         planned([(2000, 0, None), (1000, -60, None)], 3000, leaves=True)[2].lowest(1900, 1990) == 0
@@ -309,3 +310,20 @@ def test_the_ceiling_comes_down_to_the_crawl_no_sooner_than_it_must():
     profile = [(2000, 0, None), (1000, -60, None)]
     stock, _, plan = planned(profile, 2000)
     assert plan.lowest(1440, 1440, False) > 0.9 * reckoned(stock, profile, 0, 2000)[0][1440]
+
+
+def test_a_train_creeps_until_its_tail_is_off_track_that_it_was_not_seen_to_come_over():
+    unit = unit_on()
+    stock, position = unit.stock, position_of(unit, 20, 22, [("C", "b")])
+    plan = Plan(stock, position, 500, False, ADHESION)
+    list(plan.work_out())
+    assert plan.lowest(position.tail_m, 22, False) == pytest.approx(stock.creep_mps**2)
+    assert plan.lowest(1, stock.length_m + 1, False) > (5 * stock.creep_mps) ** 2
+
+
+def test_a_fall_counts_even_if_it_lies_more_pieces_beyond_the_end_than_are_read():
+    def ceiling(pieces, gradient):
+        profile = [(1000, 0, None), *[(300 / pieces, 0, None)] * pieces, (1000, gradient, None)]
+        return planned(profile, 1000)[2].lowest(990, 990, False)
+
+    assert 0 < ceiling(30, -20) <= ceiling(1, -20) < ceiling(1, 0) == pytest.approx(ceiling(30, 0))

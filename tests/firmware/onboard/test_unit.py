@@ -13,6 +13,7 @@ from stellwerk_fw.link.cab_codes import (
     POWER,
     RAIL_DRY,
 )
+from stellwerk_fw.onboard.unit import CYCLE_MS
 
 READY = FORWARD | POWER | RAIL_DRY
 
@@ -163,15 +164,25 @@ def test_a_fault_ends_only_by_a_maintenance_reset_at_rest_which_forgets_the_posi
     assert (cab.run(press=ACKNOWLEDGE), cab.brakes) == (cab_codes.POSITION_UNKNOWN, [])
 
 
-def test_each_sensor_fault_trips_the_train_and_can_be_reset():
-    for fault in (cab_codes.WHEEL_SILENT, cab_codes.WHEEL_NEVER_TURNED):
-        cab = Cab()
-        if fault == cab_codes.WHEEL_SILENT:
-            cab.reach(2)
-        cab.speed_mps = 0
-        assert cab.run(150) == fault
-        cab.run(press=MAINTENANCE_RESET)
-        assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
+def test_a_wheel_that_falls_silent_trips_the_train_and_can_be_reset(cab):
+    cab.reach(2)
+    cab.speed_mps = 0
+    assert cab.run(11) == cab_codes.WHEEL_SILENT
+    cab.run(press=MAINTENANCE_RESET)
+    assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
+
+
+def test_a_wheel_that_never_turns_trips_the_train_after_three_tries_and_can_be_reset(cab):
+    stock, tries, try_s = cab.unit.stock, 3, 10
+    # Between tries, it is braked for as long as it would take to stop if it had run.
+    unseen_mps = stock.pull_mps2 * (try_s + stock.cut_s)
+    stopping_s = unseen_mps / stock.counted_on_mps2(0, stock.adhesions[0])
+    rest_s = stopping_s + 2 * (stock.brake_delay_s + stock.cut_s)
+    due_s, rounding_s = tries * try_s + (tries - 1) * rest_s, tries * CYCLE_MS / 1000
+    assert cab.run(due_s - rounding_s) == cab_codes.ALL_WELL
+    assert cab.run(2 * rounding_s) == cab_codes.WHEEL_NEVER_TURNED
+    cab.run(press=MAINTENANCE_RESET)
+    assert cab.run(press=ACKNOWLEDGE) == cab_codes.POSITION_UNKNOWN
 
 
 def test_a_train_that_is_slow_to_start_is_rested_and_may_try_again(cab):
@@ -258,7 +269,7 @@ def test_two_balises_give_the_place_and_the_unit_creeps_on_for_its_first_authori
 
 
 def test_once_it_has_a_plan_a_unit_creeps_no_more(cab):
-    cab.unit._creep_left_m = 15.0
+    cab.unit._supervisor._creep_left_m = 15.0
     cab.run()
     cab.is_heard = False
     assert cab.run(5) == cab_codes.NO_AUTHORITY
@@ -427,7 +438,11 @@ def test_changing_ends_forgets_a_creep_a_first_balise_and_a_roll():
     cab.switches = BACKWARD | POWER | RAIL_DRY
     unit = cab.unit
     cab.run()
-    assert (unit._creep_left_m, unit._locator._tag, unit._standstill._behind_m) == (0, 0, 0)
+    assert (
+        unit._supervisor._creep_left_m,
+        unit._senses._locator._tag,
+        unit._supervisor._standstill._behind_m,
+    ) == (0, 0, 0)
 
 
 def test_a_wheel_that_spins_forwards_makes_up_for_no_rolling_back(cab):
@@ -435,26 +450,29 @@ def test_a_wheel_that_spins_forwards_makes_up_for_no_rolling_back(cab):
     cab.run(2)
     cab.speed_mps = 5
     cab.run()
-    assert cab.unit._standstill._behind_m > 1
+    assert cab.unit._supervisor._standstill._behind_m > 1
 
 
 def test_under_the_emergency_brake_alone_a_train_is_held_and_watched(cab):
-    cab.unit._brakes.emergency = cab_codes.RUNAWAY
-    assert (cab.run(11), cab.unit._brakes.service) == (cab_codes.RUNAWAY, cab_codes.ALL_WELL)
-    assert cab.unit._standstill._is_held
+    cab.unit._supervisor._brakes.emergency = cab_codes.RUNAWAY
+    assert (cab.run(11), cab.unit._supervisor._brakes.service) == (
+        cab_codes.RUNAWAY,
+        cab_codes.ALL_WELL,
+    )
+    assert cab.unit._supervisor._standstill._is_held
 
 
 def test_a_silent_wheel_is_not_forgotten_for_a_balise_or_a_roll(cab):
     cab.reach(2)
     cab.speed_mps = 0
-    assert cab.run(0.3) == cab.unit._fault == cab_codes.WHEEL_SILENT
+    assert cab.run(0.3) == cab.unit._supervisor.fault == cab_codes.WHEEL_SILENT
     cab.unit.authority.ends_at_danger, cab.unit.authority.end_m = True, 0
-    cab.unit._fault = cab_codes.ALL_WELL
+    cab.unit._supervisor.fault = cab_codes.ALL_WELL
     assert cab.run() == cab_codes.WHEEL_SILENT
 
 
 def test_a_unit_that_has_found_itself_plans_as_soon_as_it_has_authority(cab):
-    cab.unit._creep_left_m = 15.0
+    cab.unit._supervisor._creep_left_m = 15.0
     cab.unit.planner.forget()
     cab.run()
     assert cab.unit.planner.plan
@@ -500,3 +518,30 @@ def test_the_consist_switch_counts_only_at_rest_and_moves_the_head_with_the_wago
     assert (place.low_m - low_m, place.high_m - high_m, place.reader_m) == pytest.approx(
         (30, 50, 40)
     )
+
+
+def test_a_train_on_sight_is_told_so_and_kept_to_the_shunting_speed(cab):
+    cab.unit.authority.is_on_sight = True
+    assert (cab.run(0.2), cab.brakes) == (cab_codes.ON_SIGHT, [])
+    assert cab.unit.steps.ceiling_mps == pytest.approx(cab.unit.stock.shunt_mps)
+
+
+@pytest.mark.parametrize("is_unattended", [False, True])
+def test_with_nobody_aboard_three_seconds_at_rest_end_an_emergency_brake(cab, is_unattended):
+    cab.unit.stock.unattended = is_unattended
+    cab.reach(-0.3)
+    assert cab.run(7) == cab_codes.ROLLED_AWAY
+    assert cab.shows(cab_codes.ASK_ACKNOWLEDGE) != is_unattended
+    cab.run(3, gain_mps2=0.1)
+    while not cab.unit.wheel.at_rest:
+        assert cab.run() == cab_codes.ROLLED_AWAY
+    assert cab.run(2.8) == cab_codes.ROLLED_AWAY
+    assert cab.run(0.3) == (cab_codes.ALL_WELL if is_unattended else cab_codes.ROLLED_AWAY)
+
+
+@pytest.mark.parametrize("is_unattended", [False, True])
+def test_with_nobody_aboard_setting_the_reverser_lets_a_lost_train_creep(is_unattended):
+    cab = Cab(at_m=None, switches=RAIL_DRY)
+    cab.unit.stock.unattended, cab.switches = is_unattended, READY
+    cab.run()
+    assert cab.brakes == ([] if is_unattended else ["service"])
