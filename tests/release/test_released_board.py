@@ -1,8 +1,5 @@
 """A board that a release flashed, with its latches and its log."""
 
-import json
-import lzma
-import shutil
 import struct
 
 import pytest
@@ -10,7 +7,7 @@ import pytest
 from command_line import as_json
 from flash_chip import FlashChip
 from layouts import box_of
-from places import RELEASED
+from releases import bytes_of, every_release, json_of, keys_printed_by
 from stellwerk._building.board_files.choosing import wiring_for
 from stellwerk._operating.clients.status import Notice
 from stellwerk_fw.board.ledger import Ledger
@@ -23,14 +20,12 @@ from stellwerk_hil._emulator.pico import Pico
 from stellwerk_hil._measuring import PinField
 from surface import keys_in
 
-FLASH = lzma.decompress((RELEASED / "board-flash.xz").read_bytes())
-LOG = json.loads((RELEASED / "log.json").read_text())["entries"]
-KEYS = json.loads((RELEASED / "json-keys.json").read_text())
+pytestmark = every_release
 
 
-def test_the_latch_file_and_the_ledger_open(monkeypatch):
-    tables = wiring_for(RELEASED / "garden.toml", None, None, remember=False).tables
-    numbers, chip = tables.numbering, FlashChip(monkeypatch, FLASH)
+def test_the_latch_file_and_the_ledger_open(release, folder, monkeypatch):
+    tables = wiring_for(folder / "garden.toml", None, None, remember=False).tables
+    numbers, chip = tables.numbering, FlashChip(monkeypatch, bytes_of(release, "board-flash.xz"))
     store = FlashStore(latches.FILE, Ledger(Sectors(chip, "ledger")))
     box = box_of(tables, store)
     latched = {numbers.names[each]: box.latch_of(each) for each in box.latching_elements()}
@@ -42,25 +37,24 @@ def test_the_latch_file_and_the_ledger_open(monkeypatch):
     assert box.counters == [1, 1, 0]
     entries = struct.iter_unpack(journal.ENTRY, store.since(0))
     texts = [Notice.decode(numbers, code, element).text for *_, code, element in entries]
-    assert texts == [entry["text"] for entry in LOG]
+    assert texts == [entry["text"] for entry in json_of(release, "log.json")["entries"]]
 
 
 @pytest.mark.long
 @pytest.mark.emulator
-def test_log_reads_the_released_build_and_flash_upgrades_it(tmp_path):
-    layout = shutil.copytree(RELEASED, tmp_path / "released") / "garden.toml"
+def test_log_reads_the_released_build_and_flash_upgrades_it(release, folder):
+    layout = folder / "garden.toml"
+    log = json_of(release, "log.json")["entries"]
     field = PinField(wiring_for(layout, None, None), Pico(emulator_image()))
-    field.pico.disk = FLASH
+    field.pico.disk = bytes_of(release, "board-flash.xz")
     field.connect()
     field.scan(10)
     with Cable(field.pico) as cable:
         before = as_json("log", layout, "--port", cable.port)
         flashed = as_json("flash", layout, "--port", cable.port, patient=True)
-    assert before["entries"][: len(LOG)] == LOG
-    assert (set(KEYS["log"]) <= keys_in(before), set(KEYS["flash"]) <= keys_in(flashed)) == (
-        True,
-        True,
-    )
+    assert before["entries"][: len(log)] == log
+    assert keys_printed_by("log") <= keys_in(before)
+    assert keys_printed_by("flash") <= keys_in(flashed)
 
     field.connect()
     field.scan(10)
