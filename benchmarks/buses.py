@@ -16,9 +16,8 @@ from stellwerk._common.examples import EXAMPLES
 from stellwerk._describing.control.derive import read_control_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests/support"))
-from dcc_ex_station import Served  # type: ignore[import-not-found]
-
 from bus_railways import DccEx, Mqtt  # type: ignore[import-not-found]
+from stellwerk._buses.dcc_ex.model import Served
 
 _TRIES = 60
 _TIMING = "\n[timing]\nstartup_s = 0.1\nclear_s = 0\nrelease_s = 0.1\n"

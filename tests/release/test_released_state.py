@@ -9,9 +9,9 @@ from urllib.request import Request, urlopen
 
 import pytest
 
-from dcc_ex_station import Served, Station
 from releases import json_of
 from serving import PATIENCE_S, eventually, running
+from stellwerk._buses.dcc_ex.model import Served, Station
 
 pytestmark = [pytest.mark.slow, pytest.mark.parametrize("release", ["ad7e772"])]
 either_end = pytest.mark.parametrize("end", ["ended", "killed"])
