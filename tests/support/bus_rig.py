@@ -11,7 +11,7 @@ from types import SimpleNamespace
 from stellwerk._building.board_files.reader import read_wiring
 from stellwerk._operating.clients.events import changes
 from stellwerk._operating.serving.computer import Computer, Ports
-from stellwerk._operating.serving.store import Store
+from stellwerk._operating.serving.store import SqliteStore
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk_fw.rules.codes import PROCEED, SHUNT
@@ -90,7 +90,7 @@ class BusRig(Rig):
         self._store.close()
 
     def _boot(self):
-        self._store = Store(Path(self._folder.name, "box.state"), self.tables)
+        self._store = SqliteStore(Path(self._folder.name, "box.state"), self.tables)
         self._ports = Ports(bool)
         self._ports.open_stream = self.hardware.open_stream
         self.computer = Computer(self.wiring, self._store, self._ports)

@@ -8,9 +8,10 @@ from typing import Any
 
 from stellwerk._building.board_files.assigning import Assigner, buses_for
 from stellwerk._building.board_files.buses import RemoteReader, remote_warnings
+from stellwerk._building.board_files.heads import HeadReader
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.boards import BOARDS
-from stellwerk._building.wiring.heads import Head, HeadReader
+from stellwerk._building.wiring.heads import Head
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.places import AN_ADDRESS, HOW_TO_WRITE, Place, parse_place
 from stellwerk._building.wiring.schema import FORMAT, BoardKeys, PointsDrive

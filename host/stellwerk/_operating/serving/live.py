@@ -13,7 +13,7 @@ from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of, read_command
 from stellwerk._operating.commands.words import SlipError
 from stellwerk._operating.serving.computer import Computer, Ports
-from stellwerk._operating.serving.store import Store, store_beside
+from stellwerk._operating.serving.store import SqliteStore, store_beside
 from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
 
 _FAREWELL_S = 0.4
@@ -33,7 +33,7 @@ class LiveBox:
         self._teller = ThreadPoolExecutor(1)
         self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
         self._woken = threading.Event()
-        self._store = Store(store_beside(wiring.board_file), wiring.tables)
+        self._store = SqliteStore(store_beside(wiring.board_file), wiring.tables)
         self._ports = Ports(self._woken.set)
         self._computer = Computer(wiring, self._store, self._ports)
         self.has_crashed = self._is_ending = False

@@ -38,7 +38,7 @@ def read_log(path: Path) -> list[Entry]:
         raise BadInputError(Mistake(str(path), f"cannot be read: {error}", fix)) from None
 
 
-class Store:
+class SqliteStore:
     """It stands in for a board's flash. A damaged file is set aside, and all points then latch."""
 
     def __init__(self, path: Path, tables: BoxTables) -> None:
