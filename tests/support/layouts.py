@@ -155,6 +155,10 @@ def random_ordinary_layout(seed):
     return "\n".join(lines)
 
 
+def wreck(name):
+    return (ROOT / f"tests/host/simulating/scenario/wrecks/layouts/{name}.toml").read_text()
+
+
 def working(name, *replacements):
     """A layout of the working scenarios."""
     text = (ROOT / f"tests/host/simulating/scenario/working/layouts/{name}.toml").read_text()

@@ -70,6 +70,10 @@ class Section(Element):
     # A vehicle is on it, or lately was, that may be running on a forgotten route.
     has_stray = flags.flag()
     releasing = flags.flag()
+    # That release was asked for empty track, so it goes back to each vehicle that locks this.
+    seeks_strays = flags.flag()
+    # What stands on it has been released, though another vehicle's lock may still cover it.
+    is_spared = flags.flag()
     # What is known of the vehicle on it: it came from next door, it has since left that
     # section, and it has been seen to go on into so many others.
     seen_to_enter = flags.flag()
@@ -348,6 +352,8 @@ class Route(Element):
     unseen_at_end = Word(TABLE, optional="undetected track")
     first_watched = Link[Section](optional="shunting")
     passed_signals = List[PassedSignal](optional="shunting")
+    # Of a shunt: so many of its sections have points, a crossing or a road still ahead.
+    steps_before_danger = Word(TABLE, optional="shunting")
     # Of a shunt: those at which main routes end that run against it.
     met_signals = List[Signal](optional="shunting")
     roads = List[Road](optional="level crossings")

@@ -8,6 +8,7 @@ from stellwerk_fw.rules.codes import (
     AWAITED,
     GONE,
     NOT_LOCKED,
+    UNCLEARED,
 )
 from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.locking import lock_route
@@ -121,6 +122,8 @@ def _time_while_clear(route: Route, elapsed_ms: int) -> None:
             must_wait = must_wait or route.cancelled or route.ends_at_junction or _may_span(route)
     if route.cancelled:
         route.timing_cancel = True
+        if route.shunting and _may_reach_danger(route):
+            must_wait = True
         for overlap in route.overlaps:
             if route.held_overlap == overlap.choice and any_occupied(overlap.sections):
                 must_wait = True
@@ -135,6 +138,14 @@ def _holds_up(route: Route, section: Section) -> bool:
     return section.occupied and not (
         route.shunting and route.cancelled and not section.has_junction
     )
+
+
+def _may_reach_danger(route: Route) -> bool:
+    """A shunt that has passed its signal cannot see it put back, and may run on."""
+    for step, section in enumerate(route.sections):
+        if section.occupied and step >= route.released and step < route.steps_before_danger:
+            return route.driver != UNCLEARED
+    return False
 
 
 def _may_span(route: Route) -> bool:

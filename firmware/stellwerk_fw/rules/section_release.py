@@ -10,6 +10,8 @@ def release_section(section: Section) -> int:
     if not (section.lost or section.startup_locked):
         return refuse(NOT_LOCKED, section, None)
     section.releasing = box.any_section_releasing = True
+    if not (section.occupied or section.has_stray):
+        section.seeks_strays = True
     return ACCEPTED
 
 
@@ -25,12 +27,14 @@ def time_section_releases(elapsed_ms: int) -> None:
             if section.release_timer_ms > box.release_ms and not box.in_startup_hold:
                 _release_now(section)
         else:
-            section.releasing = False
+            section.releasing = section.seeks_strays = False
             section.release_timer_ms = 0
 
 
 def _release_now(section: Section) -> None:
-    section.startup_locked = section.has_stray = section.releasing = False
+    """Only its own vehicle is released. The locks then follow from those that are left."""
+    section.has_stray = section.releasing = section.seeks_strays = False
+    section.is_spared = True
     section.release_timer_ms = 0
     if box.remembers_trains and section.lost:
         section.occupied = section.lost = False

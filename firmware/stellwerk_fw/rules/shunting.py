@@ -1,6 +1,17 @@
 """Keeps a shunt from being sent against a train that is still arriving."""
 
 from stellwerk_fw.rules.elements import Signal, box
+from stellwerk_fw.rules.fields import in_place
+
+
+@in_place
+def expect_forgotten_train(signal: Signal) -> None:
+    """After a power cut, what is found behind it may be arriving, as may a stray that runs in."""
+    rear = signal.section_in_rear
+    is_found = box.in_startup_hold and not signal.awaits_arrival
+    if is_found or (rear.startup_locked and not (rear.has_stray or rear.is_spared)):
+        signal.awaits_arrival = True
+        signal.arrival_ms = 0
 
 
 def time_arrival(signal: Signal, elapsed_ms: int) -> None:

@@ -2,7 +2,7 @@
 
 from stellwerk_fw.rules.codes import STOP
 from stellwerk_fw.rules.elements import box
-from stellwerk_fw.rules.shunting import time_arrival
+from stellwerk_fw.rules.shunting import expect_forgotten_train, time_arrival
 
 
 def check_signals(elapsed_ms: int) -> None:
@@ -28,6 +28,8 @@ def check_signals(elapsed_ms: int) -> None:
             signal.timer_ms += elapsed_ms
         if signal.failed:
             box.any_signal_failed = True
+        if box.has_shunting and (box.in_startup_hold or box.any_startup_lock):
+            expect_forgotten_train(signal)
         if box.has_shunting and signal.awaits_arrival:
             time_arrival(signal, elapsed_ms)
         # Unless a route earns better in this very scan.

@@ -1,7 +1,8 @@
 """Start-up: a train may still be running on a route that the box has forgotten.
 
 Any vehicle that is found in the hold may be such a stray. The track is locked ahead of it, along
-each route that could have been carrying it. After the hold, those locks only shrink.
+each route that could have been carrying it. After the hold, those locks only shrink. Each vehicle
+has its own, so a section is free only when no vehicle's lock is left on it.
 """
 
 from stellwerk_fw.rules.codes import NEITHER, NORMAL, REVERSE
@@ -64,8 +65,10 @@ def hold_startup(elapsed_ms: int) -> None:
 def _watch_strays(elapsed_ms: int) -> None:
     """One is taken to have left a section when that has been clear for `release_s`."""
     for section in box.sections:
+        if not section.occupied:
+            section.is_spared = False
         if section.occupied:
-            if box.in_startup_hold or section.startup_locked:
+            if box.in_startup_hold or (section.startup_locked and not section.is_spared):
                 section.has_stray = True
         elif section.has_stray and not section.just_cleared:
             section.clear_for_ms += elapsed_ms
@@ -81,8 +84,6 @@ def _find_reach_of_strays() -> None:
             was_locked = behind.startup_locked and ahead.startup_locked
             if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
                 behind.in_reach_of_stray = ahead.in_reach_of_stray = True
-                # An emergency release takes in the whole lock, but frees no lost section unasked.
-                if behind.releasing and not ahead.lost:
-                    ahead.releasing = True
-                if ahead.releasing and not behind.lost:
-                    behind.releasing = True
+                # No lost section is freed unasked.
+                if ahead.seeks_strays and not behind.lost:
+                    behind.releasing = behind.seeks_strays = True

@@ -17,8 +17,9 @@ def assumptions_of(layout: Layout) -> list[str]:
     drives = {piece.drive for piece in layout.points.values()}
     by_hand = ["Nobody pulls hand points over that are locked, or under a vehicle."]
     shunts = [
-        "A shunt move is on sight. It stops short of its signal if that drops, and is at rest "
-        f"within {timing.release_s:g} s of a cancel."
+        "A shunt move is on sight, and stops short of its signal if that drops. Where it has no "
+        "points, crossing or road ahead, or is on undetected track, it is at rest within "
+        f"{timing.release_s:g} s of a cancel."
     ]
     own_times = ", or their own `clear_s`" if layout.longest_clear_s != timing.clear_s else ""
     return [
@@ -49,6 +50,12 @@ def exceptions_of(control: ControlTable) -> Iterator[str]:
     for route in (route for route in control.routes.values() if route.is_shunt):
         for name in dict.fromkeys(route.sections):
             onto_stock[name].append(route.name)
+    for route in control.routes.values():
+        if found := route.own_crossing:
+            yield (
+                f"Route {route.name} crosses itself at {found[0].name}, so a train of "
+                f"{found[1]:g} m or more runs into its own side."
+            )
     for name, pieces in layout.sections.items():
         if name in layout.undetected:
             risks = ["a route may be set onto a vehicle there"]

@@ -168,6 +168,11 @@ class Step:
         has_run = self.runs_out(number, e.Section.release_timer_ms, release_s)
         return self.words.both(self.before.flag(number, e.Section.releasing), has_run)
 
+    def is_spared(self, section: str) -> Truth:
+        """The signaller has given his word that what is on it is at rest, and the time has run."""
+        was = self.before.flag(self.numbers.sections[section], e.Section.is_spared)
+        return self.words.either(was, self.is_release_due(section))
+
     def has_failed(self, signal: str) -> Truth:
         return self.after.flag(self.numbers.signals[signal], e.Signal.failed)
 

@@ -3,11 +3,13 @@
 import pytest
 
 from command_line import as_json, stellwerk
-from layouts import example, tables_of
+from layouts import example, tables_of, wreck
 from places import ROOT
 from proving import LIMIT_S, QUICK, assert_found, faults_in, inducted
+from stellwerk._describing.control.advice import advice_on
 from stellwerk._describing.layout.model import Layout
 from stellwerk._proving import induction
+from stellwerk._proving.assumptions import exceptions_of
 from stellwerk._proving.verdict import prove
 
 pytestmark = pytest.mark.slow
@@ -70,12 +72,7 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
             "overlap.choice and False:",
             "gives up its overlap",
         ),
-        (
-            "startup",
-            "            if box.in_startup_hold or section.startup_locked:",
-            "            if False:",
-            "after a power cut",
-        ),
+        ("startup", "section.has_stray = True", "pass", "after a power cut"),
         (
             "startup",
             "box.in_startup_hold or was_locked",
@@ -83,8 +80,32 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
             "after a power cut",
         ),
         ("startup", "section.locked_for_train = box.any", "box.any", "keeps nothing off it"),
-        ("startup", " or section.startup_locked:", ":", "after a power cut"),
-        ("startup", "if behind.releasing and not", "if not", "begins unasked"),
+        (
+            "startup",
+            " or (section.startup_locked and not section.is_spared):",
+            ":",
+            "after a power cut",
+        ),
+        ("startup", "if ahead.seeks_strays and not", "if not", "begins unasked"),
+        (
+            "startup",
+            "if ahead.seeks_strays and not",
+            "if ahead.releasing and not",
+            "begins unasked",
+        ),
+        ("startup", "section.is_spared = False", "pass", "taken for one that was released"),
+        (
+            "section_release",
+            "not (section.occupied or section.has_stray)",
+            "True",
+            "ahead of another",
+        ),
+        (
+            "section_release",
+            "section.is_spared = True",
+            "section.is_spared = True\n    section.startup_locked = False",
+            "after a power cut",
+        ),
         ("section_release", "> box.release_ms and not", "> 0 and not", "after a power cut|forgets"),
     ],
 )
@@ -93,6 +114,22 @@ def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, module, old, new, fault
     seed(module, old, new)
     found = faults_in(tables)
     assert any(words in found for words in fault.split("|")), found
+
+
+def test_a_cancel_that_frees_points_ahead_of_a_shunt_leaves_a_claim_unproved(tmp_path, seed):
+    tables = tables_of(wreck("shunt-frame").partition("[frame]")[0], tmp_path)
+    assert faults_in(tables) == ""
+    seed("release", "route.shunting and _may_reach_danger(route)", "False")
+    assert "freed ahead of a train" in faults_in(tables)
+
+
+def test_a_route_that_crosses_itself_is_named_with_the_length_of_its_loop(tmp_path):
+    control = tables_of(wreck("eight"), tmp_path).control
+    [warning], [exception] = advice_on(control), exceptions_of(control)
+    assert (warning.key, "shorter than 120 m" in warning.cause) == ("crossing.X", True)
+    assert "A-north crosses itself at X, so a train of 120 m or more" in exception
+    cured = tables_of(wreck("eight") + 'B = { at = "c", into = "X" }', tmp_path).control
+    assert not list(exceptions_of(cured))
 
 
 def test_a_vehicle_that_is_overlooked_where_it_stands_foul_leaves_a_claim_unproved(tmp_path, seed):

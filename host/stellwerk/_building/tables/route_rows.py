@@ -35,6 +35,8 @@ class RoutePacker(Packer):
         is_standing = route.name in self._control.standing
         unseen_end = route.sections[route.last_seen + 1 :]
         on_roads = {name for road in layout.level_crossings.values() for name in road.sections}
+        dangerous = layout.junction_sections | on_roads
+        dangers = (at for at, name in enumerate(route.sections) if name in dangerous)
         self._rows.put(
             e.Route,
             numbers.routes[route.name],
@@ -47,8 +49,7 @@ class RoutePacker(Packer):
             partly_unseen=not layout.undetected.isdisjoint(route.sections),
             starts_unseen=route.sections[0] in layout.undetected,
             ends_unseen=bool(unseen_end),
-            ends_on_unseen_danger=route.last_seen < 0
-            or not (layout.junction_sections | on_roads).isdisjoint(unseen_end),
+            ends_on_unseen_danger=route.last_seen < 0 or not dangerous.isdisjoint(unseen_end),
             entry=numbers.signals[route.entry],
             exit=self._signal(route.exit_signal),
             sections=self._in_order(route.sections),
@@ -63,6 +64,7 @@ class RoutePacker(Packer):
             unseen_at_end=route.unseen_at_end,
             first_watched=numbers.sections[route.watched[0]] if route.is_shunt else 0,
             passed_signals=list(self._passed_signals(route)) if self._has_shunting else [],
+            steps_before_danger=max(dangers, default=0) if route.is_shunt else 0,
             met_signals=self._met_signals(route),
             roads=list(self._roads(route)),
             single_line=self._line_use(route),

@@ -24,6 +24,18 @@ def advice_on(control: ControlTable) -> Iterator[Mistake]:
     yield from _wrong_way_laps(control)
     yield from _lines_without_a_loop(control)
     yield from _roads_that_never_open(control)
+    yield from _routes_across_themselves(control)
+
+
+def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:
+    for route in control.routes.values():
+        if found := route.own_crossing:
+            piece, loop_m = found
+            cause = (
+                f"route {route.name} crosses itself, so trains must be shorter than {loop_m:g} m"
+            )
+            fix = "Put a signal on the loop, just before the crossing."
+            yield control.layout.mistake((piece.kind, piece.name), cause, fix)
 
 
 def _model_metres(layout: Layout) -> Iterator[Mistake]:

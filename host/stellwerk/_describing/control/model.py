@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from stellwerk._common.mistakes import Mistake
-from stellwerk._describing.layout.model import Layout, Lie, Passage
+from stellwerk._describing.layout.model import Layout, Lie, Passage, Piece
 from stellwerk._describing.layout.single_lines import LineUse, SingleLine
 
 _CREEP_M_PER_S = 20 / 3.6
@@ -95,6 +95,17 @@ class Route:
     def steps(self) -> list[tuple[Passage, ...]]:
         """Its path, section by section."""
         return [tuple(ways) for _, ways in groupby(self.path, lambda way: way.piece.section)]
+
+    @property
+    def own_crossing(self) -> tuple[Piece, float] | None:
+        """Where it crosses itself after the shortest loop, and the metres of that loop."""
+        left_at_m: dict[Piece, float] = {}
+        loops, run_m = [], 0.0
+        for way in self.path:
+            if way.piece in left_at_m:
+                loops.append((way.piece, run_m - left_at_m[way.piece]))
+            left_at_m[way.piece] = run_m = run_m + way.piece.length_m
+        return min(loops, key=lambda loop: loop[1], default=None)
 
     @cached_property
     def last_seen(self) -> int:

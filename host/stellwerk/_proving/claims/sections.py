@@ -20,15 +20,24 @@ class Summary(NamedTuple):
 
 
 def releases_are_asked_for(step: Step) -> Iterator[Claim]:
-    """One that is running may spread along its start-up lock, but not to a lost section."""
+    """Only one that was asked for empty track may spread, and not to a lost section."""
     words, sections = step.words, step.numbers.sections
-    was_any = words.some(step.before.flag(each, e.Section.releasing) for each in sections.values())
+    was_any = words.some(
+        step.before.flag(each, e.Section.seeks_strays) for each in sections.values()
+    )
     for name, number in sections.items():
         was, now = (state.flag(number, e.Section.releasing) for state in (step.before, step.after))
         is_lost = words.both(step.after.flag(number, e.Section.lost), -was)
-        begins = words.both(now, words.either(-was_any, is_lost))
+        begins = words.both(now, -was)
+        is_asked = step.asks(codes.RELEASE, number)
+        may_begin = words.either(is_asked, words.both(was_any, -is_lost))
         fault = f"the emergency release of {name} begins unasked"
-        yield Claim(5, words.implies(begins, step.asks(codes.RELEASE, number)), fault)
+        yield Claim(5, words.implies(begins, may_begin), fault)
+        seeks = words.both(step.after.flag(number, e.Section.seeks_strays), -was_any)
+        fault = f"releasing the vehicle on {name} frees the track ahead of another"
+        yield Claim(
+            TRAINS, words.implies(seeks, words.both(is_asked, -step.is_occupied(name))), fault
+        )
 
 
 class SectionClaims:
@@ -61,14 +70,16 @@ class SectionClaims:
             found.flag(self._number, flag)
             for flag in (e.Section.has_stray, e.Section.startup_locked)
         )
-        is_occupied, is_due = step.is_occupied(self._name), step.is_release_due(self._name)
-        stays_locked = words.both(self._was(e.Section.startup_locked), -is_due)
-        is_watched = words.either(stays_locked, found.flag(codes.BOX, e.SignalBox.in_startup_hold))
+        is_occupied, is_spared = step.is_occupied(self._name), step.is_spared(self._name)
+        was_locked = self._was(e.Section.startup_locked)
+        is_watched = words.either(
+            words.both(was_locked, -is_spared), found.flag(codes.BOX, e.SignalBox.in_startup_hold)
+        )
         lemmas = [
-            words.implies(stays_locked, is_locked),
+            words.implies(was_locked, is_locked),
             words.implies(words.both(is_occupied, is_watched), has_stray),
         ]
-        return Summary([has_stray, is_locked, is_occupied, is_due], lemmas)
+        return Summary([has_stray, is_locked, is_occupied, is_spared], lemmas)
 
     def _was(self, flag: Flag) -> Truth:
         return self._step.before.flag(self._number, flag)
@@ -107,6 +118,11 @@ class SectionClaims:
         yield Claim(TRAINS, words.implies(is_locked, bites), fault)
         fault = f"section {name} is not locked for the train that has authority over it"
         yield Claim(5, words.implies(self._was(e.Section.reserved), bites), fault)
+
+        is_spared = words.both(self._is(e.Section.is_spared), is_locked)
+        may_be = words.both(step.is_spared(name), step.is_occupied(name))
+        fault = f"a train on {name} is taken for one that was released"
+        yield Claim(TRAINS, words.implies(is_spared, may_be), fault)
 
         timer = e.Section.release_timer_ms
         yield Claim(5, step.keeps_time(number, timer), f"the release of {name} is timed too fast")

@@ -62,10 +62,13 @@ class SignalledTrain(_Train):
         release_s = step.layout.timing.release_s
         has_waited = step.runs_out(number, e.Route.timer_ms, release_s)
         has_stopped = words.either(has_waited, step.runs_out(number, e.Route.dropped_ms, release_s))
-        orders = (
-            (e.Route.emergency, e.Route.cancelled) if self._move.is_shunt else (e.Route.emergency,)
-        )
-        is_held_by_hand = words.both(step.before.flag(number, *orders), has_waited)
+        is_stopped = step.before.flag(number, e.Route.emergency)
+        if self._move.is_shunt:
+            is_given_up = words.both(
+                step.before.flag(number, e.Route.cancelled), -self._is_bound_for_danger()
+            )
+            is_stopped = words.either(is_stopped, is_given_up)
+        is_held_by_hand = words.both(is_stopped, has_waited)
         # A shunt has no approach, so it stops when its signal drops.
         is_in_approach = words.some(map(step.is_occupied, approach))
         if not (self._move.is_shunt or step.layout.seen_in_rear(self._move.entry)):
@@ -90,6 +93,15 @@ class SignalledTrain(_Train):
             yield from (
                 Claim(TRAINS, words.implies(is_due, truth), fault) for truth, fault in roads
             )
+
+    def _is_bound_for_danger(self) -> Truth:
+        """It is past the signal on detected track, with points, a crossing or a road ahead."""
+        layout, words = self._step.layout, self._step.words
+        roads = {piece for road in layout.level_crossings.values() for piece in road.pieces}
+        ways = self._move.path.steps
+        last = max((at for at, w in ways if w.piece.kind != "track" or w.piece in roads), default=0)
+        seen = (at for at in range(last) if self._sections[at] not in layout.undetected)
+        return words.some(words.equal(self._front, at + 1) for at in seen)
 
     def _may_reach_signal(self, approach: list[str]) -> Truth:
         """From behind another signal, it must first have booked the section in rear of this one."""
@@ -146,6 +158,7 @@ class SignalledTrain(_Train):
             # Between two scans, it may have entered its first section.
             is_inside = words.less(int(state is self._step.before), self._front)
             yield words.implies(is_inside, state.flag(number, IS_DISTURBED)), fault
+            yield state.flag(number, HAS_CLEARED), fault
         for at, way in self._move.path.steps:
             for truth, danger in self._ahead(state, way):
                 yield words.implies(words.at_most(self._front, at), truth), danger
@@ -183,13 +196,13 @@ class StrayTrain(_Train):
                     words.equal(lever, 0), words.equal(lever, POSITIONS[way.need])
                 )
                 lies = words.both(lies, words.implies(needs[at], is_right))
-        for is_needed, name in zip(needs, self._sections, strict=True):
+        for front, (is_needed, name) in enumerate(zip(needs, self._sections, strict=True), 1):
             was_locked = words.both(
                 was_locked, words.implies(is_needed, self._locks(step.before, name))
             )
-            is_released = words.either(
-                is_released, words.both(is_needed, step.is_release_due(name))
-            )
+            # The release of any other vehicle says nothing of this one.
+            is_own = words.both(words.equal(self._front, front), step.is_spared(name))
+            is_released = words.either(is_released, is_own)
         # One that had yet to pass its signal has done so, or stopped, by the end of the hold.
         runs_on = words.every(
             (
