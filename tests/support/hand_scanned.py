@@ -9,7 +9,7 @@ from stellwerk_fw.rules import elements as e
 
 
 class Frame:
-    """Points and signals answer at once, unless their input is `held`."""
+    """Points and signals answer at once, and real levers are back, unless their input is `held`."""
 
     def __init__(self, tables, held):
         self.numbers, self.table, self.held = tables.numbering, tables.words, held
@@ -27,6 +27,8 @@ class Frame:
             inputs[number] = self.outputs[number] & 3 or codes.NORMAL
         for number in numbers.signals.values():
             inputs[number] = not self.outputs[number]
+        for number in numbers.levers.values():
+            inputs[number] = 0
         for name, value in self.held.items():
             inputs[self.number(name)] = value
         arrays = self.table, self.state, inputs, self.outputs, self.report
@@ -38,8 +40,13 @@ class Frame:
         return (
             numbers.sections[name[1:]]
             if name[0] == "#"
-            else {"box": 0, **numbers.points, **numbers.signals}[name]
+            else {"box": 0, **numbers.points, **numbers.signals, **numbers.levers}[name]
         )
+
+    def reserve(self, section):
+        """As the radio does for a train that has no route."""
+        at = self.numbers.sections[section] * codes.ROW + e.Section.reserved_for.place
+        self.state[at] |= 1 << e.Section.reserved_for.shift
 
     def wait(self, seconds):
         for _ in range(round(10 * seconds)):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from layouts import example
+from layouts import BLOCK_LINE, example
 
 POWERED = example("loop", ("overlap = 30", "overlap = 30\npower_input = true"))
 INTO_T1 = "occupy WA; wait 1s; occupy P1; vacate WA; wait 2s; occupy T1; vacate P1; wait 2s"
@@ -92,6 +92,27 @@ def test_a_train_that_passes_by_is_no_way_out_for_one_in_the_loop(play):
     play("loop", f"{into_loop}; {passing}; vacate T2; expect section T2 lost within 1.1s")
 
 
+def test_a_train_that_draws_up_behind_another_and_back_does_not_hide_its_loss(play):
+    play(
+        BLOCK_LINE.replace("format = 1", "format = 2"),
+        """occupy T3; wait 1s; occupy T4; vacate T3; wait 2s; occupy T2; wait 1s; occupy T3; wait 1s
+        vacate T3; wait 2s; vacate T4; expect section T4 lost within 1.1s""",
+    )
+
+
+def test_a_train_that_leaves_in_more_pieces_than_are_counted_is_not_lost(play):
+    pieces = "occupy EL; wait 100ms; vacate EL; wait 1100ms; " * 8
+    play(
+        "loop",
+        f"""occupy P2; wait 1s; occupy EA; vacate P2; wait 2s; {pieces} vacate EA
+        expect section EA free within 1.1s""",
+    )
+
+
+def test_nothing_can_be_lifted_off_a_clear_section(frame_of):
+    assert frame_of().ask("lift T1") == "nothing-to-lift T1"
+
+
 def test_a_slow_detector_before_a_boundary_loses_nothing(play):
     play(
         "loop",
@@ -158,6 +179,12 @@ def test_it_does_not_swing_before_a_train_or_onto_one(play, section):
 def test_an_overlap_may_have_flanks_of_its_own(play, rule, aspect):
     layout = FORK.replace("overlap = 40", f"overlap = 40, overlap_flanks = {rule}")
     play(layout, f"set A-B; expect signal A proceed; occupy R; expect signal A {aspect}")
+
+
+def test_no_route_is_set_while_a_vehicle_may_stand_foul_of_its_flank(frame_of):
+    frame = frame_of(FORK.replace("overlap = 40", "overlap = 40, overlap_flanks = true"))
+    frame.held["#R"] = 0
+    assert frame.ask("set A-B") == "section-occupied R"
 
 
 def test_on_a_small_oval_a_train_does_not_hold_its_own_route_by_approaching_it(play):

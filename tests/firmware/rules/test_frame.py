@@ -2,11 +2,12 @@
 
 import pytest
 
-from layouts import MUSEUM, STATION, example, tables_of
+from layouts import AUTOMATIC_SINGLE_LINE, MUSEUM, STATION, example, tables_of
 from stellwerk._building.board_files.reader import read_wiring
 from stellwerk._operating.clients.status import Command
 from stellwerk._simulating.breadboard.board import BusFault
 from stellwerk._simulating.breadboard.wired_railway import WiredRailway
+from stellwerk_fw.rules.codes import PULLED, REAL_LEVERS
 
 JUNCTION = example("frame")
 HOME = "pull 5; pull 12; wait 6s; pull 2; expect signal H proceed"
@@ -112,6 +113,71 @@ def test_a_signaller_is_told_what_to_do_about_points_whose_place_is_unknown(play
         "power-cycle; wait 62s; refused pull 5; pull 6; wait 7s; replace 6; wait 7s; pull 5",
     )
     assert any("P1 lie is unknown until they are thrown over and back" in each for each in events)
+
+
+def test_a_lever_cannot_be_moved_to_where_it_is(frame_of):
+    frame = frame_of(MUSEUM)
+    answers = [frame.ask(words) for words in ("replace 2", "pull 2", "pull 2")]
+    assert answers == ["lever-is-there 2", "", "lever-is-there 2"]
+
+
+# A loop with no signals of its own: both its ends must lie for the same side.
+TWO_WAYS = """
+format = 2
+[track]
+W = { ends = ["west", "a"], length = 800 }
+T1 = { ends = ["b", "d"], length = 100 }
+T2 = { ends = ["c", "e"], length = 100 }
+E = { ends = ["f", "east"], length = 800 }
+[points]
+P1 = { toe = "a", normal = "b", reverse = "c", length = 30 }
+P2 = { toe = "f", normal = "d", reverse = "e", length = 30 }
+[signal]
+A = { at = "a", into = "P1" }
+[frame]
+1 = "A"
+2 = "P1"
+3 = "P2"
+"""
+
+
+def test_a_signal_lever_is_locked_while_the_points_lie_for_none_of_its_routes(frame_of):
+    frame = frame_of(TWO_WAYS)
+    assert frame.status.is_free("1")
+    frame.ask("pull 2")
+    frame.wait(0.2)
+    assert (frame.status.is_free("1"), frame.ask("pull 1")) == (False, "no-route-lies 1")
+
+
+LOCK_ALONE = STATION + '[frame]\n1 = { locks = "P1" }\n'
+
+
+def test_a_facing_point_lock_holds_points_that_have_no_lever(play):
+    play(LOCK_ALONE, "pull 1; refused lever P1 reverse; refused set A-N2; replace 1; pull 1")
+
+
+def test_switching_in_drops_a_signal_whose_facing_points_are_not_bolted(play):
+    play(LOCK_ALONE, "frame out; set A-N1; expect signal A proceed; frame in; expect signal A stop")
+
+
+def test_block_signals_follow_the_direction_that_a_lever_gives(play):
+    play(
+        AUTOMATIC_SINGLE_LINE + '[frame]\n1 = "SW1"\n',
+        "expect signal BE stop; pull 1; expect signal BE proceed within 1s",
+    )
+
+
+def test_the_real_lever_of_a_lock_that_is_found_over_goes_on_locking(frame_of):
+    status = frame_of(LOCK_ALONE + '2 = "P1"', box=REAL_LEVERS, **{"1": PULLED}).status
+    assert (status.lever("1"), status.is_free("2"), status.bell) == ("reverse", False, False)
+
+
+def test_a_host_cannot_pull_a_misplaced_lever_just_as_it_is_put_back(frame_of):
+    frame = frame_of(MUSEUM, box=REAL_LEVERS, **{"2": PULLED})
+    assert frame.status.lever("2") == "misplaced"
+    del frame.held["2"]
+    assert frame.ask("pull 2") == "lever-is-real 2"
+    assert (frame.status.lever("2"), frame.status.aspect("UH")) == ("normal", "stop")
 
 
 class RealFrame:

@@ -174,3 +174,96 @@ def test_points_beyond_some_that_may_be_thrown_are_asked_too(play):
     play(
         LADDER, "lever P0 reverse; lever P2 reverse; trail P1; trail P3; wait 3s; refused set A-j5"
     )
+
+
+def test_the_time_of_an_overlap_starts_again_if_its_train_draws_back(play):
+    # 100 m at 20 km/h take 18 s, and `overlap_s` is 5.
+    play(
+        MERGING,
+        """set X-B; wait 1s; occupy P; wait 1s; occupy T1; wait 15s; vacate T1
+        expect section T2 locked for 30s; occupy T1; expect section T2 locked for 22s
+        expect section T2 free within 2s""",
+    )
+
+
+def test_an_overlap_of_only_its_points_stays_as_the_onward_route_needs_it(play):
+    play(
+        FORK.replace("overlap = 100", "overlap = 20"),
+        "set A-B; set B-north; expect signal A clear for 1s",
+    )
+
+
+# Q leads its siding towards P or towards K, so it can protect only one of them.
+TRAPPED = """
+format = 2
+buffers = ["stop"]
+rules = { overlap = 20, overlap_flanks = true }
+[track]
+T0 = { ends = ["in", "a"], length = 900 }
+T1 = { ends = ["a", "b"], length = 300 }
+N = { ends = ["n", "north"], length = 300 }
+Sdg = { ends = ["s", "stop"], length = 100 }
+U0 = { ends = ["west", "c"], length = 900 }
+U1 = { ends = ["u", "east"], length = 900 }
+[points]
+P = { toe = "b", normal = "n", reverse = "p", length = 30 }
+Q = { toe = "s", normal = "k", reverse = "p", length = 30 }
+K = { toe = "c", normal = "u", reverse = "k", length = 30 }
+[signal]
+A = { at = "a", into = "T1" }
+B = { at = "b", into = "P" }
+C = { at = "c", into = "K" }
+"""
+
+
+@pytest.mark.parametrize("command", ["lever Q reverse", "set C-east"])
+def test_the_flank_points_of_an_overlap_are_locked_and_swing_for_no_other_route(frame_of, command):
+    frame = frame_of(TRAPPED)
+    assert (frame.ask("set A-B"), frame.ask(command)) == ("", "points-locked Q")
+    frame.ask("cancel A-B")
+    frame.wait(0.2)
+    assert frame.ask(command) == ""
+
+
+def test_a_facing_point_lock_is_held_over_by_an_overlap(play):
+    play(
+        FORK + '[frame]\n1 = { locks = "P" }',
+        "pull 1; set A-B; refused replace 1; cancel A-B; wait 1s; replace 1",
+    )
+
+
+# A>       B>       C>       D>                     L>
+# +---T1---+---T2---+---T3---+---T4---+---T5---     +---Own---
+#                  <U       <V       <W
+LEVERED = """
+format = 2
+[track]
+T1 = { ends = ["in", "b"], length = 100 }
+T2 = { ends = ["b", "c"], length = 100 }
+T3 = { ends = ["c", "d"], length = 100 }
+T4 = { ends = ["d", "w"], length = 100 }
+T5 = { ends = ["w", "out"], length = 100 }
+Own = { ends = ["near", "far"], length = 100 }
+[signal]
+A = { at = "in", into = "T1" }
+B = { at = "b", into = "T2", overlap = 150 }
+C = { at = "c", into = "T3" }
+D = { at = "d", into = "T4" }
+U = { at = "c", into = "T2" }
+V = { at = "d", into = "T3", overlap = 50 }
+W = { at = "w", into = "T4" }
+L = { at = "near", into = "Own" }
+[frame]
+1 = "A"
+2 = "L"
+3 = "W"
+"""
+
+
+@pytest.mark.parametrize(
+    ("route", "free"), [("V-U", [False, True, True]), ("C-D", [True, True, False])]
+)
+def test_the_overlap_of_one_lever_has_no_bearing_on_the_lock_of_the_next(frame_of, route, free):
+    frame = frame_of(LEVERED)
+    assert frame.ask(f"set {route}") == ""
+    assert [frame.status.is_free(lever) for lever in "123"] == free

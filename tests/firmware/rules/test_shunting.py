@@ -1,5 +1,7 @@
 """Shunt routes, shunt signals inside main routes, and distants."""
 
+import pytest
+
 from layouts import STATION, working
 
 TERMINUS = working("terminus")
@@ -131,4 +133,91 @@ def test_a_passed_shunt_signal_drops_when_the_flank_ahead_is_lost(play):
         ),
         """occupy In; set A-N1; wait 1s; occupy First; expect signal S shunt for 1s; trail PT
         expect signal S stop""",
+    )
+
+
+def test_a_main_signal_does_not_clear_past_a_shunt_signal_that_has_failed(frame_of):
+    frame = frame_of(STATION, S=0)
+    assert (frame.ask("set A-N1"), frame.status.aspect("A")) == ("", "stop")
+    frame.held.clear()
+    frame.scan()
+    assert frame.status.aspect("A") == "caution"
+
+
+def test_a_passed_shunt_signal_outlasts_a_cancel_but_not_an_emergency_release(play):
+    play(
+        STATION,
+        """set A-N1; wait 1s; occupy First; cancel A-N1; expect signal S shunt for 1s
+        release A-N1; expect signal S stop""",
+    )
+
+
+#     A>            S>
+# -W-- Near -- Mid -- Far -- E
+ROAD = """
+format = 2
+[track]
+W = { ends = ["west", "a"], length = 800 }
+Near = { ends = ["a", "b"], length = 30 }
+Mid = { ends = ["b", "c"], length = 300 }
+Far = { ends = ["c", "d"], length = 30 }
+E = { ends = ["d", "east"], length = 800 }
+[signal]
+A = { at = "a", into = "Near" }
+S = { at = "c", into = "Far", kind = "shunt" }
+"""
+
+
+@pytest.mark.parametrize(("road", "aspect"), [("Far", "stop"), ("Near", "shunt")])
+def test_a_passed_shunt_signal_needs_only_the_roads_ahead_of_its_train_closed(play, road, aspect):
+    play(
+        ROAD + f'[level_crossing]\nLC = {{ on = ["{road}"] }}',
+        f"""set A-east; expect signal A proceed within 6s; occupy Near; wait 1s; occupy Mid
+        vacate Near; wait 2s; expect signal S shunt; jam LC; expect signal S {aspect} for 1s""",
+    )
+
+
+#     A>       S>  |  T>
+# -W-- First ---- X ---- Next -- E
+#                  | C^
+DIAMOND = """
+format = 2
+[track]
+W = { ends = ["west", "a"], length = 800 }
+First = { ends = ["a", "b"], length = 100 }
+Next = { ends = ["c", "d"], length = 300 }
+E = { ends = ["d", "east"], length = 800 }
+South = { ends = ["south", "s"], length = 800 }
+North = { ends = ["n", "north"], length = 800 }
+[crossing]
+X = { ends = ["b", "c"], across = ["s", "n"], length = 30 }
+[signal]
+A = { at = "a", into = "First" }
+S = { at = "b", into = "X", kind = "shunt" }
+T = { at = "c", into = "Next", kind = "shunt" }
+C = { at = "s", into = "X" }
+"""
+
+
+def test_a_shunt_signal_protects_a_flank_again_once_the_main_train_is_past(play):
+    play(
+        DIAMOND,
+        """set A-east; wait 1s; occupy First; wait 1s; occupy X; vacate First; wait 2s; occupy Next
+        vacate X; wait 2s; expect route A-east held; set C-north; expect signal C proceed""",
+    )
+
+
+def test_a_shunt_through_a_route_of_one_section_frees_it_though_stock_stays_in_rear(play):
+    play(
+        DIAMOND,
+        """occupy First; set S-T/s; wait 1s; occupy X; occupy Next; expect signal S shunt for 1s
+        vacate X; expect route S-T/s free within 2s""",
+    )
+
+
+def test_a_train_that_vanishes_where_there_is_no_stock_to_join_is_lost(play):
+    play(
+        STATION,
+        """occupy In; wait 1s; occupy First; vacate In; wait 2s; vacate First
+        expect section First lost within 1.1s""",
     )

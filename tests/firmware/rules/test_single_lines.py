@@ -65,3 +65,33 @@ def test_a_shunt_gives_no_direction_to_a_train_that_was_found_on_the_line(play):
         expect signal BW stop for 3s; cancel SE2-BW/s; wait 3s; refused set SE2-BW
         set BE-HE; expect signal BE proceed within 1s""",
     )
+
+
+JUST_ON_THE_LINE = """set SW1-BE; wait 1s; occupy PW; wait 1s; occupy L1; vacate PW
+    expect route SW1-BE free within 2s; expect signal BE proceed"""
+
+
+def test_a_shunt_that_follows_a_train_leaves_its_block_signal_off(play):
+    play(SHUNTED_LINE, f"{JUST_ON_THE_LINE}; set SW2-BE/s; expect signal BE proceed for 1s")
+
+
+def test_a_block_route_that_is_given_up_before_a_train_stays_locked(play):
+    play(
+        AUTOMATIC_SINGLE_LINE,
+        f"""{JUST_ON_THE_LINE}; release BW-HW; expect signal BE stop
+        expect route BE-HE held for 59s; expect route BE-HE free within 3s""",
+    )
+
+
+def test_a_block_route_does_not_forget_a_train_that_was_there_as_the_line_was_released(frame_of):
+    frame = frame_of(AUTOMATIC_SINGLE_LINE, timing="clear_s = 0")
+    for route in ("SW1-BE", "BE-HE"):
+        frame.ask(f"set {route}")
+    for held in ({"#PW": 0}, {"#L1": 0}, {"#PW": 1}):
+        frame.held |= held
+        frame.wait(0.3)
+    assert frame.ask("release BW-HW") == ""
+    frame.held.clear()
+    frame.ask("cancel BE-HE")  # as the box asks of itself in this scan
+    frame.wait(9)
+    assert frame.status.route("BE-HE") == "held"

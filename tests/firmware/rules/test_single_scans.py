@@ -7,19 +7,6 @@ from layouts import BLOCK_LINE, example, tables_of
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
-FOR_A_TRAIN = 1 << e.Section.reserved_for.shift
-QUICK = "\n[timing]\nstartup_s = 1\nrelease_s = 10\n"
-
-
-@pytest.fixture
-def frame_of(tmp_path):
-    def start(layout=None, seconds=3, **held):
-        frame = Frame(tables_of((layout or example("loop")) + QUICK, tmp_path), held)
-        frame.wait(seconds)
-        return frame
-
-    return start
-
 
 @pytest.mark.parametrize(
     ("fault", "aspect"), [(codes.WIRING_FAULT, "caution"), (codes.ALL_STOP, "stop")]
@@ -176,7 +163,7 @@ def test_a_refusal_gives_the_first_reason_that_it_meets(frame_of):
 
 def test_a_section_that_is_reserved_for_a_train_is_locked(frame_of):
     frame = frame_of()
-    frame.state[frame.number("#P1") * codes.ROW + e.Section.reserved.place] |= FOR_A_TRAIN
+    frame.reserve("P1")
     assert [frame.ask(words) for words in ("set A-N1", "lever P1 reverse")] == [
         "locked-for-train P1"
     ] * 2
@@ -236,3 +223,29 @@ def test_a_standing_route_holds_an_overlap_only_if_it_has_one(frame_of):
     assert (
         frame.state[frame.numbers.routes["B-up_out"] * codes.ROW + e.Route.held_overlap.place] == 0
     )
+
+
+def test_only_what_is_locked_can_be_cancelled_or_released(frame_of):
+    frame = frame_of()
+    assert [frame.ask(f"{verb} A-N1") for verb in ("cancel", "release")] == ["not-locked A-N1"] * 2
+    assert frame.scan(20, codes.RELEASE, codes.BOX) == codes.NOT_LOCKED
+
+
+def test_no_route_is_set_against_a_signal_that_has_failed(frame_of):
+    frame = frame_of(M1=0)
+    assert (frame.ask("set A-N1"), frame.ask("set N1-east")) == ("opposing-signal-failed M1", "")
+
+
+def test_no_route_is_set_whose_overlap_is_reserved_for_a_train(frame_of):
+    frame = frame_of()
+    frame.reserve("P2")
+    assert frame.ask("set A-N1") == "locked-for-train P2"
+
+
+def test_trailed_points_are_not_reset_until_detection_is_back(frame_of):
+    frame = frame_of()
+    frame.held["P1"] = codes.NEITHER
+    frame.wait(1)
+    assert frame.ask("reset P1") == "points-undetected P1"
+    frame.held.clear()
+    assert (frame.ask("reset P1"), frame.status.points("P1")) == ("", "unproved")
