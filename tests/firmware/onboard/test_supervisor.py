@@ -153,3 +153,11 @@ def test_a_fault_of_the_senses_trips_the_train_until_it_is_reset(train):
     train.supervisor.reset()
     train.run(CYCLE_S)
     assert (train.run(1, press=cab_codes.ACKNOWLEDGE), train.speed_mps > 0) == (0, True)
+
+
+def test_a_train_that_has_just_found_its_place_creeps_until_it_has_a_new_plan(train):
+    train.run(1)
+    train.senses.is_found, train.senses.authority.is_fresh = True, False
+    train.run(CYCLE_S)
+    assert train.supervisor.planner.plan is None
+    assert train.supervisor.steps.ceiling_mps == train.stock.creep_mps

@@ -545,3 +545,47 @@ def test_with_nobody_aboard_setting_the_reverser_lets_a_lost_train_creep(is_unat
     cab.unit.stock.unattended, cab.switches = is_unattended, READY
     cab.run()
     assert cab.brakes == ([] if is_unattended else ["service"])
+
+
+def test_with_nobody_aboard_a_lost_train_does_not_set_off_by_itself():
+    cab = Cab(at_m=None)
+    cab.unit.stock.unattended = True
+    assert (cab.run(5), cab.brakes) == (cab_codes.POSITION_UNKNOWN, ["service"])
+
+
+def test_a_train_that_has_not_moved_has_not_overrun_an_authority_that_is_taken_back(cab):
+    cab.unit.authority.end_m, cab.unit.authority.ends_at_danger = 140, True
+    assert (cab.run(), cab.brakes) == (cab_codes.AT_END_OF_AUTHORITY, ["service"])
+
+
+def test_a_runaway_is_judged_by_the_brakes_of_the_train_as_it_is_now_made_up(cab):
+    unit, before_mps2 = cab.unit, cab.unit._supervisor.runaway._least_mps2
+    unit.stock.consists = [{}, {"braked": unit.stock.braked / 2}]
+    unit.marshal(cab_codes.LIGHT_ENGINE)
+    assert unit._supervisor.runaway._least_mps2 == pytest.approx(before_mps2 / 2)
+
+
+def test_the_consist_switch_counts_once_for_each_move_even_while_the_unit_is_lost(cab):
+    lost = Cab(at_m=None).unit
+    for unit in (cab.unit, lost):
+        unit.stock.consists = [{}, {"pull_mps2": 2.0}]
+        unit.marshal(cab_codes.LIGHT_ENGINE)
+        assert unit.wheel.gain_mps2 == pytest.approx(1.1 * 2.0)
+    position = cab.unit.position
+    cab.unit.marshal(cab_codes.LIGHT_ENGINE)
+    assert (cab.unit.position, lost.position) == (position, None)
+
+
+def test_a_lost_unit_does_not_creep_on_a_layout_with_a_fall_that_has_no_safe_speed():
+    cab = Cab(at_m=None, layout=LINE.replace("length = 600", "length = 600, gradient = -90"))
+    assert (cab.run(press=ACKNOWLEDGE), cab.brakes) == (cab_codes.NO_SAFE_SPEED, ["service"])
+
+
+def test_no_brake_is_let_off_until_a_shortened_authority_has_its_plan(cab):
+    cab.switches = RAIL_DRY
+    cab.run()
+    cab.switches, cab.unit.authority.end_m = READY, 400
+    cab.run()
+    assert cab.brakes == ["service"]
+    cab.run()
+    assert cab.brakes == []
