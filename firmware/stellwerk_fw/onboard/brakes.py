@@ -9,11 +9,11 @@ from stellwerk_fw.link.cab_codes import (
     TRACTION,
     WARNING,
 )
-from stellwerk_fw.onboard.steps import Steps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.onboard.senses import Motion
+    from stellwerk_fw.onboard.steps import Steps
 
 # An air brake that is ordered on and off too quickly does neither.
 _SHORTEST_APPLICATION_S = 1.5
@@ -31,7 +31,7 @@ class Brakes:
     def decide(
         self,
         motion: "Motion",
-        steps: Steps,
+        steps: "Steps",
         trip: int,
         hold: int,
         acknowledged: bool,

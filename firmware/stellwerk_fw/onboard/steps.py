@@ -15,11 +15,11 @@ from stellwerk_fw.onboard.margins import (
     service_gap_mps,
     slowest_useful_mps,
 )
-from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.schima import Stock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from stellwerk_fw.onboard.plan import Plan
     from stellwerk_fw.onboard.senses import Place
 
 
@@ -51,7 +51,7 @@ class Steps:
             self.ceiling_mps = self.curve_mps = limit_mps
             self._set(limit_mps, limit_mps, limit_mps, rolled, rolled)
 
-    def follow(self, plan: Plan, position: "Place", speed_mps: float) -> None:
+    def follow(self, plan: "Plan", position: "Place", speed_mps: float) -> None:
         stock, delay_s, head_m = self._stock, self._delay_s, position.high_m
         ceiling = plan.lowest(position.tail_m, head_m, False)
         self.ceiling_mps = sqrt(ceiling)
@@ -77,7 +77,7 @@ class Steps:
             self.curve_mps, sqrt(service), min(self._followed_mps, sqrt(service)), rolled, early
         )
 
-    def _follow(self, plan: Plan, head_m: float, lead_m: float) -> None:
+    def _follow(self, plan: "Plan", head_m: float, lead_m: float) -> None:
         """Finds the speed that the plan allows as far ahead as that same speed would have to look.
 
         It starts from the last answer. On a braking curve, one step is exact.
