@@ -589,3 +589,23 @@ def test_no_brake_is_let_off_until_a_shortened_authority_has_its_plan(cab):
     assert cab.brakes == ["service"]
     cab.run()
     assert cab.brakes == []
+
+
+@pytest.mark.parametrize("by_key", [False, True])
+@pytest.mark.parametrize(
+    ("switches", "reason"), [(READY, cab_codes.NOT_STARTED), (READY & ~POWER, cab_codes.STANDING)]
+)
+def test_the_key_or_a_new_position_ends_a_hold_for_want_of_pulses(switches, reason, by_key):
+    cab = Cab(switches=switches)
+    assert cab.run(10.5) == reason
+    if not by_key:
+        cab.unit.take_position(cab.unit.position)
+        cab.unit.authority.end_m, cab.unit.authority.is_for_moving = 900, True
+    assert cab.run(0.2, press=MAINTENANCE_RESET * by_key) == cab_codes.ALL_WELL
+
+
+def test_a_train_that_has_come_to_rest_has_not_overrun_either(cab):
+    cab.reach(0.2)
+    cab.reach(0)
+    cab.unit.authority.end_m, cab.unit.authority.ends_at_danger = 140, True
+    assert cab.run() == cab_codes.AT_END_OF_AUTHORITY
