@@ -1,5 +1,6 @@
 """Writes a drawing as SVG. The panel shows the same, and changes only its `data-state`s."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
@@ -12,6 +13,7 @@ from stellwerk._describing.diagram.shapes import along
 from stellwerk._describing.layout.model import Layout
 
 STYLE = Path(__file__).with_name("diagram.css")
+COLOURS = Path(__file__).with_name("colours.css")
 _HALF_A_JOINT = 1.5
 _LONGEST_SLIP = 120
 _ENDS = {
@@ -46,7 +48,7 @@ def svg_of(drawing: Drawing, *, styled: bool = True) -> str:
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" class="diagram" viewBox="{view}">',
         f"<title>{escape(drawing.layout.name)}</title>",
-        f"<style>{STYLE.read_text(encoding='utf-8')}</style>" if styled else "",
+        f"<style>{_plain_style()}</style>" if styled else "",
         *(f'<path class="platform" d="{_line(line)}"/>' for line in drawing.platforms),
         *_slips(drawing),
         *_sections(drawing),
@@ -60,6 +62,13 @@ def svg_of(drawing: Drawing, *, styled: bool = True) -> str:
             f'<text class="of-{label.kind}" x="{x:.1f}" y="{y:.1f}">{escape(label.text)}</text>'
         )
     return "\n".join([*parts, "</svg>\n"])
+
+
+def _plain_style() -> str:
+    """With each colour written out, since many viewers of SVG know no custom properties."""
+    colours = dict(re.findall(r"(--[\w-]+): (.+);", COLOURS.read_text(encoding="utf-8")))
+    style = STYLE.read_text(encoding="utf-8")
+    return re.sub(r"var\((--[\w-]+)\)", lambda used: colours[used[1]], style)
 
 
 def _group(kind: str, name: str, more: str = "") -> str:

@@ -20,7 +20,7 @@ from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.locking_table import plates_of
 from stellwerk._describing.diagram.drawing import Drawing
 from stellwerk._describing.diagram.saving import Positions, save_positions
-from stellwerk._describing.diagram.svg import STYLE, svg_of
+from stellwerk._describing.diagram.svg import COLOURS, STYLE, svg_of
 from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.trains.reader import classes_for, impossibilities
 from stellwerk._operating.panel.worker import Worker
@@ -41,7 +41,7 @@ class Panel:
         self._view, drawing = view, Drawing(view.tables.control.layout)
         self._description = _describe(view, drawing)
         self._files = {
-            path.name: path for path in (*_PAGE.iterdir(), STYLE) if path.suffix in _TYPES
+            path.name: path for path in (*_PAGE.iterdir(), COLOURS, STYLE) if path.suffix in _TYPES
         }
         self._worker = Worker(view, drawing)
         self.is_closing, self._saving = False, asyncio.Lock()
