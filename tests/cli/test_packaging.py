@@ -1,6 +1,8 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -18,10 +20,15 @@ def run(*command, cwd=None):
 @pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.long)])
 def test_the_demo_runs_from_an_install(tmp_path, way):
     source = tmp_path / "source"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "node_modules")
+    )
     if way == "wheel":
         run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, source)
         [package] = tmp_path.glob("*.whl")
+        with ZipFile(package) as wheel:
+            names = {Path(name).name for name in wheel.namelist()}
+        assert {"main.js", "colours.css", "server.d.ts"} & names == {"main.js", "colours.css"}
     elif shutil.which("git"):
         run("git", "init", "-q", cwd=source)
         run("git", "add", ".", cwd=source)

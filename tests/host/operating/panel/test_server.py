@@ -46,6 +46,8 @@ def test_it_listens_on_loopback_and_its_page_needs_nothing_else(url):
         404,
         404,
     ]
+    assert [ask(url, path)[0] for path in ("/server.d.ts", "/package.json")] == [404, 404]
+    assert ask(url, "/colours.css")[2]["content-type"].startswith("text/css")
 
 
 @pytest.mark.parametrize(

@@ -2,51 +2,82 @@
 
 import { button, byId, make, mark, say } from "./dom.js";
 
+/** @import { Ask } from "./parts.js" */
+/** @import { Picture, Points } from "./server.js" */
+
 const WINDOWS = { "white +": "+", "white -": "−", red: "!", dark: "" };
+/** @type {Points} */
+const UNKNOWN = { state: "unknown", window: "dark" };
 const STROKE_MS = 350;
 const MOST_LEVERS = 9;
 const MOST_NUMBERED = 40;
 const NARROW_PX = 900;
 
 export class Frame {
+  /** @type {Map<string, HTMLElement>} */
   #levers = new Map();
+  /** @type {AudioContext | undefined} */
   #audio;
   #isRinging = false;
 
+  /**
+   * @param {string[]} names
+   * @param {Ask} ask
+   */
   constructor(names, ask) {
     for (const name of names) {
       const lever = make("div", "", { class: "lever", "data-lever": name });
-      const pull = () => ask(["lever", name, lever.dataset.stand.endsWith("normal") ? "reverse" : "normal"]);
+      const pull = () =>
+        ask(["lever", name, lever.dataset.stand?.endsWith("normal") ? "reverse" : "normal"]);
       lever.append(
         make("span", "", { class: "window" }),
         button("", pull, { class: "handle" }),
         make("strong", name),
         make("small"),
-        button("Reset", () => ask(["reset", name]), { class: "reset", "aria-label": `Reset ${name}` }),
+        button("Reset", () => ask(["reset", name]), {
+          class: "reset",
+          "aria-label": `Reset ${name}`,
+        }),
       );
       this.#levers.set(name, lever);
     }
     byId("levers").append(...this.#levers.values());
-    byId("mute").addEventListener("click", () => mark(byId("mute"), "aria-pressed", `${!this.#isMuted}`));
+    byId("mute").addEventListener("click", () =>
+      mark(byId("mute"), "aria-pressed", `${!this.#isMuted}`),
+    );
     // A browser lets a page make sound only once it has been touched.
-    for (const kind of ["click", "keydown"]) addEventListener(kind, () => (this.#audio ??= new AudioContext()));
+    for (const kind of ["click", "keydown"]) {
+      addEventListener(kind, () => {
+        this.#audio ??= new AudioContext();
+      });
+    }
     setInterval(() => this.#isRinging && !this.#isMuted && this.#strike(), STROKE_MS);
   }
 
-  // Many levers are folded away, and in the past none can be moved.
+  /**
+   * Many levers are folded away, and in the past none can be moved.
+   * @param {boolean} isPast
+   */
   prepare(isPast) {
     const [fold, count] = [byId("fold"), byId("levers").children.length];
+    /** @param {boolean} isOpen */
     const show = (isOpen) => {
       byId("frame").classList.toggle("folded", !isOpen);
       mark(fold, "aria-expanded", `${isOpen}`);
       say(fold, isOpen ? "Hide levers" : `Show levers (${count})`);
     };
     const isFrame = byId("levers").querySelector(".numbered");
-    show(count > 0 && count <= (isFrame ? MOST_NUMBERED : MOST_LEVERS) && (innerWidth > NARROW_PX || Boolean(isFrame)));
+    show(
+      count > 0 &&
+        count <= (isFrame ? MOST_NUMBERED : MOST_LEVERS) &&
+        (innerWidth > NARROW_PX || Boolean(isFrame)),
+    );
     fold.hidden = !count;
     fold.addEventListener("click", () => show(fold.getAttribute("aria-expanded") === "false"));
     for (const each of isPast ? byId("levers").querySelectorAll("button") : []) {
-      each.replaceWith(each.className === "reset" ? "" : make("span", "", { class: each.className, role: "img" }));
+      each.replaceWith(
+        each.className === "reset" ? "" : make("span", "", { class: each.className, role: "img" }),
+      );
     }
   }
 
@@ -54,13 +85,15 @@ export class Frame {
     return byId("mute").getAttribute("aria-pressed") === "true";
   }
 
+  /** @param {string} name */
   bringIntoView(name) {
     this.#levers.get(name)?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
 
+  /** @param {Picture} picture */
   show(picture) {
     for (const [name, lever] of this.#levers) {
-      const { state, lever: lie, checked, window: shows } = picture.points?.[name] ?? { state: "unknown", window: "dark" };
+      const { state, lever: lie, checked, window: shows } = picture.points?.[name] ?? UNKNOWN;
       const [pane, handle, , words] = lever.children;
       const stand = lie ? (checked ? `towards ${lie}` : lie) : "unknown";
       mark(lever, "data-stand", stand);
@@ -77,7 +110,11 @@ export class Frame {
 
   #strike() {
     const audio = this.#audio;
-    for (const [hertz, loudness] of audio ? [[1180, 0.12], [2950, 0.04]] : []) {
+    if (!audio) return;
+    for (const [hertz, loudness] of [
+      [1180, 0.12],
+      [2950, 0.04],
+    ]) {
       const tone = new OscillatorNode(audio, { frequency: hertz });
       const fading = new GainNode(audio);
       fading.gain.setValueAtTime(loudness, audio.currentTime);

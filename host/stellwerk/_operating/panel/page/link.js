@@ -1,9 +1,13 @@
 // The stream of pictures from the server, and the requests to it.
 
+/** @import { Words } from "./parts.js" */
+/** @import { Picture, Reply } from "./server.js" */
+
 const SILENT_MS = 700;
 
+/** @param {(picture: Picture) => void} onPicture */
 export function watch(onPicture) {
-  let timer;
+  let timer = 0;
   let quickestMs = Infinity;
   const lose = () => onPicture({ live: false, trouble: "No link to the server." });
   const stream = new EventSource("pictures");
@@ -21,10 +25,16 @@ export function watch(onPicture) {
   };
 }
 
+/** @param {Words} words */
 export function send(words) {
   return post("do", words.map(String));
 }
 
+/**
+ * @param {string} address
+ * @param {unknown} value
+ * @returns {Promise<Reply>}
+ */
 export async function post(address, value) {
   try {
     const options = { method: "POST", body: JSON.stringify(value) };

@@ -2,25 +2,57 @@
 
 import { button, byId, make, mark, say } from "./dom.js";
 
+/** @import { Ask } from "./parts.js" */
+/** @import { Picture, Plate } from "./server.js" */
+
 export class NumberedLevers {
+  /** @type {Map<string, [lever: HTMLElement, label: string]>} */
   #levers = new Map();
 
+  /**
+   * @param {Plate[]} plates
+   * @param {Ask} ask
+   */
   constructor(plates, ask) {
     for (const { lever: number, kind, name, colour, pulls } of plates) {
-      const lever = make("div", "", { class: "numbered", "data-number": number, "data-colour": colour });
+      const lever = make("div", "", {
+        class: "numbered",
+        "data-number": number,
+        "data-colour": colour,
+      });
       const move = () => ask([lever.dataset.pulled === "true" ? "replace" : "pull", `${number}`]);
       const plate = make("div", "", { class: "plate", title: `${kind} ${name}` });
-      plate.append(make("strong", `${number}`), make("span", name || "spare"), make("small", pulls.replaceAll(" or ", "\n")));
-      lever.append(make("span", "", { class: "lock" }), button("", move, { class: "shaft" }), plate);
+      plate.append(
+        make("strong", `${number}`),
+        make("span", name || "spare"),
+        make("small", pulls.replaceAll(" or ", "\n")),
+      );
+      lever.append(
+        make("span", "", { class: "lock" }),
+        button("", move, { class: "shaft" }),
+        plate,
+      );
       this.#levers.set(`${number}`, [lever, `Lever ${number}, ${kind} ${name}`.trim()]);
     }
     byId("levers").prepend(...[...this.#levers.values()].map(([lever]) => lever));
   }
 
+  /** @param {Picture} picture */
   show(picture) {
     for (const [number, [lever, label]] of this.#levers) {
-      const { state, pulled, free } = picture.levers?.[number] ?? { state: "unknown", pulled: false, free: false };
-      const lock = state === "misplaced" ? "put back" : state.includes("check") ? "check" : free ? "free" : "locked";
+      const { state, pulled, free } = picture.levers?.[number] ?? {
+        state: "unknown",
+        pulled: false,
+        free: false,
+      };
+      const lock =
+        state === "misplaced"
+          ? "put back"
+          : state.includes("check")
+            ? "check"
+            : free
+              ? "free"
+              : "locked";
       mark(lever, "data-pulled", `${pulled}`);
       mark(lever, "data-lock", lock);
       say(lever.children[0], lock);

@@ -1,26 +1,41 @@
 // The track diagram: shows each picture, and says what is chosen on it.
 
-import { byId, draw, make, mark } from "./dom.js";
+import { byId, draw, inputById, make, mark, shapesIn, sure } from "./dom.js";
 import { Viewport } from "./viewport.js";
 
-const KINDS = { sections: "section", signals: "signal", crossings: "crossing" };
+/** @import { Choose, Named } from "./parts.js" */
+/** @import { About, Description, Picture, Train, Way } from "./server.js" */
+
+const WITH_STATES = ["section", "signal", "crossing", "points"];
 
 export class Sheet {
+  /** @type {Map<string, SVGGraphicsElement>} */
   #elements = new Map();
   #traced = draw("path", { class: "traced" });
   #pointer = draw("path", { class: "pointer", d: "M0 -9l-11 -19h7v-14h8v14h7z" });
 
+  /**
+   * @param {string} svgText
+   * @param {Description["arrows"]} arrows
+   * @param {Choose} onChoose
+   * @param {Choose} onHover
+   */
   constructor(svgText, arrows, onChoose, onHover) {
     const sheet = byId("sheet");
-    this.svg = new DOMParser().parseFromString(svgText, "image/svg+xml").documentElement;
+    this.svg = sure(
+      SVGSVGElement,
+      new DOMParser().parseFromString(svgText, "image/svg+xml").documentElement,
+    );
     sheet.prepend(this.svg);
     this.viewport = new Viewport(sheet, this.svg);
-    this.legs = [...this.svg.querySelectorAll("[data-leg]")];
-    this.svg.querySelectorAll("[data-kind]").forEach((element) => this.#add(element));
-    const choose = ({ target }) => onChoose(target.closest("[data-kind]")?.dataset);
-    this.svg.addEventListener("click", (event) => this.viewport.wasDragged || choose(event));
+    this.legs = shapesIn(this.svg, "[data-leg]");
+    for (const element of shapesIn(this.svg, "[data-kind]")) this.#add(element);
+    this.svg.addEventListener(
+      "click",
+      (event) => this.viewport.wasDragged || onChoose(meantBy(event)),
+    );
     for (const kind of ["pointerover", "focusin"]) {
-      this.svg.addEventListener(kind, ({ target }) => onHover(target.closest("[data-kind]")?.dataset));
+      this.svg.addEventListener(kind, (event) => onHover(meantBy(event)));
     }
     this.svg.prepend(this.#traced);
     this.arrows = arrows.map(([[x, y], turn]) => {
@@ -28,44 +43,68 @@ export class Sheet {
       this.svg.append(group);
       return group.appendChild(draw("path", { class: "direction", d: "M-9 -9l20 9l-20 9l5 -9z" }));
     });
-    this.svg.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && choose(event));
-    this.svg.addEventListener("keyup", ({ key, target }) => key === "Tab" && this.viewport.reveal(target));
+    this.svg.addEventListener(
+      "keydown",
+      (event) => ["Enter", " "].includes(event.key) && onChoose(meantBy(event)),
+    );
+    this.svg.addEventListener(
+      "keyup",
+      ({ key, target }) => key === "Tab" && this.viewport.reveal(sure(Element, target)),
+    );
 
-    const names = [...this.#elements.values()].map(({ dataset }) => `${dataset.kind} ${dataset.name}`);
+    const names = [...this.#elements.keys()];
     byId("names").append(...names.map((value) => make("option", "", { value })));
-    byId("find").addEventListener("change", ({ target }) => {
-      const found = this.#elements.get(target.value) ?? this.named(target.value);
+    const find = inputById("find");
+    find.addEventListener("change", () => {
+      const found = this.#elements.get(find.value) ?? this.named(find.value);
       if (!found) return;
-      target.value = "";
+      find.value = "";
       this.viewport.reveal(found);
       found.focus();
-      onChoose(found.dataset);
+      onChoose(nameOf(found));
     });
   }
 
+  /**
+   * @param {string} kind
+   * @param {string} name
+   */
   get(kind, name) {
     return this.#elements.get(`${kind} ${name}`);
   }
 
+  /** @param {string} name */
   named(name, kinds = ["signal", "points", "section", "train", "end"]) {
     return kinds.map((kind) => this.get(kind, name)).find(Boolean);
   }
 
+  /**
+   * @param {string} className
+   * @param {(Element | undefined)[]} elements
+   */
   highlight(className, elements) {
-    this.svg.querySelectorAll(`.${className}`).forEach((element) => element.classList.remove(className));
-    elements.forEach((element) => element?.classList.add(className));
+    for (const element of shapesIn(this.svg, `.${className}`)) element.classList.remove(className);
+    for (const element of elements) element?.classList.add(className);
   }
 
-  // Each way is a piece, and the two joints between which it is passed.
+  /**
+   * Each way is a piece, and the two joints between which it is passed.
+   * @param {Way[]} ways
+   */
   trace(ways) {
     const passed = new Map(ways.map(([piece, ...joints]) => [piece, joints.slice(0, 2)]));
-    const rails = ways.length ? [...this.svg.querySelectorAll(".rail")] : [];
-    const own = rails.filter(({ dataset }) => passed.get(dataset.piece)?.includes(dataset.joint));
+    const rails = ways.length ? shapesIn(this.svg, ".rail") : [];
+    const own = rails.filter(({ dataset: { piece = "", joint = "" } }) =>
+      passed.get(piece)?.includes(joint),
+    );
     mark(this.#traced, "d", own.map((rail) => rail.getAttribute("d")).join(""));
   }
 
-  pointAt({ element: name, reason = "" }) {
-    const kinds = reason.startsWith("points") ? ["points"] : ["section", "signal", "points", "crossing"];
+  /** @param {About} about */
+  pointAt({ element: name = "", reason = "" }) {
+    const kinds = reason.startsWith("points")
+      ? ["points"]
+      : ["section", "signal", "points", "crossing"];
     const element = this.named(name, kinds);
     this.#pointer.remove();
     if (!element) return;
@@ -76,34 +115,40 @@ export class Sheet {
     this.svg.append(this.#pointer);
   }
 
+  /** @param {Picture} picture */
   show(picture) {
     for (const element of this.#elements.values()) {
-      const { kind, name } = element.dataset;
-      const state = kind === "points" ? picture.points?.[name].state : picture[`${kind}s`]?.[name];
-      if (kind === "points" || `${kind}s` in KINDS) {
-        mark(element, "data-state", state ?? "unknown");
-        mark(element, "aria-label", `${kind} ${name}, ${state ?? "unknown"}`);
+      const { kind, name } = nameOf(element);
+      if (WITH_STATES.includes(kind)) {
+        const state = stateOf({ kind, name }, picture) ?? "unknown";
+        mark(element, "data-state", state);
+        mark(element, "aria-label", `${kind} ${name}, ${state}`);
       }
     }
     for (const leg of this.legs) {
-      const points = picture.points?.[leg.dataset.points];
-      const isSet = !points || (points.window.startsWith("white") && points.lever === leg.dataset.leg);
+      const points = picture.points?.[leg.dataset.points ?? ""];
+      const isSet =
+        !points || (points.window.startsWith("white") && points.lever === leg.dataset.leg);
       mark(leg, "data-state", isSet ? "set" : "unset");
     }
-    this.arrows.forEach((arrow, at) => mark(arrow, "transform", `scale(${picture.directions?.[at] ?? 0})`));
+    for (const [at, arrow] of this.arrows.entries()) {
+      mark(arrow, "transform", `scale(${picture.directions?.[at] ?? 0})`);
+    }
     this.#showTrains(picture.trains ?? []);
   }
 
+  /** @param {SVGGraphicsElement} element */
   #add(element) {
-    const { kind, name } = element.dataset;
+    const { kind, name } = nameOf(element);
     this.#elements.set(`${kind} ${name}`, element);
     mark(element, "tabindex", "0");
     mark(element, "role", "button");
     mark(element, "aria-label", `${kind} ${name}`);
   }
 
+  /** @param {Train[]} trains */
   #showTrains(trains) {
-    for (const element of this.svg.querySelectorAll('[data-kind="train"]')) {
+    for (const element of shapesIn(this.svg, '[data-kind="train"]')) {
       if (!trains.some(({ name }) => name === element.dataset.name)) {
         this.#elements.delete(`train ${element.dataset.name}`);
         element.remove();
@@ -112,11 +157,13 @@ export class Sheet {
     for (const { name, place, way } of trains) {
       const element = this.get("train", name) ?? this.#newTrain(name);
       mark(element, "transform", `translate(${place[0].toFixed(1)} ${place[1].toFixed(1)})`);
-      mark(element.firstChild, "transform", `scale(${way} 1)`);
-      mark(element.lastChild, "x", `${-way * (3.65 * name.length + 12)}`);
+      const [body, label] = element.children;
+      mark(body, "transform", `scale(${way} 1)`);
+      mark(label, "x", `${-way * (3.65 * name.length + 12)}`);
     }
   }
 
+  /** @param {string} name */
   #newTrain(name) {
     const element = draw("g", { "data-kind": "train", "data-name": name });
     const body = draw("path", { class: "body", d: `M0 0l-8 -9h${-7.3 * name.length - 10}v18H-8z` });
@@ -125,4 +172,27 @@ export class Sheet {
     this.#add(element);
     return element;
   }
+}
+
+/**
+ * @param {SVGElement} element
+ * @returns {Named}
+ */
+function nameOf({ dataset: { kind = "", name = "" } }) {
+  return { kind, name };
+}
+
+/** @param {Event} event */
+function meantBy({ target }) {
+  const element = sure(Element, target).closest("[data-kind]");
+  return element ? nameOf(sure(SVGElement, element)) : undefined;
+}
+
+/**
+ * @param {Named} element
+ * @param {Picture} picture
+ */
+function stateOf({ kind, name }, { points, sections, signals, crossings }) {
+  if (kind === "points") return points?.[name].state;
+  return { section: sections, signal: signals, crossing: crossings }[kind]?.[name];
 }
