@@ -154,8 +154,9 @@ class BusRuntime(BoxRuntime):
         else:
             return False
         box, (points, value) = self.box, bus.strays.pop(0)
-        command = LEVER_NORMAL if value == points.value_for(NORMAL) else LEVER_REVERSE
-        answer = self._scan_locked(elapsed_ms, command, points.number, None)
+        self._command = LEVER_NORMAL if value == points.value_for(NORMAL) else LEVER_REVERSE
+        self._element, self._controls_first = points.number, None
+        answer = self._scan_locked(elapsed_ms)
         if answer != ACCEPTED and box.report[points.number] & BOTH:
             box.state[points.number * ROW + Points.flags.place] |= Points.trailed.mask
         return True

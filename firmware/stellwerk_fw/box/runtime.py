@@ -31,11 +31,14 @@ class BoxRuntime:
         self._heap = heap
         self._guard: OutputGuard | None = None
         self._authorities: Authorities | None = None
+        self._command = self._element = 0
+        self._controls_first: Controls | None = None
         store.begin(box)
 
     def scan(self, elapsed_ms: int, command: int, element: int) -> int:
         """Returns the answer to the command. The lever frame comes first."""
-        return self._scan_locked(elapsed_ms, command, element, self.controls)
+        self._command, self._element, self._controls_first = command, element, self.controls
+        return self._scan_locked(elapsed_ms)
 
     def do_chore(self) -> bool:
         """One short piece of other work. False if there is none."""
@@ -59,22 +62,21 @@ class BoxRuntime:
         while self.store.work():
             pass
 
-    def _scan_locked(
-        self, elapsed_ms: int, command: int, element: int, controls: "Controls | None"
-    ) -> int:
-        # With the heap locked, calls keep their frames on the stack, which is much quicker.
-        heap = self._heap
-        if heap:
-            heap.heap_lock()
-        try:
-            return self._scan(elapsed_ms, command, element, controls)
-        finally:
-            if heap:
-                heap.heap_unlock()
+    def _scan_locked(self, elapsed_ms: int) -> int:
+        """With the heap locked, calls keep their frames on the stack, which is much quicker.
 
-    def _scan(
-        self, elapsed_ms: int, command: int, element: int, controls: "Controls | None"
-    ) -> int:
+        This one's own frame is on the stack only while it is small, so it takes no command.
+        """
+        if not self._heap:
+            return self._scan(elapsed_ms)
+        self._heap.heap_lock()
+        try:
+            return self._scan(elapsed_ms)
+        finally:
+            self._heap.heap_unlock()
+
+    def _scan(self, elapsed_ms: int) -> int:
+        command, element, controls = self._command, self._element, self._controls_first
         box, field = self.box, self.field
         field.read(box.inputs)
         if self.levers:

@@ -1,15 +1,18 @@
 """Wires on buses, in a board file."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from layouts import example, tables_of
 from stellwerk._building.board_files.reader import read_wiring
-from stellwerk._building.driver_settings.wires import pack_wiring
+from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
 from stellwerk._building.flashing.building import service_build
 from stellwerk._building.sheets.sheet import rows_of
 from stellwerk._buses.cmri.nodes import NodeKeys
 from stellwerk._buses.mqtt.topics import MqttKeys
 from stellwerk._common.mistakes import BadInputError
+from stellwerk_fw.drivers.field import Field
 
 
 @pytest.fixture
@@ -110,3 +113,18 @@ def test_topics_are_joined_as_jmri_joins_them():
     keys = MqttKeys(prefix="/trains/", turnout="track/turnout/{0}/set")
     assert keys.topic("turnout", "1") == "/trains/track/turnout/1/set"
     assert keys.topic("sensor", "a/b") == "/trains/track/sensor/a/b"
+
+
+@pytest.mark.parametrize("points", ["", 'pins.P1.drive = "cmri 0 output 1";'])
+def test_outputs_are_made_safe_before_there_is_a_box(read, points):
+    """As at a safe stop. A node's bits go together, so none goes while points' lie is unknown."""
+    wiring = read(f'{points} pins.A.proceed = "cmri 0 output 2"; pins.F.aspect = "dcc-ex signal 7"')
+    build, wires = pack_wiring(wiring)
+    field, sent = Field(build, wires_in(wires)), []
+    lent = SimpleNamespace(
+        open_stream=lambda _: SimpleNamespace(write=sent.append, txdone=lambda: 1)
+    )
+    for bus, settings in zip(wiring.remotes.buses, build["buses"], strict=True):
+        field.add(bus.open_driver(field, settings, lent))
+    field.make_safe()
+    assert sent == [b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03", b"<A 7 0>"]

@@ -125,7 +125,7 @@ class Driver(Remote):
     def _orders_for(self, node: Node) -> bytes:
         """All its bits go together, so none goes before it is known how its points lie."""
         for points in list(node.unseeded):
-            if points.value == KEEP:
+            if points.value == KEEP and self.box:
                 points.value = points.value_for(self.box.lie_to_keep(points))
             if points.value != KEEP:
                 self._set(node.draft, points)
