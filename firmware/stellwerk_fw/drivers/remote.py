@@ -66,7 +66,8 @@ class Remote:
 
     inputs = first_in = 0
     has_outputs = True
-    box: "Lookout"
+    # There is none while the outputs are only being made safe, before or after a box runs.
+    box: "Lookout | None" = None
 
     def __init__(self, field: "Field", settings: "Settings") -> None:
         self.is_sound = False
@@ -189,7 +190,7 @@ class Remote:
         if not output.number:
             output.is_due = self._is_unsent = True
         # Points that the box does not know, as after a station's reset, are only sent again.
-        elif self.is_sound and (self.box.knows_lie(output) or not output.is_due):
+        elif self.is_sound and self.box and (self.box.knows_lie(output) or not output.is_due):
             output.has_strayed, output.is_due = True, False
             self.strays.append((output, value))
 
@@ -222,7 +223,7 @@ class Remote:
             return False
         if output.number:
             # They may have been moved meanwhile, and must not go back under a vehicle.
-            if self._points_ms or not (self.is_sound and self.box.may_move(output)):
+            if self._points_ms or not (self.is_sound and self.box and self.box.may_move(output)):
                 self._are_points_due = True
                 return False
             self._points_ms = _BETWEEN_POINTS_MS
