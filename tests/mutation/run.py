@@ -39,7 +39,13 @@ _MODULES += [
 ]
 _MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
-_TESTS = ["rules", "box/test_authority.py", "box/test_dispatcher.py", "link/test_radio.py"]
+_TESTS = [
+    "rules",
+    "box/test_authority.py",
+    "box/test_calling.py",
+    "box/test_dispatcher.py",
+    "link/test_radio.py",
+]
 _ONBOARD_TESTS = (
     "authority brakes locating plan position schima starting stock supervisor unit wheel"
 )
