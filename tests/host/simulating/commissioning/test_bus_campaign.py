@@ -4,8 +4,8 @@ import pytest
 
 from breadboards import wiring_in
 from layouts import example
-from stellwerk._simulating.breadboard import loading
 from stellwerk._simulating.commissioning.bus_campaign import BusCampaign
+from stellwerk_fw.drivers import chain
 
 pytestmark = pytest.mark.slow
 HASTY = "\n[timing]\nsignal_s = 1\nclear_s = 0.2\n"
@@ -41,10 +41,11 @@ def test_it_is_honest_about_a_signal_that_is_unchecked_or_on_a_lost_servo(tmp_pa
 
 
 def test_it_finds_a_driver_that_believes_a_chip_which_does_not_load(tmp_path, monkeypatch):
-    path = loading.FIRMWARE / "drivers/chain.py"
-    text = path.read_text().replace("== held[at]:", "< 0:").replace("received[at] ^ 0xFF", "0")
-    seeded, sound = compile(text, path, "exec"), loading._code_of
-    monkeypatch.setattr(loading, "_code_of", lambda n: seeded if n.endswith("chain") else sound(n))
+    def credulous(received, into, inputs, valid, *_):
+        into[:], valid[:inputs] = received[:inputs], bytes([1] * inputs)
+        return 0
+
+    monkeypatch.setattr(chain, "_unpack", credulous)
     (finding,) = findings(
         wiring_in(tmp_path, "", LOOP), "in0 leg 1 (SH/LD) is open, and floats high"
     )
