@@ -228,13 +228,14 @@ def test_a_host_that_stops_reading_loses_only_its_oldest_replies(bench):
 
 
 def test_a_box_in_service_takes_no_inputs_from_the_port(boot):
-    box = boot().box
+    runtime = boot().runtime
+    box = runtime.box
     server = greeted(Server(box, longest_payload=256))
     field = struct.pack("<IHH", 0, 20, 1) + b"\x01" * len(box.inputs)
     for sequence, kind in enumerate(range(messages.METER, REPLY), 1):
         assert answers(server, request(kind, sequence, field)) == error(messages.UNKNOWN_KIND)
     assert not any(box.inputs)
-    assert answers(greeted(Bench(box)), request(FIELD, 1, field))[0][0] == FIELD | REPLY
+    assert answers(greeted(Bench(runtime)), request(FIELD, 1, field))[0][0] == FIELD | REPLY
     assert all(box.inputs)
 
 

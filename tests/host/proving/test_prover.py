@@ -371,10 +371,10 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
     tables = tables_of(
         BLOCK_LINE if len(stored or ()) % 2 else example("loop"), tmp_path_factory.mktemp("box")
     )
-    blank = box_of(tables, latches.Store(os.devnull))
+    blank = box_of(tables, store := latches.Store(os.devnull))
     tags = map(blank.tag_of, blank.latching_elements())
-    blank.store.load = lambda: stored and ([0, 0, 0], dict(zip(tags, stored, strict=False)), 0, 0)
-    state = box_of(tables, blank.store).state
+    store.load = lambda: stored and ([0, 0, 0], dict(zip(tags, stored, strict=False)), 0, 0)
+    state = box_of(tables, store).state
     trailed, unproved = e.Points.trailed.mask, e.Points.unproved.mask
     for at, number in enumerate(tables.numbering.points.values()):
         # With no store at all they are trailed, and if it does not know them they are unproved.
