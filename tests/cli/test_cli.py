@@ -42,6 +42,7 @@ def test_names_stay_text_in_csv(tmp_path):
     assert "=1+\\xc4, [b]-N1" in stellwerk("routes", tmp_path / "l.toml", env=ascii_only).stdout
 
 
+@pytest.mark.long
 def test_every_report_names_unchecked_elements(write_scenario):
     scenario = write_scenario(example("loop", ('into = "WA"', 'into = "WA", proving = false')), "")
     layout = scenario.with_name("layout.toml")
@@ -58,6 +59,7 @@ def test_a_bad_layout_gives_status_2_and_every_mistake(tmp_path):
     assert len(as_json("routes", path, status=2)["mistakes"]) == 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -73,6 +75,7 @@ def test_bad_use_gives_status_2(tmp_path, arguments):
     assert (run.stdout, bool(run.stderr)) == ("", True)
 
 
+@pytest.mark.long
 def test_a_failed_scenario_shows_its_line_and_the_last_events(write_scenario):
     path = write_scenario("loop", "set A-N2;expect signal A proceed within 1s")
     shown = stellwerk("run", path, status=1).stdout
@@ -86,6 +89,7 @@ def test_a_failed_scenario_shows_its_line_and_the_last_events(write_scenario):
     )
 
 
+@pytest.mark.long
 def test_init_writes_a_starter_that_passes_and_overwrites_nothing(tmp_path):
     stellwerk("init", "new", cwd=tmp_path)
     assert as_json("check", tmp_path / "new" / "layout.toml")["warnings"] == []
@@ -96,7 +100,7 @@ def test_init_writes_a_starter_that_passes_and_overwrites_nothing(tmp_path):
     assert [path.read_text() for path in (tmp_path / "new").iterdir()] == ["mine"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["--terminus", "--oval", "--frame"])
 def test_init_writes_an_ordinary_railway_that_passes(tmp_path, kind):
     stellwerk("init", kind, "new", cwd=tmp_path)
@@ -127,6 +131,7 @@ def test_the_console_goes_on_after_a_slip():
     assert "signals   A caution diverging, F stop" in run.stdout
 
 
+@pytest.mark.long
 def test_the_demo_tells_its_story():
     story = stellwerk("demo", "--on", "cpython").stdout
     for part in (

@@ -30,6 +30,7 @@ def write(path, where, text):
     path.write_text(text + old if where == "top of" else old + text, encoding="utf-8")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", FOLLOWED)
 def test_a_reader_who_follows_the_page_sees_what_it_shows(name, tmp_path):
     """An `sh` block is run, and a `text` block has lines that the last command printed."""

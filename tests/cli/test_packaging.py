@@ -17,7 +17,8 @@ def run(*command, cwd=None):
     return done.stdout
 
 
-@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.long)])
+@pytest.mark.long
+@pytest.mark.parametrize("way", ["wheel", "git"])
 def test_the_demo_runs_from_an_install(tmp_path, way):
     source = tmp_path / "source"
     shutil.copytree(

@@ -92,7 +92,7 @@ def test_outputs_are_read_from_lamps_solenoids_and_inverted_pins(cabling_of):
 
 
 @pytest.mark.emulator
-@pytest.mark.long
+@pytest.mark.longest
 def test_scenarios_pass_unchanged_with_the_fixture_as_the_chain():
     target = TwoEmulators(None, None)
     for name in ("trailed", "flank"):
@@ -109,7 +109,7 @@ class KeptPair(TwoEmulators):
 
 
 @pytest.mark.emulator
-@pytest.mark.long
+@pytest.mark.longest
 def test_faults_of_the_harness_and_of_the_boards_own_pins_are_named(write_scenario):
     scenario = read_scenario(
         write_scenario(JUNCTION, "set A-south; expect signal A proceed within 3s; occupy P")
@@ -136,7 +136,7 @@ def test_faults_of_the_harness_and_of_the_boards_own_pins_are_named(write_scenar
 
 
 @pytest.mark.emulator
-@pytest.mark.long
+@pytest.mark.longest
 def test_an_onboard_unit_gets_wheel_pulses_and_tags_from_the_fixture(write_scenario):
     layout = """
     format = 1

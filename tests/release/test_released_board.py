@@ -40,7 +40,6 @@ def test_the_latch_file_and_the_ledger_open(release, folder, monkeypatch):
     assert texts == [entry["text"] for entry in json_of(release, "log.json")["entries"]]
 
 
-@pytest.mark.long
 @pytest.mark.emulator
 def test_log_reads_the_released_build_and_flash_upgrades_it(release, folder):
     layout = folder / "garden.toml"

@@ -23,6 +23,7 @@ def test_every_command_takes_what_it_took(release):
         assert not any(each["required"] for each in added), name
 
 
+@pytest.mark.long
 @every_release
 def test_every_command_prints_the_keys_that_it_printed(release, folder, printed, micropython):
     """Some are slow, so each runs once, on the files of the first release that lists it."""

@@ -77,6 +77,7 @@ def test_every_run_of_90c0506_replays_exactly_unless_a_rule_has_changed(replayed
     assert replayed(FIRST | {"runs": same}, on) + len(CHANGED) == 22
 
 
+@pytest.mark.long
 @on_each
 @pytest.mark.parametrize("name", CHANGED)
 def test_a_changed_rule_changes_only_what_it_should(tmp_path, monkeypatch, printed, on, name):

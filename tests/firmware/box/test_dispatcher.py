@@ -14,6 +14,7 @@ South = { ends = ["b", "a"], length = 700 }
 """
 
 
+@pytest.mark.long
 def test_only_the_first_train_gets_authority_past_a_signal(play):
     play(
         "loop",
@@ -25,6 +26,7 @@ def test_only_the_first_train_gets_authority_past_a_signal(play):
     )
 
 
+@pytest.mark.long
 def test_trains_that_face_each_other_are_kept_apart(play):
     play(
         "loop",
@@ -85,6 +87,7 @@ def test_a_train_is_not_let_into_a_route_the_wrong_way(play):
     )
 
 
+@pytest.mark.long
 def test_a_train_goes_on_after_the_box_has_lost_power(play):
     play(
         "loop",
@@ -94,6 +97,7 @@ def test_a_train_goes_on_after_the_box_has_lost_power(play):
     )
 
 
+@pytest.mark.long
 def test_a_train_circles_an_oval(play):
     lap = "expect train T on South within 2min; expect train T on North within 2min;"
     play(
@@ -113,6 +117,7 @@ def test_a_train_close_to_its_signal_does_not_take_another_for_itself(play):
     )
 
 
+@pytest.mark.long
 def test_a_restarted_box_lets_no_train_into_one_that_has_fallen_silent(play):
     play(
         "loop",

@@ -93,6 +93,7 @@ def is_feasible(run, layout):
     return can_climb and stock.gradient_speed_squared(min(gradients), adhesion) > USEFUL_MPS**2
 
 
+@pytest.mark.long
 @settings(max_examples=settings().max_examples // 2)
 @given(runs, st.sampled_from(["reckless", "reckless", "coast"]))
 def test_no_train_passes_its_authority_or_a_limit(run, manner):
@@ -100,6 +101,7 @@ def test_no_train_passes_its_authority_or_a_limit(run, manner):
     assert short_m > 0
 
 
+@pytest.mark.long
 @given(runs)
 def test_a_careful_driver_arrives_unbraked_wherever_that_can_be_done(run):
     train, short_m, layout = drive(run, "careful")

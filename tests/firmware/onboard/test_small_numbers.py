@@ -56,6 +56,7 @@ def narrow_firmware(monkeypatch):
         del sys.modules[name]
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("narrow_firmware")
 def test_a_train_stops_at_its_signal_after_100_km(tmp_path):
     layout = """

@@ -24,7 +24,7 @@ handles = st.tuples(
 )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @given(
     moves=st.lists(handles, min_size=1, max_size=8),
     kind=st.sampled_from(["battery", "unfitted", "light"]),
@@ -125,7 +125,7 @@ def test_on_a_shunt_route_a_reckless_driver_is_held_to_the_ceiling_and_stopped_a
         assert rig.fleet.supervised["E"].interventions > 0
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_commissioning_and_soaks_start_trains_cold(tmp_path):
     path = LAYOUTS / "g-scale.toml"
     tests = as_json("commission", path, "--on", "cpython", status=1)["tests"]

@@ -258,6 +258,7 @@ def test_in_a_tunnel_the_jet_runs_and_no_more_than_a_seventh_is_assumed(ride):
     assert 3.6 * train.display.ceiling_mps == pytest.approx(27.0, abs=0.1)
 
 
+@pytest.mark.long
 def test_changing_ends_and_running_back(play):
     play(
         "loop",

@@ -62,6 +62,7 @@ def test_jmri_sees_and_asks_but_an_old_command_does_nothing(tmp_path, port):
         jmri.sees("track/turnout/P1", "UNKNOWN")
 
 
+@pytest.mark.long
 def test_it_waits_for_its_broker_reconnects_and_leaves_a_last_will(port):
     with bridge(LOOP, port, "--on", "cpython", "--prefix", "/trains/") as (process, _):
         assert "does not answer" in process.stderr.readline()
@@ -76,6 +77,7 @@ def test_it_waits_for_its_broker_reconnects_and_leaves_a_last_will(port):
             jmri.sees(f"/trains/{ONLINE}", "INACTIVE")
 
 
+@pytest.mark.long
 def test_jmri_sees_a_shunt_and_a_level_crossing(port):
     with broker(port) as jmri, bridge(EXAMPLES / "layouts/oval.toml", port, "--on", "cpython"):
         jmri.sees("track/sensor/crossing/LC", "INACTIVE")

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.slow
 JUNCTION = example("frame")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["museum", "junction", "random"])
 def test_it_is_proved_and_its_levers_are_commissioned(tmp_path, name):
     texts = {"museum": MUSEUM, "junction": JUNCTION}
@@ -60,6 +61,7 @@ FAULTS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("module", "old", "new", "fault"), FAULTS, ids=range(len(FAULTS)))
 def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, module, old, new, fault):
     tables = tables_of(JUNCTION, tmp_path)
@@ -67,6 +69,7 @@ def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, module, old, new, fault
     assert fault in faults_in(tables)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("change", "fault"),
     [

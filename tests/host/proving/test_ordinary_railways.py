@@ -38,6 +38,7 @@ LAYOUTS = {name: working(name) for name in NAMES.split()} | {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_it_is_proved_and_commissioned(tmp_path, name):
     tables, target = tables_of(LAYOUTS[name], tmp_path), CPython()
@@ -166,6 +167,7 @@ FAULTS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "module", "old", "new", "fault"), FAULTS, ids=range(len(FAULTS)))
 def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, name, module, old, new, fault):
     tables = tables_of(LAYOUTS[name], tmp_path)

@@ -50,6 +50,7 @@ def test_a_layout_is_proved(name):
     assert report["properties"][-1]["statement"] == "No trains collide or derail"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "layout",
     [
@@ -162,6 +163,7 @@ FIRMWARE_FAULTS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("number", "module", "old", "new"), FIRMWARE_FAULTS, ids=range(len(FIRMWARE_FAULTS))
 )
@@ -188,6 +190,7 @@ YARD_FAULTS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("old", "new"), YARD_FAULTS, ids=range(len(YARD_FAULTS)))
 def test_a_fault_in_the_yard_is_found(tmp_path, seed, old, new):
     # With flank space, a second rule keeps departures off the crossings.
@@ -197,6 +200,7 @@ def test_a_fault_in_the_yard_is_found(tmp_path, seed, old, new):
     assert_found(prove(tables, LIMIT_S), tables, 8)
 
 
+@pytest.mark.long
 def test_a_retarder_that_overlooks_an_overlap_is_found(tmp_path, seed):
     tables = tables_of(YARD_WITH_OVERLAP.replace("= 40\n", "= 3\nscan_ms = 200\n"), tmp_path)
     assert prove(tables, LIMIT_S).is_proved
@@ -204,6 +208,7 @@ def test_a_retarder_that_overlooks_an_overlap_is_found(tmp_path, seed):
     assert_found(prove(tables, LIMIT_S), tables, 8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("module", "old", "new"),
     [
@@ -295,6 +300,7 @@ def spoiled(folder, name, spoil):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "spoil"), TABLE_FAULTS, ids=range(len(TABLE_FAULTS)))
 def test_a_fault_in_the_tables_is_found(tmp_path, name, spoil):
     tables = spoiled(tmp_path, name, spoil)
@@ -303,6 +309,7 @@ def test_a_fault_in_the_tables_is_found(tmp_path, name, spoil):
     assert_found(prove(tables, LIMIT_S), tables, 5 if is_seen_sooner else 1)
 
 
+@pytest.mark.long
 def test_a_missing_approach_and_a_short_timer_in_the_tables_are_found(tmp_path):
     sound = tables_of(example("loop") + QUICK, tmp_path)
     unwatched = pack_tables(replace(sound.control, approaches=defaultdict(tuple)))
@@ -366,6 +373,7 @@ def test_out_of_time_is_unknown(tmp_path):
     assert (verdict.result(1), "time limit" in verdict.doubts[0]) == ("unknown", True)
 
 
+@pytest.mark.long
 @given(st.none() | st.lists(st.integers(0, 255), max_size=6))
 def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_factory, stored):
     tables = tables_of(
@@ -390,6 +398,7 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
     assert not any(state)
 
 
+@pytest.mark.long
 def test_a_build_proves_once_and_says_so_if_it_has_not(tmp_path):
     tables_of(example("loop"), tmp_path)
     options = {"env": os.environ | {"XDG_CACHE_HOME": str(tmp_path)}, "cwd": tmp_path}
@@ -409,6 +418,7 @@ def test_a_build_proves_once_and_says_so_if_it_has_not(tmp_path):
     assert (is_marked_proved(), len(marks())) == (True, 2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("release_s", [0.3, 1])
 def test_a_release_that_is_no_longer_than_the_longest_scan_is_proved(tmp_path, release_s):
     path = tmp_path / "layout.toml"

@@ -35,6 +35,7 @@ OCCUPATION_IS_A_PASSAGE = (
 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", [FORGETFUL_LOOP, SINGLE_SECTION], ids=["loop", "one-section"])
 def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed, layout):
     tables = tables_of(layout, tmp_path)
@@ -45,6 +46,7 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
     assert any(line.startswith("train ") for line in verdict.witness.lines)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("module", "old", "new", "fault"),
     [
@@ -146,6 +148,7 @@ def test_a_layout_model_that_looks_the_wrong_way_is_not_proved(tmp_path, monkeyp
     assert (verdict.is_proved, "the track is misread" in verdict.doubts[0]) == (False, True)
 
 
+@pytest.mark.long
 def test_assumptions_that_the_layouts_speeds_contradict_are_named(tmp_path):
     tables_of(example("loop"), tmp_path)
     assert as_json("prove", tmp_path / "layout.toml")["contradictions"] == []
@@ -156,6 +159,7 @@ def test_assumptions_that_the_layouts_speeds_contradict_are_named(tmp_path):
     stellwerk("build", "layout.toml", cwd=tmp_path)
 
 
+@pytest.mark.long
 def test_a_proof_that_is_shared_between_processes_finds_the_same(tmp_path, monkeypatch, seed):
     tables = tables_of(example("loop") + QUICK, tmp_path)
     alone = inducted(tables)

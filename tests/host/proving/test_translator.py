@@ -92,6 +92,7 @@ def evaluate(words, free, results, cases):
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "layout",
     [

@@ -28,13 +28,16 @@ def work(layouts, targets, share):
     work_at_random(layouts.map(packed), targets, int(share * settings().max_examples))
 
 
+@pytest.mark.long
 def test_example_layouts_stay_safe_and_recover():
     work(EXAMPLE_LAYOUTS, [CPython()], 0.6)
 
 
+@pytest.mark.long
 def test_random_layouts_stay_safe_and_recover():
     work(random_layouts(), [CPython()], 1.5)
 
 
+@pytest.mark.long
 def test_cpython_and_micropython_agree_on_random_working(micropython):
     work(EXAMPLE_LAYOUTS | random_layouts(), [CPython(), micropython], 0.3)

@@ -126,6 +126,7 @@ def test_leaving_out_a_rule_that_is_used_is_not_proved(tmp_path, monkeypatch):
     assert prove(tables_of(example("loop"), tmp_path), 3600).result(1) == "failed"
 
 
+@pytest.mark.long
 def test_a_table_too_long_for_plain_addresses_works_alike(tmp_path, monkeypatch, play):
     script = "set A-N2; wait 3s; occupy WA; occupy P1; vacate WA; wait 2s; cancel A-N2; wait 2s"
     narrow = play("loop", script)

@@ -52,6 +52,7 @@ def run(control, lines, target=None):
     assert run_scenario(scenario, target or CPython()).failure is None
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", LINES)
 def test_a_supervised_train_runs_each_line_end_to_end(name, tmp_path):
     control = imported(shared_path(f"lines/{name}"), tmp_path)
@@ -59,10 +60,12 @@ def test_a_supervised_train_runs_each_line_end_to_end(name, tmp_path):
     run(control, END_TO_END)
 
 
+@pytest.mark.long
 def test_the_plans_for_the_most_broken_profile_fit_a_boards_heap(tmp_path, micropython):
     run(imported(shared_path(f"lines/{LINES[1]}"), tmp_path), END_TO_END, micropython)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["tiny_infra", "small_infra"])
 def test_a_supervised_train_crosses_each_network(name, tmp_path):
     control = imported(shared_path(f"lines/osrd/{name}.json"), tmp_path)

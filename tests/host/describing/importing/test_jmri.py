@@ -177,15 +177,8 @@ def test_another_panel_can_be_chosen_and_signals_are_offered(tmp_path):
     assert (len(control.layout.points), bool(control.routes)) == (4, True)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("name", "places"),
-    [
-        (REAL[0], False),
-        *(pytest.param(name, False, marks=pytest.mark.long) for name in REAL[1:]),
-        pytest.param(REAL[2], True, marks=pytest.mark.long),
-    ],
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("name", "places"), [*((name, False) for name in REAL), (REAL[2], True)])
 def test_a_real_panel_is_checked_proved_and_commissioned(tmp_path, name, places):
     imported(shared_path(f"panels/{name}.xml"), tmp_path, places=places)
     for command in ("check", "prove", "commission"):
@@ -208,7 +201,7 @@ def test_a_large_panel_with_too_few_signals_is_given_more_and_says_so(tmp_path, 
     assert "more routes than a layout may" in capsys.readouterr().out
 
 
-@pytest.mark.long
+@pytest.mark.longest
 @pytest.mark.parametrize("seed", range(8))
 def test_an_untidy_panel_is_checked_proved_and_commissioned(tmp_path, seed):
     (tmp_path / "p.xml").write_text(club_panel(seed, turnouts=4, crossovers=3))
@@ -217,7 +210,7 @@ def test_an_untidy_panel_is_checked_proved_and_commissioned(tmp_path, seed):
         stellwerk(command, tmp_path / "l.toml", cwd=tmp_path)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(40))
 def test_a_spoilt_file_still_gives_a_sound_layout_that_can_be_drawn(tmp_path, seed):
     chance, tree = (

@@ -75,6 +75,7 @@ def test_an_overlap_into_a_ladder_lies_in_too_many_ways(refusal):
     assert f"limit of {MAX_OVERLAPS} ways" in refusal(text).cause
 
 
+@pytest.mark.long
 def test_a_layout_at_the_limits_is_read(tmp_path):
     assert len(tables_of(line(MAX_PIECES, MAX_SIGNALS), tmp_path).control.routes) == MAX_SIGNALS
 

@@ -271,6 +271,7 @@ def assert_table_or_mistakes(path, data):
         assert str(finding).replace("\n", "", 1).isprintable()
 
 
+@pytest.mark.long
 @settings(max_examples=max(400, settings.default.max_examples))
 @given(data=mutated_layouts())
 def test_a_mutated_layout_gives_a_table_or_mistakes(tmp_path, data):

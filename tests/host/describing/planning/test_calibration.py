@@ -42,7 +42,7 @@ def saved(entries, folder):
     return path
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("error", [0.08, -0.08])
 def test_a_wrong_wheel_size_is_hinted_at_and_then_found(tmp_path, error):
     entries, train = recorded(error)

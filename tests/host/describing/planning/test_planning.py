@@ -173,6 +173,7 @@ def test_braeulers_tables():
         assert row[1:3] == pytest.approx(printed, rel=0.03 if row[0] in (246, 190) else 0.003)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("kind", "wagons", "percents"),
     [

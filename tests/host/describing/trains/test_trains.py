@@ -89,6 +89,7 @@ pulses = 24
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("driver", ["careful", "reckless"])
 def test_a_worm_driven_model_is_supervised_at_1_to_87(tmp_path, play, driver):
     (tmp_path / "h0.toml").write_text(H0_TRAIN)
@@ -128,6 +129,7 @@ def test_balises_are_listed_in_real_metres():
     assert first["real_m"] == pytest.approx(first["at_m"] / 11.3, abs=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("suffix", "mark"), [("svg", b"$T&lt;1&gt;$"), ("png", b"PNG")])
 def test_a_run_is_plotted(write_scenario, suffix, mark):
     path = write_scenario(
@@ -137,6 +139,7 @@ def test_a_run_is_plotted(write_scenario, suffix, mark):
     assert mark in path.with_suffix(f".{suffix}").read_bytes()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", [LOOP, GARDEN], ids=["loop", "garden"])
 def test_a_soak_keeps_traffic_moving_and_repeats(layout, tmp_path):
     first, second = (
@@ -146,6 +149,7 @@ def test_a_soak_keeps_traffic_moving_and_repeats(layout, tmp_path):
     assert (first["violations"], first["km_at_end"] > 0, first["routes_set"] > 3) == (0, True, True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("after_s", [69.5, 70.16, 71])
 def test_a_brake_stays_on_when_a_box_that_was_silent_shortens_the_authority(play, after_s):
     play(
@@ -167,6 +171,7 @@ def test_a_box_that_sticks_fails_a_soak(tmp_path, capsys, seed):
     assert "The box is stuck." in capsys.readouterr().out
 
 
+@pytest.mark.long
 def test_a_violation_is_saved_as_a_scenario_that_replays_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(schima, "_BRAKE_SHARE", 2.5)
     monkeypatch.setattr("stellwerk_fw.onboard.runaway._NOISE_MPS2", 9)

@@ -65,6 +65,7 @@ def open_page(page, url):
     expect(page.locator("body")).not_to_have_class("stale")
 
 
+@pytest.mark.long
 def test_a_cut_with_no_hand_brake_is_caught(page):
     with panel(EXAMPLES / "layouts/yard.toml") as (url, _):
         open_page(page, url)
@@ -76,6 +77,7 @@ def test_a_cut_with_no_hand_brake_is_caught(page):
         expect(page.locator("#events")).to_contain_text("catches a cut that is too fast")
 
 
+@pytest.mark.long
 def test_a_route_a_train_a_cut_through_and_the_recovery_by_clicks_alone(page):
     with panel() as (url, _):
         open_page(page, url)
@@ -128,6 +130,7 @@ def test_a_route_a_train_a_cut_through_and_the_recovery_by_clicks_alone(page):
         shows(page, "signal", "A", "caution diverging")
 
 
+@pytest.mark.long
 def test_the_keyboard_and_a_finger_work_it_and_names_stay_text(page, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     tables_of(example("loop", ("\nA = ", f"\n'{name}' = ")), tmp_path)
@@ -152,6 +155,7 @@ def test_the_keyboard_and_a_finger_work_it_and_names_stay_text(page, tmp_path):
         shows(page, "points", "P3", "reverse")
 
 
+@pytest.mark.long
 def test_a_train_is_driven_by_hand_and_the_bell_can_be_muted(page):
     page.add_init_script(
         "window.strokes = 0; const { prototype } = OscillatorNode;"
@@ -177,6 +181,7 @@ def test_a_train_is_driven_by_hand_and_the_bell_can_be_muted(page):
         assert page.evaluate("strokes") == strokes
 
 
+@pytest.mark.long
 def test_a_real_box_is_shown_and_the_picture_greys_when_either_link_is_lost(page, tmp_path):
     tables = tables_of(example("loop"), tmp_path)
     with (
@@ -207,6 +212,7 @@ def test_a_real_box_is_shown_and_the_picture_greys_when_either_link_is_lost(page
         shows(page, "signal", "A", "stop")
 
 
+@pytest.mark.long
 def test_a_recording_and_a_log_can_be_scrubbed(page, tmp_path):
     with panel("--open", RELEASED / "recording.json") as (url, _):
         open_page(page, url)
@@ -250,6 +256,7 @@ def test_a_shunt_is_set_and_a_road_is_closed(page):
         shows(page, "crossing", "LC", "closed")
 
 
+@pytest.mark.long
 def test_a_frame_is_numbered_coloured_and_locked(page):
     with panel(EXAMPLES / "layouts/frame.toml") as (url, _):
         open_page(page, url)
@@ -264,6 +271,7 @@ def test_a_frame_is_numbered_coloured_and_locked(page):
         expect(starter).to_have_attribute("data-pulled", "true")
 
 
+@pytest.mark.long
 def test_the_run_round_by_clicks_alone(page):
     def choose_engine():
         click(page, "train", "Z1")
@@ -372,6 +380,7 @@ def test_no_other_route_is_set_than_the_one_asked_for_and_each_can_be_previewed(
         shows(page, "section", "Loop", "locked")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [(1440, 900), (390, 844)])
 def test_a_large_layout_opens_readable_with_a_map_and_no_message_on_the_track(page, tmp_path, size):
     lines = ["format = 2", 'track.Last = { ends = ["j12", "east"], length = 300 }']
@@ -396,6 +405,7 @@ def test_a_large_layout_opens_readable_with_a_map_and_no_message_on_the_track(pa
         expect(page.locator(".of-section").first).to_be_hidden()
 
 
+@pytest.mark.long
 def test_the_drawing_is_dragged_into_shape_and_saved(page, tmp_path):
     tables_of("# Mine\n" + TWO_WAYS, tmp_path)
     with panel(tmp_path / "layout.toml", "--on", "cpython") as (url, _):

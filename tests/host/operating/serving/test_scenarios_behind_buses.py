@@ -18,6 +18,7 @@ SCENARIOS = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
 @pytest.mark.parametrize("bus", HARDWARE)
 def test_a_scenario_passes_behind_a_bus(bus, path):

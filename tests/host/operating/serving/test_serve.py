@@ -94,6 +94,7 @@ def serving(layout, *more):
         yield Page(line.split()[-1]), process
 
 
+@pytest.mark.long
 def test_a_route_is_protected_and_outlasts_no_connection(layout, served):
     heard = served.station.heard
     with serving(layout) as (page, _):
@@ -236,6 +237,7 @@ def test_discover_writes_a_board_file_from_what_the_user_does(layout, served):
     assert written > set(PINS.replace('8"', '8 inverted"').splitlines())
 
 
+@pytest.mark.long
 def test_what_cannot_be_served_or_reached_is_told(layout):
     assert "stellwerk serve" in stellwerk("build", layout, status=2).stderr
     assert "made by `stellwerk serve`" in stellwerk("log", layout, status=2).stderr

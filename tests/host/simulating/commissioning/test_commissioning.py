@@ -34,9 +34,8 @@ def failures(tables, about=""):
                 yield f"{check.title}: {result.failure.seen}"
 
 
-@pytest.mark.parametrize(
-    "name", ["loop", "scissors", pytest.param("swtbahn-lite", marks=pytest.mark.long)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["loop", "scissors", "swtbahn-lite"])
 def test_commissioning_passes_on_micropython(name):
     is_ours = name != "swtbahn-lite"
     path = EXAMPLES / f"layouts/{name}.toml" if is_ours else shared_path(f"layouts/{name}.toml")
@@ -45,6 +44,7 @@ def test_commissioning_passes_on_micropython(name):
     assert report["passed"] > 60
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "layout", [BLOCK_LINE + QUICK, *map(random_layout, range(12))], ids=range(13)
 )
@@ -119,6 +119,7 @@ def test_a_wrong_table_of_how_locks_end_fails(tmp_path, spoil, title):
     assert next(failures(wrong, title), None)
 
 
+@pytest.mark.long
 def test_the_campaign_is_honest_about_each_fault(tmp_path):
     layout = example("loop", ("overlap = 30", "overlap = 30\nair_switch = true")) + QUICK
     campaign = Campaign(tables_of(layout, tmp_path), CPython())

@@ -40,6 +40,7 @@ def test_the_retarder_stops_a_runaway_short_of_the_crossing(play, wagons):
     assert "section X1 is occupied" not in events
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("after_s", [110, 125, 140])
 def test_a_runaway_behind_a_good_cut_is_caught(play, after_s):
     play(
@@ -82,6 +83,7 @@ def test_what_cannot_be_done_with_a_cut(failure_of, script, seen):
     assert seen in failure_of("yard", script).seen
 
 
+@pytest.mark.long
 def test_a_yard_is_written_commissioned_and_wired(tmp_path):
     stellwerk("init", "--yard", tmp_path)
     stellwerk("run", tmp_path / "first.scn")

@@ -37,6 +37,7 @@ def test_reports_keep_names_as_text(write_scenario, tmp_path):
     assert [token.data for token in tokens if token.kind is TokenKind.CHANGE_TIME] == [0, 20, 1020]
 
 
+@pytest.mark.long
 def test_a_recording_replays_exactly_without_its_files(tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "mine")
     names = ("box/power", "train/radio-loss", "garden/circuits")

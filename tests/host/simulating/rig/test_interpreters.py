@@ -38,6 +38,7 @@ def wild_trace(tables, target):
 LIES = ("normal", "reverse")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", LAYOUTS, ids=range(len(LAYOUTS)))
 def test_wild_inputs_give_identical_outputs(tmp_path, micropython, layout):
     tables = tables_of(layout, tmp_path)

@@ -20,7 +20,13 @@ SHIPPED = sorted(EXAMPLES.rglob("*.scn"))
 SHIPPED += sorted(Path(__file__).parent.glob("*/*.scn"))
 
 
-@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def case(path):
+    """Supervised trains take long."""
+    is_long = path.parent.name in ("train", "onboard") or path.stem in ("demo", "counter-departure")
+    return pytest.param(path, id=path.stem, marks=[pytest.mark.long] * is_long)
+
+
+@pytest.mark.parametrize("path", list(map(case, SHIPPED)))
 def test_shipped_scenarios_pass(path, target):
     result = run_scenario(read_scenario(path), target)
     assert result.failure is None, str(result.failure)
