@@ -72,6 +72,7 @@ def test_a_pico_works_cmri_nodes_from_its_uart(tmp_path):
     wired.protects(lambda: node.output(2), lambda: node.set(10, True))
 
 
+@pytest.mark.longest
 def test_a_pico_works_a_dcc_ex_station_from_its_uart(tmp_path):
     station = Station()
     station.receive(b"<S 1 21 1><S 2 22 1><1>")

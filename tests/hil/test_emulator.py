@@ -62,6 +62,7 @@ def await_heartbeat(field):
         )
 
 
+@pytest.mark.longest
 def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wiring_of, tmp_path):
     wiring, layout = wiring_of("board = 'pico-w'\ncontrols = 'buttons'"), tmp_path / "layout.toml"
     field = PinField(wiring, Pico(emulator_image()))
@@ -102,6 +103,7 @@ def test_flash_then_a_route_a_cut_through_and_a_power_cut_through_the_pins(wirin
     assert "box.bell" in lit(field)
 
 
+@pytest.mark.longest
 def test_a_flash_that_is_cut_off_leaves_a_safe_stop(wiring_of):
     wiring = wiring_of("")
     build = service_build(wiring, b"")
@@ -122,6 +124,7 @@ def test_a_flash_that_is_cut_off_leaves_a_safe_stop(wiring_of):
     assert lit(field) == set()
 
 
+@pytest.mark.longest
 def test_a_uf2_boots_and_no_host_or_hang_or_crash_leaves_a_signal_clear(wiring_of, tmp_path):
     wiring = wiring_of("board = 'pico-w'")
     arguments = ("--uf2", emulator_image().path, "-o", tmp_path / "out", "--inspected")
@@ -173,6 +176,7 @@ def test_a_uf2_boots_and_no_host_or_hang_or_crash_leaves_a_signal_clear(wiring_o
     assert not any(name.endswith("proceed") for name in lit(field))
 
 
+@pytest.mark.longest
 def test_expanders_servos_solenoids_and_levers(wiring_of):
     wiring = wiring_of(
         """expand = 'mcp23017'
@@ -284,6 +288,7 @@ def test_the_onboard_unit_brakes_from_real_encoder_pulses(wiring_of):
     assert "balise 4711" in [record.words for record in cab.records()]
 
 
+@pytest.mark.longest
 def test_the_display_shows_why_the_brake_is_on_and_its_loss_changes_nothing(wiring_of):
     cab = PinCab(wiring_of('display = "ssd1306"', CLASSES["goods"]), bytes(32), 1)
     oled, now_us = cab.harness.oled, 0
@@ -313,6 +318,7 @@ def test_the_display_shows_why_the_brake_is_on_and_its_loss_changes_nothing(wiri
     assert cab.link.meter().latest_ms <= 2
 
 
+@pytest.mark.longest
 def test_twelve_levers_and_their_locks_are_worked_through_the_pins(tmp_path):
     tables = tables_of(MUSEUM + "[timing]\nstartup_s = 0.1\nclear_s = 0\n", tmp_path)
     (tmp_path / "box.toml").write_text("signal.UH.head = 'uk-3'")
@@ -342,6 +348,7 @@ def test_twelve_levers_and_their_locks_are_worked_through_the_pins(tmp_path):
     assert [entry.notice.reason for entry in field.box.log()] == ["started", "lever-misplaced"]
 
 
+@pytest.mark.longest
 def test_the_wire_test_works_a_board_and_starts_it_again(wiring_of, tmp_path):
     wiring = wiring_of("signal.F.head = 'semaphore'")
     field, seen = emulated_box(wiring), set()
@@ -363,6 +370,7 @@ def test_the_wire_test_works_a_board_and_starts_it_again(wiring_of, tmp_path):
     await_heartbeat(field)
 
 
+@pytest.mark.longest
 def test_a_signal_that_stays_off_has_its_outputs_cut(wiring_of):
     field = emulated_box(wiring_of(""))
     field.scan(8)
