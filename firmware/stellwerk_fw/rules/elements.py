@@ -74,6 +74,8 @@ class Section(Element):
     seeks_strays = flags.flag()
     # What stands on it has been released, though another vehicle's lock may still cover it.
     is_spared = flags.flag()
+    # In the last scan, a stray could still run into it.
+    awaits_stray = flags.flag()
     # What is known of the vehicle on it: it came from next door, it has since left that
     # section, and it has been seen to go on into so many others.
     seen_to_enter = flags.flag()

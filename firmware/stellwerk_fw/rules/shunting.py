@@ -9,7 +9,7 @@ def expect_forgotten_train(signal: Signal) -> None:
     """After a power cut, what is found behind it may be arriving, as may a stray that runs in."""
     rear = signal.section_in_rear
     is_found = box.in_startup_hold and not signal.awaits_arrival
-    if is_found or (rear.startup_locked and not (rear.has_stray or rear.is_spared)):
+    if is_found or (rear.awaits_stray and not rear.releasing):
         signal.awaits_arrival = True
         signal.arrival_ms = 0
 
@@ -24,6 +24,6 @@ def time_arrival(signal: Signal, elapsed_ms: int) -> None:
     has_stopped = signal.arrival_ms >= box.overlap_ms + 1000 * signal.creep_s
     if is_there and not (has_gone_on or has_stopped):
         signal.arrival_ms += elapsed_ms
-    else:
+    elif not (is_there and box.in_startup_hold):  # or it would be found again
         signal.awaits_arrival = False
         signal.arrival_ms = 0

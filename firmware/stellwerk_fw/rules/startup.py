@@ -65,8 +65,14 @@ def hold_startup(elapsed_ms: int) -> None:
 def _watch_strays(elapsed_ms: int) -> None:
     """One is taken to have left a section when that has been clear for `release_s`."""
     for section in box.sections:
+        if box.has_shunting:
+            section.awaits_stray = False
+        # A release is for the vehicle that stood there, and not for the next to come.
         if not section.occupied:
             section.is_spared = False
+            if not section.seeks_strays:
+                section.releasing = False
+                section.release_timer_ms = 0
         if section.occupied:
             if box.in_startup_hold or (section.startup_locked and not section.is_spared):
                 section.has_stray = True
@@ -84,6 +90,10 @@ def _find_reach_of_strays() -> None:
             was_locked = behind.startup_locked and ahead.startup_locked
             if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
                 behind.in_reach_of_stray = ahead.in_reach_of_stray = True
-                # No lost section is freed unasked.
-                if ahead.seeks_strays and not behind.lost:
+                if box.has_shunting:
+                    ahead.awaits_stray = True
+                if behind.has_stray and behind.just_cleared:
+                    ahead.is_spared = False  # it may have closed up to what was released
+                # It spreads only as it begins, and frees no lost section unasked.
+                if ahead.seeks_strays and not behind.lost and ahead.release_timer_ms <= 1000:
                     behind.releasing = behind.seeks_strays = True

@@ -86,12 +86,28 @@ def test_a_train_found_at_start_up_is_given_the_time_to_stop_and_no_more(play):
     play(TERMINUS, "occupy Plat; power-cycle; wait 27s; refused set H-M/s; wait 2s; set H-M/s")
 
 
-def test_the_time_to_stop_runs_from_when_a_stray_comes_in(play):
+def test_a_hold_that_is_longer_than_that_time_does_not_double_it(play):
+    layout = TERMINUS.replace("startup_s = 3", "startup_s = 30")
+    play(layout, "occupy Plat; power-cycle; wait 31s; set H-M/s")
+
+
+@pytest.mark.parametrize(
+    "before", ["wait 60s", "occupy Plat; wait 60s", "wait 60s; occupy Plat; vacate Plat; wait 3s"]
+)
+def test_the_time_to_stop_runs_from_when_a_strays_lock_has_followed_it_in(play, before):
+    """That is `clear_s` and `release_s` after its tail has come in."""
     play(
         TERMINUS,
-        """occupy P1; power-cycle; wait 60s; occupy Plat; vacate P1; wait 27s
+        f"""occupy P1; power-cycle; {before}; occupy Plat; vacate P1; wait 34s
         refused set H-M/s; wait 2s; set H-M/s""",
     )
+
+
+@pytest.mark.parametrize(
+    "release", ["vacate T2; wait 3s; release T2; wait 2s; occupy T2", "release T2; wait 20s"]
+)
+def test_a_stray_that_moves_up_does_not_inherit_a_release(play, release):
+    play(STRAYS, f"{TWO_FOUND}; {release}; wait 1s; vacate T1; wait 20s; refused lever P1 reverse")
 
 
 def test_an_empty_platform_awaits_no_train_after_a_power_cut(play):
