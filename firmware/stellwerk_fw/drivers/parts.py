@@ -75,8 +75,10 @@ class Hardware(Protocol):
 
 
 class Interrupts(Protocol):
-    def disable_irq(self) -> int: ...
-    def enable_irq(self, state: int, /) -> None: ...
+    """Each port has its own type for the state."""
+
+    def disable_irq(self) -> Any: ...  # noqa: ANN401
+    def enable_irq(self, state: Any, /) -> None: ...  # noqa: ANN401
 
 
 class Chip(Protocol):
