@@ -1,4 +1,4 @@
-"""What must outlive a power cut: the latches of points and automatic signals, and the counters."""
+"""What must outlive a power cut: the latches of sections, points and routes, and the counters."""
 
 import os
 import struct
@@ -21,10 +21,15 @@ _HEAD_BYTES = 25
 _ENTRY = "<IB"
 _ENTRY_BYTES = 5
 
-# What an entry says about its points, or about its automatic route.
+# What an entry says about its points, its automatic route, or its section. A section of which
+# there is nothing to say needs no entry.
 STORED_TRAILED = 1
 STORED_UNPROVED = 2
 STORED_GIVEN_UP = 4
+STORED_LOST = 8
+STORED_HIDDEN = 16
+STORED_MORE_HIDDEN = 32
+STORED_LET_IN = 64
 
 
 def pack_latches(stored: "Stored") -> bytes:

@@ -5,6 +5,10 @@ from array import array
 from stellwerk_fw.box.journal import Journal
 from stellwerk_fw.box.latches import (
     STORED_GIVEN_UP,
+    STORED_HIDDEN,
+    STORED_LET_IN,
+    STORED_LOST,
+    STORED_MORE_HIDDEN,
     STORED_TRAILED,
     STORED_UNPROVED,
 )
@@ -19,6 +23,7 @@ from stellwerk_fw.rules.codes import (
     CUT_TOO_FAST,
     EMERGENCY_RELEASE,
     LEVER_MISPLACED,
+    LONGEST_SCAN_MS,
     NEW_LAYOUT,
     POINTS_FAILED,
     POINTS_TRAILED,
@@ -54,8 +59,7 @@ if TYPE_CHECKING:
         def load(self) -> Stored | None: ...
 
 
-# After a stall, timers gain no more than this: nothing was watched in the meantime.
-LONGEST_SCAN_MS = 1000
+_UNREADABLE = STORED_TRAILED | STORED_GIVEN_UP | STORED_HIDDEN | STORED_LET_IN
 
 
 class Box:
@@ -77,6 +81,8 @@ class Box:
         self.is_standing_still = False
         self.unsaved = False
         self._noticed = bytearray(elements)
+        stores_sections = table[SignalBox.kind.place] & SignalBox.stores_sections.mask
+        self._noted = bytearray(table[SignalBox.sections.place + 1] if stores_sections else 0)
         self.start(store.load())
 
     def decide(self, elapsed_ms: int, command: int, element: int) -> int:
@@ -97,6 +103,8 @@ class Box:
             self._count(RESET_DONE, element)
         elif reason == ACCEPTED and command == RELEASE:
             self._count(EMERGENCY_RELEASE, element)
+        if self._noted and _has_new_notes(self.table, self.state, self._noted):
+            self.unsaved = True
         report = self.report
         changed = _next_news(BOX, report, self._noticed, self.table)
         while changed >= 0:
@@ -109,32 +117,34 @@ class Box:
         return state[SignalBox.obstacle.place] // ROW, state[SignalBox.obstacle_holder.place] // ROW
 
     def latching_elements(self) -> "list[int]":
-        """The points, and the routes that stand from start-up."""
+        """The points, the routes that stand from start-up, and in some layouts the sections."""
         table = self.table
-        points = range(table[SignalBox.points.place], table[SignalBox.points.place + 1])
+        first = table[SignalBox.points.place]
+        if table[SignalBox.kind.place] & SignalBox.stores_sections.mask:
+            first = table[SignalBox.sections.place]
+        lineside = range(first, table[SignalBox.points.place + 1])
         routes = range(self._first_route, len(self.report), Route.row // ROW)
-        return list(points) + [route for route in routes if self._is_standing(route)]
+        return list(lineside) + [route for route in routes if self._is_standing(route)]
 
     def latch_of(self, element: int) -> int:
-        if element >= self._first_route:
-            flags = self.state[element * ROW + Route.flags.place]
-            is_given_up = flags & (Route.cancelled.mask | Route.emergency.mask) or not flags
-            return STORED_GIVEN_UP if is_given_up else 0
-        flags = self.state[element * ROW + Points.flags.place]
-        return (STORED_TRAILED if flags & Points.trailed.mask else 0) | (
-            STORED_UNPROVED if flags & Points.unproved.mask else 0
-        )
+        return _latch_of(self.table, self.state, element)
 
     def tag_of(self, element: int) -> int:
         table = self.table
         if element >= self._first_route:
             at = table[element * ROW + Route.tag.spill] + Route.tag.place
-        else:
+        elif element >= table[SignalBox.points.place]:
             at = table[element * ROW + Points.tag.spill] + Points.tag.place
+        else:
+            at = table[element * ROW + Section.tag.spill] + Section.tag.place
         return table[at] | table[at + 1] << 16
 
     def stored(self, records: int = 0) -> "Stored":
-        latches = {self.tag_of(e): self.latch_of(e) for e in self.latching_elements()}
+        latches = {}
+        for element in self.latching_elements():
+            latch = self.latch_of(element)
+            if latch or element >= self.table[SignalBox.points.place]:
+                latches[self.tag_of(element)] = latch
         return self.counters, latches, records, checksum_of(self.table)
 
     def start(self, stored: "Stored | None") -> None:
@@ -146,15 +156,8 @@ class Box:
         self.counters = stored[0] if stored else self.counters
         for element in self.latching_elements():
             # Points that the store does not know are new, and have yet to be proved.
-            latch = STORED_TRAILED | STORED_GIVEN_UP
-            latch = stored[1].get(self.tag_of(element), STORED_UNPROVED) if stored else latch
-            if element >= self._first_route:
-                flags = Route.cancelled.mask if latch & STORED_GIVEN_UP else Route.wanted.mask
-                self.state[element * ROW + Route.flags.place] = flags
-            else:
-                flags = Points.trailed.mask if latch & STORED_TRAILED else 0
-                flags |= Points.unproved.mask if latch & STORED_UNPROVED else 0
-                self.state[element * ROW + Points.flags.place] = flags
+            latch = stored[1].get(self.tag_of(element), STORED_UNPROVED) if stored else _UNREADABLE
+            _restore(self.table, self.state, element, latch)
 
     def _is_standing(self, route: int) -> int:
         return self.table[route * ROW + Route.kind.place] & Route.standing.mask
@@ -179,6 +182,8 @@ class Box:
             if raised & Lever.misplaced.mask:  # no level crossing reports this bit
                 self.journal.record(LEVER_MISPLACED, element)
         elif element < table[SignalBox.sections.place + 1]:
+            if changed & Section.lost.mask:
+                self.unsaved = True
             if raised & Section.lost.mask:
                 self.journal.record(SECTION_LOST, element)
         elif element < table[SignalBox.signals.place]:
@@ -201,6 +206,67 @@ class Box:
         self.counters[code - RESET_DONE] += 1
         self.journal.record(code, element)
         self.unsaved = True
+
+
+@viper
+def _latch_of(table: ptr16, state: ptr32, element: int) -> int:
+    """The prover reads this and `_restore`, as it does the rules."""
+    flags = state[element * ROW]
+    latch = 0
+    if element >= table[SignalBox.routes.place]:
+        if flags & (Route.cancelled.mask | Route.emergency.mask) or not flags:
+            latch = STORED_GIVEN_UP
+    elif element >= table[SignalBox.points.place]:
+        if flags & Points.trailed.mask:
+            latch |= STORED_TRAILED
+        if flags & Points.unproved.mask:
+            latch |= STORED_UNPROVED
+    else:
+        notes = state[element * ROW + Section.notes.place]
+        if flags & Section.lost.mask:
+            latch |= STORED_LOST
+        if notes & Section.may_come_to_hide.mask:
+            latch |= STORED_HIDDEN
+        if notes & Section.may_hide_more.mask:
+            latch |= STORED_MORE_HIDDEN
+        if notes & Section.has_let_in.mask:
+            latch |= STORED_LET_IN
+    return latch
+
+
+@viper
+def _restore(table: ptr16, state: ptr32, element: int, latch: int) -> None:
+    flags = 0
+    if element >= table[SignalBox.routes.place]:
+        flags = Route.cancelled.mask if latch & STORED_GIVEN_UP else Route.wanted.mask
+    elif element >= table[SignalBox.points.place]:
+        if latch & STORED_TRAILED:
+            flags |= Points.trailed.mask
+        if latch & STORED_UNPROVED:
+            flags |= Points.unproved.mask
+    else:
+        notes = 0
+        if latch & STORED_LOST:
+            flags |= Section.lost.mask
+        if latch & STORED_HIDDEN:
+            notes |= Section.may_come_to_hide.mask
+        if latch & STORED_MORE_HIDDEN:
+            notes |= Section.may_hide_more.mask
+        if latch & STORED_LET_IN:
+            notes |= Section.has_let_in.mask
+        state[element * ROW + Section.notes.place] = notes
+    state[element * ROW] = flags
+
+
+@viper
+def _has_new_notes(table: ptr16, state: ptr32, noted: ptr8) -> int:
+    is_new = 0
+    for section in range(table[SignalBox.sections.place], table[SignalBox.sections.place + 1]):
+        notes = state[section * ROW + Section.notes.place] >> Section.stored.shift
+        if notes != noted[section]:
+            noted[section] = notes
+            is_new = 1
+    return is_new
 
 
 @viper

@@ -131,6 +131,10 @@ def _is_free_to_shunt(route: Route) -> bool:
             section.occupied and section.has_junction and not is_own_move
         ):
             return False
+    # A train may have come in at a boundary since the route was set.
+    for signal in route.met_signals:
+        if box.entrances and signal.awaits_arrival:
+            return False
     return True
 
 
@@ -160,7 +164,7 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
 
 def _is_overlap_safe(overlap: Overlap) -> bool:
     for section in overlap.sections:
-        if _is_in_use(section):
+        if section.may_hold_train or section.locked_for_train:
             return False
     for need in overlap.points:
         if not _lies_as_needed(need):
@@ -178,7 +182,7 @@ def _is_protected(flank: Flank) -> bool:
             return False
     # A vehicle on this side of those signals may stand foul.
     for section in flank.space:
-        if section.occupied:
+        if section.may_hold_train:
             return False
     return True
 

@@ -55,6 +55,10 @@ UNKNOWN = 0
 VACANT = 1
 GONE = 2
 
+# After a stall, timers gain no more than this: nothing was watched in the meantime.
+LONGEST_SCAN_MS = 1000
+# No time in a layout is longer than an hour.
+LONGEST_TIMER_MS = 3_600_000 + 2 * LONGEST_SCAN_MS
 # A lever's contact bounces for less.
 LEVER_SETTLING_MS = 40
 
@@ -118,6 +122,8 @@ FRAME_IS_OUT = 68
 LEVER_IS_REAL = 69
 LEVERS_UNHEARD = 70
 POINTS_UNKNOWN = 71
+SECTION_HIDES_TRAIN = 72
+TRAINS_WOULD_MEET = 73
 
 # Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32

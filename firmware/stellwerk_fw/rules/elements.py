@@ -34,11 +34,14 @@ class Section(Element):
     has_own_clear_ms = kind.flag(optional="own clear times")
     # Only where trains are remembered.
     neighbours = List["Neighbour"]()
+    # As for points.
+    tag = Long(optional="stored sections")
     own_clear_ms = Long(optional="own clear times")
 
     inputs = Word(INPUTS)
     reads_clear = inputs.flag(codes.TRACK_CLEAR)
     report = Word(REPORT)
+    reported_as_locked = report.flag(8)
 
     flags = Word(STATE)
     occupied = flags.flag(1)
@@ -84,9 +87,23 @@ class Section(Element):
     # The train that may run into it without a route. The radio sets this between scans.
     reserved_for = flags.number(63)
     reserved = flags.any_of(reserved_for)
+    # It has no track circuit, and a train that may have gone in has not been seen to come out.
+    hides_train = flags.flag()
+    may_hold_train = flags.any_of(occupied, hides_train)
+    # It follows undetected track, and what is on it has been seen to reach the next section.
+    has_run_on = flags.flag()
     clear_for_ms = Word(STATE)
     holder = Remembered["Route | None"]()
-    release_timer_ms = Word(STATE)
+
+    notes = Word(STATE)
+    release_timer_ms = notes.number(codes.LONGEST_TIMER_MS)
+    # It hides a train, or would if the power went now and a train ran on.
+    may_come_to_hide = notes.flag()
+    # A shunt was let in to what it hides, so one train that comes out does not empty it.
+    may_hide_more = notes.flag()
+    # It lies at a boundary, and a train that came in there is still on the way to its signal.
+    has_let_in = notes.flag()
+    stored = notes.all_of(may_come_to_hide, may_hide_more, has_let_in)
 
 
 class Points(Element):
@@ -150,6 +167,7 @@ class Signal(Element):
     unchecked = kind.flag(optional=True)
     # It stands at a boundary, or after undetected track. `section_in_rear` then means nothing.
     rear_is_unseen = kind.flag(optional=True)
+    may_be_met = kind.flag(optional="meetings")
     section_beyond = Link[Section]()
     # From where a driver may have seen it clear, and be unable to stop at it.
     approach = List[Section]()
@@ -164,6 +182,8 @@ class Signal(Element):
     creep_s = Word(TABLE, optional="shunting")
     # Only a distant's.
     own_lever = Link["Lever | None"](optional="a frame")
+    # The undetected track in rear, on which a train that waits here is remembered.
+    berth = List[Section](optional="hidden trains")
 
     inputs = Word(INPUTS)
     proves_stop = inputs.flag(codes.STOP_PROVED)
@@ -181,8 +201,12 @@ class Signal(Element):
     asked_as_onward = flags.flag()
     asked = flags.any_of(asked_as_entry, asked_as_exit, asked_as_onward)
     was_showing = flags.flag()
+    # A held main route leads a train up to it.
+    is_led_to = flags.flag()
     # These are worked out afresh in each scan.
-    marked = flags.any_of(has_route_wanted, asked, was_showing)
+    marked = flags.any_of(has_route_wanted, asked, was_showing, is_led_to)
+    # A train has been let in as far as this, and has not gone on.
+    expects_train = flags.flag()
     # On a single line: the signaller has put this automatic signal to stop.
     kept_at_stop = flags.flag()
     # Of the single line whose `keeper` it is: 1, 2, or 0 for neither.
@@ -242,6 +266,54 @@ class Lead(Record):
     behind = Link[Section]()
     ahead = Link[Section]()
     points = List[Need]()
+
+
+class Entrance(Record):
+    """The way from a boundary to the first signals that face a train which comes in there."""
+
+    # Where that train is first seen.
+    section = Link[Section]()
+    # Routes lead into it from these.
+    next_sections = List[Section]()
+    sections = List[Section]()
+    leads = List[Lead]()
+    signals = List[Signal]()
+    # Routes use it too, so a vehicle on it need not have come in.
+    is_shared = Word(TABLE)
+
+
+class DarkStretch(Record):
+    """Sections in a row that have no track circuit, as one route runs through or out of them."""
+
+    sections = List[Section]()
+    # Among that route's sections, its first and its last.
+    first_step = Word(TABLE)
+    last_step = Word(TABLE)
+    # The detected sections from which the train goes in, and onto which it comes out and runs on.
+    before = Link["Section | None"]()
+    after = Link["Section | None"]()
+    further = Link["Section | None"]()
+    # How the points lie from it to `further`.
+    points = List[Need]()
+    kind = Word(TABLE)
+    # No train need ever be seen to come out: the route ends on it, and at no signal.
+    is_dead_end = kind.flag()
+    # The train cannot be seen to run on from `after`, as that leads out of sight again.
+    is_glimpsed = kind.flag()
+
+
+class Escape(Record):
+    """Routes in a row that take a train off a single line."""
+
+    routes = List["Route"]()
+
+
+class Meeting(Record):
+    """A signal that faces another, with no place between where their trains could pass."""
+
+    signal = Link[Signal]()
+    # For the train at either of them.
+    escapes = List[Escape]()
 
 
 class Overlap(Record):
@@ -363,6 +435,11 @@ class Route(Element):
     own_lever = Link["Lever | None"](optional="a frame")
     # Facing-point locks and level crossings' levers, which must be pulled for it.
     released_by = List["Lever"](optional="a frame")
+    dark_stretches = List[DarkStretch](optional="hidden trains")
+    # The berth of its entry signal.
+    dark_rear = Link["DarkStretch | None"](optional="hidden trains")
+    # Those of its exit signal.
+    meetings = List[Meeting](optional="meetings")
 
     report = Word(REPORT)
 
@@ -492,6 +569,7 @@ class SignalBox(Element):
     layout_checksum = Long()
     # A bit for each optional field that the layout uses.
     uses = Long()
+    more_uses = Word(TABLE)
     yards = Every[Yard](optional=True)
     sections = Every[Section]()
     points = Every[Points](optional=True)
@@ -505,6 +583,9 @@ class SignalBox(Element):
     has_shunting = kind.flag(optional="shunting")
     delays_throws = kind.flag(optional="delayed throws")
     has_frame = kind.flag(optional="a frame")
+    stores_sections = kind.flag(optional="stored sections")
+    has_hidden_trains = kind.flag(optional="hidden trains")
+    has_meetings = kind.flag(optional="meetings")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -523,6 +604,9 @@ class SignalBox(Element):
     followers = List[Route](optional="single lines")
     # They are numbered between the level crossings and the sections.
     levers = Every[Lever](optional="a frame")
+    entrances = List[Entrance](optional="entrances")
+    # Those that have a dark stretch.
+    dark_routes = List[Route](optional="hidden trains")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)

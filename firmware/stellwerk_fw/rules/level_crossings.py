@@ -61,6 +61,6 @@ def drive_level_crossings() -> None:
 
 def _must_close(crossing: LevelCrossing) -> bool:
     for section in crossing.sections:
-        if section.occupied or section.locked_for_train:
+        if section.may_hold_train or section.locked_for_train:
             return True
     return crossing.needed or box.in_startup_hold or box.stopping_all or is_track_dead()

@@ -1,5 +1,6 @@
 """What a held route locks. Locks are never stored: each scan derives them from the routes."""
 
+from stellwerk_fw.rules.codes import AWAITED
 from stellwerk_fw.rules.elements import Route, box
 from stellwerk_fw.rules.fields import in_place
 
@@ -39,8 +40,19 @@ def lock_route(route: Route) -> None:
     ):
         route.exit.awaits_arrival = True
         route.exit.arrival_ms = 0
+    if box.has_meetings and route.exit and _leads_train(route):
+        route.exit.is_led_to = True
     for passed in route.passed_signals:
         if passed.signal.section_beyond.holder is route:
             passed.signal.has_route_wanted = True
     if route.wanted:
         route.entry.has_route_wanted = True
+
+
+def _leads_train(route: Route) -> bool:
+    """An automatic signal holds its route whether or not a train is coming."""
+    return (
+        not route.shunting
+        and route.released < route.section_count
+        and not (route.automatic and route.train == AWAITED)
+    )

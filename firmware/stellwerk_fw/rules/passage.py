@@ -17,6 +17,7 @@ from stellwerk_fw.rules.codes import (
     UNKNOWN,
     VACANT,
 )
+from stellwerk_fw.rules.dark_track import leaves_berth
 from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.sections import has_rear_cleared, is_rear_occupied, is_track_dead
@@ -243,7 +244,9 @@ def _watch_approach(route: Route, tail: int, elapsed_ms: int) -> None:
             is_occupied = True
         elif section.just_cleared:
             has_cleared = True
-    is_empty = has_cleared and not (is_occupied or route.entry.rear_is_unseen)
+    if route.entry.rear_is_unseen:
+        has_cleared = route.dark_rear is not None and leaves_berth(route.dark_rear)
+    is_empty = has_cleared and not is_occupied
     has_come_in = is_empty and _is_in_route(route, tail)
     if route.driver != APPROACHED or has_come_in or route.dropped_ms > box.release_ms:
         route.approach_freed = True

@@ -16,6 +16,7 @@ from stellwerk_fw.rules.codes import (
     POINTS_OCCUPIED,
     POINTS_UNDETECTED,
     REVERSE,
+    SECTION_HIDES_TRAIN,
     SECTION_START_LOCKED,
     TRACK_IS_DEAD,
     WORKED_BY_LEVER,
@@ -136,6 +137,8 @@ def refuse_movement(points: Points) -> int:
         return refuse(TRACK_IS_DEAD, points, None)
     if points.section.occupied:
         return refuse(POINTS_OCCUPIED, points, None)
+    if box.has_hidden_trains and points.section.hides_train:
+        return refuse(SECTION_HIDES_TRAIN, points.section, None)
     if points.section.locked_for_train:
         return refuse(SECTION_START_LOCKED, points.section, None)
     if box.air_low and not points.electric:
@@ -144,6 +147,8 @@ def refuse_movement(points: Points) -> int:
     for other in points.linked:
         if other.section.occupied:
             return refuse(POINTS_OCCUPIED, other, None)
+        if box.has_hidden_trains and other.section.hides_train:
+            return refuse(SECTION_HIDES_TRAIN, other.section, None)
         if other.section.locked_for_train:
             return refuse(SECTION_START_LOCKED, other.section, None)
     return ACCEPTED

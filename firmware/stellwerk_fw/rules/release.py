@@ -10,8 +10,14 @@ from stellwerk_fw.rules.codes import (
     NOT_LOCKED,
     UNCLEARED,
 )
+from stellwerk_fw.rules.dark_track import (
+    may_be_in_the_dark,
+    pass_dark_stretches,
+    watch_dark_stretches,
+)
 from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.locking import lock_route
+from stellwerk_fw.rules.meetings import release_meetings
 from stellwerk_fw.rules.passage import follow_train, last_step, note_trains
 from stellwerk_fw.rules.refusals import refuse
 from stellwerk_fw.rules.sections import any_occupied, is_rear_occupied, is_track_dead
@@ -35,7 +41,7 @@ def release_route(route: Route) -> int:
     if route.single_line and is_opposed(route) and not route.held:
         return release_line(route.single_line)
     if not route.held:
-        return refuse(NOT_LOCKED, route, None)
+        return release_meetings(route)
     if not route.emergency:
         route.timer_ms = 0
     route.wanted = False
@@ -49,9 +55,12 @@ def hold_routes(elapsed_ms: int) -> None:
     for route in box.routes:
         if route.held:
             note_trains(route)
-            if _may_be_ending(route):
-                if route.train != AWAITED:
-                    follow_train(route, elapsed_ms)
+            is_ending = _may_be_ending(route)
+            if is_ending and route.train != AWAITED:
+                follow_train(route, elapsed_ms)
+            if route.dark_stretches or route.dark_rear:
+                watch_dark_stretches(route)
+            if is_ending:
                 _release(route, elapsed_ms)
             if route.held:
                 lock_route(route)
@@ -86,6 +95,8 @@ def _release(route: Route, elapsed_ms: int) -> None:
         route.approach_freed = True
     if awaits_stop:
         return
+    if box.has_hidden_trains and route.passed > route.released and route.in_sight:
+        pass_dark_stretches(route)
     route.released = route.passed
 
     if route.overlaps and route.train == ARRIVED and route.held_overlap:
@@ -127,7 +138,7 @@ def _time_while_clear(route: Route, elapsed_ms: int) -> None:
         for overlap in route.overlaps:
             if route.held_overlap == overlap.choice and any_occupied(overlap.sections):
                 must_wait = True
-    if must_wait or is_track_dead():
+    if must_wait or is_track_dead() or (route.dark_stretches and may_be_in_the_dark(route)):
         route.timer_ms = 0
     else:
         route.timer_ms += elapsed_ms

@@ -16,12 +16,14 @@ from stellwerk_fw.rules.codes import (
     REVERSE,
     SET,
 )
+from stellwerk_fw.rules.dark_track import note_dark_track
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
 from stellwerk_fw.rules.frame import watch_frame, work_frame
 from stellwerk_fw.rules.level_crossings import check_level_crossings, drive_level_crossings
 from stellwerk_fw.rules.levers import pull_lever, reset_points
 from stellwerk_fw.rules.lost_trains import lift, remember_trains
+from stellwerk_fw.rules.meetings import expect_trains
 from stellwerk_fw.rules.motors import start_motors
 from stellwerk_fw.rules.points import check_points, drive_points
 from stellwerk_fw.rules.refusals import refuse
@@ -54,8 +56,10 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     check_signals(elapsed_ms)
     check_level_crossings(elapsed_ms)
 
-    hold_startup(elapsed_ms)
     hold_routes(elapsed_ms)
+    hold_startup(elapsed_ms)
+    if box.has_meetings:
+        expect_trains()
     watch_unworked_points(elapsed_ms)
     watch_yards(elapsed_ms)
     start_motors(elapsed_ms)
@@ -82,6 +86,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
         follow_single_lines()
     if box.has_frame:
         watch_frame(elapsed_ms)
+    if box.has_hidden_trains:
+        note_dark_track()
     box.report = box.reported
     report_sections()
     return reason

@@ -1,4 +1,4 @@
-"""The emergency release of a section that is lost, or locked since start-up."""
+"""The emergency release of a section that is lost, hides a train, or is locked for a stray."""
 
 from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
 from stellwerk_fw.rules.elements import Section, box
@@ -7,12 +7,16 @@ from stellwerk_fw.rules.refusals import refuse
 
 
 def release_section(section: Section) -> int:
-    if not (section.lost or section.startup_locked):
+    if not _can_be_released(section):
         return refuse(NOT_LOCKED, section, None)
     section.releasing = box.any_section_releasing = True
-    if not (section.occupied or section.has_stray):
+    if not (section.may_hold_train or section.has_stray):
         section.seeks_strays = True
     return ACCEPTED
+
+
+def _can_be_released(section: Section) -> bool:
+    return section.lost or section.startup_locked or section.hides_train
 
 
 def time_section_releases(elapsed_ms: int) -> None:
@@ -20,7 +24,7 @@ def time_section_releases(elapsed_ms: int) -> None:
         return
     box.any_section_releasing = False
     for section in box.sections:
-        if section.releasing and (section.lost or section.startup_locked):
+        if section.releasing and _can_be_released(section):
             box.any_section_releasing = True
             if section.release_timer_ms <= box.release_ms:
                 section.release_timer_ms += elapsed_ms
@@ -36,6 +40,8 @@ def _release_now(section: Section) -> None:
     section.has_stray = section.releasing = section.seeks_strays = False
     section.is_spared = True
     section.release_timer_ms = 0
+    if box.has_hidden_trains:
+        section.hides_train = section.may_hide_more = False
     if box.remembers_trains and section.lost:
         section.occupied = section.lost = False
         section.just_cleared = True

@@ -30,7 +30,7 @@ def read_track_circuits(elapsed_ms: int) -> None:
         elif is_track_dead():
             section.clear_for_ms = 0
         elif not section.reads_clear:
-            if box.remembers_trains:
+            if box.stores_sections or box.has_meetings:
                 section.just_occupied = not section.occupied
                 section.lost = False
             section.occupied = True
@@ -72,3 +72,5 @@ def lock_for_train(sections: Listed[Section]) -> None:
 def report_sections() -> None:
     for section in box.sections:
         section.report = section.reported
+        if box.has_hidden_trains and section.hides_train and not section.route_locked:
+            section.reported_as_locked = True

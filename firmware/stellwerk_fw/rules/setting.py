@@ -11,6 +11,7 @@ from stellwerk_fw.rules.codes import (
     REVERSE,
     ROUTE_IN_USE,
     SECTION_HELD,
+    SECTION_HIDES_TRAIN,
     SECTION_LOST,
     SECTION_OCCUPIED,
     SECTION_START_LOCKED,
@@ -23,6 +24,7 @@ from stellwerk_fw.rules.codes import (
 from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
 from stellwerk_fw.rules.fields import Element, Listed
 from stellwerk_fw.rules.locking import lock_route
+from stellwerk_fw.rules.meetings import refuse_meeting
 from stellwerk_fw.rules.passage import await_next_train
 from stellwerk_fw.rules.points import refuse_throw, throw
 from stellwerk_fw.rules.refusals import refuse
@@ -148,11 +150,15 @@ def _refuse_route(route: Route) -> int:
         if reason != ACCEPTED:
             return reason
     for section in route.sections:
-        if section.occupied and (not route.shunting or section.has_junction):
+        if section.may_hold_train and (not route.shunting or section.has_junction):
             return _refuse_occupied(section)
     for section in route.sections:
         if section.locked_for_train:
             return refuse(SECTION_START_LOCKED, section, None)
+    if route.meetings:
+        reason = refuse_meeting(route)
+        if reason != ACCEPTED:
+            return reason
     for signal in route.opposing_signals:
         if signal.failed:
             return refuse(OPPOSING_SIGNAL_FAILED, signal, None)
@@ -178,7 +184,7 @@ def _refuse_route(route: Route) -> int:
 
 def _refuse_overlap(overlap: Overlap) -> int:
     for section in overlap.sections:
-        if section.occupied:
+        if section.may_hold_train:
             return _refuse_occupied(section)
     for section in overlap.sections:
         if section.locked_for_train:
@@ -196,12 +202,14 @@ def _refuse_flank(flank: Flank) -> int:
         if reason != ACCEPTED:
             return reason
     for section in flank.space:
-        if section.occupied:
+        if section.may_hold_train:
             return _refuse_occupied(section)
     return ACCEPTED
 
 
 def _refuse_occupied(section: Section) -> int:
+    if box.has_hidden_trains and section.hides_train:
+        return refuse(SECTION_HIDES_TRAIN, section, None)
     return refuse(SECTION_LOST if section.lost else SECTION_OCCUPIED, section, None)
 
 
@@ -225,6 +233,10 @@ def _take(route: Route) -> None:
             _throw_all(overlap.points)
             if overlap.flank:
                 _throw_all(overlap.flank.points)
+
+    if box.has_hidden_trains and route.shunting:
+        for section in route.sections:
+            section.may_hide_more = section.hides_train
 
     # Asking again must not be a way round the approach lock, so only a train that has run the
     # whole route is forgotten.

@@ -1,7 +1,9 @@
 """Keeps a shunt from being sent against a train that is still arriving."""
 
+from stellwerk_fw.rules.dark_track import is_berth_taken
 from stellwerk_fw.rules.elements import Signal, box
 from stellwerk_fw.rules.fields import in_place
+from stellwerk_fw.rules.sections import is_rear_occupied
 
 
 @in_place
@@ -19,7 +21,7 @@ def time_arrival(signal: Signal, elapsed_ms: int) -> None:
 
     No shunt is sent against that train until it has had the time to stop, or has gone on.
     """
-    is_there = signal.section_in_rear.occupied and not signal.rear_is_unseen
+    is_there = is_rear_occupied(signal) or (box.has_hidden_trains and is_berth_taken(signal))
     has_gone_on = signal.was_showing and signal.section_beyond.occupied
     has_stopped = signal.arrival_ms >= box.overlap_ms + 1000 * signal.creep_s
     if is_there and not (has_gone_on or has_stopped):

@@ -32,7 +32,7 @@ def refuse_line(route: Route, use: LineUse) -> int:
         use.starts_on_it or route.shunting
     ):
         for section in use.line.sections:
-            if section.occupied or section.locked_for_train:
+            if section.may_hold_train or section.locked_for_train:
                 return refuse(LINE_HAS_STRAY, section, None)
     return ACCEPTED
 
@@ -99,7 +99,7 @@ def _is_led_onto(line: SingleLine) -> bool:
 
 def _has_vehicle(line: SingleLine) -> bool:
     for section in line.sections:
-        if section.occupied or section.locked_for_train:
+        if section.may_hold_train or section.locked_for_train:
             return True
     return False
 

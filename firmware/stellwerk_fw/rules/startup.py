@@ -5,8 +5,11 @@ each route that could have been carrying it. After the hold, those locks only sh
 has its own, so a section is free only when no vehicle's lock is left on it.
 """
 
-from stellwerk_fw.rules.codes import NEITHER, NORMAL, REVERSE
-from stellwerk_fw.rules.elements import box
+from stellwerk_fw.rules.codes import LONGEST_SCAN_MS, NEITHER, NORMAL, REVERSE
+from stellwerk_fw.rules.dark_track import see_strays_out
+from stellwerk_fw.rules.elements import Lead, Section, box
+from stellwerk_fw.rules.entrances import admit_trains, follow_trains_in
+from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.points import may_lie_for
 from stellwerk_fw.rules.sections import clear_ms_of, is_track_dead
 
@@ -32,6 +35,9 @@ def begin() -> None:
                 points.lever = NEITHER
         if box.delays_throws:
             points.driven = points.lever
+    if box.stores_sections:
+        for section in box.sections:
+            _recall_train(section)
     for route in box.routes:
         if route.standing and route.cancelled:
             route.cancelled = False  # it was given up before the power went, and stays free
@@ -40,9 +46,23 @@ def begin() -> None:
             route.held_overlap = 1 if route.overlaps else 0
 
 
+@in_place
+def _recall_train(section: Section) -> None:
+    """The store may be that of another layout."""
+    if box.has_hidden_trains and section.undetected and section.may_come_to_hide:
+        section.hides_train = True
+    else:
+        section.may_come_to_hide = section.may_hide_more = False
+    section.lost = section.lost and box.remembers_trains and not section.undetected
+    section.occupied = section.lost
+
+
 def hold_startup(elapsed_ms: int) -> None:
-    if box.leads and (box.in_startup_hold or box.any_startup_lock):
+    admit_trains()
+    if (box.leads or box.entrances) and (box.in_startup_hold or box.any_startup_lock):
+        see_strays_out()
         _watch_strays(elapsed_ms)
+        follow_trains_in()
         _find_reach_of_strays()
         box.any_startup_lock = False
         for section in box.sections:
@@ -65,15 +85,15 @@ def hold_startup(elapsed_ms: int) -> None:
 def _watch_strays(elapsed_ms: int) -> None:
     """One is taken to have left a section when that has been clear for `release_s`."""
     for section in box.sections:
-        if box.has_shunting:
+        if box.has_shunting or box.has_meetings:
             section.awaits_stray = False
         # A release is for the vehicle that stood there, and not for the next to come.
-        if not section.occupied:
+        if not section.may_hold_train:
             section.is_spared = False
             if not section.seeks_strays:
                 section.releasing = False
                 section.release_timer_ms = 0
-        if section.occupied:
+        if section.may_hold_train:
             if box.in_startup_hold or (section.startup_locked and not section.is_spared):
                 section.has_stray = True
         elif section.has_stray and not section.just_cleared:
@@ -84,16 +104,26 @@ def _watch_strays(elapsed_ms: int) -> None:
 
 def _find_reach_of_strays() -> None:
     for lead in box.leads:
-        behind = lead.behind
-        if behind.has_stray or behind.in_reach_of_stray:
-            ahead = lead.ahead
-            was_locked = behind.startup_locked and ahead.startup_locked
-            if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
-                behind.in_reach_of_stray = ahead.in_reach_of_stray = True
-                if box.has_shunting:
-                    ahead.awaits_stray = True
-                if behind.has_stray and behind.just_cleared:
-                    ahead.is_spared = False  # it may have closed up to what was released
-                # It spreads only as it begins, and frees no lost section unasked.
-                if ahead.seeks_strays and not behind.lost and ahead.release_timer_ms <= 1000:
-                    behind.releasing = behind.seeks_strays = True
+        _follow_lead(lead)
+    for entrance in box.entrances:
+        if entrance.section.has_let_in:
+            for lead in entrance.leads:
+                _follow_lead(lead)
+
+
+@in_place
+def _follow_lead(lead: Lead) -> None:
+    behind = lead.behind
+    if behind.has_stray or behind.in_reach_of_stray:
+        ahead = lead.ahead
+        was_locked = behind.startup_locked and ahead.startup_locked
+        if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
+            behind.in_reach_of_stray = ahead.in_reach_of_stray = True
+            if box.has_shunting or box.has_meetings:
+                ahead.awaits_stray = True
+            if behind.has_stray and behind.just_cleared:
+                ahead.is_spared = False  # it may have closed up to what was released
+            # It spreads only as it begins, and forgets no lost or hidden train unasked.
+            is_new = ahead.seeks_strays and ahead.release_timer_ms <= LONGEST_SCAN_MS
+            if is_new and not (behind.lost or behind.hides_train):
+                behind.releasing = behind.seeks_strays = True

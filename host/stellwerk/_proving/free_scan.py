@@ -11,9 +11,9 @@ from stellwerk._proving.symbolic.executor import Executor
 from stellwerk._proving.symbolic.machine import Array, Frame, Machine
 from stellwerk._proving.symbolic.source import Source, SubsetError
 from stellwerk._proving.symbolic.words import Word, Words, bounds
-from stellwerk_fw.box.unit import LONGEST_SCAN_MS
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
+from stellwerk_fw.rules.codes import LONGEST_SCAN_MS
 from stellwerk_fw.rules.fields import STATE, Element, Remembered
 
 # In place of a route, it labels what is merged in the search ahead of strays.

@@ -41,7 +41,8 @@ def uses_in(table: bytes) -> int:
     if not table:
         return 0
     words, at = words_in(table), elements.SignalBox.uses.place
-    return words[at] | words[at + 1] << 16 | (WIDE if words[0] == WIDE_FORMAT else 0)
+    uses = words[at] | words[at + 1] << 16 | words[elements.SignalBox.more_uses.place] << 32
+    return uses | (WIDE if words[0] == WIDE_FORMAT else 0)
 
 
 def uses_among(files: Mapping[str, bytes]) -> int:

@@ -8,13 +8,14 @@ from functools import cached_property
 
 from stellwerk._building.staging.layout_uses import EVERYTHING, uses_in, uses_of, words_in
 from stellwerk._building.tables.checksum import layout_checksum
+from stellwerk._building.tables.entrance_rows import EntrancePacker
 from stellwerk._building.tables.lever_rows import LeverPacker
 from stellwerk._building.tables.numbering import Numbering, tag_of
 from stellwerk._building.tables.packing import Packer
 from stellwerk._building.tables.route_rows import RoutePacker
 from stellwerk._building.tables.rows import Rows
 from stellwerk._common.mistakes import BadInputError
-from stellwerk._describing.control.model import ControlTable, lies_of
+from stellwerk._describing.control.model import ControlTable, creep_s_over, lies_of
 from stellwerk._describing.layout.model import Passage, Signal, Yard
 from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.tables import FORMAT, WIDE_FORMAT
@@ -92,12 +93,14 @@ class _Packer(Packer):
 
     def box(self, checksum: int, uses: int, single_lines: list[int]) -> None:
         numbers, layout, timing = self._numbers, self._layout, self._layout.timing
+        ways_in = EntrancePacker(self._control, numbers, self._rows)
         self._rows.put(
             e.SignalBox,
             BOX,
             table_format=FORMAT,
             layout_checksum=checksum,
-            uses=uses,
+            uses=uses & 0xFFFFFFFF,
+            more_uses=uses >> 32,
             yards=range(numbers.first_yard, numbers.first_crossing),
             level_crossings=range(numbers.first_crossing, numbers.first_lever),
             levers=range(numbers.first_lever, numbers.first_section),
@@ -119,15 +122,12 @@ class _Packer(Packer):
                 for name, route in self._control.routes.items()
                 if route.line and layout.signals[route.entry].automatic
             ],
-            leads=[
-                self._rows.record(
-                    e.Lead,
-                    behind=numbers.sections[lead.behind],
-                    ahead=numbers.sections[lead.ahead],
-                    points=self._needs(lead.points),
-                )
-                for lead in self._control.leads
-            ],
+            leads=list(map(ways_in.lead, self._control.leads)),
+            entrances=ways_in.entrances(),
+            dark_routes=[numbers.routes[name] for name in self._dark.stretches],
+            stores_sections=self._stores_sections,
+            has_hidden_trains=self._dark.is_remembered,
+            has_meetings=bool(self._met_signals),
             scan_ms=timing.scan_ms,
             trail_ms=timing.trail_ms,
             clear_ms=round(1000 * timing.clear_s),
@@ -137,6 +137,18 @@ class _Packer(Packer):
             release_ms=round(1000 * timing.release_s),
             startup_ms=round(1000 * layout.startup_s),
         )
+
+    @cached_property
+    def _stores_sections(self) -> bool:
+        """The rules also need this to tell when a section has just become occupied."""
+        entrances = self._control.entrances
+        has_entrance = any(self._has_shunting or each.leads for each in entrances)
+        return self._layout.rules.remember_trains or self._dark.is_remembered or has_entrance
+
+    @cached_property
+    def _met_signals(self) -> set[str]:
+        control = self._control
+        return {m.signal for route in control.routes.values() for m in control.meetings_of(route)}
 
     def _yard(self, yard: Yard) -> None:
         sections = self._numbers.sections
@@ -194,6 +206,11 @@ class _Packer(Packer):
         creeps_s: dict[str, int] = {}
         for route in self._control.routes.values() if self._has_shunting else ():
             creeps_s[route.exit] = max(creeps_s.get(route.exit, 0), route.creep_s)
+        for entrance in self._control.entrances if self._has_shunting else ():
+            for name in entrance.signals:
+                berth = layout.sections[layout.in_rear(layout.signals[name])[0].piece.section]
+                creep_s = creep_s_over(sum(piece.length_m for piece in berth))
+                creeps_s[name] = max(creeps_s.get(name, 0), creep_s)
         for name, signal in layout.signals.items():
             beyond, in_rear = layout.pieces[signal.into].section, layout.seen_in_rear(signal)
             nearest, further, branches = self._repeated(signal)
@@ -202,6 +219,8 @@ class _Packer(Packer):
                 numbers.signals[name],
                 unchecked=not signal.proving,
                 rear_is_unseen=not in_rear,
+                may_be_met=name in self._met_signals,
+                berth=self._any_order(self._dark.berths.get(name, ())),
                 repeats=self._signal(nearest),
                 also_repeats=self._signal_set(further),
                 branches=sorted(numbers.routes[route] for route in branches),
@@ -258,6 +277,7 @@ class _Packer(Packer):
                 has_own_clear_ms=has_own_time,
                 own_clear_ms=round(1000 * layout.clear_s(name)) if has_own_time else 0,
                 neighbours=neighbours,
+                tag=tag_of(f"section\n{name}") if self._stores_sections else 0,
             )
 
     @cached_property

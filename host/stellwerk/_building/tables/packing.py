@@ -5,6 +5,7 @@ from functools import cache
 
 from stellwerk._building.tables.numbering import POSITIONS, Numbering
 from stellwerk._building.tables.rows import Rows
+from stellwerk._describing.control.dark_stretches import DarkTrack
 from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import Lie
@@ -16,11 +17,15 @@ class Packer:
         self._control, self._layout, self._numbers = control, control.layout, numbers
         self._rows = rows
         self._frame = Frame(control.layout, control.routes)
+        self._dark = DarkTrack(control)
         self._need = cache(self._store_need)
         self._has_shunting = any(signal.is_shunt for signal in control.layout.signals.values())
 
     def _signal(self, name: str | None) -> int:
         return self._numbers.signals[name] if name else 0
+
+    def _section(self, name: str | None) -> int:
+        return self._numbers.sections[name] if name else 0
 
     def _lever(self, number: int | None) -> int:
         return self._numbers.levers[str(number)] if number else 0

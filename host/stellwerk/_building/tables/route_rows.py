@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from stellwerk._building.tables.numbering import POSITIONS, tag_of
 from stellwerk._building.tables.packing import Packer
 from stellwerk._describing.control.approach import in_rear_of
-from stellwerk._describing.control.model import Flank, Overlap, Route, lies_of, sections_of
+from stellwerk._describing.control.dark_stretches import DarkStretch
+from stellwerk._describing.control.model import Flank, Meeting, Overlap, Route, lies_of, sections_of
 from stellwerk._describing.layout.single_lines import SingleLine
 from stellwerk_fw.rules import elements as e
 
@@ -72,7 +73,33 @@ class RoutePacker(Packer):
             released_by=list(
                 map(self._lever, self._frame.released_by(route) if layout.frame else ())
             ),
+            dark_stretches=list(map(self._stretch, self._dark.stretches.get(route.name, ()))),
+            dark_rear=self._stretch(self._dark.in_rear_of(route)),
+            meetings=list(map(self._meeting, self._control.meetings_of(route))),
         )
+
+    def _stretch(self, stretch: DarkStretch | None) -> int:
+        if not stretch:
+            return 0
+        return self._rows.record(
+            e.DarkStretch,
+            sections=self._any_order(set(stretch.sections)),
+            first_step=stretch.first_step,
+            last_step=stretch.last_step,
+            before=self._section(stretch.before),
+            after=self._section(stretch.after),
+            further=self._section(stretch.further),
+            points=self._needs(stretch.points),
+            is_dead_end=stretch.is_dead_end,
+            is_glimpsed=stretch.is_glimpsed,
+        )
+
+    def _meeting(self, meeting: Meeting) -> int:
+        escapes = [
+            self._rows.record(e.Escape, routes=sorted(map(self._numbers.routes.__getitem__, chain)))
+            for chain in meeting.escapes
+        ]
+        return self._rows.record(e.Meeting, signal=self._signal(meeting.signal), escapes=escapes)
 
     def _approach(self, route: Route) -> list[str]:
         approach = () if route.is_shunt else self._control.approaches[route.entry]
@@ -85,7 +112,10 @@ class RoutePacker(Packer):
 
     def _met_signals(self, route: Route) -> list[int]:
         met = (self._layout.signal_after(way.back) for way in route.path if route.is_shunt)
-        return self._signal_set({each.name for each in met if each and each.ends_main_routes})
+        entered = {name for entrance in self._control.entrances for name in entrance.signals}
+        return self._signal_set(
+            {s.name for s in met if s and (s.ends_main_routes or s.name in entered)}
+        )
 
     def _watched(self, route: Route) -> list[int]:
         return self._in_order(route.watched) if self._layout.undetected else []

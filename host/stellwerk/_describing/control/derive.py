@@ -8,9 +8,11 @@ from stellwerk._common.mistakes import BadInputError
 from stellwerk._describing.control import objections, review
 from stellwerk._describing.control.approach import approach_of
 from stellwerk._describing.control.conflicts import conflicts_of
+from stellwerk._describing.control.entrances import entrances_of
 from stellwerk._describing.control.flank import flank_of, with_tied_points
 from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.leads import leads_of
+from stellwerk._describing.control.meetings import meetings_of
 from stellwerk._describing.control.model import ControlTable, Flank, Overlap, Route, lies_of
 from stellwerk._describing.control.opposing import opposing_signals_of
 from stellwerk._describing.control.overlaps import OverlapFinder
@@ -37,6 +39,7 @@ def derive(layout: Layout) -> ControlTable:
 
     # Those of a single line follow its direction instead.
     rivals = conflicts_of([r for r in routes if layout.signals[r.entry].automatic and not r.line])
+    entrances = tuple(entrances_of(layout))
     return ControlTable(
         layout=layout,
         routes={route.name: route for route in routes},
@@ -46,6 +49,8 @@ def derive(layout: Layout) -> ControlTable:
         standing=frozenset(name for name, others in rivals.items() if not others),
         warnings=tuple(review.warnings(layout, routes, deriver.endless, rivals)),
         single_lines=deriver.lines,
+        entrances=entrances,
+        meetings=meetings_of(layout, routes, entrances, deriver.lines),
     )
 
 

@@ -22,6 +22,11 @@ def lies_of(path: tuple[Passage, ...]) -> dict[str, Lie]:
     return {passage.piece.name: passage.need for passage in path if passage.need}
 
 
+def creep_s_over(length_m: float) -> int:
+    """The time that it takes at 20 km/h."""
+    return min(math.ceil(round(length_m / _CREEP_M_PER_S, 3)), _LONGEST_CREEP_S)
+
+
 def _is_seen(ways: tuple[Passage, ...]) -> bool:
     return ways[0].piece.track_circuit
 
@@ -143,7 +148,7 @@ class Route:
         """The time to run from its last track circuit to its end at 20 km/h."""
         last = self.sections[max(self.last_seen, 0) :]
         last_m = sum(p.piece.length_m for p in self.path if p.piece.section in last)
-        return min(math.ceil(round(last_m / _CREEP_M_PER_S, 3)), _LONGEST_CREEP_S)
+        return creep_s_over(last_m)
 
     @property
     def diverging(self) -> bool:
@@ -160,10 +165,39 @@ class Lead:
 
 
 @dataclass(frozen=True, eq=False)
+class Entrance:
+    """The way on which a train that comes in at a boundary runs up to the `signals` that face it.
+
+    `ways` are in running order. `section` is where it is first seen, and has the `leads` ahead.
+    """
+
+    boundary: str
+    ways: tuple[Passage, ...]
+    section: str
+    leads: tuple[Lead, ...]
+    signals: tuple[str, ...]
+
+    @property
+    def sections(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.section, *(lead.ahead for lead in self.leads))))
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """A train at `signal` could not pass one at the signal that has this meeting.
+
+    Each of the `escapes` is routes in a row, which take one of the two out of the other's way.
+    """
+
+    signal: str
+    escapes: tuple[tuple[str, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
 class ControlTable:
     """`standing` names the automatic routes that are set from start-up.
 
-    `approaches` are by signal, and `opposing_signals` by route.
+    `approaches` and `meetings` are by signal, and `opposing_signals` by route.
     """
 
     layout: Layout
@@ -174,3 +208,18 @@ class ControlTable:
     standing: frozenset[str]
     warnings: tuple[Mistake, ...]
     single_lines: tuple[SingleLine, ...] = ()
+    entrances: tuple[Entrance, ...] = ()
+    meetings: dict[str, tuple[Meeting, ...]] = field(default_factory=dict)
+
+    def meetings_of(self, route: Route) -> tuple[Meeting, ...]:
+        """A shunt goes no further, and an automatic signal only passes on what was let in."""
+        layout = self.layout
+        if route.is_shunt or not route.exit_signal or layout.signals[route.entry].automatic:
+            return ()
+        waiting = {way.piece.section for way in layout.in_rear(layout.signals[route.entry])}
+        # Round an oval, a train would otherwise meet itself.
+        return tuple(
+            meeting
+            for meeting in self.meetings.get(route.exit_signal, ())
+            if layout.in_rear(layout.signals[meeting.signal])[0].piece.section not in waiting
+        )

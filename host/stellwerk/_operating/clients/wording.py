@@ -31,6 +31,14 @@ WORDS = {
     ),
     codes.TRACK_IS_DEAD: ("track-power-off", "{element} must wait for the track's power"),
     codes.SECTION_LOST: ("section-lost", "section {element} has lost the train that was on it"),
+    codes.SECTION_HIDES_TRAIN: (
+        "section-hides-train",
+        "section {element} has no detector, and a train may be on it until that is released",
+    ),
+    codes.TRAINS_WOULD_MEET: (
+        "trains-would-meet",
+        "a train is let in from the other way as far as {element}, and the two could not pass",
+    ),
     codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
     codes.POINTS_NOT_WORKED: (
         "points-not-worked",

@@ -11,9 +11,8 @@ from stellwerk._simulating.rig.boards import Board
 from stellwerk._simulating.rig.cpython import InProcess, Wire
 from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.box.bench import Bench, open_bench
-from stellwerk_fw.box.unit import LONGEST_SCAN_MS
 from stellwerk_fw.rules import elements as e
-from stellwerk_fw.rules.codes import ROW
+from stellwerk_fw.rules.codes import LONGEST_SCAN_MS, ROW
 
 # After so many scans in which nothing shows, only timers are running.
 _QUIET_SCANS = 3

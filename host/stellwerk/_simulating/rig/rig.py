@@ -21,7 +21,7 @@ from stellwerk._simulating.rig.post import Post
 from stellwerk._simulating.rig.real_time import Pace
 from stellwerk_fw.box import latches
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
-from stellwerk_fw.box.unit import LONGEST_SCAN_MS
+from stellwerk_fw.rules.codes import LONGEST_SCAN_MS
 
 _EVENTS_KEPT = 200
 _MOST_SCANS_AT_ONCE = 250
