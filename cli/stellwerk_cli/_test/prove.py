@@ -11,7 +11,7 @@ from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.commands.words import quoted
 from stellwerk._proving import cache
-from stellwerk._proving.assumptions import assumptions_of, contradictions_of, exceptions_of
+from stellwerk._proving.assumptions import assumptions_of, contradictions_of
 from stellwerk._proving.verdict import Verdict, properties_of, prove
 from stellwerk._proving.witness.search import Witness
 from stellwerk_cli._common.errors import FAILED
@@ -88,14 +88,24 @@ def _print(verdict: Verdict, tables: BoxTables, saved: Path | None) -> None:
     print("This assumes:", *(f"  {each}" for each in assumptions_of(layout)), sep="\n")
     if note := unchecked_note(layout):
         print(f"  {printable(note)}. Points and signals are taken to have obeyed.")
-    if exceptions := list(exceptions_of(tables.control)):
+    if verdict.exceptions:
         print("\nAt these places, it is not proved that no trains collide or derail:")
-        print(*(f"  {printable(each)}" for each in exceptions), sep="\n")
+        print(*(f"  {printable(each)}" for each in verdict.exceptions), sep="\n")
     if contradictions := contradictions_of(layout):
-        print("\nBut this layout contradicts that, so trains are not proved safe in these cases:")
+        print(
+            "\nThis layout contradicts an assumption, so trains are not proved safe in these cases:"
+        )
         print(*(f"  {printable(each)}" for each in contradictions), sep="\n")
-    outcome = "Proved" if verdict.is_proved else "Not proved"
+    outcome = _outcome(verdict, len(contradictions))
     print(f"\n{outcome}, for checksum {tables.checksum:08x}, in {verdict.seconds:.1f} s.")
+
+
+def _outcome(verdict: Verdict, contradictions: int) -> str:
+    if not verdict.is_proved:
+        return "Not proved"
+    counts = ("at", len(verdict.exceptions), "place"), ("in", contradictions, "case")
+    limits = [f"{where} {n} {what}{'s' * (n > 1)}" for where, n, what in counts if n]
+    return f"Proved, except {' and '.join(limits)}" if limits else "Proved"
 
 
 def _as_json(verdict: Verdict, tables: BoxTables, saved: Path | None) -> dict[str, object]:
@@ -112,7 +122,7 @@ def _as_json(verdict: Verdict, tables: BoxTables, saved: Path | None) -> dict[st
         "scenario": str(saved) if saved else None,
         "doubts": verdict.doubts,
         "assumptions": assumptions_of(tables.control.layout),
-        "not_proved": list(exceptions_of(tables.control)),
+        "not_proved": verdict.exceptions,
         "contradictions": contradictions_of(tables.control.layout),
         "unchecked": tables.control.layout.unchecked,
     }

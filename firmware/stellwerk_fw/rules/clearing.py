@@ -17,7 +17,6 @@ from stellwerk_fw.rules.elements import (
     Overlap,
     PassedSignal,
     Route,
-    Section,
     Signal,
     box,
 )
@@ -97,8 +96,9 @@ def _is_safe_to_proceed(route: Route) -> bool:
     if is_against_line(route):
         return False
 
+    # A train that has no route, such as one that was found at start-up, may have it locked.
     for section in route.sections:
-        if _is_in_use(section) and not route.shunting:
+        if (section.may_hold_train or section.locked_for_train) and not route.shunting:
             return False
     if route.shunting and not _is_free_to_shunt(route):
         return False
@@ -128,12 +128,12 @@ def _is_free_to_shunt(route: Route) -> bool:
         if not (section.occupied or section.undetected):
             is_own_move = False
         if section.locked_for_train or (
-            section.occupied and section.has_junction and not is_own_move
+            section.may_hold_train and section.has_junction and not is_own_move
         ):
             return False
     # A train may have come in at a boundary since the route was set.
     for signal in route.met_signals:
-        if box.entrances and signal.awaits_arrival:
+        if signal.awaits_arrival:
             return False
     return True
 
@@ -143,7 +143,7 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
     if _is_all_stopped() or passed.signal.failed or route.emergency:
         return False
     for section in passed.ahead:
-        if _is_in_use(section) or section.holder is not route:
+        if section.occupied or section.locked_for_train or section.holder is not route:
             return False
     for need in passed.points_ahead:
         if not _lies_as_needed(need):
@@ -185,11 +185,6 @@ def _is_protected(flank: Flank) -> bool:
         if section.may_hold_train:
             return False
     return True
-
-
-def _is_in_use(section: Section) -> bool:
-    """It may be locked for a train that has no route, such as one that was found at start-up."""
-    return section.occupied or section.locked_for_train
 
 
 def _lies_as_needed(need: Need) -> bool:

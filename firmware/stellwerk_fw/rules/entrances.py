@@ -42,7 +42,7 @@ def _lock_way_in(entrance: Entrance) -> None:
         ahead = lead.ahead
         if lead.behind.startup_locked and may_lie_for(lead.points) and not ahead.startup_locked:
             ahead.startup_locked = True
-            ahead.is_spared = ahead.occupied and not box.in_startup_hold
+            ahead.is_spared = ahead.may_hold_train and not box.in_startup_hold
 
 
 def follow_trains_in() -> None:

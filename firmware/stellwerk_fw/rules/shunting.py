@@ -1,6 +1,5 @@
 """Keeps a shunt from being sent against a train that is still arriving."""
 
-from stellwerk_fw.rules.dark_track import is_berth_taken
 from stellwerk_fw.rules.elements import Signal, box
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.sections import is_rear_occupied
@@ -21,11 +20,20 @@ def time_arrival(signal: Signal, elapsed_ms: int) -> None:
 
     No shunt is sent against that train until it has had the time to stop, or has gone on.
     """
-    is_there = is_rear_occupied(signal) or (box.has_hidden_trains and is_berth_taken(signal))
-    has_gone_on = signal.was_showing and signal.section_beyond.occupied
+    is_there = is_rear_occupied(signal) or (box.has_hidden_trains and _may_be_in_berth(signal))
+    has_gone_on = signal.was_showing and signal.section_beyond.just_occupied
     has_stopped = signal.arrival_ms >= box.overlap_ms + 1000 * signal.creep_s
     if is_there and not (has_gone_on or has_stopped):
         signal.arrival_ms += elapsed_ms
     elif not (is_there and box.in_startup_hold):  # or it would be found again
         signal.awaits_arrival = False
         signal.arrival_ms = 0
+
+
+def _may_be_in_berth(signal: Signal) -> bool:
+    """One that was coming in the last scan may be noted there later in this."""
+    is_fresh = signal.arrival_ms == 0 and not box.in_startup_hold
+    for section in signal.berth:
+        if section.hides_train or is_fresh:
+            return True
+    return False

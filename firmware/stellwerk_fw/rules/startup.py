@@ -96,10 +96,13 @@ def _watch_strays(elapsed_ms: int) -> None:
         if section.may_hold_train:
             if box.in_startup_hold or (section.startup_locked and not section.is_spared):
                 section.has_stray = True
+            if section.undetected:
+                section.clear_for_ms = 0
         elif section.has_stray and not section.just_cleared:
             section.clear_for_ms += elapsed_ms
             if section.clear_for_ms > clear_ms_of(section) + box.release_ms:
                 section.has_stray = False
+                section.clear_for_ms = 0
 
 
 def _find_reach_of_strays() -> None:

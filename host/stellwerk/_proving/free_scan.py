@@ -5,6 +5,7 @@ from functools import cache
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.control.frame import MAX_WAYS
+from stellwerk._describing.control.model import creep_s_over
 from stellwerk._proving.step import INVARIANT, Claim, Request, State, Step
 from stellwerk._proving.symbolic.circuit import FALSE, Truth
 from stellwerk._proving.symbolic.executor import Executor
@@ -50,7 +51,11 @@ class Widths:
         self._row(e.SignalBox, codes.BOX, asked)
         for number in numbers.levers.values():
             self._row(e.Lever, number, {"way": MAX_WAYS.bit_length()})
-        longest_creep_s = max((route.creep_s for route in control.routes.values()), default=0)
+        creeps_s = [route.creep_s for route in control.routes.values()]
+        creeps_s += (
+            creep_s_over(sum(w.piece.length_m for w in each.ways)) for each in control.entrances
+        )
+        longest_creep_s = max(creeps_s, default=0)
         arrival_ms = round(1000 * (timing.overlap_s + longest_creep_s + 2))
         for number in numbers.signals.values():
             self._row(e.Signal, number, {"arrival_ms": arrival_ms.bit_length()})
@@ -83,24 +88,6 @@ def any_state(words: Words, widths: Widths) -> Array:
     state = [words.free_word(bits) for bits in widths.bits]
     at = e.SignalBox.flags.place
     state[at] = words.bit_or(state[at], e.SignalBox.started.mask)
-    return state
-
-
-def stored_state(words: Words, tables: BoxTables) -> Array:
-    """What `Box` makes of any store at all: zeros, but for the latches."""
-    numbers = tables.numbering
-    state: Array = [0] * (numbers.elements * codes.ROW)
-    for number in numbers.points.values():
-        latches = words.bit_and(
-            words.free_word(_BYTE), e.Points.trailed.mask | e.Points.unproved.mask
-        )
-        state[number * codes.ROW + e.Points.flags.place] = latches
-    table = tables.words
-    for row in (number * codes.ROW for number in numbers.routes.values()):
-        if table[row + e.Route.kind.place] & e.Route.standing.mask:
-            state[row + e.Route.flags.place] = words.choice(
-                words.free(), e.Route.cancelled.mask, e.Route.wanted.mask
-            )
     return state
 
 

@@ -8,17 +8,20 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from stellwerk._proving.claims.subjects import Key, Subjects
 from stellwerk._proving.forked import Forked, can_fork
-from stellwerk._proving.free_scan import any_state, free_scan, stored_state
+from stellwerk._proving.free_scan import any_state, free_scan
 from stellwerk._proving.prover import Prover
+from stellwerk._proving.restart import lost_on_the_way, restart
 from stellwerk._proving.step import FRAME, LEMMA, Claim, Step
 from stellwerk._proving.survey import Survey
+from stellwerk._proving.symbolic.circuit import TRUE
 from stellwerk._proving.symbolic.source import Source
 from stellwerk._proving.symbolic.words import Words
+from stellwerk._proving.waivers import Waivers
 
 Progress = Callable[[str, float], None]
 # A word that every route may write is a chain of choices as long as the routes are many.
@@ -53,6 +56,7 @@ class _Outcome(NamedTuple):
     gaps: list[Gap]
     counts: Counter[int]
     lacks_lemma: bool
+    waivers: Waivers
 
 
 class Induction:
@@ -61,12 +65,16 @@ class Induction:
     def __init__(self, source: Source, survey: Survey, deadline: float, progress: Progress) -> None:
         self.gaps: list[Gap] = []
         self.counts = dict.fromkeys(range(FRAME + 1), 0)
+        self.waivers = Waivers()
+        self.waivers.take_in(survey.waivers)
         self._source, self._survey = source, survey
         self._deadline, self._progress = deadline, progress
 
     def run(self) -> None:
         is_large = len(self._survey.moves) >= _ROUTES_WORTH_SHARING and can_fork()
         shares = min(os.cpu_count() or 1, _MOST_SHARES) if is_large else 1
+        lost = islice(lost_on_the_way(self._survey.tables), _MOST_GAPS)
+        self.gaps += (Gap(("store", name), claim, is_first=True) for name, claim in lost)
         with room_to_work():
             if shares > 1:
                 with Forked(partial(self._quietly_prove, None, ALL)) as first:
@@ -93,6 +101,7 @@ class Induction:
 
     def _note(self, outcome: _Outcome) -> None:
         self.gaps += outcome.gaps
+        self.waivers.take_in(outcome.waivers)
         for number, count_of_claims in outcome.counts.items():
             self.counts[number] += count_of_claims
 
@@ -108,16 +117,19 @@ class Induction:
 
     def _scan(self, *, is_first: bool) -> Step:
         words, tables, turns = Words(), self._survey.tables, count()
-        before = stored_state(words, tables) if is_first else any_state(words, self._survey.widths)
+        prior, is_store_true, before = None, TRUE, any_state(words, self._survey.widths)
+        if is_first:
+            prior, is_store_true, before = restart(self._source, tables, words, self._survey.widths)
         stage = "Reading the first scan" if is_first else "Reading any later scan"
         turns_in_all = _TURNS_PER_ROW * (tables.numbering.elements - tables.numbering.first_route)
 
         def on_route() -> None:
-            self._tell(stage, next(turns) / turns_in_all)
+            self._tell(stage, next(turns) / max(turns_in_all, 1))
 
         step, _, _ = free_scan(
             self._source, tables, words, before, is_first=is_first, on_route=on_route
         )
+        step.prior, step.is_store_true = prior, is_store_true
         return step
 
     def _prove(self, step: Step, share: Share = ALL) -> _Outcome:
@@ -138,7 +150,7 @@ class Induction:
                 gaps += (Gap(key, c, step.is_first) for c in prover.gaps(key, subject, claims))
                 if len(gaps) >= _MOST_GAPS:
                     break
-            return _Outcome(gaps, counts, prover.lacks_lemma)
+            return _Outcome(gaps, counts, prover.lacks_lemma, step.waivers)
 
 
 @contextmanager

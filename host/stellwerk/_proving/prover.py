@@ -11,7 +11,7 @@ from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Origin, Truth
 from stellwerk._proving.symbolic.slices import Slice, Stages
 
 # Subjects of these kinds all need the same large slice.
-_ABOUT_COMMANDS = ("taking", "overlap")
+_ABOUT_COMMANDS = ("taking", "overlap", "meeting")
 
 
 class Prover:

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from stellwerk._building.tables.numbering import POSITIONS, Numbering
 from stellwerk._describing.layout.model import Layout, Lie
-from stellwerk._proving.symbolic.circuit import FALSE, Truth
+from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk._proving.symbolic.machine import Array
 from stellwerk._proving.symbolic.words import Word, Words
+from stellwerk._proving.waivers import Waivers
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Bits, Field, Flag
@@ -56,16 +57,20 @@ class State:
         self.cells, self.outputs, self._words = cells, outputs, words
 
     def word(self, element: int, word: Field[Any]) -> Word:
-        return self.cells[element * codes.ROW + word.place]
+        """Or the number that some bits of one hold."""
+        return self.bits(element, word) if isinstance(word, Bits) else self._cell(element, word)
+
+    def _cell(self, element: int, part: Field[Any]) -> Word:
+        return self.cells[element * codes.ROW + part.place]
 
     def flag(self, element: int, *flags: Flag) -> Truth:
         """Whether any of them is set."""
         words = self._words
-        return words.some(words.any_of(self.word(element, flag), flag.mask) for flag in flags)
+        return words.some(words.any_of(self._cell(element, flag), flag.mask) for flag in flags)
 
     def bits(self, element: int, bits: Bits) -> Word:
         return self._words.shift(
-            self._words.bit_and(self.word(element, bits), bits.mask), -bits.shift
+            self._words.bit_and(self._cell(element, bits), bits.mask), -bits.shift
         )
 
     def has(self, element: int, word: Field[Any]) -> Truth:
@@ -105,6 +110,9 @@ class Step:
     """`middle` is the state as the command finds it, `is_unopposed` that no held route stands in
     its way, `taken` whether it takes each route, `obeyed` the state as it leaves it, and
     `at_strays` the state as the search ahead of strays finds it. Only lemmas use those five.
+
+    A first scan may have a `prior` state, in which the box lost its power. `before` is then what
+    was restored from the store, if `is_store_true`; and otherwise what any store at all would give.
     """
 
     words: Words
@@ -121,6 +129,9 @@ class Step:
     at_strays: State | None = None
     obeyed: State | None = None
     request: Request | None = None
+    prior: State | None = None
+    is_store_true: Truth = TRUE
+    waivers: Waivers = field(default_factory=Waivers)
     is_unopposed: Truth = FALSE
     taken: dict[int, Truth] = field(default_factory=dict)
     _occupied: dict[str, Truth] = field(default_factory=dict)
@@ -129,8 +140,16 @@ class Step:
         words = self.words
         return words.both(words.equal(self.command, command), words.equal(self.element, element))
 
+    @property
+    def is_symbolic(self) -> bool:
+        return self.middle is not None
+
     def takes(self, route: int) -> Truth:
-        return self.taken.get(route, FALSE)
+        """Of a real scan, only that a route has come to be held is known."""
+        if self.is_symbolic:
+            return self.taken.get(route, FALSE)
+        was, now = (state.flag(route, e.Route.held) for state in (self.before, self.after))
+        return FALSE if self.is_first else self.words.both(now, -was)
 
     def reads_clear(self, section: str) -> Truth:
         return self.words.any_of(self.inputs[self.numbers.sections[section]], codes.TRACK_CLEAR)
@@ -157,6 +176,15 @@ class Step:
             flag = self.after.flag(self.numbers.sections[section], e.Section.occupied)
             self._occupied[section] = self.words.either(self.reads_occupied(section), flag)
         return self._occupied[section]
+
+    def hides_train(self, state: State, section: str) -> Truth:
+        if section not in self.layout.undetected:
+            return FALSE
+        return state.flag(self.numbers.sections[section], e.Section.hides_train)
+
+    def is_just_occupied(self, section: str) -> Truth:
+        was = self.before.flag(self.numbers.sections[section], e.Section.occupied)
+        return self.words.both(-was, self.is_occupied(section))
 
     def has_just_cleared(self, section: str) -> Truth:
         was = self.before.flag(self.numbers.sections[section], e.Section.occupied)
@@ -193,10 +221,11 @@ class Step:
         return words.both(is_driven, words.equal(self.contacts(points), POSITIONS[lie]))
 
     def is_road_closed(self, name: str) -> Truth:
-        """It proves so, in answer to an order that still stands."""
+        """It proves so, in answer to an order that still stands, and its contact is not welded."""
         words, number = self.words, self.numbers.level_crossings[name]
         is_told = -words.either(self.before.proceeds(number), self.after.proceeds(number))
-        return words.both(is_told, words.any_of(self.inputs[number], codes.CLOSED_PROVED))
+        is_proved = words.any_of(self.inputs[number], codes.CLOSED_PROVED)
+        return words.every((is_told, is_proved, -self.after.flag(number, e.LevelCrossing.doubted)))
 
     def is_frame_out(self) -> Truth:
         return self.words.any_of(self.inputs[codes.BOX], codes.FRAME_OUT)

@@ -14,7 +14,11 @@ from stellwerk._describing.layout.moves import (
     opposing_entries,
 )
 from stellwerk._describing.layout.single_lines import single_lines_of
+from stellwerk._proving.facing import facing_signals
 from stellwerk._proving.free_scan import Widths
+from stellwerk._proving.trains.journeys import Journey
+from stellwerk._proving.trains.ways_in import ways_in
+from stellwerk._proving.waivers import Waivers
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,13 @@ class Survey:
                 [s for s in approach if s not in move.path.sections],
                 opposing[move],
             )
+        self.waivers = Waivers()
+        signalled = (Journey(layout, n, m.path, m.exit_signal, m) for n, m in self.moves.items())
+        self.journeys = {
+            journey.name: journey
+            for journey in (*signalled, *ways_in(layout, self.moves, self.waivers))
+        }
+        self.facing = facing_signals(layout, self.moves)
 
     def _numbered(self, name: str, move: Move) -> list[Run]:
         by_lies = {frozenset(run.lies.items()): run for run in move.overlaps}

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._describing.layout.moves import moves_of
+from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._operating.commands.words import quoted
+from stellwerk._proving.facing import facing_signals
 from stellwerk._proving.induction import Gap, Induction, Progress
 from stellwerk._proving.liveness import routes_tried
 from stellwerk._proving.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
@@ -20,13 +23,13 @@ _PROPERTIES = {
     3: "No throw starts on occupied or locked points, and both valves are never on",
     4: "Trailed or unproved points clear no signal until they are reset and thrown both ways",
     5: "A lock ahead of a train ends only by its passing, the timer or an emergency release",
-    6: "All this holds from start-up, whatever the store holds",
+    6: "All this holds from start-up, whatever the store holds; and a power cut loses no latch",
     7: "Every route's signal can clear",
     YARD: "Cuts run singly, obey a hold order and clear a crossing before it is signalled; "
     "a retarder opens only for one that is slow and has a free way",
     TRAINS: "No trains collide or derail",
     ROADS: "A signal clears over a level crossing only while that proves closed",
-    LINES: "No route leads onto a single line against another, or against a train",
+    LINES: "No two trains are let in towards each other where they cannot pass",
     FRAME: "Levers move just as the locking table and their lock outputs say",
 }
 _CAN_CLEAR = 7
@@ -41,6 +44,8 @@ class Verdict:
     witness: Witness | None = None
     claims: dict[int, int] = field(default_factory=dict)
     seconds: float = 0.0
+    # A paragraph for each place at which a claim is not made.
+    exceptions: list[str] = field(default_factory=list)
 
     @property
     def is_proved(self) -> bool:
@@ -53,11 +58,11 @@ class Verdict:
 
 
 def properties_of(tables: BoxTables) -> dict[int, str]:
-    control, layout = tables.control, tables.control.layout
+    layout = tables.control.layout
     needs: dict[int, object] = {
         YARD: layout.yards,
         ROADS: layout.level_crossings,
-        LINES: control.single_lines,
+        LINES: list(single_lines_of(layout)) or facing_signals(layout, moves_of(layout)),
     }
     needs |= {FRAME: layout.frame}
     return {number: words for number, words in _PROPERTIES.items() if needs.get(number, True)}
@@ -82,6 +87,7 @@ def prove(
     except ChildProcessError:
         verdict.doubts.append("a process of the proof was killed, perhaps for want of memory")
     verdict.claims = induction.counts | {_CAN_CLEAR: len(tables.control.routes)}
+    verdict.exceptions = list(induction.waivers)
     verdict.doubts += map(_doubt, induction.gaps)
     if induction.gaps:
         progress("Looking for a scenario", 1)

@@ -47,6 +47,7 @@ class AspectClaims:
         step, words, move = self._step, self._step.words, self._move
         yield 1, step.after.locks(self._number, 0), "its route is not locked"
         yield from self._along(move.path, e.Section.route_locked, "")
+        yield 1, -self._has_gone_by_unseen(), "a train has gone by it onto undetected track"
         chosen = step.after.word(self._number, e.Route.held_overlap)
         options = [words.equal(chosen, index + 1) for index in range(len(self._overlaps))]
         yield 1, words.some(options) if move.overlaps else TRUE, "it holds no overlap"
@@ -70,6 +71,13 @@ class AspectClaims:
             if signal:
                 self.signals.add(signal.name)
                 yield 1, -step.has_failed(signal.name), f"signal {signal.name} has failed"
+
+    def _has_gone_by_unseen(self) -> Truth:
+        step, rear = self._step, self._step.layout.seen_in_rear(self._move.entry)
+        if not (rear and self._move.path.sections[0] in step.layout.undetected):
+            return FALSE
+        was_off = step.before.flag(self._number, e.Route.showing)
+        return step.words.every((was_off, step.has_just_cleared(rear), -step.takes(self._number)))
 
     def _sides(self, flanks: Flanks) -> Iterator[_Need]:
         for _, name, _ in flanks.first_points():

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from functools import cached_property
 from itertools import product
 
+from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._proving.claims.sections import SectionClaims, Summary
 from stellwerk._proving.step import Step
 from stellwerk._proving.symbolic.circuit import TRUE
+from stellwerk._proving.trains.blades import rest
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -42,12 +44,18 @@ class Cuts:
     @cached_property
     def for_routes(self) -> dict[int, Use]:
         is_any_failed = self._step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
-        return self.at_lineside | {abs(is_any_failed): _NO_LEMMAS}
+        return self.at_lineside | self._at_blades | {abs(is_any_failed): _NO_LEMMAS}
+
+    @cached_property
+    def _at_blades(self) -> dict[int, Use]:
+        step = self._step
+        rests = (rest(step, step.after, *each) for each in product(step.layout.points, POSITIONS))
+        return {abs(truth): _NO_LEMMAS for truth in rests if abs(truth) != TRUE}
 
     @cached_property
     def for_strays(self) -> dict[int, Use]:
         step, cuts = self._step, self._summarised("strays", SectionClaims.on_strays)
         for number in self._numbers.points.values():
-            lever = (step.middle or step.after).lever(number)
+            lever = (step.at_strays or step.after).lever(number)
             cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}
-        return cuts
+        return cuts | self._at_blades

@@ -65,6 +65,7 @@ class Exclusion:
         )
         is_early = words.both(takes, step.after.flag(codes.BOX, e.SignalBox.in_startup_hold))
         yield Claim(6, -is_early, f"route {route} is set in the start-up hold")
+        yield Claim(LEMMA, -is_early, "hold")
         yield Claim(3, -words.both(takes, step.is_dead()), f"route {route} is set on dead track")
         is_held = words.both(takes, middle.flag(number, e.Route.held))
         yield Claim(LEMMA, words.implies(is_held, may_repeat), "")

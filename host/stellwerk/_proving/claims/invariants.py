@@ -6,6 +6,7 @@ They say nothing of safety. A wrong one can make a proof fail, but never succeed
 from collections.abc import Iterator
 from itertools import pairwise
 
+from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.layout.moves import Move, stand_ins
 from stellwerk._proving.step import (
     HAS_ARRIVED,
@@ -38,7 +39,8 @@ def of_box(step: Step, state: State) -> Iterator[Truth]:
         yield step.words.implies(state.flag(codes.BOX, e.SignalBox.track_is_dead), is_early)
 
 
-def of_section(step: Step, state: State, name: str, *, has_leads: bool) -> Iterator[Truth]:
+def of_section(step: Step, state: State, name: str, tables: BoxTables) -> Iterator[Truth]:
+    has_leads = tables.control.leads or any(each.leads for each in tables.control.entrances)
     number, clear_ms = step.numbers.sections[name], round(1000 * step.layout.clear_s(name))
     words, timer = step.words, state.word(number, e.Section.clear_for_ms)
     release_ms = round(1000 * step.layout.timing.release_s)
@@ -51,9 +53,15 @@ def of_section(step: Step, state: State, name: str, *, has_leads: bool) -> Itera
     yield words.implies(is_timing, words.at_most(timer, clear_ms))
     most_ms = clear_ms + release_ms + _LONGEST_MS
     yield words.implies(flag(e.Section.has_stray), words.at_most(timer, most_ms))
+    yield words.at_most(timer, most_ms) if name in step.layout.undetected else TRUE
     yield words.implies(is_lost, words.at_most(timer, clear_ms + _LONGEST_MS))
     yield words.implies(is_lost, flag(e.Section.occupied))
-    yield -flag(e.Section.occupied) if name in step.layout.undetected else TRUE
+    yield -flag(e.Section.occupied if name in step.layout.undetected else e.Section.hides_train)
+    hides_trains = tables.words[e.SignalBox.kind.place] & e.SignalBox.has_hidden_trains.mask
+    if step.layout.undetected:
+        is_there = flag(e.Section.occupied) if hides_trains else FALSE
+        yield words.implies(flag(e.Section.has_run_on), is_there)
+        yield TRUE if hides_trains else -flag(e.Section.hides_train)
     has_no_way_out = words.equal(state.bits(number, e.Section.ways_out), 0)
     if step.layout.rules.remember_trains:
         yield words.either(flag(e.Section.occupied), has_no_way_out)

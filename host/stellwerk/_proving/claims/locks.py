@@ -15,6 +15,7 @@ from stellwerk._proving.step import (
     HAS_GONE,
     IS_APPROACHED,
     IS_DISTURBED,
+    ROADS,
     Claim,
     Step,
 )
@@ -99,6 +100,7 @@ class LockClaims:
             fault = f"points {name} start to move, though route {self._name} locks them"
             shown = (("expect", "blades", name, lie, "for", "1s"),)
             yield Claim(3, words.implies(is_locked, stay(step, name)), fault, shown)
+        yield from self._closing_roads()
         is_new = words.both(
             step.asks(codes.SET, number),
             words.both(-self._was(e.Route.held), self._is(e.Route.held)),
@@ -107,6 +109,20 @@ class LockClaims:
         fault = f"route {self._name} is set in the start-up hold"
         as_free = (("expect", "route", self._name, "free"),)
         yield Claim(6, TRUE if step.is_first else -is_early, fault, as_free)
+
+    def _closing_roads(self) -> Iterator[Claim]:
+        """An automatic signal leaves them open while no train is near."""
+        step = self._step
+        for name, road in (
+            step.layout.level_crossings.items() if not self._move.entry.automatic else ()
+        ):
+            for at in (at for at, way in self._move.path.steps if way.piece in road.pieces):
+                opens = step.after.proceeds(step.numbers.level_crossings[name])
+                fault = f"level crossing {name} opens while route {self._name} holds it"
+                shown = (("expect", "barriers", name, "down", "for", "10s"),)
+                yield Claim(
+                    ROADS, -step.words.both(step.after.locks(self._number, at), opens), fault, shown
+                )
 
     def _releasing(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
@@ -206,6 +222,11 @@ class LockClaims:
         is_still = words.some(
             (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
         )
+        fault = f"route {self._name} only pauses its cancel while it is occupied"
+        is_timed = words.every(
+            (self._was(e.Route.cancelled), -self._was(e.Route.emergency), is_at_stop)
+        )
+        yield Claim(5, words.implies(words.both(is_timed, is_in_use), is_cleared), fault, waiting)
         fault = f"route {self._name} counts towards its release while it may be occupied"
         yield Claim(
             5, words.implies(words.either(is_in_use, step.is_dead()), is_still), fault, waiting

@@ -46,9 +46,5 @@ def _holds(step: Step, state: State, route: int, choice: int) -> Truth:
 
 
 def _takes(step: Step, route: int, choice: int = 0) -> Truth:
-    words = step.words
-    is_new = words.both(
-        step.after.flag(route, e.Route.held), -step.before.flag(route, e.Route.held)
-    )
-    takes = step.takes(route) if step.middle else is_new
-    return words.both(takes, _holds(step, step.after, route, choice)) if choice else takes
+    takes = step.takes(route)
+    return step.words.both(takes, _holds(step, step.after, route, choice)) if choice else takes

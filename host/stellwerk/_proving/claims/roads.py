@@ -25,6 +25,12 @@ def claims_of(step: Step, name: str) -> Iterator[Claim]:
     for section in road.sections:
         is_locked = after.flag(step.numbers.sections[section], e.Section.locked_for_train)
         bars.append((step.is_occupied(section), f"though {section} is occupied"))
+        bars.append((step.hides_train(after, section), f"though a train may be on {section}"))
+        if section in step.layout.undetected:
+            reason = (
+                f"Level crossing {name} may open under a tail, or a vehicle that was left there."
+            )
+            step.waivers.add(f"section {section}", reason)
         bars.append((is_locked, f"though {section} is locked for a train"))
         is_barred = after.flag(step.numbers.sections[section], e.Section.has_open_road)
         fault = f"a train may be given authority over level crossing {name} while it is open"
@@ -41,3 +47,17 @@ def claims_of(step: Step, name: str) -> Iterator[Claim]:
     is_timed = words.chosen(is_late, is_ringing, step.gains_elapsed(number, timer))
     fault = f"level crossing {name} fails to close, with no alarm"
     yield Claim(ROADS, words.implies(is_awaited, is_timed), fault, (("expect", "bell", "on"),))
+    yield from _welded_contact(step, name)
+
+
+def _welded_contact(step: Step, name: str) -> Iterator[Claim]:
+    """One that stays closed for `close_s` after the road was opened is doubted until it opens."""
+    words, number, timer = step.words, step.numbers.level_crossings[name], e.LevelCrossing.timer_ms
+    was, now = (state.flag(number, e.LevelCrossing.doubted) for state in (step.before, step.after))
+    is_shut = words.any_of(step.inputs[number], codes.CLOSED_PROVED)
+    is_late = step.has_run(number, timer, step.layout.level_crossings[name].close_s)
+    is_timed = words.either(step.gains_elapsed(number, timer), -step.after.proceeds(number))
+    is_noticed = words.implies(step.before.proceeds(number), words.chosen(is_late, now, is_timed))
+    is_right = words.implies(is_shut, words.both(is_noticed, words.implies(was, now)))
+    fault = f"the contact of level crossing {name} may be welded, and is believed"
+    yield Claim(ROADS, is_right, fault, (("expect", "bell", "on"),))

@@ -40,6 +40,11 @@ def releases_are_asked_for(step: Step) -> Iterator[Claim]:
         )
 
 
+def start_up_lock_bites(step: Step, name: str) -> Truth:
+    flags = e.Section.startup_locked, e.Section.locked_for_train
+    return step.words.implies(*(step.after.flag(step.numbers.sections[name], f) for f in flags))
+
+
 class SectionClaims:
     def __init__(self, step: Step, name: str) -> None:
         self._step, self._name, self._number = step, name, step.numbers.sections[name]
@@ -49,7 +54,12 @@ class SectionClaims:
         if self._name not in self._step.layout.undetected:
             yield from self._occupancy()
         yield from self._locking()
-        if self._step.layout.rules.remember_trains:
+        if self._step.layout.undetected:
+            yield from self._running_on()
+        if (
+            self._step.layout.rules.remember_trains
+            and self._name not in self._step.layout.undetected
+        ):
             yield from self._remembering()
 
     def on_occupancy(self) -> Summary:
@@ -99,7 +109,7 @@ class SectionClaims:
         fault = f"a train on {name} goes unnoticed"
         yield Claim(5, words.implies(is_seen, is_noted), fault, self._as_occupied)
         fault = f"section {name} counts as occupied, though nothing was there"
-        yield Claim(5, -words.every((now, -was, -is_seen)), fault)
+        yield Claim(5, -words.every((now, -was, -is_seen, -self._was(e.Section.lost))), fault)
 
         timed = words.choice(step.before.has(number, timer), step.total(number, timer), 1)
         is_due = words.less(round(1000 * step.layout.clear_s(name)), timed)
@@ -115,17 +125,31 @@ class SectionClaims:
         step, words, name, number = self._step, self._step.words, self._name, self._number
         is_locked, bites = self._is(e.Section.startup_locked), self._is(e.Section.locked_for_train)
         fault = f"the start-up lock on {name} keeps nothing off it"
-        yield Claim(TRAINS, words.implies(is_locked, bites), fault)
+        yield Claim(TRAINS, start_up_lock_bites(step, name), fault)
         fault = f"section {name} is not locked for the train that has authority over it"
         yield Claim(5, words.implies(self._was(e.Section.reserved), bites), fault)
 
         is_spared = words.both(self._is(e.Section.is_spared), is_locked)
-        may_be = words.both(step.is_spared(name), step.is_occupied(name))
+        # What stands on a way in as that is locked is not the train that has come in.
+        was_there = words.either(step.is_spared(name), -self._was(e.Section.startup_locked))
+        is_there = TRUE if name in step.layout.undetected else step.is_occupied(name)
+        may_be = words.both(was_there, is_there)
         fault = f"a train on {name} is taken for one that was released"
         yield Claim(TRAINS, words.implies(is_spared, may_be), fault)
 
         timer = e.Section.release_timer_ms
         yield Claim(5, step.keeps_time(number, timer), f"the release of {name} is timed too fast")
+
+    def _running_on(self) -> Iterator[Claim]:
+        step, words, layout = self._step, self._step.words, self._step.layout
+        ways = (way for piece in layout.sections[self._name] for way in piece.passages)
+        beyond = {on.piece.section for way in ways for on in layout.onward(way)} - {self._name}
+        is_entered = words.some(map(step.is_just_occupied, sorted(beyond)))
+        was_here = words.either(self._was(e.Section.occupied), self._was(e.Section.lost))
+        may_have = words.either(self._was(e.Section.has_run_on), words.both(was_here, is_entered))
+        is_true = words.both(may_have, step.is_occupied(self._name))
+        fault = f"a train counts without cause as having run on from {self._name}"
+        yield Claim(5, words.implies(self._is(e.Section.has_run_on), is_true), fault)
 
     def _was_any_coming(self, ways_out: list[Passage]) -> Truth:
         """A section next door was occupied, and any points at the joint lay for it."""

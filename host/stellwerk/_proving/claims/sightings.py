@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
-from stellwerk._describing.layout.moves import stand_ins
+from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.moves import Move, stand_ins
 from stellwerk._proving.step import (
     HAS_ARRIVED,
     HAS_CLEARED,
@@ -19,6 +20,21 @@ from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.fields import Flag
+
+
+def dark_berth_of(layout: Layout, move: Move) -> str | None:
+    """The section in which its train waits, if that has no track circuit."""
+    behind = [way.piece.section for way in layout.in_rear(move.entry)]
+    return behind[0] if behind and behind[0] in layout.undetected else None
+
+
+def runs_out_of_berth(step: Step, move: Move) -> Truth:
+    """Something has crossed its first track circuit, and gone on into the next."""
+    first = stand_ins(step.layout, move)[0]
+    if not dark_berth_of(step.layout, move):
+        return FALSE
+    has_run_on = step.before.flag(step.numbers.sections[first], e.Section.has_run_on)
+    return step.words.both(has_run_on, step.has_just_cleared(first))
 
 
 class Sightings:
@@ -77,6 +93,7 @@ class Sightings:
                 self._was(e.Route.approach_freed),
                 -words.either(self._was(IS_APPROACHED), self.is_approached),
                 words.every((has_cleared, -self.may_be_approaching, words.some(self.occupied))),
+                words.both(runs_out_of_berth(step, self._move), words.some(self.occupied)),
                 step.runs_out(number, e.Route.dropped_ms, step.layout.timing.release_s),
                 self._is_timed,
             )

@@ -80,6 +80,7 @@ def _may_be_passed(step: Step, route: int, move: Move, first: int) -> Truth:
     """The rest of a main route is clear and locked, from the step beyond a shunt signal."""
     rest = [way for at, way in move.path.steps if at >= first]
     needs = [step.after.locks(route, first), step.after.flag(route, HAS_CLEARED)]
+    needs.append(-step.after.flag(route, e.Route.emergency))
     needs += (-step.is_occupied(way.piece.section) for way in rest)
     needs += (step.lies(way.piece.name, way.need) for way in rest if way.need)
     for name, road in step.layout.level_crossings.items():

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from stellwerk._describing.layout.moves import shunt_signals_in
-from stellwerk._proving.claims import box, invariants, overlaps, points, roads, signals, ties, yards
+from stellwerk._proving.claims import (
+    box,
+    invariants,
+    meetings,
+    overlaps,
+    points,
+    roads,
+    signals,
+    store,
+    ties,
+    yards,
+)
 from stellwerk._proving.claims.aspects import AspectClaims
 from stellwerk._proving.claims.cuts import Cuts, Use
 from stellwerk._proving.claims.exclusion import Exclusion
@@ -13,12 +24,12 @@ from stellwerk._proving.claims.frame import FrameClaims
 from stellwerk._proving.claims.lines import LineClaims
 from stellwerk._proving.claims.locks import LockClaims
 from stellwerk._proving.claims.sections import SectionClaims, releases_are_asked_for
-from stellwerk._proving.claims.trains import SignalledTrain, StrayTrain
 from stellwerk._proving.free_scan import STRAYS
 from stellwerk._proving.step import INVARIANT, LEMMA, Claim, State, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Origin, Truth
-from stellwerk._proving.symbolic.words import Word
+from stellwerk._proving.trains import blades
+from stellwerk._proving.trains.system import TwoTrains
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -55,22 +66,30 @@ class Subjects:
         self._survey, self._step, self._numbers = survey, step, step.numbers
         self._cuts = Cuts(step)
         self._exclusion = Exclusion(step, survey.moves)
+        self._trains = TwoTrains(step, survey)
         layout = survey.layout
+        standing = sorted(survey.tables.control.standing)
+        facing = [signal.name for signal in survey.facing]
+        to_facing = [n for n, move in survey.moves.items() if move.exit_signal in survey.facing]
         kinds: dict[str, tuple[Iterable[str], Callable[[str], Subject]]] = {
             "box": ([""], self._box),
             "section": (layout.sections, self._section),
             "releases": ([""], self._releases),
+            "store": ([*layout.sections, *layout.points, *standing], self._store),
+            "taking": (survey.moves, self._taking),
+            "holding": ([""], self._holding),
             "points": (layout.points, self._points),
             "road": (layout.level_crossings, self._road),
-            "taking": (survey.moves, self._taking),
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
-            "owner": (self._exclusion.users, self._owner),
-            "stray": (survey.moves, self._stray),
+            "stray": (survey.journeys, self._stray),
+            "owner": (layout.sections, self._owner),
             "overlap": ([n for n, each in survey.routes.items() if each.overlaps], self._overlap),
             "yard": (layout.yards, self._yard),
             "ties": ([""], self._ties),
             "line": (survey.single_lines, self._line),
+            "waiting": (facing, self._waiting),
+            "meeting": (to_facing, self._meeting),
             "frame": ([""] if layout.frame and step.request else [], self._frame),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
@@ -99,9 +118,9 @@ class Subjects:
 
     def _section(self, name: str) -> Subject:
         step, number = self._step, self._numbers.sections[name]
-        claims, has_leads = SectionClaims(step, name), bool(self._survey.tables.control.leads)
+        claims, tables = SectionClaims(step, name), self._survey.tables
         subject = self._with_invariant(
-            claims, number, lambda s: invariants.of_section(step, s, name, has_leads=has_leads)
+            claims, number, lambda s: invariants.of_section(step, s, name, tables)
         )
         subject.keeps, subject.uses = self._about_strays_on([name]), [("box", "", "")]
         for label, summary in (
@@ -120,16 +139,44 @@ class Subjects:
         others = set(sections.values()) - {sections[name] for name in names}
         return lambda origin: origin.route == STRAYS and origin.element not in others
 
-    def _front(self, name: str) -> Word:
-        """A real scan has none of the proof's trains, so there each is at the end of its move."""
-        count = len(self._survey.moves[name].path.sections)
-        return self._step.words.free_word(count.bit_length()) if self._step.middle else count
+    def _store(self, name: str) -> Subject:
+        """Points may have the name of their section."""
+        step, numbers, claims = self._step, self._numbers, list[Claim]()
+        if name in numbers.sections:
+            claims += store.of_section(step, name)
+        if name in numbers.points:
+            claims += store.kept_in_store(step, e.Points, numbers.points[name])
+        if name in self._survey.tables.control.standing:
+            claims += store.of_automatic_route(step, numbers.routes[name])
+        return Subject(claims, keeps=lambda origin: origin.route == numbers.routes.get(name))
+
+    def _holding(self, _: str) -> Subject:
+        step = self._step
+        is_holding = step.after.flag(codes.BOX, e.SignalBox.in_startup_hold)
+        lemma = -step.words.both(is_holding, step.words.some(step.taken.values()))
+        uses = [("taking", name, "hold") for name in self._survey.moves]
+        return Subject([Claim(LEMMA, lemma, "")], uses=uses)
 
     def _stray(self, name: str) -> Subject:
-        move = self._survey.moves[name]
-        train = StrayTrain(self._step, name, move, self._front(name))
-        keeps = self._about_strays_on(move.path.sections)
-        return Subject([], keeps=keeps, cuts=self._cuts.for_strays, more=train.claims)
+        journey = self._survey.journeys[name]
+        names = sorted({each for _, each, _ in blades.along(self._step.layout, journey)})
+        return Subject(
+            [],
+            keeps=self._about_strays_on(journey.sections),
+            uses=[("points", each, "strays") for each in names],
+            cuts=self._cuts.for_strays,
+            more=partial(self._trains.without_route, name),
+        )
+
+    def _waiting(self, name: str) -> Subject:
+        moves, signal = self._survey.moves, self._step.layout.signals[name]
+        routes = {self._numbers.routes[n] for n, m in moves.items() if m.exit_signal is signal}
+        claims = meetings.kept_waiting(self._step, self._survey, name)
+        return Subject(list(claims), keeps=lambda origin: origin.route in routes)
+
+    def _meeting(self, name: str) -> Subject:
+        claims = meetings.none_let_in_against(self._step, self._survey, name)
+        return Subject(list(claims), keeps=self._is_about_taking)
 
     def _overlap(self, name: str) -> Subject:
         claims = overlaps.kept_apart(self._step, name, self._survey.routes)
@@ -137,11 +184,11 @@ class Subjects:
 
     def _points(self, name: str) -> Subject:
         step, number = self._step, self._numbers.points[name]
-        claims = points.of_points(step, name)
+        claims = [*points.of_points(step, name), *blades.claims_of(step, name)]
         subject = self._with_invariant(
             claims, number, lambda s: invariants.of_points(step, s, name)
         )
-        subject.keeps = lambda origin: origin.element == number
+        subject.keeps, subject.uses = lambda origin: origin.element == number, [("holding", "", "")]
         return subject
 
     def _taking(self, name: str) -> Subject:
@@ -224,7 +271,7 @@ class Subjects:
         step, about = self._step, self._survey.routes[name]
         aspects = AspectClaims(step, subject.route, about)
         claims = [*aspects, *LockClaims(step, name, about, self._survey.approaches)]
-        claims += SignalledTrain(step, name, about.move, self._front(name)).claims(about.approach)
+        claims += self._trains.with_route(name)
         subject.uses = [("taking", name, ""), ("taking", name, "asked")]
         subject.uses += [("points", each, "") for each in sorted(aspects.points)]
         subject.uses += [
@@ -262,4 +309,9 @@ class Subjects:
         lemmas = (("taking", "asked"), ("taking", f"of {name}"), ("route", f"of {name}"))
         users = self._exclusion.users[name]
         uses = [(kind, route, label) for route in users for kind, label in lemmas]
-        return Subject([], assumed, uses=uses, more=partial(self._exclusion.claims, name))
+
+        def claims() -> Iterator[Claim]:
+            yield from self._exclusion.claims(name)
+            yield from self._trains.on_section(name)
+
+        return Subject([], assumed, uses=uses, cuts=self._cuts.at_lineside, more=claims)
