@@ -8,6 +8,7 @@ from stellwerk._building.tables.box import BoxTables, pack_tables
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.advice import advice_on
 from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.control.hazards import hazards_of
 from stellwerk._describing.planning.fitness import fitness_warnings
 from stellwerk._describing.planning.siting import siting_warnings, time_warnings
 from stellwerk._describing.trains.reader import classes_for
@@ -18,7 +19,7 @@ def check_layout(path: Path, *, as_json: bool) -> None:
     control = read_control_table(path)
     tables, layout = pack_tables(control), control.layout
     classes = classes_for(layout)
-    found = [*control.warnings, *advice_on(control)]
+    found = [*control.warnings, *hazards_of(control), *advice_on(control)]
     found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
     found += fitness_warnings(layout, classes)
     found += _of_board_file(path, tables)

@@ -22,20 +22,7 @@ def advice_on(control: ControlTable) -> Iterator[Mistake]:
     yield from _held_by_standing_trains(control)
     yield from _likely_traps(control)
     yield from _wrong_way_laps(control)
-    yield from _lines_without_a_loop(control)
     yield from _roads_that_never_open(control)
-    yield from _routes_across_themselves(control)
-
-
-def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:
-    for route in control.routes.values():
-        if found := route.own_crossing:
-            piece, loop_m = found
-            cause = (
-                f"route {route.name} crosses itself, so trains must be shorter than {loop_m:g} m"
-            )
-            fix = "Put a signal on the loop, just before the crossing."
-            yield control.layout.mistake((piece.kind, piece.name), cause, fix)
 
 
 def _model_metres(layout: Layout) -> Iterator[Mistake]:
@@ -157,18 +144,6 @@ def _wrong_way_laps(control: ControlTable) -> Iterator[Mistake]:
         ends = f', with ends = ["{way.end}", "{way.start}"]' if way.forward else ""
         fix = f"Give it one_way = true{ends}; or list them in `no_routes` of [rules]."
         yield layout.mistake(("track", way.piece.name), cause, fix)
-
-
-def _lines_without_a_loop(control: ControlTable) -> Iterator[Mistake]:
-    layout, ending_at = control.layout, defaultdict(list)
-    for line in control.single_lines:
-        for way in (line.ways[-1], line.ways[0].back):
-            ending_at[layout.onward(way)[0].piece].append(layout.onward(way)[0].facing)
-    for points, at_toe in ending_at.items():
-        if len(set(at_toe)) > 1:
-            cause = "they divide a single line with no loop, so two trains may be sent to meet here"
-            fix = "Leave out the block signals on one side of them, or let the signaller see to it."
-            yield layout.mistake(("points", points.name), cause, fix)
 
 
 def _roads_that_never_open(control: ControlTable) -> Iterator[Mistake]:

@@ -6,12 +6,21 @@ from stellwerk._describing.control.model import Entrance, Lead, lies_of
 from stellwerk._describing.layout.model import Layout, Passage
 
 
+def ways_in(layout: Layout) -> dict[str, list[Passage]]:
+    """By boundary, all the track on which a train from there meets no signal, in running order."""
+    found = {joint: _in_running_order(layout, first) for joint, first in _boundaries(layout)}
+    return {joint: ways for joint, ways in found.items() if ways}
+
+
+def _boundaries(layout: Layout) -> Iterator[tuple[str, list[Passage]]]:
+    for joint, (piece, *others) in layout.joints.items():
+        if not (others or joint in layout.stops):
+            yield joint, [w for w in piece.passages_from(joint) if w.forward or not piece.one_way]
+
+
 def entrances_of(layout: Layout) -> Iterator[Entrance]:
     """A boundary has one for each section on which its train may first be seen."""
-    for joint, (piece, *others) in layout.joints.items():
-        if others or joint in layout.stops:
-            continue
-        first = [way for way in piece.passages_from(joint) if way.forward or not piece.one_way]
+    for joint, first in _boundaries(layout):
         ways = _in_running_order(layout, first)
         seen_first = _first_seen(layout, first)
         for section in dict.fromkeys(way.piece.section for way in seen_first):

@@ -44,18 +44,23 @@ class Cuts:
     @cached_property
     def for_routes(self) -> dict[int, Use]:
         is_any_failed = self._step.after.flag(codes.BOX, e.SignalBox.any_signal_failed)
-        return self.at_lineside | self._at_blades | {abs(is_any_failed): _NO_LEMMAS}
+        return self.at_lineside | self._at_valves | {abs(is_any_failed): _NO_LEMMAS}
 
     @cached_property
-    def _at_blades(self) -> dict[int, Use]:
+    def _at_valves(self) -> dict[int, Use]:
         step = self._step
         rests = (rest(step, step.after, *each) for each in product(step.layout.points, POSITIONS))
         return {abs(truth): _NO_LEMMAS for truth in rests if abs(truth) != TRUE}
 
     @cached_property
     def for_strays(self) -> dict[int, Use]:
-        step, cuts = self._step, self._summarised("strays", SectionClaims.on_strays)
+        return self._summarised("strays", SectionClaims.on_strays) | self.at_blades
+
+    @cached_property
+    def at_blades(self) -> dict[int, Use]:
+        """At what a stray's lock reads of the points, and at whether they stay."""
+        step, cuts = self._step, dict(self._at_valves)
         for number in self._numbers.points.values():
             lever = (step.at_strays or step.after).lever(number)
             cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}
-        return cuts | self._at_blades
+        return cuts

@@ -160,19 +160,27 @@ class Subjects:
     def _stray(self, name: str) -> Subject:
         journey = self._survey.journeys[name]
         names = sorted({each for _, each, _ in blades.along(self._step.layout, journey)})
-        return Subject(
-            [],
-            keeps=self._about_strays_on(journey.sections),
-            uses=[("points", each, "strays") for each in names],
-            cuts=self._cuts.for_strays,
-            more=partial(self._trains.without_route, name),
-        )
+        subject = Subject([], more=partial(self._trains.without_route, name))
+        subject.keeps, subject.cuts = self._about_strays_on(journey.sections), self._cuts.for_strays
+        subject.uses = [("points", each, "strays") for each in names]
+        if not journey.move or journey.dark_steps or self._trains.is_met(journey):
+            subject.cuts = self._cuts.at_blades
+            subject.uses += [("box", "", ""), *(("section", each, "") for each in journey.sections)]
+        return subject
 
     def _waiting(self, name: str) -> Subject:
         moves, signal = self._survey.moves, self._step.layout.signals[name]
         routes = {self._numbers.routes[n] for n, m in moves.items() if m.exit_signal is signal}
         claims = meetings.kept_waiting(self._step, self._survey, name)
-        return Subject(list(claims), keeps=lambda origin: origin.route in routes)
+        uses = [
+            ("box", "", ""),
+            *(
+                ("taking", route, "asked")
+                for route in moves
+                if self._numbers.routes[route] in routes
+            ),
+        ]
+        return Subject(list(claims), keeps=lambda origin: origin.route in routes, uses=uses)
 
     def _meeting(self, name: str) -> Subject:
         claims = meetings.none_let_in_against(self._step, self._survey, name)
@@ -189,6 +197,8 @@ class Subjects:
             claims, number, lambda s: invariants.of_points(step, s, name)
         )
         subject.keeps, subject.uses = lambda origin: origin.element == number, [("holding", "", "")]
+        linked = (step.layout.points[each] for each in step.layout.linked[name])
+        subject.uses += [("section", each.section, "") for each in linked]
         return subject
 
     def _taking(self, name: str) -> Subject:

@@ -233,7 +233,8 @@ class Running:
             is_released = step.is_spared(name)
             if at in journey.dark_steps and not journey.move:
                 is_behind = step.is_spared(journey.seen_before(at) or name)
-                is_released = words.either(is_released, words.both(after.is_astride, is_behind))
+                is_astride = words.either(before.is_astride, after.is_astride)
+                is_released = words.either(is_released, words.both(is_astride, is_behind))
             yield -words.both(after.has_head_on(at), is_released)
         if journey.dark_steps:
             was_mistaken = words.both(before.is_mistaken, -before.has_route)

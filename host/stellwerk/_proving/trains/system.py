@@ -44,7 +44,7 @@ class TwoTrains:
         step, train = self._step, self._trains[0]
         approach = self._survey.routes[journey.name].approach if journey.move else []
         running = Running(step, journey, train, self._darkness, approach)
-        return Protection(step, journey, train, running, is_met=self._is_met(journey))
+        return Protection(step, journey, train, running, is_met=self.is_met(journey))
 
     def _known_to_the_box(self, journey: Journey) -> list[tuple[Truth, str]]:
         step, train = self._step, self._trains[0]
@@ -55,7 +55,7 @@ class TwoTrains:
             )
             for name in dict.fromkeys(journey.sections)
         ]
-        if self._is_met(journey):
+        if self.is_met(journey):
             fault = f"a shunt could be sent against a train that arrives by {journey.name}"
             found.append((pair.awaited(step, journey, train), fault))
         return found
@@ -70,7 +70,8 @@ class TwoTrains:
                     fault = f"shunt {journey.name} is let go against a train that is arriving"
                     yield Claim(TRAINS, pair.held_back(step, journey, other), fault)
 
-    def _is_met(self, journey: Journey) -> bool:
+    def is_met(self, journey: Journey) -> bool:
+        """A shunt may be sent against a train that is arriving by it."""
         others = self._journeys_over[journey.sections[-1]].values()
         return any(pair.meets(other, journey) for other in others)
 

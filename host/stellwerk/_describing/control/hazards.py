@@ -1,0 +1,80 @@
+"""Places where no box could keep trains apart, and the signal or key that would cure each."""
+
+from collections.abc import Iterator
+
+from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.control.entrances import ways_in
+from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.layout.model import Layout, Passage
+
+_MOST_NAMED = 4
+
+
+def hazards_of(control: ControlTable) -> Iterator[Mistake]:
+    yield from _at_boundaries(control)
+    yield from _routes_across_themselves(control)
+    yield from _automatic_signals_onto_single_lines(control)
+
+
+def _at_boundaries(control: ControlTable) -> Iterator[Mistake]:
+    layout, entered = control.layout, ways_in(control.layout)
+    reaches = {joint: {way.piece.section for way in ways} for joint, ways in entered.items()}
+    for joint, ways in entered.items():
+        reach = reaches[joint]
+        routes = [name for name, r in control.routes.items() if not reach.isdisjoint(r.sections)]
+        others = [name for name in reaches if name != joint and reach & reaches[name]]
+        if routes:
+            named = ", ".join(routes[:_MOST_NAMED]) + (", ..." if routes[_MOST_NAMED:] else "")
+            danger = f"run into one that is signalled by {named}"
+        elif others:
+            danger = f'run into one from "{others[0]}"'
+        elif obstacle := _first_obstacle(layout, ways):
+            danger = f"come to {obstacle} before any signal"
+        else:
+            continue
+        piece = layout.joints[joint][0]
+        cause = f'a train may come in at "{joint}" and {danger}'
+        yield layout.mistake((piece.kind, piece.name), cause, _cure_at(layout, joint))
+
+
+def _first_obstacle(layout: Layout, ways: list[Passage]) -> str | None:
+    roads = {piece: name for name, road in layout.level_crossings.items() for piece in road.pieces}
+    for way in ways:
+        if way.piece in roads:
+            return f"level crossing {roads[way.piece]}"
+        if way.need:
+            return f"points {way.piece.name}"
+    return None
+
+
+def _cure_at(layout: Layout, joint: str) -> str:
+    piece = layout.joints[joint][0]
+    cure = f'Add a signal with at = "{joint}", into = "{piece.name}".'
+    if piece.kind == "track":
+        inner = next(end for end in piece.joints if end != joint)
+        ends = f' and ends = ["{inner}", "{joint}"]' if piece.joints[0] == joint else ""
+        cure += f" If trains only leave there, give it one_way = true{ends}."
+    return f"{cure} If none runs there, list the joint in `closed`."
+
+
+def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:
+    for route in control.routes.values():
+        if found := route.own_crossing:
+            piece, loop_m = found
+            cause = (
+                f"route {route.name} crosses itself, so trains must be shorter than {loop_m:g} m"
+            )
+            fix = "Put a signal on the loop, just before the crossing."
+            yield control.layout.mistake((piece.kind, piece.name), cause, fix)
+
+
+def _automatic_signals_onto_single_lines(control: ControlTable) -> Iterator[Mistake]:
+    """One that follows a worked signal only passes on the trains which that has let in."""
+    layout = control.layout
+    for route in (r for r in control.routes.values() if layout.signals[r.entry].automatic):
+        guarded = {meeting.signal for meeting in control.meetings.get(route.entry, ())}
+        for meeting in control.meetings.get(route.exit_signal or "", ()):
+            if meeting.signal not in guarded:
+                cause = f"lets trains in towards one at {meeting.signal}, and they could not pass"
+                yield layout.mistake(("signal", route.entry), cause, "Leave out `automatic`.")
+                break
