@@ -118,6 +118,7 @@ YARD_WITH_OVERLAP = example(
     "yard",
     ("READY = {", 'FAR = { ends = ["formed", "w"], length = 500 }\nREADY = {'),
     ('["formed", "x"]', '["w", "x"]'),
+    ('"formed", into = "READY"', '"formed", into = "FAR"'),
     ("\nD = { ", '\nC = { at = "w", into = "READY" }\nD = { overlap = 30, '),
 )
 
