@@ -24,7 +24,7 @@ def test_routes_as_json_has_the_published_keys():
         "flank_points": {"P3": "normal"},
         "flank_signals": [],
         "overlap": [],
-        "conflicts": ["F-M1", "F-M2", "N2-east"],
+        "conflicts": ["F-M1", "F-M2", "N2-east", "E-F"],
     }.items()  # fmt: skip
 
 
@@ -37,7 +37,7 @@ def test_names_stay_text_in_csv(tmp_path):
     rows = list(
         csv.DictReader(io.StringIO(stellwerk("routes", tmp_path / "l.toml", "--csv").stdout))
     )
-    assert (len(rows), rows[0]["entry"]) == (10, "'=1+Ä, [b]")
+    assert (len(rows), rows[0]["entry"]) == (12, "'=1+Ä, [b]")
     ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
     assert "=1+\\xc4, [b]-N1" in stellwerk("routes", tmp_path / "l.toml", env=ascii_only).stdout
 

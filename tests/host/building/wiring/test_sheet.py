@@ -53,7 +53,7 @@ def test_the_parts_list_has_the_small_things_too(tmp_path):
             "74HC165": 6,
             "74HC595": 2,
             "100 nF capacitor": 8,
-            "stop-proving contact": 7,
+            "stop-proving contact": 9,
             "NPN transistor": 1,
             "1 kΩ resistor": 1,
             "4.7 kΩ resistor": 1,

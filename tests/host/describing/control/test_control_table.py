@@ -80,18 +80,22 @@ def test_the_loop(derive):
         "N2-east": "P3 P2 EA EL | P3- P2- | N1 S | .",
         "N2-stop": "P3 SD | P3+ | P2+ | .",
         "S-M2": "P3 T2 | P3+ | P2+ | P1 P1-",
+        "W-A": "WL | . | . | WA",
+        "E-F": "EL | . | . | EA",
     }
     assert conflicts(control) == {
         "A-N1": "A-N2 F-M1 F-M2 M1-west M2-west N2-east S-M2",
         "A-N2": "A-N1 F-M1 F-M2 M1-west M2-west S-M2",
         "F-M1": "A-N1 A-N2 F-M2 M2-west N1-east N2-east S-M2",
         "F-M2": "A-N1 A-N2 F-M1 M1-west N1-east N2-east N2-stop S-M2",
-        "M1-west": "A-N1 A-N2 F-M2 M2-west S-M2",
-        "M2-west": "A-N1 A-N2 F-M1 M1-west",
-        "N1-east": "F-M1 F-M2 N2-east",
-        "N2-east": "A-N1 F-M1 F-M2 N1-east N2-stop S-M2",
+        "M1-west": "A-N1 A-N2 F-M2 M2-west S-M2 W-A",
+        "M2-west": "A-N1 A-N2 F-M1 M1-west W-A",
+        "N1-east": "E-F F-M1 F-M2 N2-east",
+        "N2-east": "A-N1 E-F F-M1 F-M2 N1-east N2-stop S-M2",
         "N2-stop": "F-M2 N2-east S-M2",
         "S-M2": "A-N1 A-N2 F-M1 F-M2 M1-west N2-east N2-stop",
+        "W-A": "M1-west M2-west",
+        "E-F": "N1-east N2-east",
     }
     assert {name: " ".join(found) for name, found in control.approaches.items()} == {
         "A": "WL",
@@ -101,6 +105,8 @@ def test_the_loop(derive):
         "N1": "T1 P1 WA",
         "N2": "T2 P1 WA",
         "S": "SD",
+        "W": "",
+        "E": "",
     }
     assert control.warnings == ()
 

@@ -19,6 +19,7 @@ from stellwerk_fw.rules.elements import Signal
 QUICK = "\n[timing]\nrelease_s = 4\noverlap_s = 1\n"
 LOOP = example("loop") + QUICK
 POWERED = example("loop", ("[rules]", "[rules]\npower_input = true")) + QUICK
+OPEN_AT_WEST = example("loop", ('W = { at = "west", into = "WL" }', "")) + QUICK
 NO_CONTACTS = example("loop", ("\nP1 = { ", "\nP1 = { detection = false, ")) + QUICK
 
 
@@ -323,10 +324,20 @@ def test_an_overload_that_the_station_does_not_announce_frees_nothing(behind):
     ],
 )
 def test_a_train_that_passes_a_signal_at_stop_halts_all(behind, moves, halts):
-    with behind(DccEx, change=with_keys("halt = true")) as (rig, do):
+    with behind(DccEx, OPEN_AT_WEST, with_keys("halt = true")) as (rig, do):
         do(f"{moves}; wait 1s")
         assert ("<!>" in rig.hardware.station.commands) == halts
         assert ("a train has passed signal A at stop" in told(rig)) == halts
+
+
+@pytest.mark.parametrize(
+    ("moves", "halts"), [("occupy WL", True), ("set W-A; wait 1s; occupy WL", False)]
+)
+def test_a_train_that_comes_in_past_a_signal_at_stop_halts_all(behind, moves, halts):
+    with behind(DccEx, change=with_keys("halt = true")) as (rig, do):
+        do(f"{moves}; wait 1s")
+        assert ("<!>" in rig.hardware.station.commands) == halts
+        assert ("a train has passed signal W at stop" in told(rig)) == halts
 
 
 @pytest.mark.slow

@@ -54,7 +54,8 @@ def test_a_sound_box_passes_on_any_layout(tmp_path, layout):
 
 def with_one_entry_removed(route):
     for way in route.path:
-        if way.piece.kind == "track":
+        # A route with no track at all cannot be packed.
+        if way.piece.kind == "track" and len(route.path) > 1:
             yield replace(route, path=tuple(other for other in route.path if other is not way))
     flank = route.flank
     for name in flank.points:
