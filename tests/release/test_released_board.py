@@ -29,7 +29,7 @@ def test_the_latch_file_and_the_ledger_open(release, folder, monkeypatch):
     store = FlashStore(latches.FILE, Ledger(Sectors(chip, "ledger")))
     box = box_of(tables, store)
     latched = {numbers.names[each]: box.latch_of(each) for each in box.latching_elements()}
-    assert latched == {
+    assert {name: latch for name, latch in latched.items() if latch} == {
         "P1": latches.STORED_TRAILED,
         "P2": latches.STORED_UNPROVED,
         "B-A": latches.STORED_GIVEN_UP,

@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 import pytest
 
 from releases import json_of
+from stellwerk_fw.rules.elements import Section
 
 pytestmark = pytest.mark.slow
 long = pytest.mark.long
@@ -32,6 +33,13 @@ CHANGED = {
     "radio-loss": {MARGINS, CALLING},
     "wet-bank": {MARGINS, CALLING},
     "stop-signal": {MARGINS, SLIDING},
+}
+# Something is seen at a boundary, so its way in is locked. Each has the recording that it is kept
+# in, and the signal that then drops because its route leads onto that way.
+COMING_IN = {
+    "diamond": ("examples", "U"),
+    "fast-approach": ("working", None),
+    "past-the-distant": ("working", None),
 }
 # The routes whose trains pass the exit signal before the overlap's time is up.
 RUN_THROUGH = {"demo": "F-M1", "careful": "A-N2"}
@@ -67,14 +75,43 @@ def replayed(tmp_path, monkeypatch, printed):
         pytest.param("working", 30, marks=long),
     ],
 )
-def test_every_run_of_ad7e772_replays_exactly(replayed, on, name, runs):
-    assert replayed(json_of("ad7e772", f"recordings/{name}.json.xz"), on) == runs
+def test_every_run_of_ad7e772_replays_exactly_unless_a_train_comes_in(replayed, on, name, runs):
+    recording = json_of("ad7e772", f"recordings/{name}.json.xz")
+    same = [run for run in recording["runs"] if name_of(run) not in COMING_IN]
+    changed = [each for each, (kept_in, _) in COMING_IN.items() if kept_in == name]
+    assert replayed(recording | {"runs": same}, on) + len(changed) == runs
+
+
+@pytest.mark.parametrize("name", COMING_IN)
+def test_a_train_that_comes_in_changes_only_its_own_way(tmp_path, monkeypatch, printed, name):
+    monkeypatch.chdir(tmp_path)
+    kept_in, dropped = COMING_IN[name]
+    recording = json_of("ad7e772", f"recordings/{kept_in}.json.xz")
+    then = run_in(recording, name)
+    write_scenario(tmp_path, recording["railways"][then["railway"]], then["statements"])
+    assert printed("run again.scn --on cpython --record now.json")["passed"] == 1
+    [now] = json.loads((tmp_path / "now.json").read_text())["runs"]
+    if dropped:
+        seen_ms = time_of(then, "section UC is occupied")
+        before = [[each for each in run["moments"] if each[0] < seen_ms] for run in (now, then)]
+        assert before[0] == before[1]
+        assert [seen_ms, f"signal {dropped} shows stop"] in [
+            [at, said] for at, _, said in now["events"]
+        ]
+        return
+    assert now["events"] == then["events"]
+    for at_ms in {moment[0] for run in (then, now) for moment in run["moments"]}:
+        (*wires, was), (*wires_now, report) = (moment_at(run, at_ms) for run in (then, now))
+        assert wires_now == wires
+        pairs = zip(bytes.fromhex(was), bytes.fromhex(report), strict=True)
+        assert all(new in (old, old | Section.locked_for_train.mask) for old, new in pairs)
 
 
 @on_each
 def test_every_run_of_90c0506_replays_exactly_unless_a_rule_has_changed(replayed, on):
-    same = [run for run in FIRST["runs"] if name_of(run) not in CHANGED]
-    assert replayed(FIRST | {"runs": same}, on) + len(CHANGED) == 22
+    changed = {*CHANGED, "diamond"}
+    same = [run for run in FIRST["runs"] if name_of(run) not in changed]
+    assert replayed(FIRST | {"runs": same}, on) + len(changed) == 22
 
 
 @pytest.mark.long
@@ -113,6 +150,10 @@ def write_scenario(folder, railway, statements):
     for text in railway["trains"]:
         (folder / tomllib.loads(railway["layout"])["trains"]).write_text(text, encoding="utf-8")
     (folder / "again.scn").write_text("\n".join(["layout layout.toml", *statements, ""]))
+
+
+def moment_at(run, at_ms):
+    return [moment[1:] for moment in run["moments"] if moment[0] <= at_ms][-1]
 
 
 def time_of(run, text):

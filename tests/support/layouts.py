@@ -31,6 +31,7 @@ def box_of(tables, store):
     return Box(tables.words, store, staged_rules(tables.uses).scan)
 
 
+BRIEF = "\n[timing]\nrelease_s = 6\nstartup_s = 3\noverlap_s = 10\nscan_ms = 100\ntrail_ms = 200\n"
 BLOCK_LINE = """
 format = 1
 [rules]

@@ -267,3 +267,7 @@ def test_the_overlap_of_one_lever_has_no_bearing_on_the_lock_of_the_next(frame_o
     frame = frame_of(LEVERED)
     assert frame.ask(f"set {route}") == ""
     assert [frame.status.is_free(lever) for lever in "123"] == free
+
+
+def test_a_route_is_refused_while_its_overlap_is_occupied(play):
+    play("loop", "occupy P2; refused set A-N1; vacate P2; wait 2s; set A-N1")

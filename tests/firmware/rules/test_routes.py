@@ -9,7 +9,7 @@ buffers = ["x"]
 [track]
 T0 = { ends = ["in", "a"], length = 600 }
 T1 = { ends = ["a", "b"], length = 300 }
-T2 = { ends = ["c", "out"], length = 300 }
+T2 = { ends = ["c", "out"], length = 300, one_way = true }
 T3 = { ends = ["d", "x"], length = 300 }
 [points]
 P = { toe = "b", normal = "c", reverse = "d", length = 40 }

@@ -2,12 +2,11 @@
 
 import pytest
 
-from layouts import wreck
+from layouts import BRIEF, wreck
 
-QUICK = "\n[timing]\nrelease_s = 6\nstartup_s = 3\noverlap_s = 10\nscan_ms = 100\ntrail_ms = 200\n"
-STRAYS = wreck("two-strays") + QUICK
+STRAYS = wreck("two-strays") + BRIEF
 TWO_FOUND = "occupy T1; occupy T2; power-cycle; wait 4s"
-LEAD = wreck("shunt-frame").partition("[frame]")[0] + QUICK
+LEAD = wreck("shunt-frame").partition("[frame]")[0] + BRIEF
 ROAD = f"""
 format = 2
 buffers = ["end"]
@@ -16,8 +15,8 @@ track.Lead = {{ ends = ["s", "a"], length = 400 }}
 track.Road = {{ ends = ["a", "end"], length = 300 }}
 level_crossing.LC = {{ on = ["Road"] }}
 signal.S = {{ at = "s", into = "Lead", kind = "shunt" }}
-{QUICK}"""
-TERMINUS = wreck("terminus").replace("length = 900", "length = 100") + QUICK
+{BRIEF}"""
+TERMINUS = wreck("terminus").replace("length = 900", "length = 100") + BRIEF
 
 
 @pytest.mark.parametrize(("first", "second"), [("T1", "T2"), ("T2", "T1")])

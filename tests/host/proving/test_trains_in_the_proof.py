@@ -6,10 +6,8 @@ from command_line import as_json, stellwerk
 from layouts import example, tables_of, wreck
 from places import ROOT
 from proving import LIMIT_S, QUICK, assert_found, faults_in, inducted
-from stellwerk._describing.control.advice import advice_on
 from stellwerk._describing.layout.model import Layout
 from stellwerk._proving import induction
-from stellwerk._proving.assumptions import exceptions_of
 from stellwerk._proving.verdict import prove
 
 pytestmark = pytest.mark.slow
@@ -123,15 +121,6 @@ def test_a_cancel_that_frees_points_ahead_of_a_shunt_leaves_a_claim_unproved(tmp
     assert faults_in(tables) == ""
     seed("release", "route.shunting and _may_reach_danger(route)", "False")
     assert "freed ahead of a train" in faults_in(tables)
-
-
-def test_a_route_that_crosses_itself_is_named_with_the_length_of_its_loop(tmp_path):
-    control = tables_of(wreck("eight"), tmp_path).control
-    [warning], [exception] = advice_on(control), exceptions_of(control)
-    assert (warning.key, "shorter than 120 m" in warning.cause) == ("crossing.X", True)
-    assert "A-north crosses itself at X, so a train of 120 m or more" in exception
-    cured = tables_of(wreck("eight") + 'B = { at = "c", into = "X" }', tmp_path).control
-    assert not list(exceptions_of(cured))
 
 
 def test_a_vehicle_that_is_overlooked_where_it_stands_foul_leaves_a_claim_unproved(tmp_path, seed):

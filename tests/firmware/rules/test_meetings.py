@@ -1,0 +1,37 @@
+"""Two trains that could not pass are not let in towards each other, whatever points lie between."""
+
+import pytest
+
+from layouts import BRIEF, wreck
+
+LINE = wreck("line-with-siding") + BRIEF
+WITH_SIDING_ROUTE = LINE.replace(
+    'BE = { at = "m", into = "Mid" }', 'BE = { at = "m", into = "Mid", kind = "both" }'
+)
+UP_TO_BE = """occupy W1; set SW1-BE; wait 1s; occupy PW; vacate W1; wait 2s; occupy L1; vacate PW
+    wait 2s; expect route SW1-BE free within 1s"""
+
+
+@pytest.mark.parametrize("meanwhile", ["wait 30s", "power-cycle; wait 30s"])
+def test_a_train_that_waits_on_the_line_keeps_out_one_from_the_other_end(play, meanwhile):
+    play(LINE, f"{UP_TO_BE}; {meanwhile}; refused set SE1-BW")
+
+
+def test_a_route_that_is_cancelled_unused_keeps_out_nothing(play):
+    play(LINE, "set SW1-BE; refused set SE1-BW; cancel SW1-BE; wait 1s; set SE1-BW")
+
+
+def test_one_is_let_in_if_the_other_is_bound_for_the_siding(play):
+    play(WITH_SIDING_ROUTE, f"{UP_TO_BE}; refused set SE1-BW; set BE-end/s; set SE1-BW")
+
+
+def test_a_vehicle_that_is_put_down_may_be_heading_either_way(play):
+    play(LINE, "occupy L1; wait 1s; refused set SE1-BW; vacate L1; wait 2s; set SE1-BW")
+
+
+def test_a_release_says_that_a_waiting_train_will_not_go_on(play):
+    play(LINE, f"refused release SE1-BW; {UP_TO_BE}; release SE1-BW; set SE1-BW")
+
+
+def test_no_release_does_so_while_its_route_is_held(play):
+    play(LINE, "set SW1-BE; wait 1s; refused release SE1-BW; refused set SE1-BW")
