@@ -62,10 +62,14 @@ class PinRig(Rig):
         self.react()
         return refusal
 
-    def power_cycle(self) -> None:
+    def power_cycle(self, off_ms: int = 0) -> None:
         self.tell("box", "the box is reset")
         self._wired.hold()
         self._take_samples()
+        if off_ms:
+            self.pace.wait(self.railway.now_ms + off_ms, self._fixture.listen)
+            self.railway.advance(off_ms)
+            self._send_inputs()
         self._boot()
 
     def react(self) -> None:

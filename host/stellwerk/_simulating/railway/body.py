@@ -143,5 +143,5 @@ class Body:
         passage = self._track.choose(onward)
         if not self._track.is_set_for(passage):
             text = f"{self.name} runs onto points {passage.piece.name}, which do not lie for it"
-            raise ViolationError("derailment", text)
+            raise ViolationError("derailment", text, (self.name,), passage.piece)
         return passage

@@ -32,8 +32,8 @@ def check_roads(track: Track, train: str, entered: list[Passage]) -> None:
     """No box can stop a train that no signal has let go, or mend barriers in front of one."""
     for name, road in track.layout.level_crossings.items() if train in track.signalled else ():
         barriers = track.barriers[name]
-        is_on_it = any(way.piece in road.pieces and way.piece.track_circuit for way in entered)
-        if is_on_it and barriers.state != "down" and not barriers.were_disturbed:
-            raise ViolationError(
-                "open road", f"{train} runs onto level crossing {name}, which is open"
-            )
+        on_it = [way.piece for way in entered if way.piece in road.pieces]
+        on_it = [piece for piece in on_it if piece.track_circuit]
+        if on_it and barriers.state != "down" and not barriers.were_disturbed:
+            text = f"{train} runs onto level crossing {name}, which is open"
+            raise ViolationError("open road", text, (train,), on_it[0])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from stellwerk._describing.layout.model import Layout, Lie, Passage
+from stellwerk._describing.layout.model import Layout, Lie, Passage, Piece
 from stellwerk._simulating.railway.lineside import (
     FOR_EVER_MS,
     PROVE_MS,
@@ -15,11 +15,13 @@ from stellwerk._simulating.railway.lineside import (
 
 
 class ViolationError(Exception):
-    """A monitor saw something that must never happen."""
+    """A monitor saw something that must never happen. A wreck names its trains and its place."""
 
-    def __init__(self, kind: str, text: str) -> None:
+    def __init__(
+        self, kind: str, text: str, trains: tuple[str, ...] = (), piece: Piece | None = None
+    ) -> None:
         super().__init__(f"{kind}: {text}")
-        self.kind = kind
+        self.kind, self.trains, self.piece = kind, trains, piece
 
 
 class Span(NamedTuple):

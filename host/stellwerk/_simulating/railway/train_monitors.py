@@ -15,10 +15,12 @@ def check_trains(track: Track, bodies: Iterable[Body]) -> None:
         for span in body.spans():
             piece = span[0].piece
             if span[0].lie and not track.is_set_for(span[0]):
-                raise ViolationError("points moved", f"points {piece.name} move under {body.name}")
+                text = f"points {piece.name} move under {body.name}"
+                raise ViolationError("points moved", text, (body.name,), piece)
             for other, other_span in on_piece.setdefault(piece, []):
                 if _foul(span, other_span):
-                    raise ViolationError("collision", f"{body.name} meets {other} on {piece.name}")
+                    text = f"{body.name} meets {other} on {piece.name}"
+                    raise ViolationError("collision", text, (body.name, other), piece)
             on_piece[piece].append((body.name, span))
 
 

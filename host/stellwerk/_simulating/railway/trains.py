@@ -20,6 +20,8 @@ class Train:
         self.set_speed_mps = 0.0
         self.run_m = 0.0
         self.has_unit = True
+        # It saw its next signal off, and is too close to stop there.
+        self.overruns = False
         self._track = track
 
     @property
@@ -29,6 +31,7 @@ class Train:
 
     def change_ends(self) -> None:
         self.body.change_ends()
+        self.overruns = False
         self._track.signalled.discard(self.body.name)
 
     def run(self, seconds: float) -> float:
@@ -42,7 +45,9 @@ class Train:
         self.run_m += abs(metres)
         track, name = self._track, self.body.name
         for signal in filter(None, map(track.layout.signal_before, entered)):
-            if lamps := track.heads[signal.name].lamps:
+            lamps = track.heads[signal.name].lamps or PROCEED * self.overruns
+            self.overruns = False
+            if lamps:
                 is_on_main_route = name in track.signalled and not self.body.is_on_sight
                 if signal.ends_main_routes or not is_on_main_route:
                     self.body.is_on_sight = not lamps & PROCEED
@@ -67,4 +72,4 @@ class Train:
         """A driver who is on sight sees that the aspect was for the train ahead of him."""
         head = self._track.heads[signal.name]
         is_taken = self.body.is_on_sight and head.taken_by not in ("", self.body.name)
-        return bool(head.lamps) and not is_taken
+        return self.overruns or (bool(head.lamps) and not is_taken)

@@ -53,6 +53,7 @@ class Rig:
         self.stepping: Stepping = "every-scan" if source.pace else source.stepping
         self.trace: list[Moment] | None = None
         self._zero_ms = 0
+        self._has_power = True
         self._period_ms = min(post.layout.timing.scan_ms for post in self.posts)
         self.fleet = Fleet(self.railway, tables, source, self._work_radio, self.tell)
         self.pace: Pace | None = None
@@ -113,11 +114,16 @@ class Rig:
         self._end_scan()
         return refusal
 
-    def power_cycle(self) -> None:
+    def power_cycle(self, off_ms: int = 0) -> None:
         self.tell("box", "the box loses power")
         self.board.power_off()
         self.railway.track.remembered.clear()
         self.terminals.obey(bytes(len(self.status.outputs)))
+        if off_ms:
+            self._has_power = False
+            self.railway.advance(off_ms)
+            self._has_power = True
+            self.tell("box", "the box has power again")
         self._boot()
 
     def lift_off(self, train: str) -> None:
@@ -182,6 +188,8 @@ class Rig:
 
     def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
         post = self.posts[0]
+        if post is self.post and not self._has_power:
+            return b""
         has_relocked, spoken = post.client.radio(heard, elapsed_ms)
         post.is_settled = post.is_settled and not has_relocked
         return spoken

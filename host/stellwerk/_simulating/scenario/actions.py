@@ -76,7 +76,11 @@ ACTIONS = (
     ),
     Form("frame out|in", "While it is out, all is worked as if it had no lever", _frame),
     Form("air low|ok", "Set the air pressure", _air),
-    Form("power-cycle", "Cut the box's power and restart it", lambda rig: rig.power_cycle()),
+    Form(
+        "power-cycle [for TIME]",
+        "Cut the box's power and restart it",
+        lambda rig, off_ms=0: rig.power_cycle(off_ms),
+    ),
     Form("seed NUMBER", "Seed the radio's losses", lambda rig, n: rig.fleet.channel.chance.seed(n)),
     Form("wait TIME", "Let time pass", lambda rig, ms: rig.run(ms)),
 )

@@ -8,6 +8,7 @@ from stellwerk._describing.trains.stock import KMH
 from stellwerk._operating.commands.forms import Form
 from stellwerk._operating.commands.words import SlipError
 from stellwerk._simulating.railway.body import NoRoomError
+from stellwerk._simulating.railway.boundaries import bring_in, entrances
 from stellwerk._simulating.railway.cuts import Cut
 from stellwerk._simulating.railway.drivers import Manner
 from stellwerk._simulating.railway.supervised import SupervisedTrain
@@ -40,6 +41,21 @@ def _place(rig: Rig, name: str, kind: TrainClass, piece: str, joint: str, short_
     except NoRoomError as error:
         raise FailureError(f"room for train {name}", str(error)) from None
     rig.tell("train", f"train {name} stands on {piece}")
+    rig.react()
+
+
+def _check_entrance(layout: Layout, _: str, __: TrainClass, joint: str) -> None:
+    if joint not in (found := entrances(layout)):
+        fix = "Name a boundary that is neither closed nor the far end of one-way track."
+        raise SlipError(f'no train comes in at joint "{joint}"', suggestion(joint, found) or fix)
+
+
+def _enter(rig: Rig, name: str, kind: TrainClass, joint: str) -> None:
+    try:
+        bring_in(rig.railway, name, kind, joint)
+    except NoRoomError as error:
+        raise FailureError(f"room for train {name}", str(error)) from None
+    rig.tell("train", f"train {name} comes in at {joint}")
     rig.react()
 
 
@@ -90,6 +106,13 @@ def _check_speed(_: Layout, __: str, kmh: float) -> None:
 def _haul(rig: Rig, name: str, kmh: float) -> None:
     _train(rig, name)
     rig.fleet.haul(name).set_speed_mps = kmh * KMH
+
+
+def _overrun(rig: Rig, name: str) -> None:
+    train = _train(rig, name)
+    if isinstance(train, SupervisedTrain):
+        raise FailureError(f"train {name} at a set speed", "its unit is on")
+    train.overruns = True
 
 
 def _change_ends(rig: Rig, name: str) -> None:
@@ -168,6 +191,12 @@ TRAIN_ACTIONS = (
         _place,
         _check_place,
     ),
+    Form(
+        "enter NAME CLASS at JOINT",
+        "Put a train's head just inside a boundary, with its unit off",
+        _enter,
+        _check_entrance,
+    ),
     Form("drive TRAIN careful|reckless|coast|absent", "Choose its driver", _drive),
     Form(
         "drive TRAIN power NUMBER brake NUMBER",
@@ -176,6 +205,7 @@ TRAIN_ACTIONS = (
         _check_handles,
     ),
     Form("drive TRAIN at KMH", "Run at a set speed, with its unit off", _haul, _check_speed),
+    Form("overrun TRAIN", "At a set speed, it fails to stop at its next signal", _overrun),
     Form("change-ends TRAIN", "Make the tail of a train at rest its head", _change_ends),
     Form("uncouple TRAIN NAME METRES", "Leave so much of its rear behind, braked", _uncouple),
     Form("couple TRAIN TRAIN", "Join the second to the first; both stand, within 5 m", _couple),

@@ -1,0 +1,145 @@
+"""Watches a run, and notes of each train what a driver or a bystander would know."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+from stellwerk._describing.layout.model import Passage, Signal
+from stellwerk._operating.clients.status import Status
+from stellwerk._simulating.exploring.quick_railway import QuickRailway
+from stellwerk._simulating.exploring.undetected import stretches_beside
+from stellwerk._simulating.railway.boundaries import up_to_signal
+from stellwerk._simulating.railway.line_monitor import meeting_of
+from stellwerk._simulating.railway.track import Track, ViolationError
+from stellwerk._simulating.railway.trains import Train
+from stellwerk_fw.rules.elements import Section
+
+_MOST_WAYS = 60
+
+
+class Notes(NamedTuple):
+    head: Passage
+    # It came in at a boundary, and has yet to pass a signal; and the box has had no sight of it.
+    is_coming_in: bool = False
+    is_unseen: bool = False
+    # The sections of its way in that others had when it was first seen, and have had ever since.
+    contested: frozenset[str] = frozenset()
+    # The points there that then lay wrong, or were moving.
+    unready: frozenset[str] = frozenset()
+    # It has stood in its present section, with no signal to stop it.
+    has_halted: bool = False
+    # The signaller has given his word that it stands, and it has not been signalled since.
+    is_released: bool = False
+    # While it was on undetected track, a section next to that was falsely occupied.
+    is_mimicked: bool = False
+    # It was set to turn off when another was let in against it.
+    was_turning_off: bool = False
+
+
+class Witness:
+    def __init__(self, railway: QuickRailway) -> None:
+        self.notes: dict[str, Notes] = {}
+        self._railway, self._track, self._layout = railway, railway.track, railway.layout
+        self._beside = stretches_beside(railway.layout)
+
+    def note(self, train: str, **news: bool) -> None:
+        self.notes[train] = self.notes[train]._replace(**news)  # type: ignore[arg-type]
+
+    def meet(self, train: Train, *, is_coming_in: bool) -> None:
+        self.notes[train.body.name] = Notes(train.body.ways[-1], is_coming_in, is_coming_in)
+
+    def look(self, status: Status, *, box_sees: bool) -> None:
+        """Before the box scans, so `status` is what it had done without knowing of the change."""
+        trains, is_any_let_in = self._railway.trains, False
+        for name, notes in list(self.notes.items()):
+            if not (train := trains.get(name)):
+                del self.notes[name]
+                continue
+            ways = train.body.ways
+            if ways[-1] is not notes.head:
+                passed = self._layout.signal_before(ways[-1])
+                is_any_let_in = is_any_let_in or bool(passed)
+                notes = self._moved_on(train, notes, passed)
+            if notes.is_unseen and box_sees and any(way.piece.track_circuit for way in ways):
+                notes = self._first_seen(train, notes, status)
+            elif notes.contested and notes.contested.isdisjoint(self._taken(train, status)):
+                notes = notes._replace(contested=frozenset())
+            for section in self._railway.false_occupations:
+                if any(way.piece in self._beside[section] for way in ways):
+                    notes = notes._replace(is_mimicked=True)
+            self.notes[name] = notes
+        if is_any_let_in:
+            self.judge_lines()
+
+    def judge_lines(self) -> None:
+        """No two trains are let in towards each other where they cannot pass."""
+        for first, second in combinations(self._railway.trains.values(), 2):
+            names = first.body.name, second.body.name
+            if any(self.notes[n].is_released or self.notes[n].was_turning_off for n in names):
+                continue
+            meeting = meeting_of(self._track, first.body, second.body)
+            if meeting == "head-on":
+                text = f"{' and '.join(names)} are let in towards each other, and cannot pass"
+                raise ViolationError("stand-off", text, names)
+            for name in names if meeting == "turning off" else ():
+                self.note(name, was_turning_off=True)
+
+    def _moved_on(self, train: Train, notes: Notes, passed: Signal | None) -> Notes:
+        ways = train.body.ways
+        if passed:
+            is_mimicked = notes.is_mimicked and not all(way.piece.track_circuit for way in ways)
+            return Notes(ways[-1], is_mimicked=is_mimicked, was_turning_off=notes.was_turning_off)
+        has_halted = notes.has_halted and ways[-1].piece.section == notes.head.piece.section
+        return notes._replace(head=ways[-1], has_halted=has_halted)
+
+    def _first_seen(self, train: Train, notes: Notes, status: Status) -> Notes:
+        track = self._track
+        moving = {
+            name
+            for name, machine in track.machines.items()
+            if machine.is_moving or not machine.lie or status.points(name) == "moving"
+        }
+        way_in = up_to_signal(track, (train.body.ways[-1],), moving)
+        unready = {
+            w.piece.name for w in way_in if w.piece.name in moving or not track.is_set_for(w)
+        }
+        sections = frozenset(way.piece.section for way in way_in)
+        is_contested = not sections.isdisjoint(self._taken(train, status))
+        contested = sections if is_contested else frozenset()
+        return notes._replace(is_unseen=False, contested=contested, unready=frozenset(unready))
+
+    def _taken(self, train: Train, status: Status) -> Iterator[str]:
+        """The sections that a route has locked, or that another train is on or may run onto."""
+        for name, number in status.numbering.sections.items():
+            if status.report[number] & Section.route_locked.mask:
+                yield name
+        for other in self._railway.trains.values():
+            if other is not train:
+                yield from (way.piece.section for way in reach_of(self._track, other))
+
+
+def reach_of(track: Track, train: Train) -> list[Passage]:
+    """The ways under it, and those up to the next signal that will stop it."""
+    ways = list(train.body.ways)
+    may_overrun = train.overruns
+    for way in track.follow(track.layout.onward(ways[-1])):
+        signal = track.layout.signal_before(way)
+        if len(ways) > _MOST_WAYS or (
+            signal and not (track.heads[signal.name].lamps or may_overrun)
+        ):
+            break
+        may_overrun = may_overrun and not signal
+        ways.append(way)
+    return ways
+
+
+def next_signal(track: Track, train: Train) -> tuple[Signal, float, list[Passage]] | None:
+    """With how far off it is, and the ways between."""
+    ways: list[Passage] = []
+    for way, distance_m in train.body.ahead():
+        if way in ways:
+            break
+        ways.append(way)
+        if signal := track.layout.signal_after(way):
+            return signal, distance_m, ways
+    return None
