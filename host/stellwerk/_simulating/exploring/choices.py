@@ -48,10 +48,10 @@ class Choices:
             yield Step("track-on")
 
     def workings(self) -> Iterator[Step]:
-        world = self._world
+        """With every command that the signaller may rightly try."""
         for command in self._commands:
             covered = self._covered_by(command) if command.verb == "release" else []
-            if not any(train.speed_mps for train in covered) and world.heeds(command):
+            if not any(train.speed_mps for train in covered):
                 yield Step("command", tuple(train.body.name for train in covered), command)
         for name, train in self._railway.trains.items():
             if train.speed_mps and train.set_speed_mps and not train.overruns:

@@ -101,9 +101,12 @@ class QuickRailway(Railway):
             room_m = min(room_m, ahead_m - CLOSE_M)
         elif ahead_m >= 0 or self.layout.onward(way):
             room_m = min(room_m, ahead_m - STAND_OFF_M)
+        pieces = {way.piece for way in body.ways}
         for other in self.trains.values():
+            if other is train or pieces.isdisjoint(way.piece for way in other.body.ways):
+                continue
             # Either may come towards the other, or be waiting for it to draw away.
-            for one in (body, other.body) if other is not train else ():
+            for one in (body, other.body):
                 if found := one.vehicle_ahead(2 * room_m + 3 * STAND_OFF_M):
                     room_m = min(room_m, found[0] / 2 - STAND_OFF_M)
         return max(int((room_m - _SPARE_M) / step_m), 0)

@@ -29,6 +29,9 @@ Verb = Literal[
     "track-on",
     "box-off",
     "box-on",
+    "remove",
+    "frame-out",
+    "expect",
 ]
 FAULTS: frozenset[Verb] = frozenset({"occupy", "blind", "track-off", "box-off"})
 ARRIVALS: frozenset[Verb] = frozenset({"enter", "put"})
@@ -50,6 +53,9 @@ _STATEMENTS: dict[Verb, tuple[str, ...]] = {
     "see": ("detector {0} ok",),
     "track-off": ("track-power off",),
     "track-on": ("track-power on",),
+    "remove": ("remove {0}",),
+    "frame-out": ("frame out",),
+    "expect": ("expect signal {0} proceed",),
 }
 
 
@@ -63,6 +69,10 @@ class Step(NamedTuple):
     names: tuple[str, ...] = ()
     command: Command | None = None
     ms: int = 0
+
+    @property
+    def word(self) -> str:
+        return self.command.verb if self.command else self.verb
 
 
 def joined(steps: Sequence[Step]) -> list[Step]:

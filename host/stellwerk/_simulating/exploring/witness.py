@@ -1,7 +1,6 @@
 """Watches a run, and notes of each train what a driver or a bystander would know."""
 
 from collections.abc import Iterator
-from itertools import combinations
 from typing import NamedTuple
 
 from stellwerk._describing.layout.model import Passage, Signal
@@ -9,8 +8,7 @@ from stellwerk._operating.clients.status import Status
 from stellwerk._simulating.exploring.quick_railway import QuickRailway
 from stellwerk._simulating.exploring.undetected import stretches_beside
 from stellwerk._simulating.railway.boundaries import up_to_signal
-from stellwerk._simulating.railway.line_monitor import meeting_of
-from stellwerk._simulating.railway.track import Track, ViolationError
+from stellwerk._simulating.railway.track import Track
 from stellwerk._simulating.railway.trains import Train
 from stellwerk_fw.rules.elements import Section
 
@@ -19,8 +17,7 @@ _MOST_WAYS = 60
 
 class Notes(NamedTuple):
     head: Passage
-    # It came in at a boundary, and has yet to pass a signal; and the box has had no sight of it.
-    is_coming_in: bool = False
+    # It came in at a boundary with no signal, and the box has had no sight of it.
     is_unseen: bool = False
     # The sections of its way in that others had when it was first seen, and have had ever since.
     contested: frozenset[str] = frozenset()
@@ -32,8 +29,6 @@ class Notes(NamedTuple):
     is_released: bool = False
     # While it was on undetected track, a section next to that was falsely occupied.
     is_mimicked: bool = False
-    # It was set to turn off when another was let in against it.
-    was_turning_off: bool = False
 
 
 class Witness:
@@ -42,15 +37,19 @@ class Witness:
         self._railway, self._track, self._layout = railway, railway.track, railway.layout
         self._beside = stretches_beside(railway.layout)
 
+    @property
+    def has_doomed_train(self) -> bool:
+        return any(notes.contested or notes.unready for notes in self.notes.values())
+
     def note(self, train: str, **news: bool) -> None:
         self.notes[train] = self.notes[train]._replace(**news)  # type: ignore[arg-type]
 
     def meet(self, train: Train, *, is_coming_in: bool) -> None:
-        self.notes[train.body.name] = Notes(train.body.ways[-1], is_coming_in, is_coming_in)
+        self.notes[train.body.name] = Notes(train.body.ways[-1], is_unseen=is_coming_in)
 
     def look(self, status: Status, *, box_sees: bool) -> None:
         """Before the box scans, so `status` is what it had done without knowing of the change."""
-        trains, is_any_let_in = self._railway.trains, False
+        trains = self._railway.trains
         for name, notes in list(self.notes.items()):
             if not (train := trains.get(name)):
                 del self.notes[name]
@@ -58,7 +57,6 @@ class Witness:
             ways = train.body.ways
             if ways[-1] is not notes.head:
                 passed = self._layout.signal_before(ways[-1])
-                is_any_let_in = is_any_let_in or bool(passed)
                 notes = self._moved_on(train, notes, passed)
             if notes.is_unseen and box_sees and any(way.piece.track_circuit for way in ways):
                 notes = self._first_seen(train, notes, status)
@@ -68,27 +66,12 @@ class Witness:
                 if any(way.piece in self._beside[section] for way in ways):
                     notes = notes._replace(is_mimicked=True)
             self.notes[name] = notes
-        if is_any_let_in:
-            self.judge_lines()
-
-    def judge_lines(self) -> None:
-        """No two trains are let in towards each other where they cannot pass."""
-        for first, second in combinations(self._railway.trains.values(), 2):
-            names = first.body.name, second.body.name
-            if any(self.notes[n].is_released or self.notes[n].was_turning_off for n in names):
-                continue
-            meeting = meeting_of(self._track, first.body, second.body)
-            if meeting == "head-on":
-                text = f"{' and '.join(names)} are let in towards each other, and cannot pass"
-                raise ViolationError("stand-off", text, names)
-            for name in names if meeting == "turning off" else ():
-                self.note(name, was_turning_off=True)
 
     def _moved_on(self, train: Train, notes: Notes, passed: Signal | None) -> Notes:
         ways = train.body.ways
         if passed:
             is_mimicked = notes.is_mimicked and not all(way.piece.track_circuit for way in ways)
-            return Notes(ways[-1], is_mimicked=is_mimicked, was_turning_off=notes.was_turning_off)
+            return Notes(ways[-1], is_mimicked=is_mimicked)
         has_halted = notes.has_halted and ways[-1].piece.section == notes.head.piece.section
         return notes._replace(head=ways[-1], has_halted=has_halted)
 

@@ -67,6 +67,8 @@ class World:
         self._state, self.period_ms = self._box.new, self._box.period_ms
         self._terminals = Terminals(self.railway, self.layout, tables.numbering)
         self._inputs = b""
+        # The one at which it still is, if any.
+        self._moment: Moment | None = None
         self._sit_out_hold()
         self.start = self.moment()
 
@@ -74,11 +76,21 @@ class World:
     def status(self) -> Status:
         return Status(self.tables.numbering, self._state.outputs, self._state.report)
 
+    @property
+    def memory(self) -> bytes:
+        """The box's state, without its timers."""
+        return b"" if self.is_off else self._box.untimed_bytes(self._state)
+
     def moment(self) -> Moment:
         snapshot = self.railway.snapshot((self._terminals, self.witness))
-        return Moment(snapshot, self._state, self.is_off, self.blind_until_ms, self.just_dropped)
+        own = self._state, self.is_off, self.blind_until_ms, self.just_dropped
+        self._moment = Moment(snapshot, *own)
+        return self._moment
 
     def go_back_to(self, moment: Moment) -> None:
+        if moment is self._moment:
+            return
+        self._moment = moment
         snapshot, self._state, self.is_off, self.blind_until_ms, self.just_dropped = moment
         self.railway.restore(snapshot)
         self._inputs = b""
@@ -95,6 +107,7 @@ class World:
                     bool(train.set_speed_mps),
                     train.overruns,
                     name in railway.track.signalled,
+                    name in railway.track.vouched_for,
                     self.witness.notes[name],
                 ),
                 tuple(head.taken_by == name for head in heads.values()),
@@ -106,7 +119,8 @@ class World:
             # One scan on, what the box notes only for a moment has gone.
             inputs = self._sampled()
             memory = self._box.untimed_bytes(self._box.scan(self._state, inputs)[0])
-        rest = self._state.flash, self._state.outputs, railway.lineside(), self.just_dropped
+        stored, outputs = self._state.flash, self._state.outputs
+        rest = stored, outputs, railway.lineside(), self.just_dropped, *railway.track.bound_apart
         return Likeness(trains, memory, inputs, rest)
 
     def heeds(self, command: Command) -> bool:
@@ -128,7 +142,7 @@ class World:
 
     def do(self, step: Step) -> None:
         """Raises ViolationError at a wreck."""
-        railway, names = self.railway, step.names
+        railway, names, self._moment = self.railway, step.names, None
         # No time passes in these, so a signal that has just dropped still has.
         if step.verb not in ("overrun", "stop", "go"):
             self.just_dropped = frozenset()
@@ -139,6 +153,8 @@ class World:
                 self._command(step.command, names)
             case "stop" | "go" | "turn" | "overrun":
                 self._drive(step.verb, railway.trains[names[0]])
+            case "remove":
+                self._lift_off(names[0])
             case "box-off":
                 self.is_off = True
                 self._show(bytes(len(self._state.outputs)))
@@ -164,6 +180,8 @@ class World:
                 self.blind_until_ms = 0
             case "track-off" | "track-on":
                 railway.set_power(on=step.verb == "track-on")
+            case "frame-out":
+                self._terminals.switch_frame(is_out=True)
             case "box-on":
                 self.is_off, self._state = False, self._box.started(self._state.flash)
 
@@ -179,7 +197,14 @@ class World:
             raise ImpossibleError from None
         train.set_speed_mps = SPEED_KMH * KMH
         self.witness.meet(train, is_coming_in=len(place) == 1 and name not in track.signalled)
-        self.witness.judge_lines()
+        self.witness.note(name, has_halted=len(place) > 1)
+
+    def _lift_off(self, name: str) -> None:
+        ways = self.railway.trains[name].body.ways if self.layout.rules.remember_trains else ()
+        self.railway.remove(name)
+        for section in dict.fromkeys(way.piece.section for way in ways):
+            self._scan(*Command("lift", section).encoded(self.tables.numbering))
+        self._scan()
 
     def _drive(self, verb: str, train: Train) -> None:
         name = train.body.name
@@ -200,14 +225,15 @@ class World:
         if not self._scan(*command.encoded(self.tables.numbering)):
             raise ImpossibleError
         if command.verb == "release":
+            self.railway.take_signallers_word()
             self.just_dropped = frozenset()  # the signaller's word is that nothing is coming
 
     def _wait(self, ms: int) -> None:
         railway, period_ms = self.railway, self.period_ms
         start_ms = railway.now_ms
         end_ms = start_ms + (ms or _LONGEST_WAIT_MS)
-        if self.blind_until_ms and not ms:
-            end_ms = self.blind_until_ms
+        if self.blind_until_ms:
+            end_ms = min(end_ms, self.blind_until_ms)
         before, untimed = self._outlook(), self._box.untimed(self._state)
         while railway.now_ms < end_ms:
             inputs = self._sampled()
@@ -263,7 +289,7 @@ class World:
     def _show(self, outputs: bytes) -> None:
         heads = self.railway.track.heads
         offered = [n for n, head in heads.items() if head.lamps & PROCEED and not head.taken_by]
-        self._terminals.drive(outputs)
+        self._terminals.obey(outputs)
         self.just_dropped |= {name for name in offered if not heads[name].lamps}
 
     def _sit_out_hold(self) -> None:

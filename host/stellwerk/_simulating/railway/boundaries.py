@@ -48,4 +48,5 @@ def bring_in(railway: Railway, name: str, kind: TrainClass, joint: str) -> Train
     # At a signal that is at stop, it can only have come in by overrunning.
     train.overruns = bool(track.layout.signal_before(way))
     train.arrive(0.0, [way], railway.now_ms)
+    railway.judge_entry(train, [way])
     return train

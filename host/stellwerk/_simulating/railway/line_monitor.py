@@ -4,26 +4,47 @@ It goes by the track alone, and has no notion of where a single line begins or e
 """
 
 from collections.abc import Iterable
-from typing import Literal
 
 from stellwerk._describing.layout.model import Layout, Passage
 from stellwerk._simulating.railway.body import Body
-from stellwerk._simulating.railway.track import Track
-
-Meeting = Literal["none", "turning off", "head-on"]
+from stellwerk._simulating.railway.track import Track, ViolationError
 
 
-def meeting_of(track: Track, first: Body, second: Body) -> Meeting:
-    """One is `turning off` if points between them are set to take it into a siding or branch."""
+def check_lines(track: Track, let_in: Body, bodies: Iterable[Body]) -> None:
+    """For a train that has just passed a signal."""
+    track.vouched_for.discard(let_in.name)
+    for other in bodies:
+        names = other.name, let_in.name
+        if other is let_in or frozenset(names) in track.bound_apart:
+            continue
+        if not (paths := _single_line_between(track, other, let_in)):
+            continue
+        # The points under a head have already chosen its way.
+        is_turning_off = any(_leads_off(track, w) for p in paths for w in p[1:-1] if w.facing)
+        if not (is_turning_off or other.name in track.vouched_for):
+            text = f"{' and '.join(names)} are let in towards each other, and cannot pass"
+            raise ViolationError("stand-off", text, names)
+        # If the signaller then changes his mind, it is too late for any box.
+        track.bound_apart.add(frozenset(names))
+
+
+def _single_line_between(track: Track, first: Body, second: Body) -> list[list[Passage]]:
+    """As each of them would run along it."""
     if any(body.name not in track.signalled or body.is_on_sight for body in (first, second)):
-        return "none"
-    path = _between(track.layout, first, second)
-    paths = path, [way.back for way in reversed(path)]
-    if not path or any(_has_loop(track.layout, each) for each in paths):
-        return "none"
-    # The points under a head have already chosen its way.
-    facing = (way for each in paths for way in each[1:-1] if way.facing)
-    return "turning off" if any(_leads_off(track, way) for way in facing) else "head-on"
+        return []
+    layout = track.layout
+    path = _between(layout, first, second)
+    paths = [path, [way.back for way in reversed(path)]]
+    is_single = path and all(_is_open(layout, p) and not _has_loop(layout, p) for p in paths)
+    return paths if is_single else []
+
+
+def _is_open(layout: Layout, path: list[Passage]) -> bool:
+    """Whether main signals could take a train all along it."""
+    signals = filter(None, map(layout.signal_before, path[1:]))
+    return all(way.forward or not way.piece.one_way for way in path) and all(
+        signal.is_main or not signal.ends_main_routes for signal in signals
+    )
 
 
 def _leads_off(track: Track, way: Passage) -> bool:

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from stellwerk._describing.layout.model import Layout, Lie
+from stellwerk._describing.layout.model import Layout, Lie, Passage
 from stellwerk._simulating.railway.aspect_monitor import check_aspects
 from stellwerk._simulating.railway.body import NoRoomError
+from stellwerk._simulating.railway.line_monitor import check_lines
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
 from stellwerk._simulating.railway.lineside_monitors import (
     against_throw,
@@ -54,6 +55,15 @@ class Railway:
             check_yards(self.track)
         except ViolationError as violation:
             self.object_to(violation)
+
+    def judge_entry(self, train: Train, entered: list[Passage]) -> None:
+        check_roads(self.track, train.body.name, entered)
+        if any(map(self.layout.signal_before, entered)):
+            check_lines(self.track, train.body, (each.body for each in self.trains.values()))
+
+    def take_signallers_word(self) -> None:
+        """After a `release`, he may send a train towards any that is there now."""
+        self.track.vouched_for.update(self.trains)
 
     def object_to(self, violation: ViolationError) -> None:
         if self.violations is None:
@@ -178,7 +188,7 @@ class Railway:
             moved |= bool(metres)
             train.arrive(metres, entered, self.now_ms)
             if entered:
-                check_roads(self.track, name, entered)
+                self.judge_entry(train, entered)
             if body.has_left:
                 self._tell(f"train {name} leaves the layout")
                 self.remove(name)

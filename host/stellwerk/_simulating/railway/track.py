@@ -53,6 +53,10 @@ class Track:
         # of them that the box has not forgotten in a power cut.
         self.signalled: set[str] = set()
         self.remembered: set[str] = set()
+        # The trains that stood through a `release`, and have passed no signal since.
+        self.vouched_for: set[str] = set()
+        # Pairs that were rightly let in towards each other.
+        self.bound_apart: set[frozenset[str]] = set()
         # The shunt signals that a move is passing.
         self.being_passed: set[str] = set()
         self.occupied: set[str] = set()

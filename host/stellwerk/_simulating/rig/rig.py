@@ -106,6 +106,8 @@ class Rig:
             self.post.scan(self._period_ms, 0)
         refusal = self.box.command(command)
         self._tell_of(command, refusal)
+        if command.verb == "release" and not refusal:
+            self.railway.take_signallers_word()
         self.post.is_settled = False
         self._take(
             (post, self.box.status() if post is self.post else post.scan(self._period_ms, 1)[1])

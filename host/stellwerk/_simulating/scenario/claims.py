@@ -5,7 +5,6 @@ from collections.abc import Callable
 from stellwerk._describing.trains.stock import KMH
 from stellwerk._operating.clients.onboard import MESSAGES
 from stellwerk._operating.commands.forms import Form
-from stellwerk._simulating.railway.line_monitor import meeting_of
 from stellwerk._simulating.railway.supervised import SupervisedTrain
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.rig.rig import Rig
@@ -95,14 +94,6 @@ def _gone(rig: Rig, name: str) -> Verdict:
     return gone, f"train {name} {'has left' if gone else 'is on'} the layout"
 
 
-def _unopposed(rig: Rig, train: Train) -> Verdict:
-    track = rig.railway.track
-    for other in rig.railway.trains.values():
-        if other is not train and meeting_of(track, train.body, other.body) == "head-on":
-            return False, f"has been let in against {other.body.name}, and they cannot pass"
-    return True, "has none against it that it cannot pass"
-
-
 def _brake(_: Rig, train: Train, wanted: str) -> Verdict:
     if not isinstance(train, SupervisedTrain):
         return False, _UNSUPERVISED
@@ -162,7 +153,6 @@ CLAIMS = (
     Form("train TRAIN below KMH", "No faster than this", _of_train(_below)),
     Form("train TRAIN near SIGNAL METRES", "At most so far short of it", _of_train(_near)),
     Form("train TRAIN located", "Its unit knows where it is", _of_train(_located)),
-    Form("train TRAIN unopposed", "No train is let in against it", _of_train(_unopposed)),
     Form("train TRAIN gone", "It has left the layout", _gone),
     Form(f"train TRAIN told {_REASONS}", "The cab display", _of_train(_told)),
     Form("interventions TRAIN NUMBER", "Times that its unit braked it on the move", _interventions),

@@ -1,0 +1,1 @@
+"""Makes tiny layouts at random, from the features of the layout format."""
