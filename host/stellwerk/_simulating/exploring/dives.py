@@ -9,16 +9,18 @@ from random import Random
 
 from stellwerk._simulating.exploring.choices import WAIT
 from stellwerk._simulating.exploring.novelty import Novelty
-from stellwerk._simulating.exploring.runs import Limits, Node, Runs, Wreck
+from stellwerk._simulating.exploring.runs import DEEP, Node, Runs, Wreck
 from stellwerk._simulating.exploring.starts import Starts
 from stellwerk._simulating.exploring.steps import Step
+from stellwerk._simulating.exploring.tactics import Tactics
 from stellwerk._simulating.exploring.witness import next_signal
 
-LIMITS = Limits(trains=3, faults=4)
 _MOVES = 4
+_UNSETTLING = ("command", "box-on", "vacate", "see", "track-on")
 _CHANGES_WAITED = (0, 0, 1, 1, 2, 3, 5, 8)
 _UNTIL_QUIET = 25
 _CHANCE_TO_DAWDLE = 0.15
+_CHANCE_TO_KEEP_DOOMED = 0.05
 # How often each is chosen, beside the others that can be. `onward` sets a route for a train.
 _WEIGHTS = {"onward": 6, "overrun": 20, "put": 12, "pull": 3, "go": 2, "vacate": 2, "blind": 0.5}
 _WEIGHTS |= {"see": 10, "box-on": 10, "track-on": 4, "box-off": 1.5, "cancel": 1.5, "stop": 0.5}
@@ -29,6 +31,7 @@ class Dives:
         self.count = 0
         self._runs, self._world, self._chance = runs, runs.world, chance
         self._novelty, self._starts = Novelty(runs.world), Starts(runs.root, chance)
+        self._tactics = Tactics(runs)
         self._node, self._wrecks = runs.root, list[Wreck]()
 
     @property
@@ -38,8 +41,9 @@ class Dives:
     def dive(self) -> list[Wreck]:
         self.count += 1
         self._node, self._wrecks = self._starts.draw(), []
-        for _ in range(_MOVES):
-            any(map(self._take, self._moves_in_random_order()))
+        for move in range(_MOVES):
+            if move or self._node is self._runs.root or self._chance.random() < 0.7:
+                any(map(self._take, self._moves_in_random_order()))
             if self._chance.random() < _CHANCE_TO_DAWDLE:
                 self._take_all("stop")
                 self._wait(_UNTIL_QUIET)
@@ -57,7 +61,9 @@ class Dives:
             ending = [step for step in free if step.verb in ("box-on", "see")]
             if ending and self._chance.random() < 0.5:
                 self._take(ending[0])
-            elif not (WAIT in free and self._take(WAIT)) and not any(map(self._take, ending)):
+            elif WAIT in free and self._take(WAIT):
+                self._wrecks += self._tactics.derail(self._node)
+            elif not any(map(self._take, ending)):
                 return
 
     def _take_all(self, verb: str) -> None:
@@ -69,18 +75,28 @@ class Dives:
         found = self._runs.after(self._node, step)
         if isinstance(found, Wreck):
             self._wrecks.append(found)
-        # A train that comes in where it cannot be safe would hide all else. The sweep tries those.
-        if not isinstance(found, Node) or self._world.witness.has_doomed_train:
+        if not isinstance(found, Node):
+            return False
+        # Trains that come in where they cannot be safe would hide all else.
+        is_doomed = step.verb == "enter" and self._world.witness.has_doomed_train
+        if is_doomed and self._chance.random() > _CHANCE_TO_KEEP_DOOMED:
             return False
         self._node = found
-        if self._novelty.is_new():
+        is_new = self._novelty.is_new(found.spent.moves)
+        self._note_if_exposed(found)
+        if is_new:
             self._starts.add(found)
-        if self._novelty.is_newly_exposed():
-            self._starts.add(found, is_promising=True)
+            self._wrecks += self._tactics.ambush(found)
+            if step.verb in _UNSETTLING and isinstance(later := self._tactics.dawdle(found), Node):
+                self._note_if_exposed(later)
         return True
 
+    def _note_if_exposed(self, node: Node) -> None:
+        if self._novelty.is_newly_exposed():
+            self._starts.add(node, is_promising=True)
+
     def _steps(self) -> list[Step]:
-        return self._runs.free(self._node) + self._runs.costly(self._node, LIMITS)
+        return self._runs.free(self._node) + self._runs.costly(self._node, DEEP)
 
     def _moves_in_random_order(self) -> Iterator[Step]:
         steps, world = self._steps(), self._world

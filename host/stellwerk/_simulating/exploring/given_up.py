@@ -17,6 +17,7 @@ ON_SIGHT = "a shunt on sight met a train that had stood on plain track"
 DEAD_END = "a train was on undetected track that leads only to buffer stops"
 OPEN_END = "a train was on undetected track that leads only out of the layout"
 LEFT_UNSEEN = "a train was released while it stood on undetected track"
+TAIL_UNSEEN = "a train had come out of undetected track, and stopped with its tail still on it"
 MIMICKED = "a false occupation looked like a train coming out of undetected track"
 TOO_LONG = "a train was longer than the loop by which it crossed its own way"
 
@@ -62,6 +63,8 @@ def _of_undetected(layout: Layout, train: Train, notes: Notes, piece: Piece) -> 
         return ""
     if notes.is_released:
         return LEFT_UNSEEN
+    if notes.has_left_tail_unseen and any(way.piece is piece for way in train.body.ways):
+        return TAIL_UNSEEN
     for way in (way for way in train.body.ways if way.piece is piece):
         if ends := unseen_ends(layout, way) or unseen_ends(layout, way.back):
             return DEAD_END if ends <= layout.stops else OPEN_END

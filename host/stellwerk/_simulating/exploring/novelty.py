@@ -17,22 +17,26 @@ _ROW_BYTES = 4 * ROW
 class Novelty:
     def __init__(self, world: World) -> None:
         self._world = world
-        self._met: dict[Hashable, set[Hashable]] = defaultdict(set)
+        self._fewest_moves: dict[Hashable, dict[Hashable, int]] = defaultdict(dict)
         self._exposures: set[Hashable] = set()
 
-    def is_new(self) -> bool:
-        """Of the world as it is now."""
+    def is_new(self, moves: int) -> bool:
+        """Of the world as it is now. A pair that took more moves before is new again."""
         world = self._world
         memory, is_new = world.memory, False
-        elements = {(at, memory[at : at + _ROW_BYTES]) for at in range(0, len(memory), _ROW_BYTES)}
+        rows = [(at, memory[at : at + _ROW_BYTES]) for at in range(0, len(memory), _ROW_BYTES)]
         trains = world.railway.trains.values()
-        elements |= {(train.body.ways[-1],) for train in trains}
+        heads = [train.body.ways[-1] for train in trains]
         for train in trains:
             body, notes = train.body, world.witness.notes[train.body.name]
-            met = self._met[body.ways[0], body.ways[-1], body.is_on_sight, notes.is_released]
-            if not elements <= met:
-                met |= elements
-                is_new = True
+            place = body.ways[0], body.ways[-1], body.is_on_sight, notes.is_released
+            fewest = self._fewest_moves[place, len(trains) > 1]
+            is_at_risk = (
+                train.speed_mps or not train.set_speed_mps or not place[1].piece.track_circuit
+            )
+            for element in (*rows, *heads) if is_at_risk and not notes.excuses_box else heads:
+                if moves < fewest.get(element, moves + 1):
+                    fewest[element], is_new = moves, True
         return is_new
 
     def is_newly_exposed(self) -> bool:
@@ -43,7 +47,7 @@ class Novelty:
             return False
         for name, train in world.railway.trains.items():
             notes, body = world.witness.notes[name], train.body
-            if not (notes.is_released or notes.is_unseen or notes.is_mimicked):
+            if not notes.excuses_box:
                 sections = {way.piece.section for way in reach_of(track, train)}
                 if free := frozenset(s for s in sections if status.section(s) == "free"):
                     self._exposures.add((body.ways[0], body.ways[-1], free))

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.model import Layout, Passage
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS
 from stellwerk._simulating.railway.railway import TICK_MS, Railway
 from stellwerk._simulating.railway.trains import STAND_OFF_M, Train
@@ -67,6 +67,11 @@ class QuickRailway(Railway):
         body = train.body
         is_close = body.to_joint_m <= CLOSE_M and body.ways[-1] in self._before_danger
         return tuple(body.ways), is_close, bool(train.speed_mps), body.tail_m < 0
+
+    def under_or_close(self, train: Train) -> list[Passage]:
+        body = train.body
+        is_close = train.speed_mps and body.to_joint_m <= CLOSE_M
+        return [*body.ways, *(self.layout.onward(body.ways[-1]) if is_close else ())]
 
     @property
     def false_occupations(self) -> list[str]:

@@ -17,8 +17,6 @@ from stellwerk._simulating.railway.trains import Train
 STUCK = "stuck"
 # What one release frees may let the next lever go back.
 _ROUNDS = 3
-_CREEP_MPS = 5.0
-_SPARE_S = 60
 _PROVING: tuple[Lie, ...] = ("normal", "reverse", "normal")
 
 
@@ -33,10 +31,7 @@ class Recovery:
         self._runs, self._world, self._layout = runs, runs.world, runs.world.layout
         self._routes = runs.world.tables.control.routes
         self._node = runs.root
-        layout, timing = self._layout, self._layout.timing
-        seconds = layout.startup_s + 2 * timing.release_s + timing.overlap_s + _SPARE_S
-        seconds += sum(piece.length_m for piece in layout.pieces.values()) / _CREEP_MPS
-        self._settle = Step("wait", ms=1000 * round(seconds))
+        self._settle = runs.world.long_wait
 
     def failure_from(self, node: Node) -> Wreck | None:
         self.count += 1

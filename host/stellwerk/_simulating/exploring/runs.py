@@ -19,6 +19,9 @@ class Limits(NamedTuple):
     faults: int
 
 
+SHALLOW, DEEP = Limits(trains=2, faults=2), Limits(trains=3, faults=4)
+
+
 class Spent(NamedTuple):
     trains: int = 0
     faults: int = 0

@@ -3,10 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 
-from stellwerk._simulating.exploring.runs import Limits, Node, Runs, Spent, Wreck
+from stellwerk._simulating.exploring.runs import SHALLOW, Node, Runs, Spent, Wreck
 from stellwerk._simulating.exploring.world import Likeness
-
-LIMITS = Limits(trains=2, faults=2)
 
 
 class Sweep:
@@ -34,7 +32,7 @@ class Sweep:
                     level.append(node := fresh.popleft())
                     steps = runs.free(node)
                 else:
-                    steps = runs.costly(node := above.popleft(), LIMITS)
+                    steps = runs.costly(node := above.popleft(), SHALLOW)
                 for step in steps:
                     found = runs.after(node, step)
                     if isinstance(found, Wreck):

@@ -29,6 +29,14 @@ class Notes(NamedTuple):
     is_released: bool = False
     # While it was on undetected track, a section next to that was falsely occupied.
     is_mimicked: bool = False
+    # It has stood with its head on detected track and its tail not, and its head is still there.
+    has_left_tail_unseen: bool = False
+
+    @property
+    def excuses_box(self) -> bool:
+        """Perhaps: it is enough to make a dive look elsewhere."""
+        is_doomed = bool(self.contested or self.unready)
+        return is_doomed or self.is_released or self.is_unseen or self.is_mimicked
 
 
 class Witness:
@@ -62,6 +70,9 @@ class Witness:
                 notes = self._first_seen(train, notes, status)
             elif notes.contested and notes.contested.isdisjoint(self._taken(train, status)):
                 notes = notes._replace(contested=frozenset())
+            is_half_seen = ways[-1].piece.track_circuit and not ways[0].piece.track_circuit
+            if is_half_seen and not (train.speed_mps and train.set_speed_mps):
+                notes = notes._replace(has_left_tail_unseen=True)
             for section in self._railway.false_occupations:
                 if any(way.piece in self._beside[section] for way in ways):
                     notes = notes._replace(is_mimicked=True)
@@ -72,8 +83,9 @@ class Witness:
         if passed:
             is_mimicked = notes.is_mimicked and not all(way.piece.track_circuit for way in ways)
             return Notes(ways[-1], is_mimicked=is_mimicked)
-        has_halted = notes.has_halted and ways[-1].piece.section == notes.head.piece.section
-        return notes._replace(head=ways[-1], has_halted=has_halted)
+        if ways[-1].piece.section != notes.head.piece.section:
+            notes = notes._replace(has_halted=False, has_left_tail_unseen=False)
+        return notes._replace(head=ways[-1])
 
     def _first_seen(self, train: Train, notes: Notes, status: Status) -> Notes:
         track = self._track

@@ -1,6 +1,7 @@
 """One box and its railway, in step scan for scan as on the rig, but with no serial line between."""
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import NamedTuple
 
 from stellwerk._building.tables.box import BoxTables
@@ -22,6 +23,8 @@ from stellwerk_fw.rules.codes import NO_COMMAND, PROCEED
 _LONGEST_WAIT_MS = 3 * 3600 * 1000
 # So many scans after a change, the box may still be tidying its own notes.
 _TIDYING_SCANS = 2
+_CREEP_MPS = 5.0
+_SPARE_S = 60
 
 
 class ImpossibleError(Exception):
@@ -75,6 +78,14 @@ class World:
     @property
     def status(self) -> Status:
         return Status(self.tables.numbering, self._state.outputs, self._state.report)
+
+    @cached_property
+    def long_wait(self) -> Step:
+        """In which all the box's timers can run out, one after another."""
+        layout, timing = self.layout, self.layout.timing
+        seconds = layout.startup_s + 2 * timing.release_s + timing.overlap_s + _SPARE_S
+        seconds += sum(piece.length_m for piece in layout.pieces.values()) / _CREEP_MPS
+        return Step("wait", ms=1000 * round(seconds))
 
     @property
     def memory(self) -> bytes:
@@ -153,6 +164,10 @@ class World:
                 self._command(step.command, names)
             case "stop" | "go" | "turn" | "overrun":
                 self._drive(step.verb, railway.trains[names[0]])
+            case "enter" | "put":
+                self._add_train(*names)
+                self._scan()
+                self._drive("go", railway.trains[names[0]])
             case "remove":
                 self._lift_off(names[0])
             case "box-off":
@@ -165,8 +180,6 @@ class World:
     def _disturb(self, step: Step) -> None:
         railway, names = self.railway, step.names
         match step.verb:
-            case "enter" | "put":
-                self._add_train(*names)
             case "hand":
                 railway.pull_by_hand(names[0], "normal" if names[1] == "normal" else "reverse")
             case "occupy" | "vacate":
@@ -195,7 +208,6 @@ class World:
                 railway.add(train := Train(Body(name, track, way, SHORT_M, kind.length), track))
         except NoRoomError:
             raise ImpossibleError from None
-        train.set_speed_mps = SPEED_KMH * KMH
         self.witness.meet(train, is_coming_in=len(place) == 1 and name not in track.signalled)
         self.witness.note(name, has_halted=len(place) > 1)
 
