@@ -18,7 +18,7 @@ PYTEST := $(BIN)/pytest -n 2 --maxschedchunk 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test long longest lint lint-page format-page types types-host coverage \
-  coverage-rules coverage-onboard fuzz mutants prover-mutants rig bench clean
+  coverage-rules coverage-onboard fuzz explore mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -77,6 +77,12 @@ coverage-onboard: .venv/.tools
 fuzz: .venv/.tools
 	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/simulating/test_random_working.py \
 	  tests/firmware/onboard/test_random_running.py
+
+# Another SEED gives other layouts. The wrecks are left in build/explore.
+SEED ?= 0
+explore: .venv/.product
+	mkdir -p build/explore
+	$(BIN)/stellwerk explore --random 200 --seed $(SEED) --steps 10000 --save build/explore
 
 mutants: .venv/.tools
 	$(BIN)/python tests/mutation/run.py

@@ -139,6 +139,33 @@ def soak(
 
 
 @commands.command()
+def explore(
+    layout: Annotated[
+        Path | None, typer.Argument(metavar="LAYOUT", help="A small layout file (TOML).")
+    ] = None,
+    random: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Make up so many tiny layouts instead.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same search.")] = 0,
+    steps: Annotated[int, typer.Option(min=1, help="Steps to take on each layout.")] = 30_000,
+    depth: Annotated[
+        int | None,
+        typer.Option(min=1, help="Try every run of so many moves, however many steps that takes."),
+    ] = None,
+    save: Annotated[Path, typer.Option(metavar="FOLDER", help="Where wrecks are saved.")] = Path(),
+    as_json: AsJson = False,
+) -> None:
+    """Search for a wreck, with each command and fault at each moment."""
+    from stellwerk._simulating.exploring.exploration import Effort
+    from stellwerk_cli._test.explore import explore_layouts
+
+    if bool(layout) == bool(random):
+        raise typer.BadParameter("give either a layout or --random")
+    effort = Effort(steps, depth)
+    raise typer.Exit(explore_layouts(layout, random or 0, seed, effort, save, as_json=as_json))
+
+
+@commands.command()
 def replay(
     recording: Annotated[Path, typer.Argument(help="A file from `run --record`.")],
     on: On = DEFAULT_TARGET,

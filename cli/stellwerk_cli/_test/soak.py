@@ -65,6 +65,7 @@ def run_soak(
         print(
             f"In {tally.hours:.3g} h, {tally.trains} trains ran {tally.km:.1f} km over "
             f"{tally.routes_set} routes; {tally.km_at_end:.1f} km of that in the last tenth.\n"
+            f"Trains that came in at a boundary: {tally.came_in}.\n"
             f"Faults: {tally.faults}. Interventions: {tally.interventions}. "
             f"Trains lifted off, stuck or broken: {tally.lifted}. "
             f"Lost sections released: {tally.sections_released}.\n"

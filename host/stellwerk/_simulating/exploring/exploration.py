@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from random import Random
+from typing import NamedTuple
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.trains.model import TrainClass, own_of
@@ -14,10 +15,18 @@ from stellwerk._simulating.exploring.shrinking import Shrinker
 from stellwerk._simulating.exploring.sweep import Sweep
 from stellwerk._simulating.exploring.world import World
 
+_STEPS_TO_A_SWEPT_ONE = 4
 _DIVES_TO_A_RECOVERY = 25
 _MOST_SHRUNK_ALIKE = 3
 # A wreck is of a new sort if it needs another mixture of these.
 _TELLING = frozenset({"enter", "cancel", "replace", "release", "box-off", "occupy", "blind"})
+
+
+class Effort(NamedTuple):
+    """With no `depth`, the sweep has a share of the steps. With one, it takes what it needs."""
+
+    steps: int
+    depth: int | None = None
 
 
 class Exploration:
@@ -32,9 +41,9 @@ class Exploration:
         self._met: set[Hashable] = set()
         self._shrunk = Counter[Hashable]()
 
-    def findings(self, depth: int, sweep_steps: int, dive_steps: int) -> Iterator[Wreck]:
+    def findings(self, effort: Effort) -> Iterator[Wreck]:
         """One wreck of each sort. Those that the box is to blame for are made short."""
-        for wreck in self._all_wrecks(depth, sweep_steps, dive_steps):
+        for wreck in self._all_wrecks(effort):
             self.wrecks[wreck.given_up] += 1
             if wreck.given_up:
                 yield from [wreck] * (self.wrecks[wreck.given_up] == 1)
@@ -42,11 +51,15 @@ class Exploration:
                 self._met.add(sort)
                 yield from self._shrunk_if_new(wreck)
 
-    def _all_wrecks(self, depth: int, sweep_steps: int, dive_steps: int) -> Iterator[Wreck]:
-        yield from self.sweep.wrecks(depth, sweep_steps)
-        last_step = self.runs.steps_taken + dive_steps
+    def _all_wrecks(self, effort: Effort) -> Iterator[Wreck]:
+        sweep_steps = effort.steps // _STEPS_TO_A_SWEPT_ONE
+        if effort.depth is None:
+            yield from self.sweep.wrecks(most_steps=sweep_steps)
+        else:
+            yield from self.sweep.wrecks(most_depth=effort.depth)
+        last_step = self.runs.steps_taken + effort.steps - sweep_steps
         # The count ends it on a layout where nothing can happen.
-        while self.runs.steps_taken < last_step and self.dives.count < dive_steps:
+        while self.runs.steps_taken < last_step and self.dives.count < effort.steps:
             yield from self.dives.dive()
             if not self.dives.count % _DIVES_TO_A_RECOVERY:
                 yield from filter(None, [self.recovery.failure_from(self.dives.last_state)])

@@ -12,6 +12,7 @@ from stellwerk._simulating.railway.trains import Train
 
 UNSEEN_ARRIVAL = "a train came in at a boundary, and could not yet be seen"
 WAY_TAKEN = "a train came in at a boundary, onto a way that was occupied or locked"
+LOOKS_SENT_OUT = "a train came in at a boundary, just as a route's own train seemed to go out there"
 POINTS_UNREADY = "a train came in at a boundary, towards points that lay wrong or were moving"
 ON_SIGHT = "a shunt on sight met a train that had stood on plain track"
 DEAD_END = "a train was on undetected track that leads only to buffer stops"
@@ -24,9 +25,11 @@ TOO_LONG = "a train was longer than the loop by which it crossed its own way"
 
 def why_given_up(railway: Railway, notes: dict[str, Notes], wreck: ViolationError) -> str:
     """Empty if the box is to blame."""
-    if not (piece := wreck.piece):
-        return ""
     trains = [railway.trains[name] for name in wreck.trains]
+    if not (piece := wreck.piece):
+        # Of a stand-off, each train is in a place of its own.
+        places = ((t, notes[t.body.name], t.body.ways[-1].piece) for t in trains)
+        return next(filter(None, (_of_undetected(railway.layout, *each) for each in places)), "")
     if len(trains) == 2 and trains[0] is trains[1]:
         return TOO_LONG if _crosses_itself(railway.layout, trains[0], piece) else ""
     for train in trains:
@@ -51,6 +54,8 @@ def _crosses_itself(layout: Layout, train: Train, piece: Piece) -> bool:
 def _of_arrival(notes: Notes, piece: Piece, wreck: ViolationError) -> str:
     if notes.is_unseen:
         return UNSEEN_ARRIVAL
+    if notes.looks_sent_out:
+        return LOOKS_SENT_OUT
     if wreck.kind != "collision" and piece.name in notes.unready:
         return POINTS_UNREADY
     return WAY_TAKEN if wreck.kind == "collision" and piece.section in notes.contested else ""

@@ -1,5 +1,6 @@
 """The tree of all runs on one layout: what may come next in a run, and where that leads."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -68,7 +69,7 @@ class Runs:
     """`steps_taken` is the measure of effort, as it is the same on every computer."""
 
     def __init__(self, world: World) -> None:
-        self.world, self.steps_taken = world, 0
+        self.world, self.steps_taken, self.tried = world, 0, Counter[str]()
         self.root = Node(world.start, Spent(), None)
         world.go_back_to(world.start)
         self._choices = Choices(world)
@@ -103,6 +104,7 @@ class Runs:
             return None
         except ViolationError as error:
             violation = error.with_traceback(None)
+        self.tried[step.word] += 1
         if step.verb == "wait":
             # A wreck comes part way through a scan's time, or at its very start.
             scans = (railway.now_ms - start_ms) // world.period_ms + bool(violation)

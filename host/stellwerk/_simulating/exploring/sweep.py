@@ -2,6 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
+from sys import maxsize
 
 from stellwerk._simulating.exploring.runs import SHALLOW, Node, Runs, Spent, Wreck
 from stellwerk._simulating.exploring.world import Likeness
@@ -18,7 +19,7 @@ class Sweep:
         self._runs = runs
         self._seen: dict[Likeness, list[Spent]] = defaultdict(list)
 
-    def wrecks(self, most_depth: int, most_steps: int) -> Iterator[Wreck]:
+    def wrecks(self, most_depth: int = maxsize, most_steps: int = maxsize) -> Iterator[Wreck]:
         runs, level = self._runs, [self._runs.root]
         last_step = runs.steps_taken + most_steps
         for depth in range(most_depth + 1):

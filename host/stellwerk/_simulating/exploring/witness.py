@@ -23,6 +23,8 @@ class Notes(NamedTuple):
     contested: frozenset[str] = frozenset()
     # The points there that then lay wrong, or were moving.
     unready: frozenset[str] = frozenset()
+    # Its first section was then locked by a route, and one next to that was occupied or unseen.
+    looks_sent_out: bool = False
     # It has stood in its present section, with no signal to stop it.
     has_halted: bool = False
     # The signaller has given his word that it stands, and it has not been signalled since.
@@ -35,7 +37,7 @@ class Notes(NamedTuple):
     @property
     def excuses_box(self) -> bool:
         """Perhaps: it is enough to make a dive look elsewhere."""
-        is_doomed = bool(self.contested or self.unready)
+        is_doomed = bool(self.contested or self.unready) or self.looks_sent_out
         return is_doomed or self.is_released or self.is_unseen or self.is_mimicked
 
 
@@ -101,16 +103,34 @@ class Witness:
         sections = frozenset(way.piece.section for way in way_in)
         is_contested = not sections.isdisjoint(self._taken(train, status))
         contested = sections if is_contested else frozenset()
-        return notes._replace(is_unseen=False, contested=contested, unready=frozenset(unready))
+        return notes._replace(
+            is_unseen=False,
+            contested=contested,
+            unready=frozenset(unready),
+            looks_sent_out=self._looks_sent_out(train.body.ways[-1].piece.section, status),
+        )
+
+    def _looks_sent_out(self, section: str, status: Status) -> bool:
+        layout = self._layout
+        ways = (way for piece in layout.sections[section] for way in piece.passages)
+        beside = {on.piece.section for way in ways for on in layout.onward(way)} - {section}
+        return _is_route_locked(status, section) and any(
+            name in layout.undetected
+            or name in self._track.occupied
+            or status.occupancy(name) != "clear"
+            for name in beside
+        )
 
     def _taken(self, train: Train, status: Status) -> Iterator[str]:
         """The sections that a route has locked, or that another train is on or may run onto."""
-        for name, number in status.numbering.sections.items():
-            if status.report[number] & Section.route_locked.mask:
-                yield name
+        yield from (name for name in self._layout.sections if _is_route_locked(status, name))
         for other in self._railway.trains.values():
             if other is not train:
                 yield from (way.piece.section for way in reach_of(self._track, other))
+
+
+def _is_route_locked(status: Status, section: str) -> bool:
+    return bool(status.report[status.numbering.sections[section]] & Section.route_locked.mask)
 
 
 def reach_of(track: Track, train: Train) -> list[Passage]:

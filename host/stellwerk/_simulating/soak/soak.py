@@ -31,6 +31,7 @@ class Tally:
     km_at_end: float
     routes_set: int
     trains: int
+    came_in: int
     faults: int
     interventions: int
     lifted: int
@@ -154,7 +155,8 @@ class Soak:
             km=round(self._km(), 3),
             km_at_end=round(self._km() - self._early_km, 3),
             routes_set=self._traffic.routes_set,
-            trains=len(trains),
+            trains=len({*self._rig.fleet.supervised, *self._traffic.run_m}),
+            came_in=self._traffic.incomers.count,
             faults=self._faults.count + self._detection.count,
             interventions=sum(train.interventions for train in trains),
             lifted=self._traffic.lifted,

@@ -17,10 +17,12 @@ from stellwerk._simulating.rig.lookout import Lookout
 from stellwerk._simulating.rig.sticking import Sticking
 from stellwerk._simulating.scenario.script import Script
 from stellwerk._simulating.soak.crews import Crews
+from stellwerk._simulating.soak.incomers import Incomers
 from stellwerk._simulating.soak.shunting import Shunting
 
 _SIGNAL_AHEAD_M = 1500.0
 _TRIES = 4
+_SHARE_THAT_COME_IN = 0.4
 _TURN_AFTER_MS = 30_000
 _TURN_BACK_AFTER_MS = 240_000
 _LIFT_AFTER_MS = 420_000
@@ -36,6 +38,7 @@ class Traffic:
         self.run_m: dict[str, float] = {}
         self.shunting = Shunting(script, chance)
         self.crews = Crews(script, chance)
+        self.incomers = Incomers(script, chance)
         self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
@@ -102,16 +105,21 @@ class Traffic:
         return False
 
     def _add_train(self) -> None:
-        if not self._starts:
-            return
+        name, kind = f"T{self._placed + 1}", self._chance.choice(self._able_to_climb())
+        comes_in = self._chance.random() < _SHARE_THAT_COME_IN and self.incomers.send(name, kind)
+        if comes_in or (self._starts and self._put_down(name, kind)):
+            self._placed += 1
+            self._moved_ms[name] = self._rig.now_ms
+
+    def _put_down(self, name: str, kind: str) -> bool:
         chance, rig = self._chance, self._rig
-        way, kind = chance.choice(self._starts), chance.choice(self._able_to_climb())
+        way = chance.choice(self._starts)
         length_m = way.piece.length_m
         short_m = round(min(chance.uniform(_SHORT_OF_JOINT_M, 600), 0.9 * length_m), 1)
         try:
             body = Body("", rig.railway.track, way, short_m, self._classes[kind].length)
         except NoRoomError:
-            return
+            return False
         machines = rig.railway.track.machines
         in_use = rig.railway.track.occupied | {each.section for each in self._lookout.unguarded()}
         if rig.status.starting_up or any(
@@ -121,14 +129,12 @@ class Traffic:
             or (w.lie and machines[w.piece.name].is_moving)
             for w in body.ways
         ):
-            return
-        self._placed += 1
-        name = f"T{self._placed}"
+            return False
         self._script.do(
             "train", name, kind, "on", way.piece.name, "towards", way.end, "at", str(short_m)
         )
         self.crews.take_over(name, "coast" if chance.random() < 0.05 else "", cold=True)
-        self._moved_ms[name] = rig.now_ms
+        return True
 
     def _able_to_climb(self) -> list[str]:
         layout = self._layout
