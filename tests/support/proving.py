@@ -24,8 +24,9 @@ def assert_found(verdict, tables, number):
     return failure
 
 
-def inducted(tables):
-    run = induction.Induction(staged_for(tables.uses), Survey(tables), math.inf, lambda *_: None)
+def inducted(tables, source=None):
+    source = source or staged_for(tables.uses)
+    run = induction.Induction(source, Survey(tables), math.inf, lambda *_: None)
     run.run()
     return run
 

@@ -17,6 +17,7 @@ from stellwerk._proving.witness.search import Witness
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json, unchecked_note
 from stellwerk_cli._common.progress import progress_bar
+from stellwerk_cli._test.wreck_search import explore_for_wreck
 
 _NOT_BUILT = "Nothing was built. See `stellwerk prove`; --no-prove builds it all the same."
 _BEFORE_A_BUILD_S = 3600
@@ -50,7 +51,7 @@ def insist_on_proof(tables: BoxTables, *, as_json: bool, advice: str = _NOT_BUIL
 
 def _prove(tables: BoxTables, limit_s: float) -> Verdict:
     with progress_bar() as progress:
-        verdict = prove(tables, limit_s, progress)
+        verdict = prove(tables, limit_s, progress, explore=explore_for_wreck)
     if verdict.is_proved:
         cache.remember(tables)
     return verdict

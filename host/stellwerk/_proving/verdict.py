@@ -1,6 +1,7 @@
 """Proves a layout, and says what came of it."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -34,6 +35,8 @@ _PROPERTIES = {
 }
 _CAN_CLEAR = 7
 _SEARCH_S = 60
+# It is given the tables and a deadline.
+Explore = Callable[[BoxTables, float], Witness | None]
 
 
 @dataclass
@@ -73,7 +76,9 @@ def prove(
     limit_s: float,
     progress: Progress = lambda *_: None,
     source: Source | None = None,
+    explore: Explore = lambda *_: None,
 ) -> Verdict:
+    """`explore` is another search for a wreck, which shares nothing with the proof."""
     began, verdict, survey = time.monotonic(), Verdict(), Survey(tables)
     verdict.doubts += survey.doubts
     induction = Induction(source or staged_for(tables.uses), survey, began + limit_s, progress)
@@ -91,15 +96,30 @@ def prove(
     verdict.doubts += map(_doubt, induction.gaps)
     if induction.gaps:
         progress("Looking for a scenario", 1)
-        gaps = sorted(induction.gaps, key=lambda gap: gap.claim.number == INVARIANT)
         deadline = min(time.monotonic() + _SEARCH_S, began + limit_s)
-        wrecking = [gap.key for gap in gaps if gap.claim.number == TRAINS]
-        verdict.witness = find_wreck(survey, wrecking, (time.monotonic() + deadline) / 2)
-        verdict.witness = verdict.witness or find_witness(survey, [g.key for g in gaps], deadline)
+        verdict.witness = _witness_to(induction.gaps, survey, deadline, explore)
     elif not verdict.doubts:
         verdict.witness = _route_that_never_clears(tables, progress)
     verdict.seconds = time.monotonic() - began
     return verdict
+
+
+def _witness_to(
+    gaps: list[Gap], survey: Survey, deadline: float, explore: Explore
+) -> Witness | None:
+    """A wreck says most, so that is looked for first."""
+
+    def share(part: float) -> float:
+        return time.monotonic() + part * (deadline - time.monotonic())
+
+    gaps = sorted(gaps, key=lambda gap: gap.claim.number == INVARIANT)
+    wrecking = [gap.key for gap in gaps if gap.claim.number == TRAINS]
+    judged = [gap.key for gap in gaps if gap.claim.number != TRAINS] + wrecking
+    if len(wrecking) == len(gaps):
+        found = find_wreck(survey, wrecking, share(0.2)) or explore(survey.tables, share(0.8))
+        return found or find_witness(survey, judged, deadline)
+    found = find_wreck(survey, wrecking, share(0.3)) or find_witness(survey, judged, share(0.6))
+    return found or explore(survey.tables, deadline)
 
 
 def _doubt(gap: Gap) -> str:

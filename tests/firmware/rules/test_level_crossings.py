@@ -1,7 +1,6 @@
 """Level crossings."""
 
-from hand_scanned import Frame
-from layouts import AUTOMATIC_CROSSING, ROAD_BEYOND_SIDING, tables_of, working
+from layouts import AUTOMATIC_CROSSING, ROAD_BEYOND_SIDING, working
 
 CROSSING = working("crossing")
 
@@ -41,13 +40,12 @@ def test_a_train_with_no_route_waits_for_the_barriers(play):
     )
 
 
-def test_a_contact_that_is_welded_is_not_believed(tmp_path):
-    """A hand-scanned box reads every such input as made."""
-    box = Frame(tables_of(CROSSING, tmp_path), {})
-    box.wait(75)
-    assert (box.ask("set A-B"), box.status.level_crossing("LC")) == ("", "failed")
-    box.wait(20)
-    assert (box.status.aspect("A"), box.status.bell) == ("stop", True)
+def test_a_contact_that_is_welded_is_not_believed(play):
+    play(
+        CROSSING,
+        """weld LC; wait 75s; set A-B; expect signal A stop for 20s; expect bell on
+        cancel A-B; mend LC; wait 10s; set A-B; expect signal A proceed within 10s""",
+    )
 
 
 def test_a_train_behind_another_signal_closes_no_road_until_it_has_a_route(play):

@@ -57,8 +57,8 @@ def test_random_working_finds_nothing_unsafe_or_stuck(tmp_path, seed):
 
 def test_the_proof_names_each_place_where_it_gives_a_guarantee_up():
     report = as_json("prove", EXAMPLES / "layouts/terminus.toml")
-    places = [each.split()[0] for each in report["not_proved"]]
-    assert (report["proved"], places) == (True, ["Line", "Plat", "Loop", "Head", "Yard"])
+    places = [each.partition(":")[0].removeprefix("At section ") for each in report["not_proved"]]
+    assert (report["proved"], places) == (True, ["Head", "Line", "Loop", "Plat", "Yard"])
     assert report["unchecked"] == ["Yard"]
 
 

@@ -31,10 +31,9 @@ _LEVER_COMMANDS = (
 class FrameClaims:
     def __init__(self, step: Step, control: ControlTable) -> None:
         assert step.request
-        assert step.middle
         self._step, self._words, self._request = step, step.words, step.request
         self._frame, self._numbers = Frame(control.layout, control.routes), step.numbers
-        self._table = PrintedTable(step, rows_of(self._frame), step.middle)
+        self._table = PrintedTable(step, rows_of(self._frame), step.middle or step.before)
 
     def invariant(self, state: State) -> Iterator[Truth]:
         words, frame, points = self._words, self._frame, self._numbers.points
@@ -192,12 +191,13 @@ class FrameClaims:
             self._do_ways_lie,
             *(-words.any_of(state.word(codes.BOX, f), f.mask) for f in troubles),
         ]
-        in_use = e.Section.occupied, e.Section.locked_for_train
+        in_use = e.Section.may_hold_train, e.Section.locked_for_train
         needs += (-state.flag(number, *in_use) for number in numbers.sections.values())
         faults = e.Points.trailed, e.Points.unproved, e.Points.failed
         for number in numbers.points.values():
             needs += state.flag(number, e.Points.indicated), -state.flag(number, *faults)
-        needs += (-state.flag(number, e.Signal.failed) for number in numbers.signals.values())
+        bars = e.Signal.failed, e.Signal.expects_train
+        needs += (-state.flag(number, *bars) for number in numbers.signals.values())
         needs += (-state.flag(number, e.Lever.at_check_lock) for number in numbers.levers.values())
         for name, number in numbers.routes.items():
             taken = (

@@ -222,11 +222,16 @@ class LockClaims:
         is_still = words.some(
             (is_cleared, step.is_unchanged(number, e.Route.timer_ms), self._was(e.Route.emergency))
         )
+        afresh_s = step.layout.timing.release_s + 0.5 * step.layout.shortest_clear_s
+        afresh = (
+            *(("vacate", name) for name in dict.fromkeys(self._seen.watched)),
+            ("expect", "route", self._name, "held", "for", f"{afresh_s:f}s"),
+        )
         fault = f"route {self._name} only pauses its cancel while it is occupied"
         is_timed = words.every(
             (self._was(e.Route.cancelled), -self._was(e.Route.emergency), is_at_stop)
         )
-        yield Claim(5, words.implies(words.both(is_timed, is_in_use), is_cleared), fault, waiting)
+        yield Claim(5, words.implies(words.both(is_timed, is_in_use), is_cleared), fault, afresh)
         fault = f"route {self._name} counts towards its release while it may be occupied"
         yield Claim(
             5, words.implies(words.either(is_in_use, step.is_dead()), is_still), fault, waiting

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from stellwerk._describing.layout.moves import Move
 from stellwerk._proving.step import ROADS, Claim, State, Step
 from stellwerk._proving.symbolic.circuit import Truth
 from stellwerk_fw.rules import codes
@@ -14,7 +15,7 @@ def invariant(step: Step, state: State, number: int) -> Iterator[Truth]:
     )
 
 
-def claims_of(step: Step, name: str) -> Iterator[Claim]:
+def claims_of(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Claim]:
     words, number, after = step.words, step.numbers.level_crossings[name], step.after
     road, opens = step.layout.level_crossings[name], after.proceeds(number)
     bars = [
@@ -47,10 +48,10 @@ def claims_of(step: Step, name: str) -> Iterator[Claim]:
     is_timed = words.chosen(is_late, is_ringing, step.gains_elapsed(number, timer))
     fault = f"level crossing {name} fails to close, with no alarm"
     yield Claim(ROADS, words.implies(is_awaited, is_timed), fault, (("expect", "bell", "on"),))
-    yield from _welded_contact(step, name)
+    yield from _welded_contact(step, name, moves)
 
 
-def _welded_contact(step: Step, name: str) -> Iterator[Claim]:
+def _welded_contact(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Claim]:
     """One that stays closed for `close_s` after the road was opened is doubted until it opens."""
     words, number, timer = step.words, step.numbers.level_crossings[name], e.LevelCrossing.timer_ms
     was, now = (state.flag(number, e.LevelCrossing.doubted) for state in (step.before, step.after))
@@ -60,4 +61,10 @@ def _welded_contact(step: Step, name: str) -> Iterator[Claim]:
     is_noticed = words.implies(step.before.proceeds(number), words.chosen(is_late, now, is_timed))
     is_right = words.implies(is_shut, words.both(is_noticed, words.implies(was, now)))
     fault = f"the contact of level crossing {name} may be welded, and is believed"
-    yield Claim(ROADS, is_right, fault, (("expect", "bell", "on"),))
+    pieces = step.layout.level_crossings[name].pieces
+    over = (
+        (("set", route), ("expect", "signal", move.entry.name, "stop", "for", "20s"))
+        for route, move in moves.items()
+        if any(way.piece in pieces for way in move.path.ways)
+    )
+    yield Claim(ROADS, is_right, fault, next(over, ()))

@@ -90,7 +90,7 @@ class Subjects:
             "line": (survey.single_lines, self._line),
             "waiting": (facing, self._waiting),
             "meeting": (to_facing, self._meeting),
-            "frame": ([""] if layout.frame and step.request else [], self._frame),
+            "frame": ([""] if layout.frame else [], self._frame),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
             (kind, name): partial(make, name)
@@ -240,7 +240,7 @@ class Subjects:
 
     def _road(self, name: str) -> Subject:
         step, number = self._step, self._numbers.level_crossings[name]
-        claims = roads.claims_of(step, name)
+        claims = roads.claims_of(step, name, self._survey.moves)
         return self._with_invariant(claims, number, lambda s: roads.invariant(step, s, number))
 
     def _ties(self, _: str) -> Subject:

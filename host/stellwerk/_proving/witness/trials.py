@@ -1,11 +1,12 @@
 """Things to try on the railway around one element: first each plain case, then random ones."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from random import Random
 
 from stellwerk._describing.layout.model import Yard
+from stellwerk._describing.layout.moves import shunt_signals_in
 from stellwerk._proving.claims.subjects import Key
 from stellwerk._proving.survey import Survey
 from stellwerk._simulating.railway.lineside import THROW_MS
@@ -15,9 +16,35 @@ Trial = list[Words]
 
 _MOST_ROUTES = 6
 _MOST_DEEDS = 7
+_WAGONS = ("occupy", "vacate")
 
 
 def trials_around(survey: Survey, key: Key) -> Iterator[Trial]:
+    if key[0] == "frame":
+        return _lever_trials(survey)
+    switching_out: Trial = [("frame", "out"), wait_of(0.5)] if survey.layout.frame else []
+    return ([*switching_out, *trial] for trial in _route_trials(survey, key))
+
+
+def _lever_trials(survey: Survey) -> Iterator[Trial]:
+    """Most levers are locked at any time, so each run is long."""
+    layout, chance = survey.layout, Random(0)
+    timing, levers = layout.timing, list(map(str, layout.frame))
+    settled = wait_of(max(timing.throw_s, timing.signal_s, timing.clear_s) + 0.5)
+    deeds: Trial = [(verb, lever) for lever in levers for verb in ("pull", "pull", "replace")]
+    deeds += ((verb, name) for name in _detected(survey, layout.sections) for verb in _WAGONS)
+    deeds += (("lever", name, lie) for name in layout.points for lie in ("normal", "reverse"))
+    deeds += (("frame", state) for state in ("out", "in", "in"))
+    while True:
+        chosen = chance.choices(deeds, k=_MOST_DEEDS * len(levers))
+        yield [step for deed in chosen for step in (deed, settled)]
+
+
+def _detected(survey: Survey, sections: Iterable[str]) -> list[str]:
+    return [name for name in sections if name not in survey.layout.undetected]
+
+
+def _route_trials(survey: Survey, key: Key) -> Iterator[Trial]:
     chance = Random(0)
     if key[0] == "yard":
         yield from _yard_trials(survey, survey.layout.yards[key[1]])
@@ -25,6 +52,7 @@ def trials_around(survey: Survey, key: Key) -> Iterator[Trial]:
     near = near or [_Surroundings(survey, "")]
     yield from (around.setting for around in near)
     for around in near:
+        yield from around.interrupted()
         yield from ([*around.setting, *deed] for deed in around.deeds)
         yield from ([*deed, *around.setting] for deed in around.deeds)
     while True:
@@ -61,12 +89,15 @@ def _yard_trials(survey: Survey, yard: Yard) -> Iterator[Trial]:
 def _routes_near(survey: Survey, key: Key) -> list[str]:
     kind, name = key
     name = survey.layout.yards[name].signal if kind == "yard" else name
-    if kind in ("route", "taking", "stray", "overlap"):
+    if kind in ("route", "taking", "stray", "overlap", "meeting", "store") and name in survey.moves:
         return [name]
+    if kind in ("waiting", "line"):
+        return [n for n, move in survey.moves.items() if move.exit_signal in survey.facing]
 
     def names_in(route: str) -> set[str]:
         move = survey.moves[route]
-        return {move.entry.name, *move.path.sections, *move.path.lies}
+        passed = (signal.name for _, signal in shunt_signals_in(survey.layout, move))
+        return {move.entry.name, *passed, *move.path.sections, *move.path.lies}
 
     name = (*survey.layout.signals[name].repeats, name)[0] if kind == "signal" else name
     name = survey.layout.level_crossings[name].sections[0] if kind == "road" else name
@@ -91,7 +122,8 @@ class _Surroundings:
         sections, points, signals, rivals = list(layout.sections), list(layout.points), [], []
         if move := survey.moves.get(route):
             flanks, runs = survey.routes[route].flanks, (move.path, *move.overlaps)
-            approach = survey.routes[route].approach[:1]
+            rear = layout.seen_in_rear(move.entry)
+            approach = [rear] if rear and rear not in move.path.sections else []
             sections = list(dict.fromkeys(approach + [s for run in runs for s in run.sections]))
             points = list(dict.fromkeys(name for run in runs for name in run.lies))
             points += sorted({name for _, name, _ in flanks.first_points()})
@@ -99,9 +131,20 @@ class _Surroundings:
             rivals = [
                 name
                 for name, other in survey.moves.items()
-                if set(other.path.sections) & set(sections) or other.entry.name in signals
+                if set(other.path.sections) & set(sections)
+                or other.entry.name in signals
+                or (
+                    move.exit_signal
+                    and other.exit_signal in survey.facing.get(move.exit_signal, ())
+                )
             ]
-            self.setting = [("set", route), throw]
+            roads = [
+                n
+                for n, road in layout.level_crossings.items()
+                if set(road.sections) & set(sections)
+            ]
+            closing = [wait_of(layout.level_crossings[name].close_s) for name in roads[:1]]
+            self.setting = [("set", route), throw, *closing]
             self.own_deeds += [
                 [("cancel", route), moment],
                 [("release", route), moment],
@@ -114,6 +157,10 @@ class _Surroundings:
                 behind = name
         self.deeds = [*self.own_deeds, *([("set", name), throw] for name in rivals)]
         self.deeds += ([("jam", name), wait_of(timing.signal_s + 1)] for name in signals)
+        for name, road in layout.level_crossings.items():
+            late = wait_of(road.close_s + 1)
+            self.deeds.append([("jam", name), late])
+            self.deeds.append([("weld", name), late, late])
         for name in sections:
             self.deeds += (
                 [("occupy", name), moment],
@@ -125,6 +172,8 @@ class _Surroundings:
             occupied = ("occupy", layout.points[name].section)
             self.deeds += (over, back, trailing, [occupied, *over], [("jam", name), *over])
             self.deeds += ([*trailing, ("reset", name)], [*trailing, ("reset", name), *over, *back])
+            self.deeds.append([*trailing, ("power-cycle",)])
+            self.deeds.append([*trailing, ("reset", name), ("power-cycle",)])
             # While other points are still on their way.
             self.deeds.append([*self.setting[:1], ("trail", name, "for", "500ms"), throw])
             self.deeds += ([over[0], ("power-cycle",)], [("power-cycle",), *over])
@@ -132,3 +181,11 @@ class _Surroundings:
         if move:
             last = move.path.sections[-1]
             self.deeds.append([*self.passage, ("vacate", last), moment, ("release", last), ages])
+            self.deeds.append([*self.passage, ("vacate", last), moment, ("power-cycle",)])
+            blip = ("occupy", move.path.sections[0]), moment
+            self.deeds.append([*self.passage[:2], ("cancel", route), wait_of(2), *blip])
+
+    def interrupted(self) -> Iterator[Trial]:
+        """A train runs part of the way, and then the signaller steps in, or the power goes."""
+        for length in range(2, len(self.passage) + 1, 2):
+            yield from ([*self.setting, *self.passage[:length], *deed] for deed in self.own_deeds)

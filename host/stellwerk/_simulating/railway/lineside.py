@@ -97,7 +97,7 @@ class Barriers:
     """They fall with no current. Jammed ones fall no further, and are not quite down."""
 
     def __init__(self) -> None:
-        self.has_current = self._jammed = False
+        self.has_current = self.is_welded = self._jammed = False
         # They have been jammed since they were last down.
         self.were_disturbed = False
         self._raised_ms = 0
@@ -105,6 +105,10 @@ class Barriers:
     @property
     def state(self) -> str:
         return {0: "down", BARRIERS_MS: "up"}.get(self._raised_ms, "part way")
+
+    @property
+    def proves_closed(self) -> bool:
+        return self.is_welded or not self._raised_ms
 
     @property
     def quiet_ms(self) -> int:
@@ -124,4 +128,4 @@ class Barriers:
         self._raised_ms = self._raised_ms or 1
 
     def mend(self) -> None:
-        self._jammed = False
+        self._jammed = self.is_welded = False

@@ -52,7 +52,7 @@ class Terminals:
         for name in layout.undetected:
             inputs[wiring.sections[name]] = 0
         for name, number in wiring.level_crossings.items():
-            inputs[number] = codes.CLOSED_PROVED * (track.barriers[name].state == "down")
+            inputs[number] = codes.CLOSED_PROVED * track.barriers[name].proves_closed
         for name, piece in layout.points.items():
             is_told = piece.detection and name not in railway.pushed_aside
             inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told

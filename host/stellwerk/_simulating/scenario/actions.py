@@ -26,6 +26,12 @@ def _jam(rig: Rig, name: str, *, jammed: bool = True) -> None:
     rig.react()
 
 
+def _weld(rig: Rig, crossing: str) -> None:
+    rig.tell("fault", f"the contact of level crossing {crossing} is welded")
+    rig.railway.barriers(crossing).is_welded = True
+    rig.react()
+
+
 def _check_hand(layout: Layout, name: str, _: str) -> None:
     if layout.points[name].drive != "hand":
         raise SlipError(
@@ -71,8 +77,11 @@ ACTIONS = (
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
     Form("hand POINTS normal|reverse", "Pull hand points over", _hand, _check_hand),
     Form("jam POINTS|SIGNAL|CROSSING", "It does not close, or does not prove stop", _jam),
+    Form("weld CROSSING", "Its contact proves closed, wherever the barriers are", _weld),
     Form(
-        "mend POINTS|SIGNAL|CROSSING", "Undo a jam", lambda rig, name: _jam(rig, name, jammed=False)
+        "mend POINTS|SIGNAL|CROSSING",
+        "Undo a jam or a weld",
+        lambda rig, name: _jam(rig, name, jammed=False),
     ),
     Form("frame out|in", "While it is out, all is worked as if it had no lever", _frame),
     Form("air low|ok", "Set the air pressure", _air),
