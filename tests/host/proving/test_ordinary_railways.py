@@ -127,7 +127,13 @@ FAULTS = [
         "indicated as",
     ),
     ("crossing", "clearing", "if not road.crossing.closed or (", "if (", "is not closed"),
-    ("crossing", "level_crossings", "section.occupied or section.l", "section.l", "opens though"),
+    (
+        "crossing",
+        "level_crossings",
+        "section.may_hold_train or section.l",
+        "section.l",
+        "opens though",
+    ),
     (
         "automatic road",
         "level_crossings",

@@ -93,14 +93,14 @@ FIRMWARE_FAULTS = [
     (
         1,
         "clearing",
-        "section in route.sections:\n        if _is",
-        "step, section in enumerate(route.sections):\n        if step and _is",
+        "section in route.sections:\n        if (section.may",
+        "step, section in enumerate(route.sections):\n        if step and (section.may",
     ),
     (
         1,
         "clearing",
-        "overlap.sections:\n        if _is_in_use(section)",
-        "overlap.sections:\n        if section.locked_for_train",
+        "overlap.sections:\n        if section.may_hold_train or ",
+        "overlap.sections:\n        if ",
     ),
     (1, "clearing", "signal.not_at_stop or ", ""),
     (

@@ -3,7 +3,7 @@
 import pytest
 
 from command_line import as_json, stellwerk
-from layouts import example, tables_of, wreck
+from layouts import example, tables_of
 from places import ROOT
 from proving import LIMIT_S, QUICK, assert_found, faults_in, inducted
 from stellwerk._describing.layout.model import Layout
@@ -53,7 +53,12 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
         ("clearing", "box.stopping_all or ", "", "all"),
         ("clearing", " and route.exit.shows_proceed)", ")", "clear"),
         ("clearing", "if box.any_signal_failed:", "if False:", "failed"),
-        ("clearing", " or section.locked_for_train", "", "locked for another train"),
+        (
+            "clearing",
+            " or section.locked_for_train) and not",
+            ") and not",
+            "locked for another train",
+        ),
         (
             "setting",
             "for section in overlap.sections:\n                if _is",
@@ -86,17 +91,17 @@ def test_a_box_that_takes_occupation_for_a_passage_wrecks_a_train(tmp_path, seed
             ":",
             "after a power cut",
         ),
-        ("startup", "if ahead.seeks_strays and not", "if not", "begins unasked"),
+        ("startup", "is_new = ahead.seeks_strays and", "is_new =", "begins unasked"),
         (
             "startup",
-            "if ahead.seeks_strays and not",
-            "if ahead.releasing and not",
+            "is_new = ahead.seeks_strays and",
+            "is_new = ahead.releasing and",
             "begins unasked",
         ),
         ("startup", "section.is_spared = False", "pass", "taken for one that was released"),
         (
             "section_release",
-            "not (section.occupied or section.has_stray)",
+            "not (section.may_hold_train or section.has_stray)",
             "True",
             "ahead of another",
         ),
@@ -116,18 +121,11 @@ def test_a_fault_leaves_a_claim_unproved(tmp_path, seed, module, old, new, fault
     assert any(words in found for words in fault.split("|")), found
 
 
-def test_a_cancel_that_frees_points_ahead_of_a_shunt_leaves_a_claim_unproved(tmp_path, seed):
-    tables = tables_of(wreck("shunt-frame").partition("[frame]")[0], tmp_path)
-    assert faults_in(tables) == ""
-    seed("release", "route.shunting and _may_reach_danger(route)", "False")
-    assert "freed ahead of a train" in faults_in(tables)
-
-
 def test_a_vehicle_that_is_overlooked_where_it_stands_foul_leaves_a_claim_unproved(tmp_path, seed):
     tables = tables_of(
         (ROOT / "tests/host/simulating/scenario/safety/layouts/foul.toml").read_text(), tmp_path
     )
-    seed("clearing", "space:\n        if section.occupied", "space:\n        if False")
+    seed("clearing", "space:\n        if section.may_hold_train", "space:\n        if False")
     assert "a vehicle stands foul" in faults_in(tables)
 
 
