@@ -49,8 +49,9 @@ def follow_trains_in() -> None:
     """The way is free as soon as it is clear, so a flicker at the boundary holds up nothing."""
     for entrance in box.entrances:
         if entrance.section.has_let_in:
-            for lead in entrance.leads:
-                _follow_in_the_dark(entrance, lead)
+            if box.has_hidden_trains:
+                for lead in entrance.leads:
+                    _follow_in_the_dark(entrance, lead)
             is_in_use = box.in_startup_hold
             for section in entrance.sections:
                 if section.may_hold_train:

@@ -17,8 +17,10 @@ from stellwerk_fw.rules import elements as e
 from stellwerk_fw.rules.codes import LONGEST_SCAN_MS
 from stellwerk_fw.rules.fields import STATE, Element, Remembered
 
-# In place of a route, it labels what is merged in the search ahead of strays.
+# In place of a route, it labels what is merged in the search ahead of strays and incomers.
 STRAYS = -1
+# And this, what is merged in looking for lost trains. There, each section leans on the last.
+LOST = -2
 _BYTE = 8
 # These are written afresh in each scan before they are read, or only ever compared.
 _ADDRESS_BITS = 18
@@ -148,7 +150,9 @@ def free_scan(
     machine.state, machine.on_route = step.after.cells, on_route
     machine.on_call = {"_obey": on_command, "_refuse_route": on_last_check, "_take": on_take}
     machine.on_call |= {"_find_reach_of_strays": on_strays, "watch_frame": on_frame}
-    machine.labels = {"_find_reach_of_strays": STRAYS}
+    machine.labels = dict.fromkeys(
+        ("admit_trains", "follow_trains_in", "_find_reach_of_strays"), STRAYS
+    ) | {"remember_trains": LOST}
     asked = step.command, step.element
     reason, report = _run(source, tables, machine, step, step.after, *asked)
     if step.layout.frame:

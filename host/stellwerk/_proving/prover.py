@@ -81,7 +81,7 @@ class Prover:
         if key[0] in _ABOUT_COMMANDS:
             part = self._commands = self._commands or self._open(subject.keeps, (), self._stack)
         else:
-            part = self._open(subject.keeps, subject.cuts, stack)
+            part = self._open(subject.is_kept, subject.cuts, stack)
         part.assume(subject.assumed + subject.privately)
         for use in subject.uses:
             part.assume(self._facts[use])

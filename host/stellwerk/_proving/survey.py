@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.layout.flanks import Flanks
-from stellwerk._describing.layout.model import Signal
+from stellwerk._describing.layout.model import Layout, Signal
 from stellwerk._describing.layout.moves import (
     Move,
     Run,
@@ -55,6 +55,7 @@ class Survey:
                 [s for s in approach if s not in move.path.sections],
                 opposing[move],
             )
+        self.neighbours = _neighbours_in(layout)
         self.waivers = Waivers()
         signalled = (Journey(layout, n, m.path, m.exit_signal, m) for n, m in self.moves.items())
         self.journeys = {
@@ -67,3 +68,11 @@ class Survey:
         by_lies = {frozenset(run.lies.items()): run for run in move.overlaps}
         listed = self.tables.control.routes[name].overlaps if move.overlaps else ()
         return [by_lies.get(frozenset(each.points.items()), move.overlaps[0]) for each in listed]
+
+
+def _neighbours_in(layout: Layout) -> dict[str, set[str]]:
+    return {
+        name: {on.piece.section for p in pieces for way in p.passages for on in layout.onward(way)}
+        - {name}
+        for name, pieces in layout.sections.items()
+    }

@@ -33,9 +33,13 @@ class Cuts:
         }
 
     @cached_property
+    def at_track_circuits(self) -> dict[int, Use]:
+        return self._summarised("occupancy", SectionClaims.on_occupancy)
+
+    @cached_property
     def at_lineside(self) -> dict[int, Use]:
         """At what the routes read of the sections and points."""
-        cuts, found = self._summarised("occupancy", SectionClaims.on_occupancy), self._step.middle
+        cuts, found = dict(self.at_track_circuits), self._step.middle
         if found:
             flags = product(self._numbers.points.values(), _CHECKED)
             cuts |= {abs(found.flag(*each)): _NO_LEMMAS for each in flags}
@@ -54,12 +58,12 @@ class Cuts:
 
     @cached_property
     def for_strays(self) -> dict[int, Use]:
-        return self._summarised("strays", SectionClaims.on_strays) | self.at_blades
+        return self.at_blades | self._summarised("strays", SectionClaims.on_strays)
 
     @cached_property
     def at_blades(self) -> dict[int, Use]:
         """At what a stray's lock reads of the points, and at whether they stay."""
-        step, cuts = self._step, dict(self._at_valves)
+        step, cuts = self._step, self.at_track_circuits | self._at_valves
         for number in self._numbers.points.values():
             lever = (step.at_strays or step.after).lever(number)
             cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}

@@ -1,6 +1,6 @@
 """Gathers the claims about a layout, in an order in which they can be proved."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -23,8 +23,12 @@ from stellwerk._proving.claims.exclusion import Exclusion
 from stellwerk._proving.claims.frame import FrameClaims
 from stellwerk._proving.claims.lines import LineClaims
 from stellwerk._proving.claims.locks import LockClaims
-from stellwerk._proving.claims.sections import SectionClaims, releases_are_asked_for
-from stellwerk._proving.free_scan import STRAYS
+from stellwerk._proving.claims.sections import (
+    SectionClaims,
+    releases_are_asked_for,
+    start_up_lock_bites,
+)
+from stellwerk._proving.free_scan import LOST, STRAYS
 from stellwerk._proving.step import INVARIANT, LEMMA, Claim, State, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Origin, Truth
@@ -43,6 +47,7 @@ class Subject:
     What is `assumed` is passed on with its lemmas, and what is assumed `privately` is not. `keeps`
     slices the scan, and `uses` names the lemmas that help. `locks` are the ORs
     over many routes in which `route` has its part. `cuts` are gates for which lemmas stand in.
+    With `cuts`, it keeps of the search for lost trains only the elements that it `remembers`.
     `more` are claims that are slow to make, and are made only where they are proved.
     """
 
@@ -54,7 +59,13 @@ class Subject:
     route: int = 0
     locks: list[Truth] = field(default_factory=list)
     cuts: dict[int, Use] = field(default_factory=dict)
+    remembers: Container[int] = ()
     more: Callable[[], Iterable[Claim]] = tuple
+
+    def is_kept(self, origin: Origin) -> bool:
+        if origin.route != LOST:
+            return self.keeps(origin)
+        return origin.element in self.remembers or not (self.cuts or self.remembers)
 
     def all_claims(self) -> list[Claim]:
         # The invariants come first, since each claim that holds helps the next.
@@ -123,16 +134,20 @@ class Subjects:
             claims, number, lambda s: invariants.of_section(step, s, name, tables)
         )
         subject.keeps, subject.uses = self._about_strays_on([name]), [("box", "", "")]
+        near = (name, *self._survey.neighbours[name])
+        subject.remembers = {codes.BOX, *(self._numbers.sections[each] for each in near)}
         for label, summary in (
             ("occupancy", claims.on_occupancy()),
             ("strays", claims.on_strays()),
         ):
             subject.claims += (Claim(LEMMA, truth, label) for truth in summary.lemmas)
+        subject.claims.append(Claim(LEMMA, start_up_lock_bites(step, name), "bites"))
         return subject
 
     def _releases(self, _: str) -> Subject:
         claims = releases_are_asked_for(self._step)
-        return Subject(list(claims), keeps=lambda origin: origin.route == STRAYS)
+        cuts = self._cuts.at_track_circuits
+        return Subject(list(claims), keeps=lambda origin: origin.route == STRAYS, cuts=cuts)
 
     def _about_strays_on(self, names: Iterable[str]) -> Callable[[Origin], bool]:
         sections = self._numbers.sections
@@ -163,6 +178,7 @@ class Subjects:
         subject = Subject([], more=partial(self._trains.without_route, name))
         subject.keeps, subject.cuts = self._about_strays_on(journey.sections), self._cuts.for_strays
         subject.uses = [("points", each, "strays") for each in names]
+        subject.uses += [("section", self._step.layout.points[n].section, "bites") for n in names]
         if not journey.move or journey.dark_steps or self._trains.is_met(journey):
             subject.cuts = self._cuts.at_blades
             subject.uses += [("box", "", ""), *(("section", each, "") for each in journey.sections)]
@@ -197,8 +213,7 @@ class Subjects:
             claims, number, lambda s: invariants.of_points(step, s, name)
         )
         subject.keeps, subject.uses = lambda origin: origin.element == number, [("holding", "", "")]
-        linked = (step.layout.points[each] for each in step.layout.linked[name])
-        subject.uses += [("section", each.section, "") for each in linked]
+        subject.cuts = self._cuts.at_track_circuits
         return subject
 
     def _taking(self, name: str) -> Subject:
@@ -322,6 +337,6 @@ class Subjects:
 
         def claims() -> Iterator[Claim]:
             yield from self._exclusion.claims(name)
-            yield from self._trains.on_section(name)
+            yield from self._trains.on_section(name, self._exclusion.owner_of(name))
 
         return Subject([], assumed, uses=uses, cuts=self._cuts.at_lineside, more=claims)

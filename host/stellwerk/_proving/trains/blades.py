@@ -38,7 +38,7 @@ def claims_of(step: Step, name: str) -> Iterator[Claim]:
     words, number, after = step.words, step.numbers.points[name], step.after
     sections = sorted({step.layout.points[each].section for each in step.layout.linked[name]})
     is_locked = words.some(
-        after.flag(step.numbers.sections[each], e.Section.startup_locked) for each in sections
+        after.flag(step.numbers.sections[each], e.Section.locked_for_train) for each in sections
     )
     is_held = words.either(is_locked, after.flag(codes.BOX, e.SignalBox.in_startup_hold))
     is_hidden = words.some(step.hides_train(after, each) for each in sections)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from stellwerk._describing.layout.model import Layout
 from stellwerk._proving.step import Step
+from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk._proving.trains.journeys import Journey
 from stellwerk_fw.rules import elements as e
 
 
 class Darkness:
-    def __init__(self, step: Step, journeys: dict[str, Journey]) -> None:
-        self._step, self._journeys = step, journeys
+    def __init__(self, step: Step, survey: Survey) -> None:
+        self._step, self._journeys, self._neighbours = step, survey.journeys, survey.neighbours
 
     def seems_left(self, journey: Journey, at: int, has_route: Truth) -> Truth:
         """Or the signaller has given his word that nothing is there."""
@@ -83,15 +83,3 @@ class Darkness:
     @cached_property
     def _ways_in(self) -> list[Journey]:
         return [journey for journey in self._journeys.values() if not journey.move]
-
-    @cached_property
-    def _neighbours(self) -> dict[str, set[str]]:
-        return _neighbours_in(self._step.layout)
-
-
-def _neighbours_in(layout: Layout) -> dict[str, set[str]]:
-    return {
-        name: {on.piece.section for p in pieces for way in p.passages for on in layout.onward(way)}
-        - {name}
-        for name, pieces in layout.sections.items()
-    }

@@ -7,8 +7,9 @@ What is taken as given here is claimed of each journey, by `covered` and `let_go
 from collections.abc import Iterator
 
 from stellwerk._proving.claims.sections import start_up_lock_bites
-from stellwerk._proving.step import TRAINS, Claim, Step
+from stellwerk._proving.step import LEMMA, TRAINS, Claim, Step
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
+from stellwerk._proving.symbolic.words import Word
 from stellwerk._proving.trains.journeys import Journey, Sight
 from stellwerk._proving.trains.protection import is_at_signal
 from stellwerk._proving.trains.running import books_by_signal, comes_off
@@ -101,7 +102,7 @@ def _last_step(journey: Journey, section: str) -> int:
 
 
 class Pair:
-    """`journeys` are those over the section, by their numbers."""
+    """`journeys` are those over the section, by their numbers. A move has that of its route."""
 
     def __init__(
         self, step: Step, section: str, journeys: dict[int, Journey], trains: tuple[Train, Train]
@@ -110,8 +111,18 @@ class Pair:
         self._journeys, self._trains = journeys, trains
         self._is_seen = section not in step.layout.undetected
 
-    def claims(self) -> Iterator[Claim]:
+    def claims(self, owner: Word) -> Iterator[Claim]:
+        """`owner` is the only route that locks the section."""
         words, name, (one, other) = self._words, self._section, self._trains
+        for train in self._trains:  # this spares the solver every pair of routes
+            holds = words.some(
+                words.both(is_ours, self._step.after.locks(number, _last_step(journey, name)))
+                for number, (is_ours, journey) in zip(
+                    self._journeys, self._choices(train), strict=True
+                )
+                if journey.move
+            )
+            yield Claim(LEMMA, words.implies(holds, words.equal(owner, train.journey)), "")
         self._name_own_crossings()
         given = [start_up_lock_bites(self._step, name)]
         given += (let_go(self._step, j, name) for j in self._journeys.values() if j.move)

@@ -7,6 +7,7 @@ from functools import cached_property
 from stellwerk._proving.step import TRAINS, Claim, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Truth
+from stellwerk._proving.symbolic.words import Word
 from stellwerk._proving.trains import pair
 from stellwerk._proving.trains.darkness import Darkness
 from stellwerk._proving.trains.journeys import Journey
@@ -23,7 +24,7 @@ class TwoTrains:
 
     def __init__(self, step: Step, survey: Survey) -> None:
         self._step, self._survey = step, survey
-        self._darkness = Darkness(step, survey.journeys)
+        self._darkness = Darkness(step, survey)
 
     def with_route(self, name: str) -> Iterator[Claim]:
         step, journey = self._step, self._survey.journeys[name]
@@ -36,9 +37,9 @@ class TwoTrains:
         if self._step.is_symbolic:
             yield from self._protection(journey).without_route(self._known_to_the_box(journey))
 
-    def on_section(self, name: str) -> Iterator[Claim]:
+    def on_section(self, name: str, owner: Word) -> Iterator[Claim]:
         if self._step.is_symbolic and (journeys := self._journeys_over[name]):
-            yield from pair.Pair(self._step, name, journeys, self._trains).claims()
+            yield from pair.Pair(self._step, name, journeys, self._trains).claims(owner)
 
     def _protection(self, journey: Journey) -> Protection:
         step, train = self._step, self._trains[0]
@@ -83,7 +84,8 @@ class TwoTrains:
     @cached_property
     def _journeys_over(self) -> dict[str, dict[int, Journey]]:
         found: dict[str, dict[int, Journey]] = defaultdict(dict)
-        for number, journey in enumerate(self._survey.journeys.values()):
+        numbers = self._step.numbers
+        for spare, journey in enumerate(self._survey.journeys.values(), numbers.elements):
             for name in journey.sections:
-                found[name][number] = journey
+                found[name][numbers.routes.get(journey.name, spare)] = journey
         return found
