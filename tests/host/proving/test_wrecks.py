@@ -11,7 +11,7 @@ from stellwerk._describing.control.hazards import hazards_of
 from stellwerk._proving import survey
 from stellwerk._proving.symbolic.circuit import TRUE
 from stellwerk._proving.symbolic.source import Source
-from stellwerk._proving.trains import pair, ways_in
+from stellwerk._proving.trains import guarantees, ways_in
 from stellwerk._proving.verdict import properties_of, prove
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.scenario.reader import scenario_of
@@ -251,14 +251,14 @@ def test_a_way_in_that_routes_use_cannot_be_left_out_unsaid(tmp_path, monkeypatc
 
 
 def test_nor_can_a_shunt_onto_stock(tmp_path, monkeypatch):
-    monkeypatch.setattr(pair, "is_on_sight", lambda *_: False)
+    monkeypatch.setattr(guarantees, "is_on_sight", lambda *_: False)
     assert "though another may be on" in faults_in(tables_of(wreck("terminus"), tmp_path))
 
 
 def test_the_pair_of_trains_needs_what_is_claimed_of_each(tmp_path, monkeypatch):
     """Or its own claims could not fail."""
     tables = tables_of(example("loop"), tmp_path)
-    monkeypatch.setattr(pair, "covered", lambda *_: TRUE)
+    monkeypatch.setattr(guarantees, "covered", lambda *_: TRUE)
     assert "two trains may collide" in faults_in(tables)
 
 

@@ -24,7 +24,6 @@ class Exclusion:
             for at, section in enumerate(move.path.sections):
                 self.users[section][route] = at
         self._owners: dict[str, Word] = {}
-        self._named: dict[str, Word] = {}
 
     def assumed(self, section: str) -> Iterator[Truth]:
         words = self._step.words
@@ -32,26 +31,18 @@ class Exclusion:
         for _, number, locks in self._lockers(self._step.before, section):
             yield words.implies(locks, words.equal(owner, number))
 
-    def owner_of(self, section: str) -> Word:
-        """After the scan."""
+    def claims(self, section: str) -> Iterator[Claim]:
         step, words = self._step, self._step.words
-        if section in self._named:
-            return self._named[section]
         lockers = list(self._lockers(step.after, section))
-        owner: Word = 0
         if section in self._owners:
             is_taken = words.some(step.takes(number) for _, number, _ in lockers)
             owner = words.choice(is_taken, step.element, self._owners[section])
         else:
+            owner = 0
             for state in (step.after, step.before):  # so that the older lock is the owner
                 for route, number, locks in lockers:
                     was_held = state.locks(number, self.users[section][route])
                     owner = words.choice(words.both(locks, was_held), number, owner)
-        return self._named.setdefault(section, owner)
-
-    def claims(self, section: str) -> Iterator[Claim]:
-        words, owner = self._step.words, self.owner_of(section)
-        lockers = self._lockers(self._step.after, section)
         for route, number, locks in lockers:
             fault = f"route {route} is set over {section}, which another route holds"
             shown = (("expect", "route", route, "free"),)

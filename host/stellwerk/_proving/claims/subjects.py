@@ -94,7 +94,8 @@ class Subjects:
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
             "stray": (survey.journeys, self._stray),
-            "owner": (layout.sections, self._owner),
+            "owner": (self._exclusion.users, self._owner),
+            "pair": (layout.sections, self._pair),
             "overlap": ([n for n, each in survey.routes.items() if each.overlaps], self._overlap),
             "yard": (layout.yards, self._yard),
             "ties": ([""], self._ties),
@@ -334,9 +335,8 @@ class Subjects:
         lemmas = (("taking", "asked"), ("taking", f"of {name}"), ("route", f"of {name}"))
         users = self._exclusion.users[name]
         uses = [(kind, route, label) for route in users for kind, label in lemmas]
+        return Subject([], assumed, uses=uses, more=partial(self._exclusion.claims, name))
 
-        def claims() -> Iterator[Claim]:
-            yield from self._exclusion.claims(name)
-            yield from self._trains.on_section(name, self._exclusion.owner_of(name))
-
-        return Subject([], assumed, uses=uses, cuts=self._cuts.at_lineside, more=claims)
+    def _pair(self, name: str) -> Subject:
+        claims = partial(self._trains.on_section, name)
+        return Subject([], cuts=self._cuts.at_track_circuits, more=claims)

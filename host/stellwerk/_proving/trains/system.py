@@ -7,10 +7,10 @@ from functools import cached_property
 from stellwerk._proving.step import TRAINS, Claim, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Truth
-from stellwerk._proving.symbolic.words import Word
-from stellwerk._proving.trains import pair
+from stellwerk._proving.trains import guarantees
 from stellwerk._proving.trains.darkness import Darkness
 from stellwerk._proving.trains.journeys import Journey
+from stellwerk._proving.trains.pair import Pair
 from stellwerk._proving.trains.protection import Protection
 from stellwerk._proving.trains.running import Running
 from stellwerk._proving.trains.train import Train
@@ -37,9 +37,9 @@ class TwoTrains:
         if self._step.is_symbolic:
             yield from self._protection(journey).without_route(self._known_to_the_box(journey))
 
-    def on_section(self, name: str, owner: Word) -> Iterator[Claim]:
+    def on_section(self, name: str) -> Iterator[Claim]:
         if self._step.is_symbolic and (journeys := self._journeys_over[name]):
-            yield from pair.Pair(self._step, name, journeys, self._trains).claims(owner)
+            yield from Pair(self._step, name, journeys, self._trains).claims()
 
     def _protection(self, journey: Journey) -> Protection:
         step, train = self._step, self._trains[0]
@@ -51,30 +51,30 @@ class TwoTrains:
         step, train = self._step, self._trains[0]
         found = [
             (
-                pair.covered(step, journey, train, name),
+                guarantees.covered(step, journey, train, name),
                 f"nothing keeps {name} for a train on {journey.name}, which may collide",
             )
             for name in dict.fromkeys(journey.sections)
         ]
         if self.is_met(journey):
             fault = f"a shunt could be sent against a train that arrives by {journey.name}"
-            found.append((pair.awaited(step, journey, train), fault))
+            found.append((guarantees.awaited(step, journey, train), fault))
         return found
 
     def _letting_go(self, journey: Journey) -> Iterator[Claim]:
         step = self._step
         for name in dict.fromkeys(journey.sections):
             fault = f"a train is let go by {journey.name}, though another may be on {name}"
-            yield Claim(TRAINS, pair.let_go(step, journey, name), fault)
+            yield Claim(TRAINS, guarantees.let_go(step, journey, name), fault)
             for other in self._journeys_over[name].values() if journey.is_shunt else ():
-                if other.sections[-1] == name and pair.meets(journey, other):
+                if other.sections[-1] == name and guarantees.meets(journey, other):
                     fault = f"shunt {journey.name} is let go against a train that is arriving"
-                    yield Claim(TRAINS, pair.held_back(step, journey, other), fault)
+                    yield Claim(TRAINS, guarantees.held_back(step, journey, other), fault)
 
     def is_met(self, journey: Journey) -> bool:
         """A shunt may be sent against a train that is arriving by it."""
         others = self._journeys_over[journey.sections[-1]].values()
-        return any(pair.meets(other, journey) for other in others)
+        return any(guarantees.meets(other, journey) for other in others)
 
     @cached_property
     def _trains(self) -> tuple[Train, Train]:

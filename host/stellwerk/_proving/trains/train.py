@@ -11,7 +11,7 @@ from stellwerk._proving.symbolic.circuit import Truth
 from stellwerk._proving.symbolic.words import Word, Words
 from stellwerk._proving.trains.journeys import Journey
 
-_JOURNEY_BITS = 16
+JOURNEY_BITS = 16
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Train:
     def __init__(self, step: Step, most_steps: int) -> None:
         self._words = words = step.words
         self._is_restart = step.is_first
-        self.journey, self.is_new = words.free_word(_JOURNEY_BITS), words.free()
+        self.journey, self.is_new = words.free_word(JOURNEY_BITS), words.free()
         self.before, self.after = (Place.anywhere(words, most_steps) for _ in range(2))
 
     @property
