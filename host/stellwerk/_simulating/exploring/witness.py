@@ -25,11 +25,11 @@ class Notes(NamedTuple):
     unready: frozenset[str] = frozenset()
     # Its first section was then locked by a route, and one next to that was occupied or unseen.
     looks_sent_out: bool = False
-    # It has stood in its present section, with no signal to stop it.
+    # It has stood in its present section.
     has_halted: bool = False
     # The signaller has given his word that it stands, and it has not been signalled since.
     is_released: bool = False
-    # While it was on undetected track, a section next to that was falsely occupied.
+    # While it was on undetected track, a false occupation seemed to come out and run on.
     is_mimicked: bool = False
     # It has stood with its head on detected track and its tail not, and its head is still there.
     has_left_tail_unseen: bool = False
@@ -72,13 +72,33 @@ class Witness:
                 notes = self._first_seen(train, notes, status)
             elif notes.contested and notes.contested.isdisjoint(self._taken(train, status)):
                 notes = notes._replace(contested=frozenset())
+            if train.set_speed_mps and not train.is_busy:
+                notes = notes._replace(has_halted=True)
             is_half_seen = ways[-1].piece.track_circuit and not ways[0].piece.track_circuit
             if is_half_seen and not (train.speed_mps and train.set_speed_mps):
                 notes = notes._replace(has_left_tail_unseen=True)
             for section in self._railway.false_occupations:
-                if any(way.piece in self._beside[section] for way in ways):
+                is_beside = any(way.piece in self._beside[section] for way in ways)
+                if is_beside and self._seems_to_run_on(section, status):
                     notes = notes._replace(is_mimicked=True)
             self.notes[name] = notes
+
+    def _seems_to_run_on(self, section: str, status: Status) -> bool:
+        """Or a real train there could not be seen to, as some way on from it has no detector."""
+        for way in (way for piece in self._layout.sections[section] for way in piece.passages):
+            further = self._layout.onward(way)
+            is_from_dark = any(not on.piece.track_circuit for on in self._layout.onward(way.back))
+            if is_from_dark and not (further and further[0].piece.track_circuit):
+                return True
+        return any(self._is_in_use(name, status) for name in self._next_to(section))
+
+    def _is_in_use(self, section: str, status: Status) -> bool:
+        is_there = section in self._track.occupied or status.occupancy(section) != "clear"
+        return is_there and section not in self._layout.undetected
+
+    def _next_to(self, section: str) -> set[str]:
+        ways = (way for piece in self._layout.sections[section] for way in piece.passages)
+        return {on.piece.section for way in ways for on in self._layout.onward(way)} - {section}
 
     def _moved_on(self, train: Train, notes: Notes, passed: Signal | None) -> Notes:
         ways = train.body.ways
@@ -111,14 +131,9 @@ class Witness:
         )
 
     def _looks_sent_out(self, section: str, status: Status) -> bool:
-        layout = self._layout
-        ways = (way for piece in layout.sections[section] for way in piece.passages)
-        beside = {on.piece.section for way in ways for on in layout.onward(way)} - {section}
         return _is_route_locked(status, section) and any(
-            name in layout.undetected
-            or name in self._track.occupied
-            or status.occupancy(name) != "clear"
-            for name in beside
+            name in self._layout.undetected or self._is_in_use(name, status)
+            for name in self._next_to(section)
         )
 
     def _taken(self, train: Train, status: Status) -> Iterator[str]:

@@ -9,7 +9,7 @@ from random import Random
 from stellwerk._simulating.exploring.tiny.track_plan import Keys, Part, TrackPlan
 
 # The chance of a signal at a joint, by whether plain track lies in rear and beyond.
-_SIGNALLED = {(True, False): 0.75, (True, True): 0.35, (False, True): 0.12, (False, False): 0.1}
+_SIGNALLED = {(True, False): 0.85, (True, True): 0.35, (False, True): 0.12, (False, False): 0.1}
 _SHUNT_KINDS: tuple[Keys, ...] = (
     {},
     {"kind": "both"},
@@ -60,7 +60,7 @@ class _Equipment:
             for part in self._plan.parts:
                 if part.section in joined:
                     part.section = joined[0]
-        dark_share = self._chance.choice((0, 0, 0.2, 0.4))
+        dark_share = self._chance.choice((0, 0, 0.15, 0.3, 0.45))
         for section in dict.fromkeys(part.section for part in self._plan.parts):
             parts = [part for part in self._plan.parts if part.section == section]
             is_plain = all(part.kind == "track" for part in parts)
@@ -98,7 +98,8 @@ class _Equipment:
 
     def _signal(self) -> None:
         signals: dict[str, Keys] = {}
-        has_shunting, has_posts, has_automatics = self._has(0.45), self._has(0.3), self._has(0.25)
+        has_shunting, has_automatics = self._has(0.45), self._has(0.25)
+        has_posts = self._plan.is_single_line or self._has(0.25)
         for joint, parts in self._plan.joints.items():
             for into in parts:
                 rear = next((part for part in parts if part is not into), None)

@@ -13,6 +13,7 @@ from stellwerk._simulating.exploring.tiny.equipment import equipped
 from stellwerk._simulating.exploring.tiny.track_plan import Keys, TrackPlan
 
 _MOST_PIECES = 10
+_FEWEST_ROUTES = 2
 _MOST_ROUTES = 12
 
 
@@ -25,7 +26,7 @@ def write_tiny_layout(seed: int, path: Path) -> BoxTables:
         tables = equipped(plan, chance)
         with suppress(BadInputError):
             control = _written(tables, path)
-            if not 0 < len(control.routes) <= _MOST_ROUTES:
+            if not _FEWEST_ROUTES <= len(control.routes) <= _MOST_ROUTES:
                 continue
             # These need the names of routes, or to know which signal follows which.
             for add, likelihood in ((_leave_out, 0.1), (_add_distant, 0.2), (_add_frame, 0.25)):

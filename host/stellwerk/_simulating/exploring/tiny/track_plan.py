@@ -26,6 +26,23 @@ class TrackPlan:
         self.parts: list[Part] = []
         self.traps: list[str] = []
         self._chance, self._joints = chance, 0
+        self.is_single_line = chance.random() < 0.25
+        if self.is_single_line:
+            self._lay_single_line()
+        else:
+            self._lay_formations()
+
+    def _lay_single_line(self) -> None:
+        """Each end is one road or two, and it may have a siding half way."""
+        chance = self._chance
+        middle = self._joint()
+        for at in (middle, self._siding(middle) if chance.random() < 0.5 else middle):
+            end = self._track(at)
+            for road in self._points(toe=end).joints[1:] if chance.random() < 0.5 else [end]:
+                self._track(road)
+
+    def _lay_formations(self) -> None:
+        chance = self._chance
         formations = [self._siding] * 6 + [self._loop] * 2
         formations += self._diamond, self._eight, self._three_way, self._crossover, self._slip
         first = self._joint()
