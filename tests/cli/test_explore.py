@@ -20,9 +20,13 @@ def test_what_is_given_up_is_counted_and_saved_but_is_no_failure(tmp_path):
 
 
 def test_a_wreck_on_a_random_layout_fails_and_is_saved_with_that_layout(tmp_path, capsys, seed):
-    seed("points", "if points.section.occupied:", "if False:")
+    seed(
+        "clearing",
+        "if not _lies_as_needed(need):\n            return False\n    # An",
+        "pass\n    # An",
+    )
     assert explore_layouts(None, 1, 9, Effort(400), tmp_path, as_json=False) == 1
-    assert "FAIL  points moved" in capsys.readouterr().out
+    assert "FAIL  wrong aspect" in capsys.readouterr().out
     assert "layout tiny-9-wreck-1.toml" in (tmp_path / "tiny-9-wreck-1.scn").read_text()
     assert "[points]" in (tmp_path / "tiny-9-wreck-1.toml").read_text()
 

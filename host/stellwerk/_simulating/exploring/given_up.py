@@ -12,7 +12,7 @@ from stellwerk._simulating.railway.trains import Train
 
 UNSEEN_ARRIVAL = "a train came in at a boundary, and could not yet be seen"
 WAY_TAKEN = "a train came in at a boundary, onto a way that was occupied or locked"
-LOOKS_SENT_OUT = "a train came in at a boundary, just as a route's own train seemed to go out there"
+LOOKS_SENT_OUT = "a train came in at a boundary, just as another seemed to go out there"
 POINTS_UNREADY = "a train came in at a boundary, towards points that lay wrong or were moving"
 ON_SIGHT = "a shunt on sight met a train that had stood on plain track"
 DEAD_END = "a train was on undetected track that leads only to buffer stops"
@@ -71,6 +71,9 @@ def _of_undetected(layout: Layout, train: Train, notes: Notes, piece: Piece) -> 
     if notes.has_left_tail_unseen and any(way.piece is piece for way in train.body.ways):
         return TAIL_UNSEEN
     for way in (way for way in train.body.ways if way.piece is piece):
-        if ends := unseen_ends(layout, way) or unseen_ends(layout, way.back):
+        # A train that is longer than its siding stands on the points before it too.
+        onward = list(train.body.ways)[train.body.ways.index(way) :]
+        leading = way if any(each.piece.track_circuit for each in onward) else onward[-1]
+        if ends := unseen_ends(layout, leading) or unseen_ends(layout, way.back):
             return DEAD_END if ends <= layout.stops else OPEN_END
     return ""

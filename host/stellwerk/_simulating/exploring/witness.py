@@ -23,7 +23,8 @@ class Notes(NamedTuple):
     contested: frozenset[str] = frozenset()
     # The points there that then lay wrong, or were moving.
     unready: frozenset[str] = frozenset()
-    # Its first section was then locked by a route, and one next to that was occupied or unseen.
+    # Its first section then still had a train that was leaving. Or a route had locked it, and the
+    # one next to it was occupied or undetected.
     looks_sent_out: bool = False
     # It has stood in its present section.
     has_halted: bool = False
@@ -131,6 +132,8 @@ class Witness:
         )
 
     def _looks_sent_out(self, section: str, status: Status) -> bool:
+        if status.occupancy(section) != "clear" and not status.is_locked_for_train(section):
+            return True
         return _is_route_locked(status, section) and any(
             name in self._layout.undetected or self._is_in_use(name, status)
             for name in self._next_to(section)

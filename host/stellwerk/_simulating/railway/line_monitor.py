@@ -67,15 +67,22 @@ def _between(layout: Layout, first: Body, second: Body) -> list[Passage]:
 
 
 def _has_loop(layout: Layout, path: list[Passage]) -> bool:
-    """Whether some track leaves the path, and joins it again further on or behind the other."""
+    """Whether some track leaves the path, and joins it again or makes it a double line."""
     behind = _reach(layout, path[-1:])
     for at, way in enumerate(path[1:], 1):
         if way.facing:
             others = [leg for leg in way.piece.passages_from(way.start) if leg is not way]
             further = {(each.piece, each.end) for each in (*path[at:], *behind)}
-            if any((each.piece, each.end) in further for each in _reach(layout, others)):
+            aside = _reach(layout, others)
+            if any((w.piece, w.end) in further for w in aside) or _only_leaves(layout, aside):
                 return True
     return False
+
+
+def _only_leaves(layout: Layout, ways: set[Passage]) -> bool:
+    """As the outward road of a double line does: no signal there faces a train that comes in."""
+    is_open = any(not layout.onward(way) and way.end not in layout.stops for way in ways)
+    return is_open and not any(layout.signal_before(way.back) for way in ways)
 
 
 def _reach(layout: Layout, start: Iterable[Passage]) -> set[Passage]:

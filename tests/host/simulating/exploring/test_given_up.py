@@ -64,9 +64,8 @@ def test_a_train_that_is_shorter_than_its_loop_gets_through(tmp_path):
 
 def test_the_box_is_blamed_if_it_had_seen_the_train_come_in(seed, tmp_path):
     seed("entrances", "if first.just_occupied and not _is_sent_out(entrance):", "if False:")
-    script = "enter T1 goods east; enter T2 goods west; set H-MS"
-    end = end_of("junction", script, tmp_path)
-    assert (end.violation.kind, end.given_up) == ("collision", "")
+    end = end_of("two-strays", "enter T1 goods east; lever P1 reverse", tmp_path)
+    assert (end.violation.kind, end.given_up) == ("derailment", "")
 
 
 def test_a_sweep_claims_only_the_depth_that_it_has_finished(tmp_path):

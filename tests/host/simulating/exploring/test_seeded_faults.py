@@ -6,13 +6,13 @@ from exploring import failure_on_rig
 from layouts import tables_of, wreck
 from stellwerk._simulating.exploring.exploration import Effort, Exploration
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 _NEVER = "if False:"
 
 
-def fault(name, layout, kind, *place, is_long=True):
-    return pytest.param(layout, kind, place, id=name, marks=[pytest.mark.long] * is_long)
+def fault(name, layout, kind, *place):
+    return pytest.param(layout, kind, place, id=name)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,6 @@ def fault(name, layout, kind, *place, is_long=True):
             "trains are let in at both ends",
             *("line-with-siding", "stand-off", "meetings"),
             *("if meeting.signal.expects_train and not _is_either_bound_away(meeting):", _NEVER),
-            is_long=False,
         ),
         fault(
             "a hidden train cannot be released",

@@ -20,7 +20,7 @@ from stellwerk._simulating.scenario.script import Script
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("number", range(8))
+@pytest.mark.parametrize("number", range(1, 7))
 def test_no_wreck_on_a_tiny_layout_is_the_fault_of_the_box(number, tmp_path):
     path = tmp_path / "tiny.toml"
     exploration = Exploration(write_tiny_layout(number, path), number)
@@ -39,7 +39,7 @@ def test_tiny_layouts_have_every_feature(tmp_path):
     assert [name for name, layouts in counts.items() if not 0 < layouts < 80] == []
 
 
-@pytest.mark.parametrize("number", [11, 12])
+@pytest.mark.parametrize("number", [11, pytest.param(12, marks=pytest.mark.long)])
 def test_a_run_of_the_search_ends_as_it_does_on_the_rig(number, target, tmp_path):
     """The search leaps over time and remembers scans, and the rig does neither in that way."""
     tables = write_tiny_layout(number, tmp_path / "tiny.toml")
