@@ -27,8 +27,9 @@ def why_given_up(railway: Railway, notes: dict[str, Notes], wreck: ViolationErro
     """Empty if the box is to blame."""
     trains = [railway.trains[name] for name in wreck.trains]
     if not (piece := wreck.piece):
-        # Of a stand-off, each train is in a place of its own.
-        places = ((t, notes[t.body.name], t.body.ways[-1].piece) for t in trains)
+        # In a stand-off each train has its own place. One that has only now come in has no notes.
+        known = (train for train in trains if train.body.name in notes)
+        places = ((t, notes[t.body.name], t.body.ways[-1].piece) for t in known)
         return next(filter(None, (_of_undetected(railway.layout, *each) for each in places)), "")
     if len(trains) == 2 and trains[0] is trains[1]:
         return TOO_LONG if _crosses_itself(railway.layout, trains[0], piece) else ""
