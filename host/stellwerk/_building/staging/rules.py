@@ -4,7 +4,7 @@ import ast
 import re
 from collections import defaultdict
 from functools import cache, cached_property, lru_cache
-from types import SimpleNamespace
+from types import CodeType, SimpleNamespace
 from typing import Any, NamedTuple
 
 from stellwerk._building.staging import rule_book
@@ -50,7 +50,7 @@ class StagedRules:
         names: dict[str, Any] = dict.fromkeys(_ARRAYS.values())
         names["micropython"] = SimpleNamespace(viper=lambda function: function)
         for module, text in self.texts.items():
-            exec(compile(re.sub("(?m)^from .*", "", text), f"<staged {module}>", "exec"), names)
+            exec(_compiled(module, text), names)
         scan: Scan = names["scan"]
         return scan
 
@@ -94,7 +94,12 @@ class StagedRules:
         return function.text and f"{callee.node.name}({', '.join(function.arrays + arguments)})"
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
+def _compiled(module: str, text: str) -> CodeType:
+    return compile(re.sub("(?m)^from .*", "", text), f"<staged {module}>", "exec")
+
+
+@lru_cache(maxsize=1024)
 def _tidied(text: str) -> str:
     """Without the brackets that are not needed."""
     return ast.unparse(ast.parse(text)) + "\n"
