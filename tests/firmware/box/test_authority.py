@@ -12,6 +12,7 @@ from stellwerk_fw.link.radio import (
     AT_DANGER,
     AT_TRAIN,
     HAS_SIGNAL,
+    IS_MOVING,
     IS_ON_SIGHT,
     IS_SLOW,
     LEAVES,
@@ -226,3 +227,78 @@ def test_a_shunt_signal_that_a_main_route_passes_is_not_shown_in_the_cab(tmp_pat
     railway.hold("S-out", clear=False)
     railway.state[railway.numbers.signals["T"] * codes.ROW + e.Signal.aspect.place] = codes.SHUNT
     assert railway.walk(("B", "b")) == (300, LEAVES)
+
+
+def undetected(piece, layout=LAYOUT):
+    start = f"track.{piece} = {{"
+    return layout.replace("format = 1", "format = 2").replace(
+        start, f"{start} track_circuit = false,"
+    )
+
+
+def test_track_that_no_route_holds_is_no_shunt_route_whatever_the_boxs_own_row_says(railway):
+    railway.box.table[codes.BOX + e.Route.kind.place] |= e.Route.shunting.mask
+    assert railway.walk() == (300, STOP_SIGNAL)
+
+
+@pytest.mark.parametrize(("their_flags", "metres"), [(0, 300), (IS_MOVING, 140)])
+def test_a_train_on_sight_is_let_up_to_another_only_if_that_stands(railway, their_flags, metres):
+    railway.other(40, 60, ("A2", "a2")).flags = their_flags
+    railway.train.flags |= IS_ON_SIGHT
+    assert railway.walk()[0] == metres
+
+
+@pytest.mark.parametrize(
+    ("flags", "route", "aspect", "metres"),
+    [(IS_SLOW, "S-T/s", codes.SHUNT, 500), (IS_ON_SIGHT, "S-T", codes.PROCEED, 340)],
+)
+def test_on_unseen_track_a_shunt_route_leads_up_to_a_train_and_a_main_route_stops_short(
+    tmp_path, flags, route, aspect, metres
+):
+    railway = Railway(tmp_path, undetected("B", with_kind("S", "both")))
+    railway.hold(route, clear=aspect)
+    railway.other(40, 60, ("B", "b"))
+    railway.train.flags |= flags
+    assert railway.walk()[0] == metres
+
+
+@pytest.mark.parametrize(("occupied", "metres"), [("B", 500), ("P", 400)])
+def test_a_shunt_may_enter_occupied_track_but_not_occupied_points(tmp_path, occupied, metres):
+    railway = Railway(tmp_path, with_kind("S", "both"))
+    railway.hold("S-T/s", clear=codes.SHUNT)
+    railway.occupy(occupied)
+    railway.train.flags |= IS_SLOW
+    assert railway.walk()[0] == metres
+
+
+def test_a_shunt_route_from_the_other_way_is_a_danger(tmp_path):
+    railway = Railway(tmp_path, with_kind("W", "both"))
+    railway.hold("W-in/s", clear=codes.SHUNT)
+    railway.train.flags |= IS_SLOW
+    assert railway.walk() == (200, AT_DANGER)
+
+
+def test_spring_points_are_run_through_from_the_reverse_leg_and_must_lie_for_the_other(tmp_path):
+    sprung = LAYOUT.replace("points.P = {", 'points.P = { drive = "spring",')
+    railway = Railway(tmp_path, sprung.replace("format = 1", "format = 2"))
+    assert [railway.walk(way)[0] for way in (("R", "r"), ("N", "n"))] == [600, 600]
+    railway.lay("P", codes.NORMAL | e.Points.indicated.mask)
+    assert railway.walk(("N", "n"))[0] == 100
+
+
+def test_unseen_track_that_the_train_can_have_reached_needs_no_reserving(tmp_path):
+    railway = Railway(tmp_path, undetected("A3"))
+    railway.train.flags = 0
+    assert [railway.walk(head=(50, 50, own_m))[0] for own_m in (199, 201)] == [200, 300]
+
+
+def test_unseen_track_beyond_a_signal_at_stop_is_the_trains_own_only_within_its_route(tmp_path):
+    railway = Railway(tmp_path, undetected("B"))
+    assert railway.walk(("A3", "s"), (99, 101, 101)) == (100, AT_DANGER)
+    railway.hold("S-T", clear=False)
+    assert railway.walk(("A3", "s"), (99, 101, 101))[0] == 300
+
+
+def test_it_ends_before_a_road_that_is_not_proved_closed(railway):
+    railway.state[railway.at("A3")] |= e.Section.has_open_road.mask
+    assert railway.walk()[0] == 200

@@ -329,3 +329,31 @@ def test_a_silent_train_on_track_with_no_detector_is_protected_for_five_minutes(
     assert air.given_m() == 220
     air.run(5000)
     assert air.given_m() == 300
+
+
+def test_a_box_that_stands_still_grants_nothing_and_frees_nothing(air):
+    air.speak(1, WANTS_TO_MOVE)
+    air.run(500)
+    air.railway.box.is_standing_still = True
+    assert (air.given_m(), air.reserved()) == (None, {"A3"})
+
+
+def test_a_walk_ends_with_no_authority_when_the_box_comes_to_stand_still(air):
+    authorities = air.box.authorities
+    train = authorities.hear_from(1, MOVING)
+    steps = authorities.grant(train, [air.railway.way["A1", "a1"]], (20, 50, 50, 50))
+    next(steps)
+    air.railway.box.is_standing_still = True
+    with pytest.raises(StopIteration) as end:
+        next(steps)
+    assert (end.value.value, air.reserved()) == (None, set())
+
+
+def test_the_box_sends_only_to_call_or_to_answer_and_answers_though_nobody_is_due(air):
+    air.speak(1, 0)
+    air.run(5000)
+    calls = air.run(5000)
+    assert all(call.called != NOBODY or call.rest for call in calls)
+    for call, following in pairwise(calls):
+        if call.called == 1:
+            assert (following.answered, following.at_ms - call.at_ms) == (1, STEP_MS)
