@@ -1,171 +1,79 @@
-"""Tests the tests: each mutant of the safety logic must fail one, or be explained.
+"""Tests the tests: each mutant of the safety logic must fail one, or be explained."""
 
-Give parts of mutants' names to try only those. The tests run on CPython, in forks of one pytest.
-"""
-
-import signal
 import sys
-import time
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from multiprocessing import get_context
-from pathlib import Path
-from typing import NamedTuple
+from functools import cache
 
 import pytest
-from _pytest.runner import runtestprotocol
-from hypothesis import Phase, settings
 
-from forks import forked
-from mutants import Mutant, could_notice, explained_in, install, mutants_of, watch
+from against_tests import BROKEN, KILLED, SURVIVES, Trials
+from grounds import ROOT, digest, files_like, project, tools
+from mutants import imported, mutants_of
+from report import Report, arguments, chosen, explained_in
 from stellwerk._building.staging import rule_book
-from stellwerk._building.staging.layout_uses import EVERYTHING
-from stellwerk._building.staging.rules import staged_rules
 
 LEAST_KILLED = 0.95
-_ROOT = Path(__file__).parents[2]
 _ONBOARD = "authority brakes cab handles helps idling locating margins path plan planner position"
 _ONBOARD += " runaway schima standstill starting steps stretches supervisor unit wheel"
 _ONBOARD += " wheel_and_tags"
-_MODULES = [f"rules.{name}" for name in rule_book.MODULES]
-_MODULES += [
-    "box.authority",
-    "box.authorities",
-    "box.train_reports",
-    "box.dispatcher",
-    "link.radio",
-]
-_MODULES += [f"onboard.{name}" for name in _ONBOARD.split()]
+_RULES = [f"rules.{name}" for name in rule_book.MODULES]
+_OTHERS = ["box.authority", "box.authorities", "box.train_reports", "box.dispatcher", "link.radio"]
+_OTHERS += [f"onboard.{name}" for name in _ONBOARD.split()]
 # Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
-_TESTS = [
-    "rules",
-    "box/test_authority.py",
-    "box/test_calling.py",
-    "box/test_dispatcher.py",
-    "link/test_radio.py",
-]
 _ONBOARD_TESTS = (
     "authority brakes locating plan position schima starting stock supervisor unit wheel"
 )
-_TESTS += [f"onboard/test_{name}.py" for name in _ONBOARD_TESTS.split()]
-_SLOWER_AT_MOST = 10
+_OTHER_TESTS = [f"box/test_{name}.py" for name in ("authority", "calling", "dispatcher")]
+_OTHER_TESTS += ["link/test_radio.py", *(f"onboard/test_{n}.py" for n in _ONBOARD_TESTS.split())]
+_SUITES = {"others": (_OTHERS, _OTHER_TESTS), "rules": (_RULES, ["rules"])}
+# What a test may depend on, though no import statement of its own leads there.
+_BEHIND_EVERY_TEST = (
+    "firmware/**/*.py",
+    "host/stellwerk/_buses/**/*.py",
+    "host/stellwerk/examples/**/*.toml",
+    "host/stellwerk/examples/**/*.scn",
+    "pyproject.toml",
+    "tests/conftest.py",
+    "tests/firmware/**/conftest.py",
+    "tests/host/simulating/scenario/**/*.toml",
+    "tests/host/simulating/scenario/**/*.scn",
+    "tests/mutation/against_tests.py",
+)
+_sources = project()
 
 
-class _Test(NamedTuple):
-    item: pytest.Item
-    seconds: float
-    reached: set[tuple[str, int, bool]]
+@cache
+def _shared_grounds() -> str:
+    return digest(tools(), _sources.of(files_like(*_BEHIND_EVERY_TEST)))
 
 
-_tests: list[_Test] = []
+def _grounds_of(item: pytest.Item) -> str:
+    return digest(_shared_grounds(), _sources.of_test(item.path, item.name.partition("[")[0]))
 
 
-def _passes(item: pytest.Item) -> bool:
-    return not any(report.failed for report in runtestprotocol(item, log=False))
-
-
-def _survey(items: list[pytest.Item], mutants: list[Mutant]) -> Iterator[_Test]:
-    def run_all() -> list[tuple[bool, float, set[tuple[str, int, bool]]]]:
-        reached: set[tuple[str, int, bool]] = set()
-        watch(mutants, reached)
-        found = []
-        for item in items:
-            reached.clear()
-            began = time.monotonic()
-            found.append((_passes(item), time.monotonic() - began, set(reached)))
-        return found
-
-    for item, (passed, seconds, reached) in zip(items, forked(run_all) or [], strict=True):
-        if not passed:
-            pytest.exit(f"{item.nodeid} fails with no mutant", 1)
-        yield _Test(item, seconds, reached)
-
-
-def _could_kill(test: _Test, mutant: Mutant) -> bool:
-    if mutant.is_rule:
-        return test.item.path.parent.name == "rules"
-    return could_notice(mutant, test.reached)
-
-
-def _can_install(mutant: Mutant) -> bool:
-    """Or its crash would count as a kill."""
-    install(mutant)
-    staged_rules(EVERYTHING)
-    return True
-
-
-def _survivors(mutants: list[Mutant]) -> list[Mutant]:
-    """Of one function. A test that has killed here is tried first."""
-    kills, alive = Counter[str](), []
-    for mutant in mutants:
-        tests = [test for test in _tests if _could_kill(test, mutant)]
-        tests.sort(key=lambda test: (test.seconds + 0.02) / (1 + 5 * kills[test.item.nodeid]))
-
-        def first_failure(mutant: Mutant = mutant, tests: list[_Test] = tests) -> str:
-            install(mutant)
-            for test in tests:
-                signal.alarm(round(_SLOWER_AT_MOST * (test.seconds + 1)))
-                if not _passes(test.item):
-                    return test.item.nodeid
-            return ""
-
-        if not forked(partial(_can_install, mutant)):
-            raise RuntimeError(f"this cannot be installed: {mutant.name}")
-        if killer := forked(first_failure):
-            kills[killer] += 1
-        elif killer == "":
-            alive.append(mutant)
-    return alive
-
-
-class _Plugin:
-    def __init__(self, mutants: list[Mutant]) -> None:
-        self._mutants = mutants
-        self.alive: list[Mutant] | None = None
-
-    def pytest_runtestloop(self, session: pytest.Session) -> bool:
-        _tests.extend(_survey(session.items, self._mutants))
-        groups = defaultdict(list)
-        for mutant in self._mutants:
-            groups[mutant.module, mutant.function].append(mutant)
-        alive = []
-        with ProcessPoolExecutor(mp_context=get_context("fork")) as pool:
-            for group, found in zip(groups, pool.map(_survivors, groups.values()), strict=True):
-                print(f"{'.'.join(group)}: {len(found)} of {len(groups[group])} survive")
-                print(*(f"  {m.line}: {m.name}\n" for m in found), sep="", end="", flush=True)
-                alive += found
-        self.alive = alive
-        return True
-
-
-def main(parts: list[str]) -> int:
-    everyone = (mutant for module in _MODULES for mutant in mutants_of(module))
-    mutants = [m for m in everyone if not parts or any(part in m.name for part in parts)]
-    files = [str(_ROOT / "tests/firmware" / name) for name in _TESTS]
-    settings.register_profile("mutants", derandomize=True, deadline=None, phases=[Phase.generate])
-    options = [
-        "-qs",
-        "-k",
-        "not micropython",
-        "--hypothesis-profile",
-        "mutants",
-        "--disable-warnings",
-    ]
-    pytest.main([*options, "-p", "no:cacheprovider", *files], [plugin := _Plugin(mutants)])
-    if plugin.alive is None or not mutants:
-        return 1
-    explained = explained_in("survivors.toml")
-    alive = {mutant.name for mutant in plugin.alive}
-    for name in sorted(alive - explained):
-        print(f"needs a test or a reason: {name}")
-    for name in sorted(explained - alive) if not parts else ():
-        print(f"no longer survives: {name}")
-    share = 1 - len(alive) / len(mutants)
-    print(f"{len(mutants) - len(alive)} of {len(mutants)} mutants were killed ({share:.1%}).")
-    return int(bool(alive - explained) or (share < LEAST_KILLED and not parts))
+def main() -> int:
+    given = arguments(__doc__)
+    suites = {
+        name: [mutant for module in modules for mutant in mutants_of(module)]
+        for name, (modules, _) in _SUITES.items()
+    }
+    everyone = [mutant for suite in suites.values() for mutant in suite]
+    mutants = chosen(everyone, given)
+    report = Report(explained_in("survivors.toml"), KILLED, [SURVIVES])
+    # Or each fork would load them again.
+    for unit in ("box", "onboard"):
+        imported(f"{unit}.bench")
+    for name, suite in suites.items():
+        if tried := [mutant for mutant in mutants if mutant.module in _SUITES[name][0]]:
+            files = [ROOT / "tests/firmware" / each for each in _SUITES[name][1]]
+            trials = Trials(suite, _grounds_of, given.journal / name, given.jobs)
+            trials.run(files, tried, report.tell)
+    is_explained = report.close(everyone, "Others")
+    kinds = [fate.kind for fate in report.fates.values()]
+    caught = sum(kind not in (SURVIVES, BROKEN) for kind in kinds)
+    print(f"{caught} of {len(mutants)} mutants were caught ({caught / len(mutants):.1%}).")
+    is_enough = caught / len(mutants) >= LEAST_KILLED or mutants != everyone
+    return int(not (is_explained and is_enough) or BROKEN in kinds)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())
