@@ -137,3 +137,86 @@ def test_files_that_were_copied_back_are_not_written_behind_the_file_systems_bac
     booted.change(0)
     booted.flush()
     assert Booted(FlashChip(monkeypatch, chip.buffer), tables).latches == [1, 0, 0]
+
+
+def test_a_damaged_last_record_before_the_latch_file_was_written_counts_likewise(
+    monkeypatch, tables
+):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    booted.flush()
+    booted.store.erase()
+    chip.buffer[Sectors(chip, "ledger").locate(1) * 4096 + ledger.RECORD_BYTES] ^= 1
+    assert Booted(chip, tables).latches == [1, 1, 1]
+
+
+def test_a_box_with_no_latch_file_writes_one_in_which_all_points_are_trailed(monkeypatch, tables):
+    store = Booted(FlashChip(monkeypatch), tables).store
+    assert list(store.load()[1].values()) == [1, 1, 1]
+
+
+def test_a_start_writes_the_latch_file_though_no_sector_needs_erasing(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    Booted(chip, tables)
+    chip.files.remove("latches.bin")
+    booted = Booted(chip, tables)
+    assert list(booted.store.load()[1].values()) == [1, 1, 1]
+    assert sum(name.startswith("ledger") for name in chip.files.listdir("/")) == 4
+
+
+def test_the_log_and_the_counters_outlive_a_power_cut(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    booted.box.take_note(3000, codes.RELEASE, 9, codes.ACCEPTED)
+    booted.change(0)
+    booted.flush()
+    assert not booted.box.unsaved
+    assert set(booted.store.load()[1]) == set(booted.box.stored()[1])
+    after = Booted(chip, tables)
+    assert after.box.counters == [0, 1, 0]
+    assert after.log() == [
+        (1, 0, codes.BOX_STARTED, codes.BOX),
+        (2, 3, codes.EMERGENCY_RELEASE, 9),
+        (3, 3, codes.POINTS_TRAILED, booted.points[0]),
+    ]
+
+
+def test_of_a_burst_the_newest_entries_are_kept_and_are_read_eight_at_a_time(monkeypatch, tables):
+    booted = Booted(new_chip(monkeypatch, tables), tables)
+    for element in range(100):
+        booted.box.journal.record(codes.SIGNAL_FAILED, element)
+    booted.flush()
+    assert [entry[3] for entry in booted.log()] == list(range(100 - journal.CAPACITY, 100))
+    assert len(booted.store.since(0)) == 8 * struct.calcsize(journal.ENTRY)
+
+
+def test_each_piece_of_work_programs_one_page_and_the_latches_go_first(monkeypatch, tables):
+    booted = Booted(new_chip(monkeypatch, tables), tables)
+    booted.change(0)
+    assert (booted.store.work(), booted.store.written, booted.log()) == (True, 1, [])
+    assert (booted.store.work(), booted.store.written, booted.store.is_stuck) == (True, 3, False)
+    assert not booted.store.work()
+
+
+@pytest.mark.parametrize("work", ["a latch", "the log", "an erase"])
+def test_flash_that_fails_stops_the_signals_and_is_left_alone(monkeypatch, tables, work):
+    chip, tries = new_chip(monkeypatch, tables), []
+    booted = Booted(chip, tables)
+    while not booted.store.wants_to_erase:
+        booted.box.journal.record(codes.SIGNAL_FAILED, 20)
+        booted.flush()
+
+    def fail(*_):
+        tries.append(work)
+        raise OSError("worn out")
+
+    chip.writeblocks = chip.files.open = fail
+    booted.box.journal.record(codes.SIGNAL_FAILED, 20)
+    if work == "a latch":
+        booted.change(0)
+    (booted.store.erase if work == "an erase" else booted.store.work)()
+    log = booted.box.journal
+    assert log.entry(log.written - 1)[1:] == (codes.STORE_UNWRITABLE, codes.BOX)
+    booted.change(1)
+    assert (booted.store.work(), booted.store.wants_to_erase) == (False, False)
+    assert (booted.store.is_stuck, tries) == (True, [work])
