@@ -80,10 +80,10 @@ fuzz: .venv/.tools
 	  tests/firmware/onboard/test_random_running.py
 
 mutants: .venv/.tools
-	$(BIN)/python tests/mutation/run.py --jobs $(JOBS)
+	$(BIN)/python tests/mutation/run.py --jobs $(JOBS) $(ONLY)
 
 prover-mutants: .venv/.tools
-	$(BIN)/python tests/mutation/prover_alone.py --jobs $(JOBS)
+	$(BIN)/python tests/mutation/prover_alone.py --jobs $(JOBS) $(ONLY)
 
 rig: .venv/.product
 	$(BIN)/stellwerk run $(SCENARIOS)/box --on emulator --fixture emulator

@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 from forks import Outcome, expect, in_forks
 from grounds import digest
-from journal import Fate, Journal
+from journal import BROKEN, Fate, Journal
 from mutants import Mutant
 from stellwerk._building.staging.rules import staged_rules
 from stellwerk._building.tables.box import BoxTables, pack_tables
@@ -24,7 +24,6 @@ from swapping import install
 
 REFUSED, NO_BOX, STOPS_PROVER = "refused", "gives no box", "stops the prover"
 UNDECIDED, PROVED, SAME = "takes the prover too long", "proved", "changes no box"
-BROKEN = "breaks the harness"
 # Of the fates on several layouts, the first of these stands.
 _RANKS = [REFUSED, UNDECIDED, NO_BOX, STOPS_PROVER, PROVED, SAME]
 _HANGS = "it hangs"

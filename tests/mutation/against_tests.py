@@ -15,7 +15,7 @@ from hypothesis import HealthCheck, Phase, settings
 import restaging
 from forks import Outcome, expect, in_forks
 from grounds import digest
-from journal import Fate, Journal
+from journal import BROKEN, Fate, Journal
 from mutants import Mutant
 from probes import Probes
 from stellwerk._building.staging.layout_uses import EVERYTHING
@@ -24,7 +24,6 @@ from stellwerk._building.staging.rules import staged_rules
 from swapping import install
 
 KILLED, HANGS, NO_BOX, SURVIVES = "killed", "hangs a test", "gives no box", "survives"
-BROKEN = "breaks the harness"
 # A test may be the first in its fork to stage rules, or to load a module.
 _COLD_S = 0.5
 

@@ -8,6 +8,9 @@ from typing import Any
 
 from grounds import digest
 
+# This fate is no verdict, so it is never recorded.
+BROKEN = "breaks the harness"
+
 
 @dataclass
 class Fate:

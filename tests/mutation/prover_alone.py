@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from against_prover import BROKEN, PROVED, REFUSED, SAME, STOPS_PROVER, UNDECIDED, Proofs
+from against_prover import PROVED, REFUSED, SAME, STOPS_PROVER, UNDECIDED, Proofs
 from grounds import digest, files_like, project, tools
 from mutants import mutants_of
 from report import Report, arguments, chosen, explained_in
@@ -38,8 +38,7 @@ def main() -> int:
         if tried := [mutant for mutant in mutants if mutant.is_rule == is_rule]:
             proofs = Proofs(prover, rules, given.journal / "prover", given.jobs)
             proofs.run(layouts, tried, report.tell)
-    is_explained = report.close(everyone, "Tables")
-    return int(not is_explained or any(fate.kind == BROKEN for fate in report.fates.values()))
+    return int(not report.close(everyone))
 
 
 if __name__ == "__main__":

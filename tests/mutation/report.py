@@ -2,18 +2,20 @@
 
 import argparse
 import tomllib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from pathlib import Path
 
 from grounds import ROOT
-from journal import Fate
+from journal import BROKEN, Fate
 from mutants import Mutant
+
+_COLUMNS = ("mutants", "caught", "excused", "left")
 
 
 def arguments(description: str | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("parts", nargs="*", help="try only mutants with one of these in their name")
+    parser.add_argument("names", nargs="*", help="try only mutants whose names start like these")
     parser.add_argument("--jobs", type=_positive, default=1, help="how many to try at once")
     parser.add_argument("--every", type=_positive, default=1, help="try only every nth mutant")
     parser.add_argument("--journal", type=Path, default=ROOT / ".mutants", help="where fates go")
@@ -27,15 +29,17 @@ def _positive(text: str) -> int:
 
 
 def chosen(everyone: list[Mutant], given: argparse.Namespace) -> list[Mutant]:
-    named = [m for m in everyone if any(part in m.name for part in given.parts or [""])]
-    if not named:
-        raise SystemExit("No mutant has such a name.")
+    for start in given.names:
+        if not any(mutant.name.startswith(start) for mutant in everyone):
+            raise SystemExit(f"No mutant's name starts with {start!r}.")
+    named = [mutant for mutant in everyone if mutant.name.startswith(tuple(given.names) or "")]
     return named[:: given.every]
 
 
 def explained_in(file: str) -> set[str]:
     reasons = tomllib.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
-    return {name for group in reasons["survivors"] for name in group["names"]}
+    groups = [group for group in reasons["survivors"] if group.get("why", "").strip()]
+    return {name for group in groups for name in group["names"]}
 
 
 class Report:
@@ -55,16 +59,28 @@ class Report:
         if len(self.fates) % 100 == 0:
             print(f"{len(self.fates)} mutants so far.", flush=True)
 
-    def close(self, everyone: list[Mutant], others: str) -> bool:
-        """Whether just those that are alive have a reason. `others` are those not of the rules."""
+    def close(self, everyone: list[Mutant]) -> bool:
+        """Whether each mutant that was tried is caught or has a reason, and none is both."""
         alive = {mutant.name for mutant, fate in self.fates.items() if fate.kind in self._alive}
         untried = {mutant.name for mutant in everyone if mutant not in self.fates}
-        stale, unexplained = self._explained - alive - untried, alive - self._explained
+        stale = self._explained - alive - untried
         for name in sorted(stale):
             print(f"has a reason, but is caught or gone: {name}")
-        for is_rule, title in ((True, "Rules"), (False, others)):
-            if kinds := Counter(f.kind for m, f in self.fates.items() if m.is_rule == is_rule):
-                counts = ", ".join(f"{count} {kind}" for kind, count in kinds.most_common())
-                print(f"{title}, of {kinds.total()}: {counts}.")
-        print(f"{len(unexplained)} lack a reason, and {len(stale)} reasons are stale.")
-        return not (stale or unexplained)
+        rows = defaultdict[str, Counter[str]](Counter)
+        for mutant in filter(self.fates.__contains__, everyone):
+            rows[mutant.module].update(["mutants", self._column_of(mutant)])
+        rows["all"] = total = sum(rows.values(), Counter[str]())
+        width = max(map(len, rows))
+        print(" " * width, *(f"{column:>8}" for column in _COLUMNS))
+        for module, row in rows.items():
+            print(f"{module:{width}}", *(f"{row[column]:8}" for column in _COLUMNS))
+        for kind, count in Counter(fate.kind for fate in self.fates.values()).most_common():
+            print(f"{kind}: {count}")
+        print(f"{total['left']} are left, and {len(stale)} reasons are stale.")
+        return not (stale or total["left"])
+
+    def _column_of(self, mutant: Mutant) -> str:
+        kind = self.fates[mutant].kind
+        if kind in self._alive:
+            return "excused" if mutant.name in self._explained else "left"
+        return "left" if kind == BROKEN else "caught"

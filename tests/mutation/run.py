@@ -5,26 +5,13 @@ from functools import cache
 
 import pytest
 
-from against_tests import BROKEN, KILLED, SURVIVES, Trials
-from grounds import ROOT, digest, files_like, project, tools
+from against_tests import KILLED, SURVIVES, Trials
+from grounds import digest, files_like, project, tools
 from mutants import imported, mutants_of
 from report import Report, arguments, chosen, explained_in
-from stellwerk._building.staging import rule_book
+from suites import SUITES
 
 LEAST_KILLED = 0.95
-_ONBOARD = "authority brakes cab handles helps idling locating margins path plan planner position"
-_ONBOARD += " runaway schima standstill starting steps stretches supervisor unit wheel"
-_ONBOARD += " wheel_and_tags"
-_RULES = [f"rules.{name}" for name in rule_book.MODULES]
-_OTHERS = ["box.authority", "box.authorities", "box.train_reports", "box.dispatcher", "link.radio"]
-_OTHERS += [f"onboard.{name}" for name in _ONBOARD.split()]
-# Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
-_ONBOARD_TESTS = (
-    "authority brakes locating plan position schima starting stock supervisor unit wheel"
-)
-_OTHER_TESTS = [f"box/test_{name}.py" for name in ("authority", "calling", "dispatcher")]
-_OTHER_TESTS += ["link/test_radio.py", *(f"onboard/test_{n}.py" for n in _ONBOARD_TESTS.split())]
-_SUITES = {"others": (_OTHERS, _OTHER_TESTS), "rules": (_RULES, ["rules"])}
 # What a test may depend on, though no import statement of its own leads there.
 _BEHIND_EVERY_TEST = (
     "firmware/**/*.py",
@@ -52,27 +39,21 @@ def _grounds_of(item: pytest.Item) -> str:
 
 def main() -> int:
     given = arguments(__doc__)
-    suites = {
-        name: [mutant for module in modules for mutant in mutants_of(module)]
-        for name, (modules, _) in _SUITES.items()
-    }
-    everyone = [mutant for suite in suites.values() for mutant in suite]
+    everyone = [m for suite in SUITES for module in suite.modules for m in mutants_of(module)]
     mutants = chosen(everyone, given)
     report = Report(explained_in("survivors.toml"), KILLED, [SURVIVES])
     # Or each fork would load them again.
     for unit in ("box", "onboard"):
         imported(f"{unit}.bench")
-    for name, suite in suites.items():
-        if tried := [mutant for mutant in mutants if mutant.module in _SUITES[name][0]]:
-            files = [ROOT / "tests/firmware" / each for each in _SUITES[name][1]]
-            trials = Trials(suite, _grounds_of, given.journal / name, given.jobs)
-            trials.run(files, tried, report.tell)
-    is_explained = report.close(everyone, "Others")
-    kinds = [fate.kind for fate in report.fates.values()]
-    caught = sum(kind not in (SURVIVES, BROKEN) for kind in kinds)
-    print(f"{caught} of {len(mutants)} mutants were caught ({caught / len(mutants):.1%}).")
-    is_enough = caught / len(mutants) >= LEAST_KILLED or mutants != everyone
-    return int(not (is_explained and is_enough) or BROKEN in kinds)
+    for suite in SUITES:
+        if tried := [mutant for mutant in mutants if mutant.module in suite.modules]:
+            probed = [mutant for mutant in everyone if mutant.module in suite.modules]
+            trials = Trials(probed, _grounds_of, given.journal / suite.name, given.jobs)
+            trials.run(suite.files, tried, report.tell)
+    is_explained = report.close(everyone)
+    share = sum(fate.kind != SURVIVES for fate in report.fates.values()) / len(mutants)
+    print(f"{share:.1%} were caught. A whole run needs {LEAST_KILLED:.0%}.")
+    return int(not is_explained or (share < LEAST_KILLED and mutants == everyone))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 import against_prover
-from against_prover import BROKEN, NO_BOX, PROVED, REFUSED, SAME, Proofs
+from against_prover import NO_BOX, PROVED, REFUSED, SAME, Proofs
+from journal import BROKEN
 from mutants import Mutant, mutants_of
 from stellwerk._building.tables.box import BoxTables
 
