@@ -100,7 +100,16 @@ class Ledger:
         at = self._sectors.first_blank(block, RECORD_BYTES)
         if at == SECTOR_BYTES or (self._ready and at != RECORD_BYTES):
             return False
+        if self._has_gap(sector, at):
+            return False
         if not self._ready:
             self._at = at
         self._ready.append((sector, block))
         return True
+
+    def _has_gap(self, sector: int, end: int) -> bool:
+        """A torn write may have marked only a later record, and nothing is read past a blank."""
+        for start in range(RECORD_BYTES, end, 2 * PAGE_BYTES):
+            if _BLANK in self._sectors.read(sector, start, min(2 * PAGE_BYTES, end - start)):
+                return True
+        return False

@@ -123,3 +123,23 @@ def test_a_sector_whose_mark_is_on_two_blocks_is_not_located(chip):
     with chip.open("copy", "wb") as file:
         file.write(sectors.read(0, 0, SECTOR_BYTES))
     assert sectors.locate(0) == -1
+
+
+@pytest.mark.parametrize("count", [0, 3, 40])
+def test_nothing_is_written_behind_a_blank_that_a_torn_write_has_left(chip, count):
+    fill(prepared(opened(chip)), count)
+    chip.buffer[address(chip, 1, count + 1) + 2] = 0
+    fill(prepared(opened(chip)), 4)
+    assert serials(opened(chip)) == list(range(count + 4))
+
+
+def test_an_old_sector_that_was_left_partly_used_is_not_taken_up_again(chip):
+    fill(prepared(opened(chip)), 3)
+    before, start = bytes(chip.buffer), address(chip, 1, -1)
+    chip.buffer[-SECTOR_BYTES:] = before[start : start + SECTOR_BYTES]
+    ledger = opened(chip)
+    chip.buffer[:] = before
+    fill(prepared(ledger), 3 * PER_SECTOR)
+    fill(prepared(ledger), 4 * PER_SECTOR)
+    ledger = opened(chip)
+    assert (serials(ledger)[:4], ledger.room) == ([0, 1, 2, 3], 0)
