@@ -57,6 +57,11 @@ class Position:
             return OFF_THE_MAP
         return ALL_WELL
 
+    def widen(self, metres: float) -> None:
+        """The head may be so much further on. Unlike a move, this shifts no place."""
+        self.high_m += metres
+        self.path.reach(self.high_m)
+
     def read_balise(self, tag: int, speed_mps: float) -> int:
         slack_m, late_m = self._stock.error_m, speed_mps * READ_DELAY_S
         for place_m, mapped in self.path.balises:

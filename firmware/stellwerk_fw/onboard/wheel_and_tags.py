@@ -80,7 +80,7 @@ class WheelAndTags:
         self._idling.watch(wheel, is_released, has_power, seconds)
         starting.watch(wheel, steps, is_released and has_power, self._has_tag, seconds)
         if starting.unseen_m and self.position:
-            self.position.move(0.0, starting.unseen_m)
+            self.position.widen(starting.unseen_m)
         if starting.never_turned:
             self.fault = WHEEL_NEVER_TURNED
         if self._idling.must_hold:

@@ -28,6 +28,12 @@ def test_a_long_run_keeps_its_places_small_and_its_path_short(unit):
     assert position._missed == 1
 
 
+def test_a_run_that_may_have_been_made_moves_only_the_far_bound(unit):
+    position = position_of(unit, 990, 995)
+    position.widen(20)
+    assert (position.low_m, position.high_m, position.path.ends) == (990, 1015, [400, 1000, 1500])
+
+
 def test_past_facing_points_or_a_buffer_stop_is_off_the_map_but_past_a_boundary_is_gone(unit):
     for way, fault in (
         (("C", "c"), cab_codes.OFF_THE_MAP),
@@ -109,3 +115,9 @@ def test_wagons_that_are_coupled_ahead_may_put_the_head_beyond_facing_points(uni
     assert (short.low_m, short.high_m, short.reader_m) == (-16, -5, 10)
     assert coupled(("C", "c"), 40) is None
     assert coupled(("N", "out"), 40).low_m == 14
+
+
+def test_a_train_that_is_made_up_anew_knows_the_track_under_both_its_ends(unit):
+    ways = [unit.way["A", "a"], unit.way["B", "b"]]
+    assert position_of(unit, 390, 391).with_reader_at(40, 5).path.ways == ways
+    assert position_of(unit, 20, 21, [("B", "b")]).with_reader_at(0, 5).path.ways == ways

@@ -609,3 +609,50 @@ def test_a_train_that_has_come_to_rest_has_not_overrun_either(cab):
     cab.reach(0)
     cab.unit.authority.end_m, cab.unit.authority.ends_at_danger = 140, True
     assert cab.run() == cab_codes.AT_END_OF_AUTHORITY
+
+
+def test_a_train_says_that_it_is_slow_only_below_half_the_shunting_speed(cab):
+    authority, reported = cab.unit.authority, []
+    authority.hear, authority.report = lambda *_: True, lambda _, told, __: reported.append(told)
+    cab.reach(1)
+    for times in (2.1, 1.9):
+        cab.unit.stock.shunt_mps = times * cab.unit.wheel.fastest_mps
+        cab.unit.talk(b"call")
+    assert [flags & radio.IS_SLOW for flags in reported] == [radio.IS_SLOW, 0]
+
+
+def test_a_slipping_train_on_the_level_is_not_taken_to_gain_from_a_fall_elsewhere():
+    cab = Cab(layout=LINE.replace('"out"], length = 500', '"out"], length = 500, gradient = -10'))
+    cab.reach(1)
+    cab.speed_mps = 3
+    cab.run(0.7)
+    fastest_mps = cab.unit.wheel.fastest_mps
+    cab.run(0.3)
+    assert (cab.unit.wheel.in_doubt, cab.unit.wheel.fastest_mps) == (True, fastest_mps)
+
+
+def test_a_train_that_stands_with_no_power_is_not_taken_to_have_run():
+    cab = Cab(switches=READY & ~POWER)
+    cab.run(11)
+    assert cab.unit.position.high_m == 151
+
+
+@pytest.mark.parametrize("has_shunting", [False, True])
+def test_where_there_is_shunting_a_unit_that_finds_its_place_is_on_sight(has_shunting):
+    cab = Cab(at_m=None, layout=LINE.replace('"A", at = 300', '"A", at = 120'))
+    cab.unit.stock.has_shunting = has_shunting
+    cab.run(press=ACKNOWLEDGE)
+    cab.reach(2)
+    cab.run(tag=1)
+    cab.run(9.9)
+    cab.run(tag=2)
+    assert (bool(cab.unit.position), cab.unit.authority.is_on_sight) == (True, has_shunting)
+
+
+def test_a_slow_start_brings_the_end_of_the_authority_no_further_off():
+    """Coupling or changing ends can leave the head beyond 512 m, where a move shifts all places."""
+    cab = Cab(at_m=600, end_m=1400)
+    unit = cab.unit
+    assert cab.run(10.5) == cab_codes.NOT_STARTED
+    assert unit.authority.end_m - unit.position.low_m == 801
+    assert unit.steps.to_go_m < 790
