@@ -17,6 +17,7 @@ from stellwerk_fw.rules.fields import Scan
 from swapping import changed, swap_in
 
 _PROBE, _TRUE, _FALSE = "_mutation_probe", "_came_true", "_came_false"
+_PROBE_BOTH = "_mutation_probe_of_a_call"
 
 
 class Probes:
@@ -35,7 +36,8 @@ class Probes:
         self._true = defaultdict[int, int](lambda: 1)
         self._false = defaultdict[int, int](int)
         self._folded: dict[int, set[tuple[int, bool]]] = defaultdict(set)
-        vars(builtins).update({_PROBE: self._note, _TRUE: self._true, _FALSE: self._false})
+        vars(builtins).update({_PROBE: self._note, _PROBE_BOTH: self._note_both})
+        vars(builtins).update({_TRUE: self._true, _FALSE: self._false})
         for module in {mutant.module for mutant in mutants if not mutant.is_rule}:
             wraps: dict[int, Callable[[ast.AST], ast.AST]] = {
                 place: partial(_wrapped, number)
@@ -59,6 +61,10 @@ class Probes:
 
     def _note(self, number: int, value: object) -> object:
         (self._true if value else self._false)[number]
+        return value
+
+    def _note_both(self, number: int, value: object) -> object:
+        self._true[number], self._false[number] = 1, 0
         return value
 
     def _watch_rules(self, modules: set[str]) -> None:
@@ -101,7 +107,9 @@ def _spot(mutant: Mutant) -> tuple[str, int]:
 
 def _wrapped(number: int, node: ast.AST) -> ast.AST:
     value = node if isinstance(node, ast.expr) else ast.Constant(1)
-    call = ast.Call(ast.Name(_PROBE, ast.Load()), [ast.Constant(number), value], [])
+    # A mutant also loses what a call does, however it comes out.
+    probe = _PROBE_BOTH if any(isinstance(each, ast.Call) for each in ast.walk(value)) else _PROBE
+    call = ast.Call(ast.Name(probe, ast.Load()), [ast.Constant(number), value], [])
     return ast.If(call, [node], []) if isinstance(node, ast.stmt) else call
 
 
