@@ -39,8 +39,8 @@ SUITES = [
         _tests(
             box="authority calling dispatcher",
             link="radio",
-            onboard="""authority brakes locating plan position schima starting stock supervisor unit
-            wheel""",
+            onboard="""authority brakes locating margins path plan position schima starting stock
+            stretches supervisor unit wheel""",
         ),
     ),
     Suite(

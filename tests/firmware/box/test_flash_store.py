@@ -194,6 +194,7 @@ def test_each_piece_of_work_programs_one_page_and_the_latches_go_first(monkeypat
     booted = Booted(new_chip(monkeypatch, tables), tables)
     booted.change(0)
     assert (booted.store.work(), booted.store.written, booted.log()) == (True, 1, [])
+    assert not booted.store.is_stuck
     assert (booted.store.work(), booted.store.written, booted.store.is_stuck) == (True, 3, False)
     assert not booted.store.work()
 

@@ -87,6 +87,7 @@ def test_an_automatic_route_stands_again_unless_it_was_given_up(tmp_path, flags,
 def test_a_route_that_was_set_by_hand_is_neither_saved_nor_restored(tmp_path):
     box = IdleBox(example("loop"), tmp_path)
     route = box.numbers.routes["A-N1"]
+    box.show(route, HELD | e.Route.timing_cancel.mask)
     box.show(route, HELD)
     assert not box.unsaved
     assert not restarted(box).flags(route)
@@ -112,3 +113,11 @@ def test_with_no_store_all_points_are_trailed_and_no_route_stands(tmp_path):
     assert box.flags(box.numbers.points["P"]) == TRAILED
     assert [box.flags(box.numbers.routes[name]) for name in ("A-B", "B-C")] == [CANCELLED] * 2
     assert (box.news(), box.counters) == ([(codes.STORE_UNREADABLE, codes.BOX), STARTED], [0] * 3)
+
+
+def test_in_a_new_layout_an_automatic_route_that_was_given_up_is_known_by_its_name(tmp_path):
+    old = IdleBox(BLOCK_LINE, tmp_path)
+    old.show(old.numbers.routes["B-C"], HELD | CANCELLED)
+    box = IdleBox(BLOCK_LINE.replace('a = { at = "a0", into = "T1", repeats = "A" }', ""), tmp_path)
+    box.start(old.stored())
+    assert [box.flags(box.numbers.routes[name]) for name in ("A-B", "B-C")] == [WANTED, CANCELLED]

@@ -24,6 +24,24 @@ def test_the_seal_is_hmac_sha_256(key, message):
     assert radio.Hmac(key).digest(message) == hmac.digest(key, message, hashlib.sha256)
 
 
+@pytest.mark.parametrize("key", [b"k" * 64, b"k" * 65], ids=len)
+def test_only_a_key_longer_than_a_block_is_hashed_first(key):
+    assert radio.Hmac(key).digest(b"call") == hmac.digest(key, b"call", hashlib.sha256)
+
+
+@pytest.mark.parametrize("size", [0, 31, 33])
+def test_a_link_key_of_the_wrong_size_is_refused(size):
+    with pytest.raises(ValueError, match="damaged"):
+        radio.RadioEnd(bytes(size), b"", random.randbytes)
+
+
+def test_a_wrong_seal_and_a_seal_on_nothing_are_counted_as_rejected():
+    end = radio.RadioEnd(bytes(32), b"", random.randbytes)
+    sound, empty = (message_of(end.frame(message)) for message in (b"call", b""))
+    assert [end.unsealed(each) for each in (sound, b"t" + sound[1:], empty)] == [b"call", b"", b""]
+    assert end.rejected == 2
+
+
 class Eavesdropped:
     """A train that runs towards a cleared signal, and all that it and the box have heard."""
 

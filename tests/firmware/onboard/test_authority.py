@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from onboard_parts import position_of, unit_on
+from onboard_parts import LINE, position_of, unit_on
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer, framed
 from stellwerk_fw.rules.codes import PROCEED
@@ -14,8 +14,8 @@ ASKING = radio.WANTS_TO_MOVE | radio.TAKES_REPEATS
 
 
 class Dialogue:
-    def __init__(self, *place):
-        self.unit = unit = unit_on()
+    def __init__(self, *place, layout=LINE):
+        self.unit = unit = unit_on(layout)
         unit.stock.length_m = 50.0
         self.authority, self.radio = unit.authority, unit.authority._radio
         self.position = position_of(unit, *place or (380, 390))
@@ -246,3 +246,41 @@ def test_a_main_aspect_that_is_taken_back_does_not_end_running_on_sight(talk, is
     talk.position.move(700, 700)
     talk.authority.follow(talk.position)
     assert talk.authority.is_on_sight == is_taken_back
+
+
+def test_an_answer_to_another_train_is_not_counted_as_rejected(talk):
+    talk.report()
+    assert talk.call(1, 2, struct.pack(radio.AUTHORITY, bytes(6), 1, 0, 0, 0))
+    assert talk.radio.rejected == 0
+
+
+def test_the_repeat_of_an_older_answer_does_not_hide_the_one_that_is_awaited(talk):
+    older, awaited = (struct.pack(radio.AUTHORITY, talk.report()[3], n, 0, 0, 0) for n in (1, 3))
+    talk.call(3, 2, bytes(radio.AUTHORITY_BYTES) + b"\1" + older + b"\1" + awaited)
+    assert talk.authority.end_m == 1500
+
+
+@pytest.mark.parametrize(
+    ("count", "flags"),
+    [(3, PROCEED), (3, radio.HAS_SIGNAL), (2, radio.HAS_SIGNAL | PROCEED)],
+    ids=["no signal known", "no main aspect", "not let past it"],
+)
+def test_only_a_main_aspect_that_the_train_is_let_past_ends_running_on_sight(talk, count, flags):
+    for grant in ((3, 0, radio.OVER_SHUNT_ROUTE), (count, 0, flags)):
+        talk.report()
+        talk.grant(*grant)
+    talk.position.move(700, 700)
+    talk.authority.follow(talk.position)
+    assert talk.authority.is_on_sight
+
+
+def test_running_on_sight_ends_at_the_first_main_aspect_though_the_next_is_already_shown():
+    talk = Dialogue(layout=LINE + 'signal.First = { at = "a", into = "B" }')
+    main, seen = radio.HAS_SIGNAL | PROCEED, []
+    for flags, metres in ((radio.OVER_SHUNT_ROUTE, 0), (main, 15), (main, 10)):
+        talk.report()
+        talk.grant(3, flags=flags)
+        talk.position.move(metres, metres)
+        talk.authority.follow(talk.position)
+        seen.append(talk.authority.is_on_sight)
+    assert seen == [True, True, False]

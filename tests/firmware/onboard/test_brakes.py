@@ -223,3 +223,17 @@ def test_good_braking_at_first_does_not_excuse_poor_braking_later():
     watch = runaway()
     stages(watch, 5, 2)
     assert 1 in stages(watch, 4, 0.3, from_mps=10)
+
+
+def test_with_nobody_aboard_a_caution_is_shown_but_need_not_be_acknowledged():
+    cab = CabSignal(is_attended=False)
+    for _ in range(2):
+        cab.show(4, PROCEED, False, 9.0)
+    assert (cab.outputs, cab.is_overdue) == (cab_codes.CAB_PROCEED, False)
+
+
+def test_a_new_position_ends_a_roll():
+    watch = Standstill()
+    assert rolls(watch, -3)
+    watch.begin()
+    assert not watch.has_rolled

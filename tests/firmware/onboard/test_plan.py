@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from onboard_parts import position_of, unit_on
-from stellwerk_fw.onboard.margins import slowest_useful_mps
+from stellwerk_fw.onboard.margins import REACTION_S, driver_s, slowest_useful_mps
 from stellwerk_fw.onboard.plan import Plan
 from stellwerk_fw.onboard.steps import Steps
 
@@ -184,6 +184,7 @@ def test_a_creep_is_slow_and_forbidding_allows_nothing():
     assert 0 < steps.permitted_mps < steps.service_mps < steps.emergency_mps < stock.creep_mps
     safe = stock.gradient_speed_squared(-0.012, min(stock.adhesions))
     assert (steps.ceiling_mps, steps.to_go_m) == (stock.creep_mps, 0)
+    assert steps.curve_mps == stock.creep_mps
     assert steps.slowing_mps2 == pytest.approx(safe / (2 * stock.stopping_m))
     steps.forbid()
     assert [name for name, value in vars(steps).items() if value and name[0] != "_"] == [
@@ -327,3 +328,42 @@ def test_a_fall_counts_even_if_it_lies_more_pieces_beyond_the_end_than_are_read(
         return planned(profile, 1000)[2].lowest(990, 990, False)
 
     assert 0 < ceiling(30, -20) <= ceiling(1, -20) < ceiling(1, 0) == pytest.approx(ceiling(30, 0))
+
+
+def test_no_page_of_a_long_plan_has_more_cells_than_the_collector_can_take():
+    pages = planned(PROFILES["many"])[2].pages
+    assert (len(pages) > 1, max(map(len, pages))) == (True, 16)
+
+
+def settled(profile, head_m, speed_mps=0):
+    stock, position, plan = planned(profile)
+    position.low_m = position.high_m = head_m
+    steps = Steps(stock)
+    for _ in range(30):
+        steps.follow(plan, position, speed_mps)
+    return stock, plan, steps
+
+
+@pytest.mark.parametrize(("name", "head_m"), [("level", 400), ("level", 2200), ("limits", 700)])
+def test_the_driver_is_shown_the_speed_that_the_plan_allows_after_time_to_act(name, head_m):
+    stock, plan, steps = settled(PROFILES[name], head_m)
+    pulled_mps, delays_s = stock.pull_mps2 * stock.cut_s, 2 * (stock.brake_delay_s + REACTION_S)
+    speed_mps = (steps.permitted_mps + pulled_mps + 0.15) / 0.99
+    ahead_m = pulled_mps * delays_s + speed_mps * (delays_s + driver_s(stock))
+    assert speed_mps == pytest.approx(sqrt(plan.lowest(head_m, head_m + ahead_m)))
+
+
+def test_a_coming_fall_lowers_the_permitted_speed_first_and_the_brakes_steps_on_the_fall():
+    profile = [(1000, 0, 30), (2000, -10, 30)]
+    far, near, on = (settled(profile, head_m)[2] for head_m in (400, 970, 1100))
+    assert far.permitted_mps > near.permitted_mps == pytest.approx(on.permitted_mps)
+    assert far.service_mps == near.service_mps > on.service_mps
+    assert [each.fall_mps2 for each in (far, near, on)] == pytest.approx([0, 0, 0.098], abs=0.001)
+
+
+def test_at_the_end_of_the_authority_nothing_is_permitted_however_hard_the_train_can_pull():
+    stock, position, plan = planned(PROFILES["level"])
+    stock.pull_mps2, position.high_m = 50, 2400
+    steps = Steps(stock)
+    steps.follow(plan, position, 0)
+    assert (steps.permitted_mps, steps.emergency_mps) == (0, 0)

@@ -68,3 +68,28 @@ def test_a_tag_with_no_pulse_is_a_fault_once_the_train_has_had_time_to_start(ste
         watch(starting)
     watch(starting, tag=True)
     assert starting.never_turned == is_faulty
+
+
+@pytest.mark.parametrize(("to_go_m", "least_m", "most_m"), [(20, 20, 20), (0, 37.5, 50)])
+def test_the_unseen_run_ends_with_the_authority_if_there_is_one(to_go_m, least_m, most_m):
+    starting = Starting(STOCK)
+    tries_for_s(starting, to_go_m=to_go_m)
+    assert least_m <= starting.unseen_m <= most_m
+
+
+def test_the_unseen_run_is_not_counted_again_when_a_pulse_follows_it():
+    starting = Starting(STOCK)
+    tries_for_s(starting)
+    watch(starting, counted_m=0.05)
+    assert (starting.unseen_m, starting.must_rest) == (0, False)
+
+
+def test_a_try_is_cut_short_only_while_the_train_pulls():
+    starting = Starting(STOCK)
+    for _ in range(40):
+        watch(starting)
+    rests = []
+    for pulling in (False, True):
+        watch(starting, pulling=pulling, permitted_mps=0)
+        rests.append(starting.must_rest)
+    assert rests == [False, True]

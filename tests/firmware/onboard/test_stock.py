@@ -47,3 +47,21 @@ def test_a_train_at_rest_needs_no_room_and_one_that_cannot_slow_never_stops(good
     assert stops_in_m(10, 0) == pytest.approx(50 / level_mps2)
     assert stops_in_m(10, balanced / 2) == pytest.approx(100 / level_mps2)
     assert (stops_in_m(10, 1.01 * balanced), stops_in_m(0, 1.01 * balanced)) == (None, 0)
+
+
+def test_a_self_locking_drive_neither_rolls_down_a_fall_nor_is_slowed_by_resistance(goods):
+    goods.take({"self_locking": True})
+    expected_m = pytest.approx(50 / goods.brake_mps2(0.1))
+    assert goods.stopping_distance_m(10, -0.03, 0.1, sand=False, counter=False) == expected_m
+
+
+def test_the_least_that_the_brakes_are_counted_on_for_is_on_the_worst_rail(goods):
+    goods.take({"adhesions": [0.2, 0.05, 0.1]})
+    assert goods.least_brake_mps2 == pytest.approx(0.85 * goods.brake_mps2(0.05))
+
+
+def test_the_brakes_that_a_light_engine_needs_are_a_share_of_its_own_weight(goods):
+    goods.take({"hauled_t": 0, "engine_braked": 0.5})
+    speed_mps = goods.gradient_speed_squared(0, 0.1) ** 0.5
+    goods.take({"engine_braked": 0.2})
+    assert goods.braked_share_needed(speed_mps, 0, 0.1) == pytest.approx(0.3)

@@ -144,3 +144,38 @@ def test_an_edge_without_a_new_time_divides_nothing_by_zero():
     axle = Axle(1)
     axle.wheel.read(axle.sensor.count + 2, axle.sensor.edge_us, axle.sensor.now_us + 100_000, 0.1)
     assert 0.5 < axle.wheel.speed_mps <= 1
+
+
+def slip(axle, step_mps):
+    """The least run in each cycle, as the wheel gains on its 10 m/s until it is doubted."""
+    runs_m = []
+    while len(runs_m) < 50 and not axle.wheel.in_doubt:
+        runs_m.append(axle.turn(10 + step_mps * (1 + len(runs_m))).least_m)
+    return runs_m
+
+
+# A reading is good to 0.3 m/s either way, and the train gains at most 0.066 m/s in a cycle.
+@pytest.mark.parametrize(("step_mps", "cycles"), [(0.06, 50), (0.15, 8), (0.2, 5)])
+def test_a_slip_that_builds_up_slowly_is_doubted_once_no_train_could_have_gained_so_much(
+    step_mps, cycles
+):
+    assert len(slip(Axle(10), step_mps)) == cycles
+
+
+def test_what_was_counted_while_a_slip_built_up_is_taken_back():
+    runs_m = slip(Axle(10), 0.15)
+    seconds = len(runs_m) / 10
+    braked_m = 10 * seconds - 1.485 * seconds**2 / 2
+    assert 0.93 * braked_m < sum(runs_m) <= braked_m
+
+
+def test_the_doubt_ends_soon_after_the_last_change_that_no_train_could_make():
+    axle = Axle(10)
+    assert [axle.turn(15, cycles).in_doubt for cycles in (11, 4)] == [True, False]
+
+
+def test_after_a_long_doubt_the_train_may_have_stopped_so_silence_is_no_fault():
+    axle = Axle(10)
+    for speed_mps in (5, 1) * 40:
+        axle.turn(speed_mps)
+    assert not axle.turn(0, 30).is_silent
