@@ -88,9 +88,10 @@ def test_a_torn_record_takes_no_number_and_is_not_written_over(chip):
     assert (serials(ledger), serials(ledger, 5)) == (list(range(7)), [5, 6])
 
 
-def test_a_sector_that_should_be_blank_and_is_not_is_erased_before_use(chip):
+@pytest.mark.parametrize("record", [0, 40])
+def test_a_sector_that_should_be_blank_and_is_not_is_erased_before_use(chip, record):
     fill(prepared(opened(chip)), 3)
-    chip.buffer[address(chip, 2, 40)] = 0
+    chip.buffer[address(chip, 2, record)] = 0
     ledger = opened(chip)
     assert ledger.room == PER_SECTOR - 3
     assert serials(fill(prepared(ledger), 2 * PER_SECTOR)) == list(range(2 * PER_SECTOR + 3))

@@ -4,6 +4,7 @@ import pytest
 
 from idle_box import IdleBox
 from layouts import BLOCK_LINE, example
+from stellwerk._building.tables.numbering import tag_of
 from stellwerk_fw.box.latches import Store, pack_latches, unpack_latches
 from stellwerk_fw.checksum import sealed
 from stellwerk_fw.rules import codes
@@ -121,3 +122,8 @@ def test_in_a_new_layout_an_automatic_route_that_was_given_up_is_known_by_its_na
     box = IdleBox(BLOCK_LINE.replace('a = { at = "a0", into = "T1", repeats = "A" }', ""), tmp_path)
     box.start(old.stored())
     assert [box.flags(box.numbers.routes[name]) for name in ("A-B", "B-C")] == [WANTED, CANCELLED]
+
+
+def test_the_store_has_each_automatic_route_under_the_tag_that_other_releases_give_it(tmp_path):
+    tags = {tag_of("route\nA-B"), tag_of("route\nB-C")}
+    assert set(IdleBox(BLOCK_LINE, tmp_path).stored()[1]) == tags
