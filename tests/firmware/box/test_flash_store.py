@@ -31,6 +31,10 @@ class Booted:
     def latches(self):
         return [self.box.latch_of(points) for points in self.points]
 
+    @property
+    def stored_latches(self):
+        return [self.store.load()[1][self.box.tag_of(points)] for points in self.points]
+
     def change(self, step):
         """Each set in turn goes on through trailed, unproved and sound."""
         points = self.points[step % 3]
@@ -151,8 +155,7 @@ def test_a_damaged_last_record_before_the_latch_file_was_written_counts_likewise
 
 
 def test_a_box_with_no_latch_file_writes_one_in_which_all_points_are_trailed(monkeypatch, tables):
-    store = Booted(FlashChip(monkeypatch), tables).store
-    assert list(store.load()[1].values()) == [1, 1, 1]
+    assert Booted(FlashChip(monkeypatch), tables).stored_latches == [1, 1, 1]
 
 
 def test_a_start_writes_the_latch_file_though_no_sector_needs_erasing(monkeypatch, tables):
@@ -160,7 +163,7 @@ def test_a_start_writes_the_latch_file_though_no_sector_needs_erasing(monkeypatc
     Booted(chip, tables)
     chip.files.remove("latches.bin")
     booted = Booted(chip, tables)
-    assert list(booted.store.load()[1].values()) == [1, 1, 1]
+    assert booted.stored_latches == [1, 1, 1]
     assert sum(name.startswith("ledger") for name in chip.files.listdir("/")) == 4
 
 

@@ -59,7 +59,12 @@ def test_with_no_store_any_section_may_hide_a_train_or_have_let_one_in(box):
     assert notes == {e.Section.may_come_to_hide.mask | e.Section.has_let_in.mask}
 
 
-def test_a_layout_that_stores_no_sections_notes_nothing_of_them(tmp_path):
-    box = IdleBox(example("loop"), tmp_path)
+def test_a_ring_with_detectors_all_round_stores_nothing_of_its_sections(tmp_path):
+    ring = """
+    format = 2
+    track.North = { ends = ["a", "b"], length = 700 }
+    track.South = { ends = ["b", "a"], length = 700 }
+    """
+    box = IdleBox(ring, tmp_path)
     box.start(None)
     assert not any(box.state[notes_at(section)] for section in box.numbers.sections.values())
