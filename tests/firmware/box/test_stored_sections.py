@@ -59,12 +59,17 @@ def test_with_no_store_any_section_may_hide_a_train_or_have_let_one_in(box):
     assert notes == {e.Section.may_come_to_hide.mask | e.Section.has_let_in.mask}
 
 
-def test_a_ring_with_detectors_all_round_stores_nothing_of_its_sections(tmp_path):
+def test_a_ring_that_remembers_no_trains_stores_nothing_of_its_sections(tmp_path):
     ring = """
     format = 2
+    rules.remember_trains = false
     track.North = { ends = ["a", "b"], length = 700 }
     track.South = { ends = ["b", "a"], length = 700 }
     """
     box = IdleBox(ring, tmp_path)
     box.start(None)
     assert not any(box.state[notes_at(section)] for section in box.numbers.sections.values())
+    section = box.numbers.sections["North"]
+    box.state[notes_at(section)] = e.Section.has_let_in.mask
+    box.show(section, 0)
+    assert not box.unsaved
