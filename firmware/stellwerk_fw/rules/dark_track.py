@@ -97,7 +97,10 @@ def _may_be_past_signal(route: Route, stretch: DarkStretch) -> bool:
     if stretch.before:
         return is_rear_occupied(route.entry)
     # Nothing shows whether a train has come. But some routes have no detector to end the doubt.
-    return is_berth_taken(route.entry) or (stretch.after is not None and route.train < AT_END)
+    for section in route.entry.berth:
+        if section.may_come_to_hide:
+            return True
+    return stretch.after is not None and route.train < AT_END
 
 
 def is_berth_taken(signal: Signal) -> bool:

@@ -20,8 +20,8 @@ def admit_trains() -> None:
 
 
 def _is_sent_out(entrance: Entrance) -> bool:
-    first = entrance.section
-    if first.route_locked or (first.startup_locked and not first.has_let_in):
+    """A stray that seems to be going out says nothing, as it may never have been there."""
+    if entrance.section.route_locked:
         for section in entrance.next_sections:
             if section.occupied or section.undetected:
                 return True

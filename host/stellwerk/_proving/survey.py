@@ -14,11 +14,11 @@ from stellwerk._describing.layout.moves import (
     opposing_entries,
 )
 from stellwerk._describing.layout.single_lines import single_lines_of
-from stellwerk._proving.facing import facing_signals
 from stellwerk._proving.free_scan import Widths
-from stellwerk._proving.trains.journeys import Journey
-from stellwerk._proving.trains.ways_in import ways_in
 from stellwerk._proving.waivers import Waivers
+from stellwerk._proving.walks.facing import facing_signals
+from stellwerk._proving.walks.journeys import Journey
+from stellwerk._proving.walks.ways_in import ways_in
 
 
 @dataclass(frozen=True)

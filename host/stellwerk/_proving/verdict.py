@@ -9,12 +9,12 @@ from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.layout.moves import moves_of
 from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._operating.commands.words import quoted
-from stellwerk._proving.facing import facing_signals
 from stellwerk._proving.induction import Gap, Induction, Progress
 from stellwerk._proving.liveness import routes_tried
 from stellwerk._proving.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.source import Source, SubsetError, staged_for
+from stellwerk._proving.walks.facing import facing_signals
 from stellwerk._proving.witness.search import Witness, find_witness
 from stellwerk._proving.witness.wrecks import find_wreck
 

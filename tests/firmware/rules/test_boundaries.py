@@ -61,11 +61,11 @@ def test_a_train_that_is_sent_out_is_not_taken_for_one_coming_in(play):
     )
 
 
-def test_a_stray_that_runs_out_is_not_taken_for_one_coming_in(play):
+def test_a_stray_that_seems_to_run_out_may_be_a_train_coming_in(play):
     play(
         wreck("two-strays") + BRIEF,
         """occupy P1; power-cycle; wait 4s; occupy Main; vacate P1; wait 9s
-        lever P1 reverse""",
+        refused lever P1 reverse; vacate Main; wait 2s; lever P1 reverse""",
     )
 
 

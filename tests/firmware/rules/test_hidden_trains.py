@@ -47,7 +47,8 @@ def test_a_power_cut_keeps_the_way_locked_until_the_train_has_come_out(play):
     play(
         FIRST,
         f"""{AT_SIGNAL}; power-cycle; wait 4s; vacate W; wait 30s; refused lever P1 reverse
-        occupy P1; wait 1s; occupy Main; vacate P1; wait 9s; lever P1 reverse""",
+        occupy P1; wait 1s; occupy Main; vacate P1; wait 2s; vacate Main; wait 9s
+        lever P1 reverse""",
     )
 
 
@@ -186,4 +187,12 @@ def test_points_stay_while_a_train_is_remembered_on_others_of_their_lever(play):
         layout.replace("format = 2", 'format = 2\nbuffers = ["x", "y"]'),
         """occupy W; set A-x; wait 1s; vacate W; wait 2s; release A-x; wait 7s
         refused lever P2 reverse; refused lever P1 reverse""",
+    )
+
+
+def test_nor_is_it_cancelled_under_a_train_that_is_longer_than_its_berth(play):
+    play(
+        BERTH,
+        """occupy W; set A-B; wait 1s; occupy Near; vacate W; set B-end
+        expect signal B proceed within 30s; cancel B-end; expect route B-end held for 20s""",
     )

@@ -95,3 +95,23 @@ def test_a_block_route_does_not_forget_a_train_that_was_there_as_the_line_was_re
     frame.ask("cancel BE-HE")  # as the box asks of itself in this scan
     frame.wait(9)
     assert frame.status.route("BE-HE") == "held"
+
+
+OVAL_LINE = """
+format = 2
+buffers = ["end"]
+track.Home = { ends = ["j1", "j2"], length = 150 }
+track.Siding = { ends = ["j4", "end"], length = 400 }
+track.Away = { ends = ["j3", "j6"], length = 150 }
+track.Far = { ends = ["j1", "j6"], length = 400 }
+points.P1 = { toe = "j2", normal = "j3", reverse = "j4", length = 30 }
+signal.S1 = { at = "j1", into = "Far" }
+signal.S2 = { at = "j2", into = "P1" }
+signal.S3 = { at = "j3", into = "P1" }
+signal.S4 = { at = "j4", into = "P1" }
+signal.S5 = { at = "j6", into = "Far" }
+"""
+
+
+def test_a_train_on_an_oval_that_is_one_single_line_may_go_round_again(play):
+    play(OVAL_LINE, "occupy Home; refused set S4-S1; set S2-S5; expect signal S2 proceed within 1s")

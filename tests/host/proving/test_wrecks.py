@@ -9,10 +9,11 @@ from stellwerk._building.staging.modules import staged_module
 from stellwerk._describing.control import derive
 from stellwerk._describing.control.hazards import hazards_of
 from stellwerk._proving import survey
+from stellwerk._proving.claims.trains import guarantees
 from stellwerk._proving.symbolic.circuit import TRUE
 from stellwerk._proving.symbolic.source import Source
-from stellwerk._proving.trains import guarantees, ways_in
 from stellwerk._proving.verdict import properties_of, prove
+from stellwerk._proving.walks import ways_in
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.scenario.reader import scenario_of
 from stellwerk._simulating.scenario.runner import run_scenario

@@ -57,7 +57,10 @@ def use_of(layout: Layout, lines: Sequence[SingleLine], path: Sequence[Passage])
         if direction := line.directions.get(path[-1]) or line.directions.get(last):
             is_inside = all(way in line.directions for way in path)
             from_points = any(way.lie for way in layout.onward(path[0].back))
-            return LineUse(line, direction, is_inside and not from_points)
+            # Round an oval, it may leave the line and come back to it.
+            behind = (line.directions.get(way.back) for way in layout.onward(path[0].back))
+            comes_round = not is_inside and direction in behind
+            return LineUse(line, direction, (is_inside and not from_points) or comes_round)
     return None
 
 

@@ -6,9 +6,9 @@ from itertools import product
 
 from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._proving.claims.sections import SectionClaims, Summary
+from stellwerk._proving.claims.trains.blades import rest
 from stellwerk._proving.step import Step
 from stellwerk._proving.symbolic.circuit import TRUE
-from stellwerk._proving.trains.blades import rest
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -28,12 +28,12 @@ from stellwerk._proving.claims.sections import (
     releases_are_asked_for,
     start_up_lock_bites,
 )
+from stellwerk._proving.claims.trains import blades
+from stellwerk._proving.claims.trains.system import TwoTrains
 from stellwerk._proving.free_scan import LOST, STRAYS
 from stellwerk._proving.step import INVARIANT, LEMMA, Claim, State, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Origin, Truth
-from stellwerk._proving.trains import blades
-from stellwerk._proving.trains.system import TwoTrains
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

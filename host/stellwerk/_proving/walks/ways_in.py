@@ -5,8 +5,8 @@ from itertools import islice
 
 from stellwerk._describing.layout.model import Layout, Passage
 from stellwerk._describing.layout.moves import Move, Run
-from stellwerk._proving.trains.journeys import Journey
 from stellwerk._proving.waivers import Waivers
+from stellwerk._proving.walks.journeys import Journey
 
 # From one boundary. Each set of facing points before the first signal makes one more.
 _MOST_WAYS = 16

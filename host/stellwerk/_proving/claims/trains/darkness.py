@@ -6,7 +6,7 @@ from functools import cached_property
 from stellwerk._proving.step import Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
-from stellwerk._proving.trains.journeys import Journey
+from stellwerk._proving.walks.journeys import Journey
 from stellwerk_fw.rules import elements as e
 
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from stellwerk._proving.claims.sections import start_up_lock_bites
+from stellwerk._proving.claims.trains import guarantees
+from stellwerk._proving.claims.trains.guarantees import is_in_the_way, last_step
+from stellwerk._proving.claims.trains.running import books_by_signal, comes_off
+from stellwerk._proving.claims.trains.train import JOURNEY_BITS, Place, Train
 from stellwerk._proving.step import TRAINS, Claim, Step
 from stellwerk._proving.symbolic.circuit import FALSE, Truth
-from stellwerk._proving.trains import guarantees
-from stellwerk._proving.trains.guarantees import is_in_the_way, last_step
-from stellwerk._proving.trains.journeys import Journey
-from stellwerk._proving.trains.running import books_by_signal, comes_off
-from stellwerk._proving.trains.train import JOURNEY_BITS, Place, Train
+from stellwerk._proving.walks.journeys import Journey
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from stellwerk._proving.step import Step
 from stellwerk._proving.symbolic.circuit import Truth
 from stellwerk._proving.symbolic.words import Word, Words
-from stellwerk._proving.trains.journeys import Journey
+from stellwerk._proving.walks.journeys import Journey
 
 JOURNEY_BITS = 16
 

@@ -1,11 +1,11 @@
 """What is claimed of each journey at each of its sections, which `pair.py` takes as given."""
 
+from stellwerk._proving.claims.trains.protection import is_at_signal
+from stellwerk._proving.claims.trains.running import comes_off
+from stellwerk._proving.claims.trains.train import Place, Train
 from stellwerk._proving.step import Step
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
-from stellwerk._proving.trains.journeys import Journey, Sight
-from stellwerk._proving.trains.protection import is_at_signal
-from stellwerk._proving.trains.running import comes_off
-from stellwerk._proving.trains.train import Place, Train
+from stellwerk._proving.walks.journeys import Journey, Sight
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -7,12 +7,12 @@ stop; properties 5 and 6 show them to be true.
 from collections.abc import Iterator
 
 from stellwerk._proving.claims.sightings import dark_berth_of, runs_out_of_berth
+from stellwerk._proving.claims.trains import blades
+from stellwerk._proving.claims.trains.darkness import Darkness
+from stellwerk._proving.claims.trains.train import Train
 from stellwerk._proving.step import State, Step
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
-from stellwerk._proving.trains import blades
-from stellwerk._proving.trains.darkness import Darkness
-from stellwerk._proving.trains.journeys import Journey, Sight
-from stellwerk._proving.trains.train import Train
+from stellwerk._proving.walks.journeys import Journey, Sight
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -4,16 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from stellwerk._proving.claims.trains import guarantees
+from stellwerk._proving.claims.trains.darkness import Darkness
+from stellwerk._proving.claims.trains.pair import Pair
+from stellwerk._proving.claims.trains.protection import Protection
+from stellwerk._proving.claims.trains.running import Running
+from stellwerk._proving.claims.trains.train import Train
 from stellwerk._proving.step import TRAINS, Claim, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import Truth
-from stellwerk._proving.trains import guarantees
-from stellwerk._proving.trains.darkness import Darkness
-from stellwerk._proving.trains.journeys import Journey
-from stellwerk._proving.trains.pair import Pair
-from stellwerk._proving.trains.protection import Protection
-from stellwerk._proving.trains.running import Running
-from stellwerk._proving.trains.train import Train
+from stellwerk._proving.walks.journeys import Journey
 
 
 class TwoTrains:

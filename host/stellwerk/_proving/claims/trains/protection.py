@@ -5,6 +5,9 @@ It says nothing of safety in itself. `pair.py` shows that it keeps two trains ap
 
 from collections.abc import Iterator
 
+from stellwerk._proving.claims.trains import blades
+from stellwerk._proving.claims.trains.running import Running
+from stellwerk._proving.claims.trains.train import Place, Train
 from stellwerk._proving.step import (
     HAS_CLEARED,
     HAS_REACHED_END,
@@ -16,10 +19,7 @@ from stellwerk._proving.step import (
     Step,
 )
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
-from stellwerk._proving.trains import blades
-from stellwerk._proving.trains.journeys import Journey, Sight
-from stellwerk._proving.trains.running import Running
-from stellwerk._proving.trains.train import Place, Train
+from stellwerk._proving.walks.journeys import Journey, Sight
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 

@@ -7,7 +7,7 @@ from stellwerk._describing.layout.model import OTHER_LIE, Layout, Lie
 from stellwerk._proving.claims.points import stay
 from stellwerk._proving.step import LEMMA, TRAINS, Claim, State, Step
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
-from stellwerk._proving.trains.journeys import Journey
+from stellwerk._proving.walks.journeys import Journey
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
