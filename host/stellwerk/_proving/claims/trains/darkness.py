@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from stellwerk._proving.claims.trains.train import Place
 from stellwerk._proving.step import Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
@@ -14,13 +15,13 @@ class Darkness:
     def __init__(self, step: Step, survey: Survey) -> None:
         self._step, self._journeys, self._neighbours = step, survey.journeys, survey.neighbours
 
-    def seems_left(self, journey: Journey, at: int, has_route: Truth) -> Truth:
-        """Or the signaller has given his word that nothing is there."""
+    def seems_left(self, journey: Journey, at: int, place: Place) -> Truth:
+        """To a train that was at `place`. Or the signaller has released that track."""
         name = journey.sections[at]
         region = self._region(name)
         signs = [
-            *self._on_routes(region, journey, has_route),
-            *self._of_strays(region, journey, at),
+            *self._on_routes(region, journey, place.has_route),
+            *self._of_strays(region, journey, at, place),
         ]
         return self._step.words.some((self._step.is_release_due(name), *signs))
 
@@ -44,7 +45,7 @@ class Darkness:
                 signs.append(words.both(is_another, step.before.flag(number, e.Route.in_sight)))
                 yield words.both(step.before.locks(number, max(at, 0)), words.some(signs))
 
-    def _of_strays(self, region: set[str], own: Journey, at: int) -> Iterator[Truth]:
+    def _of_strays(self, region: set[str], own: Journey, at: int, place: Place) -> Iterator[Truth]:
         """Something with no route has gone from a section next to it, and on into another."""
         step, words = self._step, self._step.words
         for name in sorted({each for dark in region for each in self._neighbours[dark]} - region):
@@ -52,21 +53,27 @@ class Darkness:
             was_locked = step.before.flag(step.numbers.sections[name], e.Section.startup_locked)
             firsts = (j.sections[0] for j in self._ways_in if name in j.sections)
             was_locked = words.some((was_locked, *map(step.is_occupied, firsts)))
-            is_own_tail = not own.move and name in own.sections[:at]
-            is_incomer = FALSE if is_own_tail else self._may_be_incomer(name)
+            is_behind = not own.move and name == own.seen_before(at)
+            is_own_tail = place.is_astride if is_behind else FALSE
+            is_incomer = words.some(
+                words.both(has_come_in, -is_own_tail if dark in own.sections[:at] else TRUE)
+                for dark, has_come_in in self._incomers_onto(name)
+            )
             is_gone = words.either(words.both(was_locked, is_further), is_incomer)
             yield words.both(step.has_just_cleared(name), is_gone)
 
-    def _may_be_incomer(self, section: str) -> Truth:
-        """A train has come in, by a way that leads out of undetected track into this."""
-        step, signs = self._step, []
+    def _incomers_onto(self, section: str) -> Iterator[tuple[str, Truth]]:
+        """Undetected track from which a way in leads into this, and that a train has come in."""
+        step = self._step
         for journey in self._ways_in:
-            if any(journey.sections[at + 1 : at + 2] == [section] for at in journey.dark_steps):
-                first = journey.sections[0]
-                signs.append(step.before.flag(step.numbers.sections[first], e.Section.has_let_in))
-                signs.append(step.after.flag(step.numbers.sections[first], e.Section.has_let_in))
-                signs.append(step.is_occupied(first))
-        return step.words.some(signs)
+            first = journey.sections[0]
+            number = step.numbers.sections[first]
+            for at in journey.dark_steps:
+                if journey.sections[at + 1 : at + 2] == [section]:
+                    noted = (
+                        s.flag(number, e.Section.has_let_in) for s in (step.before, step.after)
+                    )
+                    yield journey.sections[at], step.words.some((*noted, step.is_occupied(first)))
 
     def _region(self, section: str) -> set[str]:
         """The undetected track that joins it, or lies on one way in with it."""

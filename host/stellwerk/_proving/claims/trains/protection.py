@@ -10,6 +10,7 @@ from stellwerk._proving.claims.trains.running import Running
 from stellwerk._proving.claims.trains.train import Place, Train
 from stellwerk._proving.step import (
     HAS_CLEARED,
+    HAS_ENTERED,
     HAS_REACHED_END,
     IS_APPROACHED,
     IS_DISTURBED,
@@ -80,6 +81,7 @@ class Protection:
             state.flag(number, e.Route.held), words.chosen(is_short, is_expected, is_followed)
         )
         fault = f"route {journey.name} is freed ahead of a train, which may then collide or derail"
+        yield -state.flag(codes.BOX, e.SignalBox.in_startup_hold), fault
         yield words.implies(is_needed, is_kept), fault
         if journey.dark_steps:
             is_unmistaken = words.both(is_needed, -place.is_mistaken)
@@ -113,7 +115,8 @@ class Protection:
             needs.append(words.implies(self._is_going_in(place, at), is_short))
         if journey.dark_steps[0] == 0:
             has_left = -is_at_signal(journey, place)
-            needs.append(words.implies(state.flag(number, e.Route.left_rear), has_left))
+            notes = (e.Route.left_rear, *[HAS_ENTERED] * (journey.last_seen < 0))
+            needs.append(words.implies(state.flag(number, *notes), has_left))
         return words.every(needs)
 
     def _by_locks(self, state: State, place: Place) -> Iterator[_Part]:
@@ -126,8 +129,7 @@ class Protection:
         )
         for at, name in enumerate(journey.sections):
             is_needed = words.both(is_on_its_way, -place.has_entered(at + 1))
-            if at in journey.dark_steps and not journey.move:
-                is_needed = words.either(is_needed, self._is_going_in(place, at))
+            is_needed = words.either(is_needed, place.trails_over(journey, at))
             is_locked = state.flag(step.numbers.sections[name], e.Section.startup_locked)
             fault = f"{when}, {name} is free ahead of a train, which may collide or derail"
             yield words.implies(is_needed, is_locked), fault
@@ -149,7 +151,6 @@ class Protection:
         for at in journey.dark_steps:
             number = step.numbers.sections[journey.seen_before(at) or ""]
             is_followed = state.flag(number, e.Section.has_stray)
-            is_followed = words.both(is_followed, state.flag(number, e.Section.startup_locked))
             fault = f"a train that has come in is not followed onto {journey.sections[at]}"
             yield words.implies(self._is_going_in(place, at), is_followed), fault
 
@@ -194,7 +195,7 @@ class Protection:
         for at, name, lie in blades.along(step.layout, journey):
             fault = f"points {name} move ahead of a train on {journey.name}, which may derail"
             lies = blades.rest(step, state, name, lie)
-            yield words.either(place.has_entered(at + 1), lies), fault
+            yield words.implies(place.reaches(journey, at), lies), fault
         for name, road in step.layout.level_crossings.items():
             is_closed = -state.proceeds(step.numbers.level_crossings[name])
             fault = f"level crossing {name} opens ahead of a train, which may collide"

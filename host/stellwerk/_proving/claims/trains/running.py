@@ -100,7 +100,7 @@ class Running:
             is_there = step.is_occupied(name) if sight is Sight.SEEN else self._is_in_the_dark(at)
             yield words.implies(after.has_head_on(at), is_there)
         for at, name, lie in blades.along(step.layout, journey):
-            yield words.either(before.has_entered(at + 1), blades.read_true(step, name, lie))
+            yield words.implies(before.reaches(journey, at), blades.read_true(step, name, lie))
         if journey.exit_signal and not journey.is_shunt:
             may_run_on = words.both(before.is_arriving, -self._has_arrived())
             yield words.implies(after.is_arriving, may_run_on)
@@ -214,9 +214,7 @@ class Running:
             behind = range(journey.start_of_stretch(at), at + 1)
             is_on_it = words.some(map(after.has_head_on, behind))
             is_kept = words.either(is_on_it, words.both(is_forgotten, after.needs(journey, at)))
-            signs.append(
-                words.both(is_kept, self._darkness.seems_left(journey, at, after.has_route))
-            )
+            signs.append(words.both(is_kept, self._darkness.seems_left(journey, at, self._before)))
         return words.some(signs)
 
     def _as_a_stray(self) -> Iterator[Truth]:

@@ -52,6 +52,19 @@ class Place:
     def has_entered(self, step: int) -> Truth:
         return self.words.less(step, self.front)
 
+    def reaches(self, journey: Journey, step: int) -> Truth:
+        """It is known to be on that step, or has yet to come to it."""
+        return self.words.either(-self.has_entered(step + 1), self.trails_over(journey, step))
+
+    def trails_over(self, journey: Journey, step: int) -> Truth:
+        """One that came in at a boundary is followed into the dark from the section before."""
+        heads = (
+            at
+            for at in (() if journey.move else journey.dark_steps)
+            if journey.start_of_stretch(at) - 1 <= step <= at
+        )
+        return self.words.both(self.is_astride, self.words.some(map(self.has_head_on, heads)))
+
     def needs(self, journey: Journey, step: int) -> Truth:
         """Only a lock can keep that section for it, as no track circuit shows it there."""
         return -self.has_entered(step + (step in journey.dark_steps))
