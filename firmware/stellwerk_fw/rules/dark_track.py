@@ -97,9 +97,10 @@ def _may_be_past_signal(route: Route, stretch: DarkStretch) -> bool:
     if stretch.before:
         return is_rear_occupied(route.entry)
     # Nothing shows whether a train has come. But some routes have no detector to end the doubt.
-    for section in route.entry.berth:
-        if section.may_come_to_hide:
-            return True
+    if route.dark_rear:
+        for section in route.dark_rear.sections:
+            if section.may_come_to_hide:
+                return True
     return stretch.after is not None and route.train < AT_END
 
 

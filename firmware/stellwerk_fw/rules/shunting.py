@@ -9,8 +9,10 @@ from stellwerk_fw.rules.sections import is_rear_occupied
 def expect_forgotten_train(signal: Signal) -> None:
     """After a power cut, what is found behind it may be arriving, as may a stray that runs in."""
     rear = signal.section_in_rear
-    is_found = box.in_startup_hold and not signal.awaits_arrival
-    if is_found or (rear.awaits_stray and not rear.releasing):
+    is_coming = rear.awaits_stray and not rear.releasing
+    for section in signal.berth:
+        is_coming = is_coming or (section.awaits_stray and not section.releasing)
+    if is_coming or (box.in_startup_hold and not signal.awaits_arrival):
         signal.awaits_arrival = True
         signal.arrival_ms = 0
 

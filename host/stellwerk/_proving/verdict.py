@@ -118,7 +118,7 @@ def _witness_to(
     if len(wrecking) == len(gaps):
         found = find_wreck(survey, wrecking, share(0.2)) or explore(survey.tables, share(0.8))
         return found or find_witness(survey, judged, deadline)
-    found = find_wreck(survey, wrecking, share(0.3)) or find_witness(survey, judged, share(0.6))
+    found = find_wreck(survey, wrecking, share(0.5)) or find_witness(survey, judged, share(0.6))
     return found or explore(survey.tables, deadline)
 
 

@@ -174,8 +174,8 @@ def test_a_fault_in_the_firmware_is_found(tmp_path, seed, number, module, old, n
 
 
 def test_a_yard_has_a_property_of_its_own():
-    last = as_json("prove", EXAMPLES / "layouts/yard.toml")["properties"][-2]
-    assert (last["number"], last["result"], last["claims"] > 0) == (8, "proved", True)
+    own = as_json("prove", EXAMPLES / "layouts/yard.toml")["properties"][7]
+    assert (own["number"], own["result"], own["claims"] > 0) == (8, "proved", True)
 
 
 YARD_FAULTS = [
@@ -380,7 +380,8 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
         BLOCK_LINE if len(stored or ()) % 2 else example("loop"), tmp_path_factory.mktemp("box")
     )
     blank = box_of(tables, store := latches.Store(os.devnull))
-    tags = map(blank.tag_of, blank.latching_elements())
+    first_points = tables.numbering.first_points
+    tags = map(blank.tag_of, (n for n in blank.latching_elements() if n >= first_points))
     store.load = lambda: stored and ([0, 0, 0], dict(zip(tags, stored, strict=False)), 0, 0)
     state = box_of(tables, store).state
     trailed, unproved = e.Points.trailed.mask, e.Points.unproved.mask
@@ -395,6 +396,8 @@ def test_any_store_gives_a_state_that_the_first_scan_is_proved_from(tmp_path_fac
     for row in (tables.numbering.routes[name] * codes.ROW for name in tables.control.standing):
         assert state[row] in (e.Route.cancelled.mask, e.Route.wanted.mask)
         state[row] = 0
+    for number in tables.numbering.sections.values() if not stored else ():
+        state[number * codes.ROW + e.Section.notes.place] &= ~e.Section.stored.mask
     assert not any(state)
 
 

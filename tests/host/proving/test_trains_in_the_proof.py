@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
 FORGETFUL_LOOP = example("loop", ("format = 2", "format = 1"))
 SINGLE_SECTION = """
 format = 1
+buffers = ["west", "east"]
 [track]
 W = { ends = ["west", "a"], length = 1500 }
 T = { ends = ["a", "b"], length = 900 }

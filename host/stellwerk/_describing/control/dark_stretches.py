@@ -44,7 +44,7 @@ class DarkTrack:
                     self.berths[name].update(group)
 
     def in_rear_of(self, route: Route) -> DarkStretch | None:
-        if not (berth := self.berths.get(route.entry)):
+        if not (berth := self.berths.get(route.entry, set()) - set(route.sections)):
             return None
         dark = self._layout.undetected
         seen = next((at for at, name in enumerate(route.sections) if name not in dark), None)

@@ -196,7 +196,7 @@ class FrameClaims:
         faults = e.Points.trailed, e.Points.unproved, e.Points.failed
         for number in numbers.points.values():
             needs += state.flag(number, e.Points.indicated), -state.flag(number, *faults)
-        bars = e.Signal.failed, e.Signal.expects_train
+        bars = e.Signal.failed, e.Signal.expects_train, e.Signal.awaits_arrival
         needs += (-state.flag(number, *bars) for number in numbers.signals.values())
         needs += (-state.flag(number, e.Lever.at_check_lock) for number in numbers.levers.values())
         for name, number in numbers.routes.items():

@@ -84,6 +84,7 @@ class Subjects:
         to_facing = [n for n, move in survey.moves.items() if move.exit_signal in survey.facing]
         kinds: dict[str, tuple[Iterable[str], Callable[[str], Subject]]] = {
             "box": ([""], self._box),
+            "levers": ([""] if layout.frame and not step.is_first else [], self._levers),
             "section": (layout.sections, self._section),
             "releases": ([""], self._releases),
             "store": ([*layout.sections, *layout.points, *standing], self._store),
@@ -269,6 +270,11 @@ class Subjects:
     def _line(self, name: str) -> Subject:
         claims = LineClaims(self._step, self._survey.single_lines[name], self._survey.moves)
         return self._with_invariant(claims, self._numbers.signals[name], claims.invariant, rows=0)
+
+    def _levers(self, _: str) -> Subject:
+        """The routes may need the frame's invariant, which is proved last."""
+        claims = FrameClaims(self._step, self._survey.tables.control)
+        return Subject([], list(claims.invariant(self._step.before)))
 
     def _frame(self, _: str) -> Subject:
         claims = FrameClaims(self._step, self._survey.tables.control)

@@ -10,7 +10,7 @@ from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.commissioning import lineside, releasing
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
-from stellwerk._simulating.commissioning.survey import Surveyed, survey
+from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
 from stellwerk._simulating.railway.lineside import BARRIERS_MS
 
 
@@ -124,8 +124,10 @@ def _special_checks(
     layout: Layout, name: str, move: Surveyed, clears: list[str]
 ) -> Iterator[tuple[str, str, list[str]]]:
     drops = f"expect signal {quoted(move.entry.name)} stop"
-    if move.is_shunt and (plain := [s for s in move.detected if s not in layout.junction_sections]):
-        yield "clears on to stock", "", [*(f"occupy {quoted(each)}" for each in plain), *clears]
+    # What is put down at a boundary is a train that has come in.
+    plain = set(move.detected) - layout.junction_sections - first_seen_at_boundaries(layout)
+    if move.is_shunt and plain:
+        yield "clears on to stock", "", [*(f"occupy {quoted(s)}" for s in sorted(plain)), *clears]
     for points, lie in move.lies(overlap=True).items():
         if layout.points[points].drive == "hand":
             pull = f"hand {quoted(points)} {OTHER_LIE[lie]}"

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from stellwerk._describing.layout.model import OTHER_LIE, Layout
 from stellwerk._operating.commands.words import quoted
-from stellwerk._simulating.commissioning.survey import Surveyed
+from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries
 
 _CREEP_MPS = 20 / 3.6
 # A timer may be this much off, on a rig that runs in real time.
@@ -32,7 +32,11 @@ def passage(layout: Layout, route: str, move: Surveyed) -> Iterator[str]:
     timing, sections = layout.timing, [quoted(name) for name in move.sections]
     pause_s = layout.longest_clear_s + timing.signal_s + 1
     pause = f"wait {seconds(pause_s)}"
-    yield f"occupy {sections[0]}"
+    # At a boundary, a train that is not seen to come from the signal has come in.
+    is_in_doubt = move.sections[0] in first_seen_at_boundaries(layout)
+    behind_signal = [quoted(move.rear)] if move.rear and is_in_doubt else []
+    yield from (f"occupy {name}" for name in (*behind_signal, sections[0]))
+    yield from (f"vacate {name}" for name in behind_signal)
     for index, (behind, ahead) in enumerate(pairwise(sections), 1):
         yield from (pause, *(f"expect section {later} locked" for later in sections[index:]))
         yield from _flank_locks(move, index - 1)
@@ -63,6 +67,9 @@ def loose_passage(layout: Layout, route: str, move: Surveyed) -> Iterator[str]:
             yield f"expect signal {entry} shunt"
         if at:
             yield from (f"vacate {quoted(sections[at - 1])}", pause)
+    # If it vanished at once, it might be a flicker, and the train still out of sight.
+    if move.detected and not layout.undetected.isdisjoint(move.sections[:-1]):
+        yield f"wait {seconds(timing.release_s + 1)}"
     yield from (*_lifting(layout, sections[-1]), pause, f"expect signal {entry} stop")
     creep_s = sum(way.piece.length_m for way in move.path) / _CREEP_MPS
     overlap_s = timing.overlap_s + creep_s if move.overlap else 0
@@ -81,13 +88,28 @@ def timed_checks(layout: Layout, route: str, move: Surveyed) -> Iterator[tuple[s
     held, free = f"route {route} held", f"route {route} free"
     is_blind = move.sections[0] not in move.detected if move.is_shunt else not move.rear
     cancelling = [f"cancel {route}", *_held_until(held, free, timing.release_s * is_blind, layout)]
-    if is_blind:
+    by_release = [
+        f"cancel {route}",
+        f"expect {held} for {seconds(timing.release_s + timing.signal_s + 2)}",
+        f"release {route}",
+        *_held_until(held, free, timing.release_s, layout),
+    ]
+    hides_head = _starts_with_unseen_danger(layout, move)
+    if hides_head and not move.rear and move.detected:
+        yield "needs a release, since a train may be past its signal unseen", by_release
+    elif is_blind:
         yield "is held for release_s, since a train may be unseen", cancelling
     elif move.is_shunt and move.rear and move.rear not in own:
         yield "is freed at once", [f"occupy {quoted(move.rear)}", *cancelling]
     else:
         yield "is freed at once if nothing approaches", cancelling
     for section in (name for name in move.approach if name not in own | layout.undetected):
+        if hides_head and (section == move.rear or (move.detected and not move.rear)):
+            yield (
+                f"needs a release with a train on {section}",
+                [f"occupy {quoted(section)}", *by_release],
+            )
+            continue
         lines = [f"occupy {quoted(section)}", f"cancel {route}"]
         lines += _held_until(held, free, timing.release_s, layout)
         yield f"is held for release_s with a train on {section}", lines
@@ -96,6 +118,13 @@ def timed_checks(layout: Layout, route: str, move: Surveyed) -> Iterator[tuple[s
         lines = [f"occupy {first}", f"vacate {first}"]
         lines += [f"expect section {first} occupied for {seconds(clear_s - _LEEWAY_S / 2)}"]
         yield "waits for clear_s", lines if clear_s > _LEEWAY_S else lines[:2]
+
+
+def _starts_with_unseen_danger(layout: Layout, move: Surveyed) -> bool:
+    """Its first section has no detector, and is more than a plain siding."""
+    has_danger = move.roads or not layout.junction_sections.isdisjoint(move.sections)
+    leads_on = move.detected or move.exit_signal
+    return move.sections[0] in layout.undetected and bool(has_danger or leads_on)
 
 
 def restart(layout: Layout, move: Surveyed) -> list[str]:
@@ -107,6 +136,8 @@ def restart(layout: Layout, move: Surveyed) -> list[str]:
     lines.append(f"wait {seconds(hold_s + timing.release_s + 2)}")
     lines += [f"expect section {quoted(name)} locked" for name in rest]
     if move.entry.automatic:  # its own route holds that track again
+        return lines
+    if first in first_seen_at_boundaries(layout):  # a way in is free as soon as it is clear
         return lines
     last = f"section {quoted(rest[-1])}"
     lines.append(f"vacate {quoted(first)}")

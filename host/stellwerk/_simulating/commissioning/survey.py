@@ -11,6 +11,7 @@ from stellwerk._describing.layout.moves import (
     tied_to,
 )
 from stellwerk._describing.layout.single_lines import SingleLine, single_lines_of, use_of
+from stellwerk._simulating.railway.boundaries import entrances
 
 
 class Surveyed:
@@ -63,3 +64,12 @@ class Surveyed:
 def survey(layout: Layout) -> dict[str, Surveyed]:
     lines = list(single_lines_of(layout))
     return {name: Surveyed(layout, move, lines) for name, move in moves_of(layout).items()}
+
+
+def first_seen_at_boundaries(layout: Layout) -> set[str]:
+    """The sections on which a train that comes in with no signal is first detected."""
+    ways = [w for first in entrances(layout).values() for w in first if not layout.signal_before(w)]
+    for way in ways:
+        if not (way.piece.track_circuit or layout.signal_after(way)):
+            ways += [on for on in layout.onward(way) if on not in ways]
+    return {way.piece.section for way in ways if way.piece.track_circuit}

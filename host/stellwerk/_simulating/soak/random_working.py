@@ -233,7 +233,8 @@ class Working(RuleBasedStateMachine):
                     return
                 trains.append(Train(body, track))
             pieces = [way.piece for way in body.ways]
-            if all(self.is_spare(piece) and piece not in busy for piece in pieces):
+            is_coiled = len(set(pieces)) < len(pieces)  # round a loop, it would meet itself
+            if not is_coiled and all(self.is_spare(each) and each not in busy for each in pieces):
                 for rig, train in zip(self.rigs, trains, strict=True):
                     train.set_speed_mps = mps
                     rig.railway.add(train)

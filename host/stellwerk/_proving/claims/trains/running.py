@@ -263,7 +263,8 @@ class Running:
             return TRUE
         signal = journey.exit_signal
         number, steps = step.numbers.signals[signal.name], journey.path.steps
-        last_m = sum(way.piece.length_m for at, way in steps if at >= journey.last_seen)
+        first = journey.last_seen if journey.move else len(journey.sections) - 1
+        last_m = sum(way.piece.length_m for at, way in steps if at >= first)
         wait_s = step.layout.timing.overlap_s + last_m / _CREEP_MPS - 0.002
         beyond = step.layout.pieces[signal.into].section
         has_gone_on = words.both(step.before.proceeds(number), step.is_just_occupied(beyond))
