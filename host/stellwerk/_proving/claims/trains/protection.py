@@ -169,7 +169,9 @@ class Protection:
         is_due = state.flag(number, e.Section.awaits_stray)
         yield words.implies(is_coming, is_due), self._arrival_fault()
         is_there = words.every((place.is_arriving, place.has_head_on(last), -is_coming))
-        yield words.implies(is_there, self._arrival(state)[0]), self._arrival_fault()
+        is_still_due = words.both(is_due, state.flag(number, e.Section.startup_locked))
+        is_awaited = words.either(self._arrival(state)[0], is_still_due)
+        yield words.implies(is_there, is_awaited), self._arrival_fault()
 
     def _timing(self) -> Iterator[_Part]:
         """A stray's time to arrive counts from when it comes into its last section."""
