@@ -45,10 +45,9 @@ def test_a_power_cut_with_no_train_near_locks_nothing(play):
 
 def test_a_power_cut_keeps_the_way_locked_until_the_train_has_come_out(play):
     play(
-        FIRST,
+        FIRST.replace("length = 600", "length = 600, one_way = true"),
         f"""{AT_SIGNAL}; power-cycle; wait 4s; vacate W; wait 30s; refused lever P1 reverse
-        occupy P1; wait 1s; occupy Main; vacate P1; wait 2s; vacate Main; wait 9s
-        lever P1 reverse""",
+        occupy P1; wait 1s; occupy Main; vacate P1; wait 9s; lever P1 reverse""",
     )
 
 
@@ -195,4 +194,22 @@ def test_nor_is_it_cancelled_under_a_train_that_is_longer_than_its_berth(play):
         BERTH,
         """occupy W; set A-B; wait 1s; occupy Near; vacate W; set B-end
         expect signal B proceed within 30s; cancel B-end; expect route B-end held for 20s""",
+    )
+
+
+def test_a_cancel_is_timed_once_the_train_has_left_the_dark_behind(play):
+    play(
+        through(("Far", True), ("Mid", True), ("Out", True)),
+        f"""occupy W; set A-j6; {INTO_THE_DARK}; occupy Far; wait 1s; occupy Mid; vacate Far
+        wait 2s; lift Mid; vacate Mid; cancel A-j6; expect route A-j6 free within 9s""",
+    )
+
+
+def test_a_signal_at_a_boundary_that_leads_into_the_dark_needs_a_release(play):
+    play(
+        FIRST.replace("[signal]", '[signal]\nB = { at = "north", into = "Branch" }').replace(
+            '["c", "north"], length = 600', '["c", "north"], length = 600, track_circuit = false'
+        ),
+        """set B-west; expect signal B proceed within 5s; cancel B-west
+        expect route B-west held for 20s; release B-west; expect route B-west free within 7s""",
     )

@@ -35,3 +35,11 @@ def test_a_release_says_that_a_waiting_train_will_not_go_on(play):
 
 def test_no_release_does_so_while_its_route_is_held(play):
     play(LINE, "set SW1-BE; wait 1s; refused release SE1-BW; refused set SE1-BW")
+
+
+def test_a_train_that_waits_out_of_sight_keeps_out_one_from_the_other_end(play):
+    play(
+        LINE.replace('["b", "m"], length = 900', '["b", "m"], length = 900, track_circuit = false'),
+        """occupy W1; set SW1-BE; wait 1s; occupy PW; vacate W1; wait 2s; vacate PW; wait 9s
+        expect route SW1-BE free; refused set SE1-BW; release L1; wait 7s; set SE1-BW""",
+    )
