@@ -40,7 +40,8 @@ class BusRig(Rig):
         self.react()
         return refusal
 
-    def power_cycle(self):
+    def power_cycle(self, off_ms=0):
+        assert not off_ms, "this rig restarts at once"
         self.tell("box", "the computer is killed")
         self._end()
         self.railway.track.remembered.clear()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from layouts import BRIEF, wreck
+from layouts import BRIEF, DIVIDED_LINE, wreck
 
 LINE = wreck("line-with-siding") + BRIEF
 WITH_SIDING_ROUTE = LINE.replace(
@@ -43,3 +43,7 @@ def test_a_train_that_waits_out_of_sight_keeps_out_one_from_the_other_end(play):
         """occupy W1; set SW1-BE; wait 1s; occupy PW; vacate W1; wait 2s; vacate PW; wait 9s
         expect route SW1-BE free; refused set SE1-BW; release L1; wait 7s; set SE1-BW""",
     )
+
+
+def test_points_between_two_lines_with_block_signals_are_no_place_to_pass(play):
+    play(DIVIDED_LINE, "set SW1-BE; refused set SE1-CW; cancel SW1-BE; wait 3s; set SE1-CW")

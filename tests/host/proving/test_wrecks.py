@@ -288,3 +288,23 @@ def test_a_route_that_crosses_itself_is_named_with_the_length_of_its_loop(tmp_pa
     assert (warning.key, "shorter than 120 m" in warning.cause) == ("crossing.X", True)
     assert exception == "At crossing X: On A-north, a train of 120 m or more runs into itself."
     assert places_in(closed + 'B = { at = "c", into = "X" }', tmp_path) == []
+
+
+HEAD_TO_HEAD = """
+format = 2
+buffers = ["w", "e"]
+track.W = { ends = ["w", "a"], length = 900 }
+track.L1 = { ends = ["a", "m"], length = 900 }
+track.L2 = { ends = ["m", "b"], length = 900 }
+track.E = { ends = ["b", "e"], length = 900 }
+signal.A = { at = "a", into = "L1", automatic = true }
+signal.B = { at = "m", into = "L2" }
+signal.C = { at = "m", into = "L1" }
+signal.D = { at = "b", into = "L2" }
+"""
+
+
+def test_an_automatic_signal_that_lets_trains_meet_is_named(tmp_path):
+    [warning] = hazards_of(tables_of(HEAD_TO_HEAD, tmp_path).control)
+    assert (warning.key, places_in(HEAD_TO_HEAD, tmp_path)) == ("signal.A", ["At signal A"])
+    assert places_in(HEAD_TO_HEAD.replace(", automatic = true", ""), tmp_path) == []

@@ -25,7 +25,7 @@ def with_block_signals(line: Line, spacing_m: float) -> Draft:
         posts.append(near[0] if near else at_m)
     draft = Draft(line.name, list(line.notes))
     draft.note(f"Automatic signals stand every {spacing_m:g} m, for trains from start to end.")
-    draft.note("Each block is one track circuit, and both ends of the line are open.")
+    draft.note("Each block is one track circuit, and trains only leave at the end.")
     cuts = sorted({*starts, *posts, length_m})
     joints = ["start", *(f"j{number}" for number in range(1, len(cuts) - 1)), "end"]
     for number, (start_m, end_m) in enumerate(pairwise(cuts), 1):
@@ -42,4 +42,5 @@ def with_block_signals(line: Line, spacing_m: float) -> Draft:
         if block and posts[block - 1] == start_m:
             keys = {"at": joints[number - 1], "into": f"T{number}", "automatic": True}
             draft.tables["signal"][f"S{block}"] = {**keys}
+    draft.tables["track"][f"T{len(cuts) - 1}"]["one_way"] = True
     return draft

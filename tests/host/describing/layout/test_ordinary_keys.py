@@ -99,35 +99,6 @@ def without(text, pattern):
     return re.sub(pattern, "", text)
 
 
-DIVIDED_LINE = """
-format = 2
-buffers = ["w1", "w2", "e1", "e2", "st"]
-[track]
-W1 = { ends = ["w1", "a1"], length = 600 }
-W2 = { ends = ["w2", "a2"], length = 600 }
-L1 = { ends = ["b", "m"], length = 900 }
-L2 = { ends = ["m", "p"], length = 450 }
-L3 = { ends = ["q", "n"], length = 450 }
-L4 = { ends = ["n", "c"], length = 900 }
-Sdg = { ends = ["r", "st"], length = 60 }
-E1 = { ends = ["d1", "e1"], length = 600 }
-E2 = { ends = ["d2", "e2"], length = 600 }
-[points]
-PW = { toe = "b", normal = "a1", reverse = "a2", length = 30 }
-PE = { toe = "c", normal = "d1", reverse = "d2", length = 30 }
-PH = { toe = "p", normal = "q", reverse = "r", length = 30, drive = "hand" }
-[signal]
-SW1 = { at = "a1", into = "PW" }
-SW2 = { at = "a2", into = "PW" }
-HW = { at = "b", into = "PW" }
-HE = { at = "c", into = "PE" }
-SE1 = { at = "d1", into = "PE" }
-SE2 = { at = "d2", into = "PE" }
-BE = { at = "m", into = "L2" }
-BW = { at = "m", into = "L1" }
-CE = { at = "n", into = "L4" }
-CW = { at = "n", into = "L3" }
-"""
 ADVICE = [
     (
         working("terminus", ('"end"]\ntraps = ["trap"]', '"end", "trap"]')),
@@ -180,11 +151,6 @@ ADVICE = [
         OVAL.replace('"200cm"\n', '"20m"\n').replace('"ORoad" }', '"ORoad", automatic = true }'),
         "never lets the road open",
         "`approach`",
-    ),
-    (
-        DIVIDED_LINE,
-        "single line with no loop",
-        "block signals",
     ),
 ]
 

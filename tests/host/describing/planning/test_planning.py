@@ -254,7 +254,7 @@ def siting_warnings(folder, middle, second="", top=""):
         [track]
         A = {{ ends = ["w", "a"], length = 900 }}
         B = {{ ends = ["a", "b"], {middle} }}
-        C = {{ ends = ["b", "e"], length = 900 }}
+        C = {{ ends = ["b", "e"], length = 900, one_way = true }}
         [signal]
         S1 = {{ at = "a", into = "B" {second} }}
         S2 = {{ at = "b", into = "C" }}""")
