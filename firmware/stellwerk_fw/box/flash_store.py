@@ -58,6 +58,7 @@ class FlashStore(Store):
         """Before the first scan, while every output is safe."""
         self._box = box
         self._elements = array("H", box.latching_elements())
+        self._kept = bytearray(len(self._elements))
         self.erase()
         while self.wants_to_erase:
             self.erase()
@@ -71,7 +72,8 @@ class FlashStore(Store):
         box = self._box
         try:
             self.save(box.stored(self._ledger.written))
-            self._kept = bytearray([box.latch_of(element) for element in self._elements])
+            for index, element in enumerate(self._elements):
+                self._kept[index] = box.latch_of(element)
             if self._ledger.wants_preparing:
                 self._ledger.prepare()
             self.is_stuck = False

@@ -33,8 +33,12 @@ STORED_LET_IN = 64
 
 
 def pack_latches(stored: "Stored") -> bytes:
-    head = struct.pack(_HEAD, _MAGIC, FORMAT, *(stored[0] + [stored[2], stored[3]]))
-    return sealed(head + b"".join([struct.pack(_ENTRY, *entry) for entry in stored[1].items()]))
+    """In one buffer, since a large station has no room for its entries one by one."""
+    data = bytearray(_HEAD_BYTES + _ENTRY_BYTES * len(stored[1]))
+    struct.pack_into(_HEAD, data, 0, _MAGIC, FORMAT, *(stored[0] + [stored[2], stored[3]]))
+    for index, (tag, latch) in enumerate(stored[1].items()):
+        struct.pack_into(_ENTRY, data, _HEAD_BYTES + _ENTRY_BYTES * index, tag, latch)
+    return sealed(bytes(data))
 
 
 def unpack_latches(data: bytes) -> "Stored | None":

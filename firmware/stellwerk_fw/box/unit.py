@@ -50,6 +50,7 @@ from stellwerk_fw.subset import ptr8, ptr16, ptr32, viper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Protocol
 
     from stellwerk_fw.box.latches import Stored
@@ -116,15 +117,19 @@ class Box:
         state = self.state
         return state[SignalBox.obstacle.place] // ROW, state[SignalBox.obstacle_holder.place] // ROW
 
-    def latching_elements(self) -> "list[int]":
-        """The points, the routes that stand from start-up, and in some layouts the sections."""
+    def latching_elements(self) -> "Iterator[int]":
+        """The points, the routes that stand from start-up, and in some layouts the sections.
+
+        A large station has no room for a list of them.
+        """
         table = self.table
         first = table[SignalBox.points.place]
         if table[SignalBox.kind.place] & SignalBox.stores_sections.mask:
             first = table[SignalBox.sections.place]
-        lineside = range(first, table[SignalBox.points.place + 1])
-        routes = range(self._first_route, len(self.report), Route.row // ROW)
-        return list(lineside) + [route for route in routes if self._is_standing(route)]
+        yield from range(first, table[SignalBox.points.place + 1])
+        for route in range(self._first_route, len(self.report), Route.row // ROW):
+            if self._is_standing(route):
+                yield route
 
     def latch_of(self, element: int) -> int:
         return _latch_of(self.table, self.state, element)

@@ -40,8 +40,10 @@ def release_route(route: Route) -> int:
     """The emergency release, on the signaller's word that all is at rest."""
     if route.single_line and is_opposed(route) and not route.held:
         return release_line(route.single_line)
-    if not route.held:
+    if route.meetings and not route.held:
         return release_meetings(route)
+    if not route.held:
+        return refuse(NOT_LOCKED, route, None)
     if not route.emergency:
         route.timer_ms = 0
     route.wanted = False

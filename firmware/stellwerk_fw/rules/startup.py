@@ -107,26 +107,26 @@ def _watch_strays(elapsed_ms: int) -> None:
 
 def _find_reach_of_strays() -> None:
     for lead in box.leads:
-        _follow_lead(lead)
+        if lead.behind.has_stray or lead.behind.in_reach_of_stray:
+            _follow_lead(lead)
     for entrance in box.entrances:
         if entrance.section.has_let_in:
             for lead in entrance.leads:
-                _follow_lead(lead)
+                if lead.behind.has_stray or lead.behind.in_reach_of_stray:
+                    _follow_lead(lead)
 
 
-@in_place
 def _follow_lead(lead: Lead) -> None:
     behind = lead.behind
-    if behind.has_stray or behind.in_reach_of_stray:
-        ahead = lead.ahead
-        was_locked = behind.startup_locked and ahead.startup_locked
-        if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
-            behind.in_reach_of_stray = ahead.in_reach_of_stray = True
-            if box.has_shunting or box.has_meetings:
-                ahead.awaits_stray = True
-            if behind.has_stray and behind.just_cleared:
-                ahead.is_spared = False  # it may have closed up to what was released
-            # It spreads only as it begins, and forgets no lost or hidden train unasked.
-            is_new = ahead.seeks_strays and ahead.release_timer_ms <= LONGEST_SCAN_MS
-            if is_new and not (behind.lost or behind.hides_train):
-                behind.releasing = behind.seeks_strays = True
+    ahead = lead.ahead
+    was_locked = behind.startup_locked and ahead.startup_locked
+    if (box.in_startup_hold or was_locked) and may_lie_for(lead.points):
+        behind.in_reach_of_stray = ahead.in_reach_of_stray = True
+        if box.has_shunting or box.has_meetings:
+            ahead.awaits_stray = True
+        if behind.has_stray and behind.just_cleared:
+            ahead.is_spared = False  # it may have closed up to what was released
+        # It spreads only as it begins, and forgets no lost or hidden train unasked.
+        is_new = ahead.seeks_strays and ahead.release_timer_ms <= LONGEST_SCAN_MS
+        if is_new and not (behind.lost or behind.hides_train):
+            behind.releasing = behind.seeks_strays = True

@@ -58,12 +58,13 @@ class Cuts:
 
     @cached_property
     def for_strays(self) -> dict[int, Use]:
-        return self.at_blades | self._summarised("strays", SectionClaims.on_strays)
+        strays = self._summarised("strays", SectionClaims.on_strays)
+        return self.at_track_circuits | self.at_blades | strays
 
     @cached_property
     def at_blades(self) -> dict[int, Use]:
         """At what a stray's lock reads of the points, and at whether they stay."""
-        step, cuts = self._step, self.at_track_circuits | self._at_valves
+        step, cuts = self._step, dict(self._at_valves)
         for number in self._numbers.points.values():
             lever = (step.at_strays or step.after).lever(number)
             cuts |= {abs(step.words.bit(lever, at)): _NO_LEMMAS for at in (0, 1)}

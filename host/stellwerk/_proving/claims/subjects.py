@@ -182,6 +182,8 @@ class Subjects:
         subject.uses = [("points", each, "strays") for each in names]
         subject.uses += [("section", self._step.layout.points[n].section, "bites") for n in names]
         if not journey.move or journey.dark_steps or self._trains.is_met(journey):
+            near = {n for each in journey.sections for n in (each, *self._survey.neighbours[each])}
+            subject.remembers = {codes.BOX, *map(self._numbers.sections.__getitem__, near)}
             subject.cuts = self._cuts.at_blades
             subject.uses += [("box", "", ""), *(("section", each, "") for each in journey.sections)]
         return subject
