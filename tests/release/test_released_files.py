@@ -1,11 +1,15 @@
 """What users stored with a release opens whole, and means what it meant."""
 
+from pathlib import Path
+
 import pytest
 
 from command_line import stellwerk
 from layouts import random_layout, tables_of
 from releases import bytes_of, changed_files, every_release, json_of
 from stellwerk._building.tables.maps import pack_maps
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk._describing.control.hazards import hazards_of
 
 pytestmark = pytest.mark.slow
 
@@ -69,4 +73,9 @@ def test_each_layout_gives_the_same_tables(release, folder, printed, command):
         # The packed tables are the firmware's own affair, and may grow or shrink.
         value.pop("table_bytes", None)
         now = printed(words)
+        if command == "check":
+            # More may be warned of, but only the places that the proof makes exceptions for.
+            control = read_control_table(Path(words.split()[1]))
+            hazards = {hazard.cause for hazard in hazards_of(control)}
+            now["warnings"] = [each for each in now["warnings"] if each["cause"] not in hazards]
         assert {key: now.get(key) for key in value} == value, words

@@ -36,7 +36,7 @@ def fault(name, layout, kind, *place):
         fault(
             "a power cut forgets an arriving train",
             *("terminus", "collision", "shunting"),
-            *("if is_found or (rear.awaits_stray and not rear.releasing):", _NEVER),
+            *("if is_coming or (box.in_startup_hold and not signal.awaits_arrival):", _NEVER),
         ),
         fault(
             "a cancelled shunt loses its points",
