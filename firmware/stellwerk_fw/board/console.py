@@ -21,12 +21,12 @@ class Console:
         self._byte = bytearray(1)
         self._chunk = bytearray(64)
         self._length = 0
-        self._frame = b""
+        self._piece = b""
         self._sent = 0
 
     @property
     def is_sending(self) -> bool:
-        return bool(self._frame or self._session.unsent)
+        return bool(self._piece or self._session.unsent)
 
     def work(self) -> bool:
         """False if there was nothing that could be done."""
@@ -37,17 +37,17 @@ class Console:
         _is_ready(self._readable, min(ms, 1) if self.is_sending else ms)
 
     def _send(self) -> bool:
-        if not self._frame and self._session.unsent:
-            self._frame, self._sent = self._session.unsent.pop(0), 0
-        if not (self._frame and _is_ready(self._writable, 0)):
+        if not self._piece and self._session.unsent:
+            self._piece, self._sent = self._session.unsent.pop(0), 0
+        if not (self._piece and _is_ready(self._writable, 0)):
             return False
         # The poll promises only some room, and a write that needs more waits for the host. While
         # every write is padded to a size that divides the USB queue's, some room is enough.
-        piece = self._frame[self._sent : self._sent + _WRITE_BYTES]
-        self._sink.write(piece + _PADDING[len(piece) :])
+        part = self._piece[self._sent : self._sent + _WRITE_BYTES]
+        self._sink.write(part + _PADDING[len(part) :])
         self._sent += _WRITE_BYTES
-        if self._sent >= len(self._frame):
-            self._frame = b""
+        if self._sent >= len(self._piece):
+            self._piece = b""
         return True
 
     def _receive(self) -> bool:

@@ -141,7 +141,7 @@ class Box:
         elif element >= table[SignalBox.points.place]:
             at = table[element * ROW + Points.tag.spill] + Points.tag.place
         else:
-            at = table[element * ROW + Section.tag.spill] + Section.tag.place
+            at = element * ROW + Section.tag.place
         return table[at] | table[at + 1] << 16
 
     def stored(self, records: int = 0) -> "Stored":

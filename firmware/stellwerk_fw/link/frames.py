@@ -10,15 +10,27 @@ _FLAG = bytes((FLAG_BYTE,))
 _ESCAPE = b"\x7d"
 # 0x03 is escaped too, because on USB it would interrupt a board that is still booting.
 _ESCAPES = ((_ESCAPE, b"\x7d\x5d"), (_FLAG, b"\x7d\x5e"), (b"\x03", b"\x7d\x23"))
+# A full heap has only small holes. The console can pad only a frame's last piece, so this is a
+# multiple of what it writes at once.
+_PIECE_BYTES = 256
 
 
 def framed(*parts: "bytes | bytearray") -> bytes:
+    return b"".join(framed_in_pieces(*parts))
+
+
+def framed_in_pieces(*parts: "bytes | bytearray") -> "list[bytes]":
     """The opening flag ends whatever noise came before. Parts save copying a long message."""
-    pieces, crc = [_FLAG], 0
+    pieces, rest, crc = [], _FLAG, 0
     for part in parts:
         crc = crc32(part, crc)
-        pieces.append(_escaped(bytes(part)))
-    return b"".join(pieces + [_escaped(struct.pack("<I", crc)), _FLAG])
+        for at in range(0, len(part), _PIECE_BYTES):
+            rest += _escaped(bytes(part[at : at + _PIECE_BYTES]))
+            while len(rest) >= _PIECE_BYTES:
+                pieces.append(rest[:_PIECE_BYTES])
+                rest = rest[_PIECE_BYTES:]
+    pieces.append(rest + _escaped(struct.pack("<I", crc)) + _FLAG)
+    return pieces
 
 
 def _escaped(data: bytes) -> bytes:

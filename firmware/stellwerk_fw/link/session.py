@@ -3,7 +3,7 @@
 import struct
 import sys
 
-from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.link.frames import FLAG_BYTE, Deframer, framed_in_pieces
 from stellwerk_fw.link.messages import (
     BUSY,
     ERROR,
@@ -40,7 +40,7 @@ class Session:
         self._session = -1
         self._sequence = 0
         self._kind = 0
-        self._answer = b""
+        self._answer: list[bytes] = []
 
     def receive(self, data: bytes) -> None:
         for message in self._deframer.feed(data):
@@ -86,13 +86,13 @@ class Session:
         if error:
             self._send(_frame(ERROR, session, sequence, bytes((error,))))
             return
-        self._session, self._sequence, self._kind, self._answer = session, sequence, kind, b""
+        self._session, self._sequence, self._kind, self._answer = session, sequence, kind, []
         self.handle(kind, message[HEADER_BYTES:])
 
-    def _send(self, frame: bytes) -> None:
-        if len(self.unsent) == _MOST_UNSENT:
+    def _send(self, pieces: "list[bytes]") -> None:
+        while sum([piece[-1] == FLAG_BYTE for piece in self.unsent]) == _MOST_UNSENT:
             self.unsent.pop(0)
-        self.unsent.append(frame)
+        self.unsent += pieces
 
 
 def identity(checksum: int, flags: int) -> bytes:
@@ -104,5 +104,5 @@ def identity(checksum: int, flags: int) -> bytes:
     return bytes(struct.pack(HELLO_REPLY, checksum, flags)) + interpreter.encode()
 
 
-def _frame(kind: int, session: int, sequence: int, *parts: "bytes | bytearray") -> bytes:
-    return framed(struct.pack(HEADER, VERSION, kind, session, sequence), *parts)
+def _frame(kind: int, session: int, sequence: int, *parts: "bytes | bytearray") -> "list[bytes]":
+    return framed_in_pieces(struct.pack(HEADER, VERSION, kind, session, sequence), *parts)

@@ -32,10 +32,10 @@ class Section(Element):
     undetected = kind.flag(optional="undetected track")
     has_junction = kind.flag(optional="shunting")
     has_own_clear_ms = kind.flag(optional="own clear times")
-    # Only where trains are remembered.
-    neighbours = List["Neighbour"]()
     # As for points.
     tag = Long(optional="stored sections")
+    # Only where trains are remembered.
+    neighbours = List["Neighbour"]()
     own_clear_ms = Long(optional="own clear times")
 
     inputs = Word(INPUTS)

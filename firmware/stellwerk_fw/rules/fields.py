@@ -39,8 +39,8 @@ def entry_point(rule: "Callable[[int, int, Element], int]") -> Scan:
 
 
 def in_place(rule: _Rule) -> _Rule:
-    """For a rule that runs for every held route, and has no `return`. Staging writes it out where
-    it is called, since a call takes viper as long as forty statements.
+    """For a rule that is short or often run, and has no `return` before its end. Staging writes it
+    out where it is called, since a call takes viper 100 bytes, and as long as forty statements.
     """
     return rule
 

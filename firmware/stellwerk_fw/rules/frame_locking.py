@@ -79,7 +79,9 @@ def refuse_lever(lever: Lever) -> int:
 def _refuse_bolting(points: Points) -> int:
     if not points.lever:
         return refuse(POINTS_UNKNOWN, points, None)
-    return ACCEPTED if points.indicated else refuse(POINTS_UNDETECTED, points, None)
+    if not points.indicated:
+        return refuse(POINTS_UNDETECTED, points, None)
+    return ACCEPTED
 
 
 def _refuse_unbolting(points: Points) -> int:

@@ -18,7 +18,7 @@ from stellwerk._operating.clients.status import Command
 from stellwerk_fw.box.bench import Bench, open_bench
 from stellwerk_fw.box.server import Server
 from stellwerk_fw.link import messages
-from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.link.frames import Deframer, framed, framed_in_pieces
 from stellwerk_fw.link.messages import COMMAND, ERROR, FIELD, HELLO, LOG, REPLY, STATUS
 from stellwerk_fw.rules import codes
 
@@ -363,3 +363,12 @@ def test_a_command_for_an_element_that_does_not_exist_is_refused(bench, tables):
         # Element 0 is the box itself, which exists but is never locked.
         releasing = command == (codes.RELEASE, 0)
         assert reply[0] == (codes.NOT_LOCKED if releasing else codes.NO_SUCH_COMMAND)
+
+
+@pytest.mark.parametrize("length", [254, 255, 256, 3000])
+def test_a_long_frame_comes_in_small_pieces_of_which_only_the_last_may_need_padding(length):
+    message = bytes(number % 256 for number in range(length))
+    pieces = framed_in_pieces(message[:9], message[9:])
+    padded = [piece + b"\x7e" * (-len(piece) % 32) for piece in pieces]
+    assert max(map(len, pieces)) < 300
+    assert Deframer(4096).feed(b"".join(padded)) == [message]

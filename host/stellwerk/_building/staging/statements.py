@@ -38,9 +38,17 @@ class Statements:
         match node:
             case ast.Pass():
                 return []
-            case ast.Return(value) if not self._rule.is_marked("in_place"):
+            case ast.Return() if self._rule.is_marked("in_place"):
+                raise self._rule.error(node, "a rule in place can return only at its end")
+            case ast.Return(ast.Call() as call) if self._is_in_place(call):
+                lines, result = self._written_out(call)
+                return [*lines, f"return {result.text}"]
+            case ast.Assign([ast.Name() as target], ast.Call() as call) if self._is_in_place(call):
+                lines, result = self._written_out(call)
+                return [*lines, self._assign_local(target, result)]
+            case ast.Return(value):
                 return [f"return {here.value(value).text}" if value else "return"]
-            case ast.Expr(ast.Call() as call) if here.callee(call).is_marked("in_place"):
+            case ast.Expr(ast.Call() as call) if self._is_in_place(call):
                 if not all(isinstance(argument, ast.Name) for argument in call.args):
                     raise self._rule.error(call, "the rule might change what these stand for")
                 inner = here.inside(call)
@@ -69,6 +77,27 @@ class Statements:
                 return self._for(name, items, body, counter)
         raise self._rule.error(node, "staging does not offer this")
 
+    def _is_in_place(self, call: ast.Call) -> bool:
+        return self._here.callee(call).is_marked("in_place")
+
+    def _written_out(self, call: ast.Call) -> tuple[list[str], Value]:
+        """A rule that ends in its only `return`. Its arguments are read before it changes any."""
+        inner = Statements(self._here.inside(call), self._depth + 1)
+        lines = []
+        for name, given in list(inner._here.names.items()):
+            if not (given.text.isdigit() or given.text.isidentifier()):
+                local = inner._local(name, given.kind, is_list=given.is_list)
+                lines.append(f"{local} = {given.text}")
+        match inner._rule.body:
+            case [*body, ast.Return(ast.expr() as result)]:
+                return lines + inner.block(body), inner._here.value(result)
+        raise self._rule.error(call, "this rule gives nothing")
+
+    def _assign_local(self, target: ast.Name, value: Value) -> str:
+        if target.id in self._fixed:
+            raise self._rule.error(target, "a parameter or a loop's item cannot be changed")
+        return f"{self._local(target.id, value.kind, is_list=value.is_list)} = {value.text}"
+
     def _step(self, target: ast.Attribute, given: ast.expr) -> str:
         """Nothing, if the target is no chain of stages."""
         access = self._here.access(target)
@@ -90,11 +119,7 @@ class Statements:
         flags: dict[str, tuple[Access, int]] = {}
         for target in targets:
             if isinstance(target, ast.Name):
-                if target.id in self._fixed:
-                    raise self._rule.error(target, "a parameter or a loop's item cannot be changed")
-                lines.append(
-                    f"{self._local(target.id, value.kind, is_list=value.is_list)} = {value.text}"
-                )
+                lines.append(self._assign_local(target, value))
                 continue
             access = here.access(target) if isinstance(target, ast.Attribute) else None
             if not access or access.field.array in (TABLE, INPUTS):

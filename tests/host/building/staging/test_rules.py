@@ -67,6 +67,21 @@ def test_a_rule_written_in_place_keeps_its_locals_to_itself():
     assert run(staged("count = 3\nnote(target)\nreturn count", inner), 0) == (3, 7)
 
 
+@pytest.mark.parametrize("use", ["return {}", "old = {}\nreturn old"])
+def test_a_rule_written_in_place_gets_its_arguments_as_they_were_before_it_ran(use):
+    inner = "@in_place\ndef swap(route: Route, old: int) -> int:\n"
+    inner += "    route.flags = 7\n    return old\n"
+    rules = staged(use.format("swap(target, target.flags)"), inner)
+    assert "swap" not in "".join(rules.texts.values())
+    assert run(rules, 3) == (3, 7)
+
+
+def test_a_rule_written_in_place_cannot_return_early():
+    inner = "@in_place\ndef pick(n: int) -> int:\n    if n:\n        return 1\n    return 2\n"
+    with pytest.raises(rule_book.StagingError, match="can return only at its end"):
+        staged("return pick(command)", inner)
+
+
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
