@@ -36,16 +36,17 @@ def chosen(everyone: list[Mutant], given: argparse.Namespace) -> list[Mutant]:
     return named[:: given.every]
 
 
-def explained_in(file: str) -> set[str]:
-    reasons = tomllib.loads(Path(__file__).with_name(file).read_text(encoding="utf-8"))
-    groups = [group for group in reasons["survivors"] if group.get("why", "").strip()]
+def explained() -> set[str]:
+    files = Path(__file__).with_name("survivors").glob("*.toml")
+    read = (tomllib.loads(file.read_text(encoding="utf-8")) for file in files)
+    groups = [group for each in read for group in each["survivors"] if group.get("why", "").strip()]
     return {name for group in groups for name in group["names"]}
 
 
 class Report:
-    """Fates of the kinds in `alive` need a reason. All others but the `plain` one are named."""
+    """Fates of the kinds in `alive` need a reason. All others but the `plain` ones are named."""
 
-    def __init__(self, explained: set[str], plain: str, alive: Collection[str]) -> None:
+    def __init__(self, explained: set[str], plain: Collection[str], alive: Collection[str]) -> None:
         self.fates: dict[Mutant, Fate] = {}
         self._explained, self._plain, self._alive = explained, plain, alive
 
@@ -54,7 +55,7 @@ class Report:
         if fate.kind in self._alive:
             if mutant.name not in self._explained:
                 print(f"{fate.kind}, with no reason, line {mutant.line}: {mutant.name}", flush=True)
-        elif fate.kind != self._plain:
+        elif fate.kind not in self._plain:
             print(f"{fate.kind}: {mutant.name}\n  {fate.by} {fate.cause}".rstrip(), flush=True)
         if len(self.fates) % 100 == 0:
             print(f"{len(self.fates)} mutants so far.", flush=True)

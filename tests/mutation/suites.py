@@ -1,4 +1,4 @@
-"""Which modules `make mutants` changes, and which tests it tries on them.
+"""Which modules are changed, and which tests are tried on them.
 
 Only quick tests. None compares the firmware with an unchanged copy, which would kill anything.
 """
@@ -6,7 +6,7 @@ Only quick tests. None compares the firmware with an unchanged copy, which would
 from pathlib import Path
 from typing import NamedTuple
 
-from grounds import ROOT
+from grounds import ROOT, files_like
 from stellwerk._building.staging import rule_book
 
 _TESTS = ROOT / "tests/firmware"
@@ -26,6 +26,30 @@ def _tests(**folders: str) -> list[Path]:
     return [_TESTS / f"{name.replace('.', '/test_')}.py" for name in _modules(**folders)]
 
 
+def _stems(pattern: str) -> list[str]:
+    return sorted(path.stem for path in files_like(f"host/stellwerk/{pattern}.py"))
+
+
+RULES = Suite("rules", _modules(rules=" ".join(rule_book.MODULES)), [_TESTS / "rules"])
+# These only tell of a control table. A new module of the derivation is mutated unless it is here.
+_NOT_DERIVING = ("__init__", "advice", "hazards", "locking_table", "objections", "review")
+TABLES = Suite(
+    "tables",
+    [
+        *(
+            f"_describing.control.{name}"
+            for name in _stems("_describing/control/*")
+            if name not in _NOT_DERIVING
+        ),
+        "_describing.layout.single_lines",
+        *(f"_building.tables.{name}" for name in ("box", *_stems("_building/tables/*_rows"))),
+    ],
+    [
+        ROOT / "tests/host/describing/control",
+        ROOT / "tests/host/describing/layout/test_limits.py",
+        _TESTS / "rules",
+    ],
+)
 SUITES = [
     Suite(
         "trains",
@@ -48,5 +72,5 @@ SUITES = [
         _modules(board="ledger sectors", box="flash_store journal latches unit"),
         _tests(board="ledger", box="flash_store latches log stored_sections"),
     ),
-    Suite("rules", _modules(rules=" ".join(rule_book.MODULES)), [_TESTS / "rules"]),
+    RULES,
 ]

@@ -28,7 +28,7 @@ SECOND = Mutant("rules.scan", "scan", 1, 1, 1, "never", "rules.scan.scan: never:
 def test_a_run_passes_if_just_the_survivors_have_reasons(
     capsys: pytest.CaptureFixture[str], kind: str, explained: set[str], passes: bool, row: str
 ) -> None:
-    report = Report(explained, "killed", ["survives"])
+    report = Report(explained, ["killed"], ["survives"])
     report.tell(FIRST, Fate(kind))
     assert report.close([FIRST, SECOND]) == passes
     assert f"box.unit {row} all {row}" in " ".join(capsys.readouterr().out.split())
