@@ -1,0 +1,64 @@
+"""Small layouts, sketched as runs of track: `west W A> Near ~Dark <B:shunt P.toe`.
+
+A run begins and ends at a joint. That is a leg of points or a diamond, a buffer stop if it is
+named `stop...`, or else a boundary. Each piece is 100 m long, and `~` says it has no detector.
+A signal points the way that it reads, and may be given a kind.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+_LEGS = {
+    "points": 'toe = "{0}_toe", normal = "{0}_normal", reverse = "{0}_reverse"',
+    "crossing": 'ends = ["{0}_w", "{0}_e"], across = ["{0}_n", "{0}_s"]',
+}
+
+
+def sketch(*runs, one_way=False, remember_trains=False, **more_keys):
+    """`more_keys` are for the pieces and signals of those names."""
+    keys, buffers = defaultdict(list), []
+    for run in runs:
+        first, *words, last = run.split()
+        pieces = [word for word in words if "<" not in word and ">" not in word]
+        names = [word.lstrip("~") for word in (first, *pieces, last)]
+        joints = [names[0], *(f"after_{name}" for name in names[1:-2]), names[-1]]
+        joints = [joint.replace(".", "_") for joint in joints]
+        buffers += [joint for joint in joints if joint.startswith("stop")]
+        for end in (first, last):
+            name, _, leg = end.lstrip("~").partition(".")
+            if leg:
+                table = "crossing" if len(leg) == 1 else "points"
+                keys[table, name] = [_LEGS[table].format(name), "length = 30"]
+                keys[table, name] += ["track_circuit = false"] * end.startswith("~")
+        at = 0
+        for word in words:
+            name, _, kind = word.replace("<", "").replace(">", "").lstrip("~").partition(":")
+            if word in pieces:
+                keys["track", name] = [f"ends = {joints[at : at + 2]}", "length = 100"]
+                keys["track", name] += ["track_circuit = false"] * word.startswith("~")
+                keys["track", name] += ["one_way = true"] * one_way
+                at += 1
+            else:
+                into = names[at + (">" in word)].partition(".")[0]
+                keys["signal", name] = [f"at = {joints[at]!r}", f"into = {into!r}"]
+                keys["signal", name] += [f"kind = {kind or 'main'!r}"]
+    lines = ["format = 2", f"buffers = {buffers}"]
+    lines.append(f"rules.remember_trains = {str(remember_trains).lower()}")
+    for (table, name), own in keys.items():
+        more = [more_keys[name]] if name in more_keys else []
+        lines.append(f"{table}.{name} = {{ {', '.join(own + more)} }}")
+    return "\n".join(lines) + "\n"
+
+
+def moves(*sections):
+    """Statements by which a short train runs from the first of these to the last."""
+    return "; ".join(
+        ("" if "~" in ahead else f"occupy {ahead}; ")
+        + ("" if "~" in behind else f"vacate {behind}; ")
+        + "wait 1200ms"
+        for behind, ahead in pairwise(sections)
+    )
+
+
+def flicker(section):
+    return f"occupy {section}; wait 200ms; vacate {section}; wait 1200ms"
