@@ -3,14 +3,13 @@
 import pytest
 
 from layouts import AUTOMATIC_SINGLE_LINE, BRIEF, wreck
-from plain_lines import flicker, freed_after, run, line
+from sketches import flicker, freed_after, line, run
 
 BLOCKS = AUTOMATIC_SINGLE_LINE + BRIEF + "clear_s = 0"
 ON_THE_LINE = f"""occupy W1; set SW1-BE; wait 1s; {run("W1 PW L1")}
     expect route SW1-BE free within 1s; expect signal BE proceed"""
 # Its overlap is P, O1 and O2, or else P and the siding.
 FORKED = line("W A> T1 T2 B> P O1 O2 E", "overlap = 250")
-SHUNT = "kind = 'both'"
 
 
 def test_releasing_a_free_route_does_not_take_the_line_from_its_train(play):
@@ -76,7 +75,7 @@ def test_a_cancel_waits_for_the_overlap_that_is_held_and_for_no_other(play, sect
 
 def test_undetected_track_is_freed_by_time_behind_a_train_that_stops_just_beyond_it(play):
     play(
-        line("W A> T1 (D) T2 B> E"),
+        line("W A> T1 ~D T2 B> E"),
         f"""occupy W; set A-B; {run("W T1")}; vacate T1; wait 1s; occupy T2
         {freed_after(6, "A-B")}; expect section D free""",
     )
@@ -84,7 +83,7 @@ def test_undetected_track_is_freed_by_time_behind_a_train_that_stops_just_beyond
 
 def test_undetected_track_still_remembers_a_train_that_was_not_followed_to_it(play):
     play(
-        line("W A> T0 T1 (D) T2 B> E"),
+        line("W A> T0 T1 ~D T2 B> E"),
         f"""occupy W; set A-B; {run("W T0")}; vacate T0; wait 1s; {flicker("T1")}; occupy T2
         {freed_after(6, "A-B")}; vacate T2; wait 1s; refused set A-B""",
     )
@@ -96,7 +95,7 @@ TALKED_PAST = "jam B; set B-east; cancel B-east; wait 3s; occupy W; set A-B; exp
 
 def test_a_train_talked_past_its_signal_keeps_the_undetected_points_that_it_may_span(play):
     play(
-        line("W A> (P) T B> E"),
+        line("W A> ~P T B> E"),
         f"""{TALKED_PAST}; occupy T; expect route A-B held for 10s; refused lever P reverse
         vacate W; {freed_after(6, "A-B")}""",
     )
@@ -104,7 +103,7 @@ def test_a_train_talked_past_its_signal_keeps_the_undetected_points_that_it_may_
 
 def test_a_train_that_draws_up_to_the_signal_is_not_the_tail_of_one_that_has_left_it(play):
     play(
-        line("W A> (P) T B> E"),
+        line("W A> ~P T B> E"),
         f"""occupy W; set A-B; wait 1s; vacate W; wait 1s; occupy T; occupy W
         {freed_after(6, "A-B")}""",
     )
@@ -112,14 +111,14 @@ def test_a_train_that_draws_up_to_the_signal_is_not_the_tail_of_one_that_has_lef
 
 def test_no_train_can_span_a_section_that_is_clear(play):
     play(
-        line("W A> (P) T1 T2 B> E"),
+        line("W A> ~P T1 T2 B> E"),
         f"{TALKED_PAST}; {flicker('T1')}; occupy T2; {freed_after(6, 'A-B')}",
     )
 
 
 def test_a_shunt_that_leaves_wagons_part_way_keeps_its_route_until_it_is_cancelled(play):
     play(
-        line("W A> P T1 T2 T3 B> E", A=SHUNT),
+        line("W A>:both P T1 T2 T3 B> E"),
         f"""occupy W; set A-B/s; {run("W P T1")}; occupy T2; {run("T2 T3")}
         expect route A-B/s held for 10s; cancel A-B/s; {freed_after(6, "A-B/s")}""",
     )
@@ -127,7 +126,7 @@ def test_a_shunt_that_leaves_wagons_part_way_keeps_its_route_until_it_is_cancell
 
 def test_a_cancelled_shunt_keeps_its_route_while_it_stands_on_the_points(play):
     play(
-        line("W A> P T B> E", A=SHUNT),
+        line("W A>:both P T B> E"),
         f"""occupy W; set A-B/s; {run("W P")}; cancel A-B/s; expect route A-B/s held for 10s
         vacate P; {freed_after(6, "A-B/s")}""",
     )
@@ -135,7 +134,7 @@ def test_a_cancelled_shunt_keeps_its_route_while_it_stands_on_the_points(play):
 
 def test_a_vehicle_behind_what_a_shunt_still_holds_does_not_delay_its_cancel(play):
     play(
-        line("W A> T1 T2 P T3 B> E", A=SHUNT),
+        line("W A>:both T1 T2 P T3 B> E"),
         f"""occupy W; set A-B/s; {run("W T1 T2")}; cancel A-B/s; expect route A-B/s held for 8s
         {run("T2 T1")}; {freed_after(6, "A-B/s")}""",
     )
