@@ -3,6 +3,7 @@
 import pytest
 
 from layouts import BRIEF, DIVIDED_LINE, wreck
+from sketches import line
 
 LINE = wreck("line-with-siding") + BRIEF
 WITH_SIDING_ROUTE = LINE.replace(
@@ -47,3 +48,28 @@ def test_a_train_that_waits_out_of_sight_keeps_out_one_from_the_other_end(play):
 
 def test_points_between_two_lines_with_block_signals_are_no_place_to_pass(play):
     play(DIVIDED_LINE, "set SW1-BE; refused set SE1-CW; cancel SW1-BE; wait 3s; set SE1-CW")
+
+
+def test_a_train_that_runs_the_other_way_behind_a_signal_keeps_out_nothing(play):
+    play(
+        LINE,
+        """occupy L2; set BW-HW; wait 1s; occupy PS; vacate L2; wait 2s; occupy Mid; vacate PS
+        wait 2s; occupy L1; vacate Mid; wait 2s; set SE1-BW""",
+    )
+
+
+def test_a_train_that_may_be_on_its_way_after_a_power_cut_keeps_out_another(play):
+    play(LINE, "occupy PW; power-cycle; wait 5s; refused set SE1-BW")
+
+
+def test_a_train_that_waits_out_of_sight_still_does_so_after_a_power_cut(play):
+    play(
+        LINE.replace('["b", "m"], length = 900', '["b", "m"], length = 900, track_circuit = false'),
+        """occupy W1; set SW1-BE; wait 1s; occupy PW; vacate W1; wait 2s; vacate PW; wait 9s
+        power-cycle; wait 5s; refused set SE1-BW""",
+    )
+
+
+def test_a_vehicle_that_is_put_down_counts_though_no_train_is_remembered(play):
+    layout = line("W A> T1 B> T2 P T3 <Y T4 <Z E")
+    play(layout, "occupy T1; wait 1s; refused set Z-Y")
