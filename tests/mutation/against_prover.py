@@ -1,5 +1,6 @@
 """Tries mutants against the prover alone, on each layout whose box they change."""
 
+import gc
 import math
 import time
 from collections import Counter, defaultdict
@@ -117,6 +118,9 @@ class Proofs:
         for path in paths:
             tables = pack_tables(read_control_table(path))
             assert staged_rules(tables.uses).scan is not None
+            # Or each fork would parse what its mutant leaves alone.
+            for module in staged_rules(tables.uses).texts:
+                staged_for(tables.uses).functions(module)
             box = _box_of(tables)
             layout = _Layout(path, tables, box, digest(self._prover, path.read_bytes(), box))
             if (entry := self._sound.read(path.name)).get("grounds") != layout.grounds:
@@ -140,6 +144,7 @@ class Proofs:
     def _try(self, mutant: Mutant, layouts: list[_Layout], before: Fate) -> Iterator[Fate]:
         """Before each step it says what a hang would mean, and after it what came of it."""
         install(mutant)
+        gc.disable()  # its fork will soon end
         for layout in layouts:
             name = layout.path.name
             yield Fate(NO_BOX, name, cause=_HANGS)

@@ -4,6 +4,7 @@ import ast
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import stellwerk_fw
 from stellwerk._building.staging.modules import file_of, staged_module
@@ -36,11 +37,12 @@ class Function:
 
 
 class Source:
-    """`read` gives a module's text."""
+    """`read` gives a module's text. `checked` has the functions known to be in the subset."""
 
     def __init__(self, read: Callable[[str], str]) -> None:
         self._read = read
         self._modules: dict[str, _Module] = {}
+        self.checked: set[Function] = set()
 
     def functions(self, module: str) -> list[Function]:
         return list(self._module(module).functions.values())
@@ -54,7 +56,7 @@ class Source:
 
     def _module(self, module: str) -> "_Module":
         if module not in self._modules:
-            self._modules[module] = _Module(module, self._read(module))
+            self._modules[module] = _parsed(module, self._read(module))
         return self._modules[module]
 
 
@@ -80,6 +82,9 @@ class _Module:
         doubled = sorted(name for name, count in bound.items() if count > 1)
         if doubled and self.functions:
             raise SubsetError(f"{file_of(module)}: a name must have one meaning: {doubled[0]}")
+
+
+_parsed = lru_cache(maxsize=256)(_Module)
 
 
 def _bound_by(node: ast.AST, *, is_local: bool = False) -> Iterator[str]:

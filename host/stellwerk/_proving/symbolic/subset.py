@@ -16,7 +16,9 @@ COMPARISONS = (ast.Eq, ast.NotEq, ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 
 
 def check_subset(source: Source, function: Function) -> None:
-    _Checker(source, function).check()
+    if function not in source.checked:
+        _Checker(source, function).check()
+        source.checked.add(function)
 
 
 class _Checker:
