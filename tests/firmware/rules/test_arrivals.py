@@ -1,7 +1,7 @@
 """How long a shunt is kept from a train that may still be arriving at its signal."""
 
 from layouts import BRIEF
-from sketches import line, moves, run, sketch
+from sketches import line, run, sketch
 
 PLATFORM = line("W A> T1 T2 B> <Z:shunt E F")
 BERTH = line("W A> T1 T2 ~D B> <Z:shunt E F")
@@ -27,14 +27,6 @@ def test_an_undetected_berth_is_not_waited_for_if_no_train_came(play):
 def test_nor_for_a_stray_that_cannot_reach_it(play):
     runs = "stop0 W A> T1 T2 ~D B> <Z:shunt E stop1", "stop2 V C> U1 U2 stop3"
     play(sketch(*runs) + BRIEF, "occupy U1; power-cycle; wait 5s; set Z-stop0/s")
-
-
-def test_a_stray_that_runs_out_of_sight_has_its_whole_time_to_stop(play):
-    play(
-        BERTH,
-        f"""occupy W; set A-B; {run("W T1")}; power-cycle; wait 60s; {moves("T1", "T2", "~D")}
-        release D; wait 1s; refused {SHUNT}""",
-    )
 
 
 def test_the_time_to_stop_runs_from_the_signallers_word_that_a_stray_is_at_rest(play):

@@ -115,3 +115,52 @@ signal.S5 = { at = "j6", into = "Far" }
 
 def test_a_train_on_an_oval_that_is_one_single_line_may_go_round_again(play):
     play(OVAL_LINE, "occupy Home; refused set S4-S1; set S2-S5; expect signal S2 proceed within 1s")
+
+
+def test_a_second_train_may_follow_the_first_onto_the_line(play):
+    play(
+        AUTOMATIC_SINGLE_LINE,
+        f"{JUST_ON_THE_LINE}; occupy L2; vacate L1; wait 2s; set SW2-BE",
+    )
+
+
+def test_a_stray_that_may_run_onto_the_line_counts_as_one_that_is_there(frame_of):
+    frame = frame_of(LINE, **{"#PW": 0})
+    assert frame.ask("set SE1-BW") == "line-occupied L1"
+
+
+def test_a_block_signal_gives_its_direction_to_a_train_that_a_shunt_was_sent_to(play):
+    play(
+        SHUNTED_LINE,
+        """occupy L2; power-cycle; wait 300s; set SE2-BW/s; expect signal BW stop for 1s
+        set BW-HW; expect signal BW proceed; vacate L2; release SE2-BW/s; wait 70s
+        expect signal BW proceed""",
+    )
+
+
+def test_so_does_a_shunt_signal_on_the_line(play):
+    play(
+        LINE.replace('into = "L2" }', 'into = "L2", kind = "both" }'),
+        """occupy L1; power-cycle; wait 130s; set BE-HE/s; wait 1s; occupy L2; vacate L1
+        expect route BE-HE/s free within 2s; set SW1-BE""",
+    )
+
+
+def test_a_block_signal_that_is_set_again_follows_the_line_again(play):
+    play(
+        AUTOMATIC_SINGLE_LINE,
+        """set SW1-BE; wait 1s; cancel BE-HE; set BE-HE; cancel SW1-BE
+        expect signal BE stop within 2s; wait 2s; set SW1-BE; expect signal BE proceed within 1s""",
+    )
+
+
+def test_a_line_with_no_direction_has_nothing_to_release(play):
+    play(LINE, "refused release SE1-BW")
+
+
+def test_a_route_that_follows_a_train_keeps_the_direction_when_that_has_gone(play):
+    play(
+        LINE,
+        """occupy L1; set BE-HE; wait 1s; occupy L2; vacate L1; wait 2s; set SW1-BE
+        vacate L2; wait 2s; expect route BE-HE free; refused set SE1-BW""",
+    )

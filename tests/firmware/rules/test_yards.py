@@ -136,7 +136,11 @@ def test_a_cut_without_a_route_stops_a_departure(play, section):
     )
 
 
-def test_a_cut_beyond_the_crossing_does_not(play):
+def test_a_cut_without_a_route_locks_the_crossing_ahead_of_it(play):
+    play("yard", "hold Y1; wait 1s; expect section X1 free; occupy RUN1; expect section X1 locked")
+
+
+def test_a_cut_beyond_the_crossing_stops_no_departure(play):
     play("yard", f"{DEPARTURE}; occupy END1; occupy SIDING1; expect signal D proceed for 2s")
 
 
