@@ -29,7 +29,7 @@ Scan: TypeAlias = (
     "Callable[[array[int], array[int], bytearray, bytearray, bytearray, int, int, int], int]"
 )
 _Value = TypeVar("_Value")
-_Rule = TypeVar("_Rule", bound="Callable[..., None]")
+_Rule = TypeVar("_Rule", bound="Callable[..., int | None]")
 _Item = TypeVar("_Item", covariant=True)
 
 
