@@ -36,3 +36,12 @@ def test_the_time_to_stop_runs_from_the_signallers_word_that_a_stray_is_at_rest(
         f"""occupy T1; occupy T2; power-cycle; wait 60s; release T1; release T2
         wait 27s; refused {SHUNT}; wait 2s; {SHUNT}""",
     )
+
+
+def test_a_stray_that_is_released_is_not_waited_for_while_another_stays_locked(play):
+    runs = "stop0 W A> T1 T2 B> <Z:shunt E stop1", "stop2 V C> U1 U2 stop3"
+    play(
+        sketch(*runs) + BRIEF,
+        """occupy T1; occupy T2; occupy U1; power-cycle; wait 5s; release T1; release T2
+        wait 30s; set Z-stop0/s""",
+    )

@@ -55,3 +55,13 @@ def test_a_proving_run_after_a_power_cut_takes_two_throws(frame_of):
         frame.ask(f"lever P {lie}")
         frame.scan()
     assert frame.ask("set A-stop1") == ""
+
+
+def test_the_hold_starts_again_if_the_track_goes_dead_in_it(frame_of):
+    layout = sketch(*FORK) + "rules.power_input = true\n"
+    frame = frame_of(layout, 0.8, "clear_s = 0", box=codes.TRACK_POWER)
+    frame.held["box"] = 0
+    frame.scan()
+    frame.held["box"] = codes.TRACK_POWER
+    frame.wait(0.8)
+    assert frame.status.starting_up

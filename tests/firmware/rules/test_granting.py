@@ -53,8 +53,10 @@ def test_a_route_is_refused_for_a_vehicle_in_its_flank_though_its_trap_lies_righ
 
 def test_the_trap_that_guards_an_overlap_is_thrown_with_the_route(play):
     play(
-        sketch("stop0 V Z> W A> P.normal", *GUARDED) + "rules.overlap = 20\n" + BRIEF,
-        "lever Trap reverse; wait 3s; set Z-A; expect signal Z proceed within 3s",
+        sketch("stop0 V Z> W A> P.normal", *GUARDED)
+        + "rules.overlap = 20\nrules.overlap_flanks = true\n"
+        + BRIEF,
+        "lever Trap reverse; wait 3s; set Z-A; expect points Trap normal within 3s",
     )
 
 

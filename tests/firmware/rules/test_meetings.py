@@ -73,3 +73,8 @@ def test_a_train_that_waits_out_of_sight_still_does_so_after_a_power_cut(play):
 def test_a_vehicle_that_is_put_down_counts_though_no_train_is_remembered(play):
     layout = line("W A> T1 B> T2 P T3 <Y T4 <Z E")
     play(layout, "occupy T1; wait 1s; refused set Z-Y")
+
+
+def test_a_stray_that_has_gone_keeps_out_nothing(play):
+    layout = line("W A> T0 T1 B> T2 P T3 <Y T4 <Z E")
+    play(layout, "occupy T0; power-cycle; wait 4s; refused set Z-Y; vacate T0; wait 8s; set Z-Y")

@@ -123,3 +123,31 @@ def test_neither_end_of_a_crossover_moves_while_one_may_hide_a_train(frame_of):
     frame.ask("release A-stop1")
     frame.wait(11)
     assert frame.ask("lever Q reverse") == "section-hides-train P"
+
+
+def hold_open(frame, seconds, **more):
+    frame.held = {"P": codes.NEITHER, **more}
+    frame.wait(seconds)
+    return frame.status.points("P")
+
+
+@pytest.mark.parametrize("between", [{"P": codes.NORMAL}, {"#P": 0}], ids=["closed", "a train"])
+def test_sprung_points_get_their_whole_time_to_close_each_time(frame_of, between):
+    frame = frame_of(two_points(P="drive = 'spring'"), timing="throw_s = 3\nclear_s = 0")
+    hold_open(frame, 2)
+    hold_open(frame, 0.1, **between)
+    assert hold_open(frame, 2) != "failed"
+    assert hold_open(frame, 2) == "failed"
+    assert hold_open(frame, 0.1, P=codes.NORMAL) == "normal"
+
+
+def test_sprung_points_with_no_contacts_are_taken_to_lie_normal(frame_of):
+    frame = frame_of(two_points(P="drive = 'spring', detection = false"))
+    assert hold_open(frame, 10) == "normal"
+
+
+def test_hand_points_that_are_moved_in_an_overlap_are_trailed(frame_of):
+    layout = sketch("stop0 W A> T B> P.toe", P="drive = 'hand'") + "rules.overlap = 20\n"
+    frame = frame_of(layout)
+    assert frame.ask("set A-B") == ""
+    assert hold_open(frame, 1, P=codes.REVERSE) == "trailed"

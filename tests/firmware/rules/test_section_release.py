@@ -60,3 +60,19 @@ def test_the_detectors_get_their_whole_time_to_settle_after_each_cut(frame_of):
             assert frame.status.track_is_dead
         frame.scan(200)
         assert not frame.status.track_is_dead
+
+
+def test_released_stock_that_draws_forward_does_not_become_a_stray_again(play):
+    play(
+        line("W A> T1 T2 T3 T4"),
+        """occupy T1; occupy T2; occupy T3; power-cycle; wait 4s; release T2; release T3; wait 7s
+        vacate T2; wait 1s; release T1; wait 7s; expect section T4 free""",
+    )
+
+
+def test_the_release_of_empty_track_forgets_no_train_that_is_out_of_sight(play):
+    play(
+        line("W A> T1 ~D T2 T3"),
+        f"""occupy W; set A-east; {moves("W", "T1", "~D")}; power-cycle; wait 12s; release T2
+        wait 10s; expect section D locked""",
+    )

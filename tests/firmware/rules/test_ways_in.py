@@ -157,3 +157,24 @@ def test_nor_does_it_free_track_on_which_a_shunt_was_let_in_to_a_train(play):
         set O-Z/s; cancel O-Z/s; wait 1s
         occupy Far; {moves("Far", "~Near", "P", "Up")}; expect section Near locked""",
     )
+
+
+def test_stock_that_is_found_at_its_signal_keeps_no_way_in_use(frame_of):
+    """A stray elsewhere keeps the locks of start-up at work."""
+    runs = "west Far P.toe", "P.normal Up U> Bay1 stop1", "P.reverse Down D> Bay2 stop2"
+    frame = frame_of(sketch(*runs, "stop3 V C> U1 U2 stop4"), **{"#Up": 0, "#U1": 0})
+    assert stored(frame) == set()
+
+
+def test_stock_on_a_way_that_routes_use_too_is_not_taken_to_have_come_in(play):
+    play(
+        way_in(up="<O Up U> Bay1") + BRIEF, "occupy P; power-cycle; wait 4s; expect section Up free"
+    )
+
+
+def test_a_release_does_not_reach_back_to_a_train_that_comes_in_later(play):
+    play(
+        way_in() + BRIEF,
+        """occupy Near; power-cycle; wait 4s; release Up; wait 2s; occupy Far; wait 10s
+        refused lever P reverse""",
+    )
