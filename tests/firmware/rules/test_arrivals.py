@@ -21,7 +21,7 @@ def test_a_train_that_has_gone_on_is_not_waited_for_though_it_leaves_wagons(play
 
 
 def test_an_undetected_berth_is_not_waited_for_if_no_train_came(play):
-    play(BERTH, f"set A-B; wait 1s; cancel A-B; wait 1s; {SHUNT}")
+    play(BERTH, f"occupy E; set A-B; wait 1s; cancel A-B; wait 1s; {SHUNT}")
 
 
 def test_nor_for_a_stray_that_cannot_reach_it(play):

@@ -1,6 +1,11 @@
 """A single line is worked one way at a time."""
 
-from layouts import AUTOMATIC_SINGLE_LINE, SHUNTED_LINE, working
+import pytest
+
+from layouts import AUTOMATIC_SINGLE_LINE, BRIEF, SHUNTED_LINE, working
+from sketches import sketch
+from stellwerk_fw.rules import codes
+from stellwerk_fw.rules import elements as e
 
 LINE = working("single-line")
 ON_THE_LINE = """train T express on W1 towards a1 at 50; set SW1-BE; drive T at 60
@@ -164,3 +169,60 @@ def test_a_route_that_follows_a_train_keeps_the_direction_when_that_has_gone(pla
         """occupy L1; set BE-HE; wait 1s; occupy L2; vacate L1; wait 2s; set SW1-BE
         vacate L2; wait 2s; expect route BE-HE free; refused set SE1-BW""",
     )
+
+
+def between_stations(line, *automatic):
+    runs = [
+        "stop1 W1 SW1> PW.normal",
+        "stop2 W2 SW2> PW.reverse",
+        f"PW.toe <HW {line} HE> PE.toe",
+        "PE.normal <SE1 E1 stop3",
+        "PE.reverse <SE2 E2 stop4",
+    ]
+    return sketch(*runs, **dict.fromkeys(automatic, "automatic = true"))
+
+
+@pytest.mark.parametrize(
+    ("taken", "by_hand", "follower"),
+    [("L2", "B3-B4", "B4"), ("L3", "B2-B3", "B4"), ("L4", "B2-B3", "B3")],
+)
+def test_a_block_route_that_is_refused_holds_up_no_other(play, taken, by_hand, follower):
+    play(
+        between_stations("L1 B2> <Y1 L2 B3> <Y2 L3 B4> <Y3 L4", "B2", "B3", "B4") + BRIEF,
+        f"occupy {taken}; set {by_hand}; expect signal {follower} proceed within 1s",
+    )
+
+
+def test_a_block_route_from_undetected_track_is_given_up_only_by_time(play):
+    play(
+        between_stations("L0 ~L1 BE> <BW L2", "BE") + BRIEF,
+        """set SW1-BE; wait 1s; release SW1-BE; expect signal BE stop within 7s
+        expect route BE-HE held for 5s""",
+    )
+
+
+def test_a_block_route_that_was_set_by_hand_gives_up_the_line_behind_its_train(play):
+    play(AUTOMATIC_SINGLE_LINE, "set BE-HE; wait 1s; occupy L2; vacate L2; wait 3s; set SE1-BW")
+
+
+def test_it_keeps_the_line_while_its_cancel_is_timed(play):
+    play(
+        AUTOMATIC_SINGLE_LINE,
+        "occupy L1; set BE-HE; cancel BE-HE; occupy L2; refused release BW-HW",
+    )
+
+
+def test_the_direction_is_reported_and_lasts_while_a_train_has_the_line_reserved(frame_of):
+    frame = frame_of(LINE)
+    frame.ask("set SW1-BE")
+    frame.reserve("L2")
+    frame.ask("cancel SW1-BE")
+    frame.wait(1)
+    signals = frame.numbers.signals.values()
+    assert any(frame.report[signal] & e.Signal.reported_direction.mask for signal in signals)
+
+
+def test_the_box_asks_nothing_of_itself_once_its_block_signals_are_set(frame_of):
+    frame = frame_of(AUTOMATIC_SINGLE_LINE)
+    frame.ask("set BE-HE")
+    assert frame.state[e.SignalBox.own_command.place] == codes.NO_COMMAND
