@@ -40,7 +40,7 @@ def test_nothing_is_stored_for_a_train_that_is_seen_on_the_whole_of_its_way(fram
 
 
 def test_nor_is_anything_stored_for_it_in_the_start_up_hold(frame_of):
-    frame = frame_of(sketch("west Line A>:shunt <S:shunt Yard stop"), seconds=0.5)
+    frame = frame_of(sketch("west Line A>:shunt Yard stop"), seconds=0.5)
     assert stored(frame) == set()
 
 
