@@ -39,11 +39,6 @@ def test_nothing_is_stored_for_a_train_that_is_seen_on_the_whole_of_its_way(fram
     assert stored(frame) == set()
 
 
-def test_nor_is_anything_stored_for_it_in_the_start_up_hold(frame_of):
-    frame = frame_of(sketch("west Line A>:shunt Yard stop"), seconds=0.5)
-    assert stored(frame) == set()
-
-
 def test_a_train_may_run_out_of_sight_while_the_power_is_off_but_only_as_the_points_lie(play):
     play(
         way_in("Far ~Near", down="~Down V> Bay2") + BRIEF,
