@@ -7,12 +7,14 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from stellwerk._building.board_files.buses import carried_by
 from stellwerk._building.board_files.reader import usual_board_file
 from stellwerk._building.tables.box import pack_tables
 from stellwerk._building.wiring.schema import FORMAT
 from stellwerk._building.wiring.wires import simulated_wires
+from stellwerk._buses.addresses import Carries
 from stellwerk._buses.discovery import Explorer
 from stellwerk._buses.interface import Bus
 from stellwerk._buses.places import host_and_port, is_serial_port
@@ -29,6 +31,12 @@ _ACTIONS = {
 _WHOLE = {"drive-normal": "drive", "proceed": "aspect", "shunt": "aspect"}
 
 
+class _Wire(NamedTuple):
+    element: str
+    role: str
+    carries: Carries
+
+
 def discover_station(
     name: str | None, at: str, baud: int, layout: Path | None, *, once: bool, as_json: bool
 ) -> None:
@@ -42,14 +50,14 @@ def discover_station(
     except ValueError as error:
         fix = f"Write it like {bus.usual_place}, /dev/ttyACM0 or COM3."
         raise BadInputError(Mistake(printable(at), str(error), fix)) from None
-    wires = list(_needed(bus, layout)) if layout else []
+    wires = list(_needed(layout)) if layout else []
     with closing(bus.explorer(at, baud)) as station:
         lines = list(station.changes())
         if as_json:
             print_json(asdict(station.inventory))
             return
         print(station.inventory.station)
-        lines.sort(key=lambda line: (line.split()[0], int(line.split()[1])))
+        lines.sort(key=lambda line: (line.split()[0], [*map(int, re.findall(r"\d+", line))]))
         print("\n".join(lines or ["It has no sensors and no turnouts."]), flush=True)
         if layout:
             _write_board_file(bus, station, at, usual_board_file(layout, onboard=False), wires)
@@ -65,8 +73,8 @@ def _watch(station: Explorer) -> None:
             print(line, flush=True)
 
 
-def _needed(bus: type[Bus], layout: Path) -> Iterator[tuple[str, str, str]]:
-    """The element, role and kind of address of each wire that cannot be left out."""
+def _needed(layout: Path) -> Iterator[_Wire]:
+    """The wires that cannot be left out."""
     tables = pack_tables(read_control_table(layout))
     if (path := usual_board_file(layout, onboard=False)).exists():
         raise BadInputError(Mistake(str(path), "is there already", "Move it away first."))
@@ -75,11 +83,11 @@ def _needed(bus: type[Bus], layout: Path) -> Iterator[tuple[str, str, str]]:
         key = wire.element, _WHOLE.get(wire.role, wire.role)
         if not (wire.is_optional or key in seen or wire.role == "drive-reverse"):
             seen.add(key)
-            yield *key, bus.kind_for(carried_by(key[1], is_input=wire.is_input))
+            yield _Wire(*key, carried_by(key[1], is_input=wire.is_input))
 
 
 def _write_board_file(
-    bus: type[Bus], station: Explorer, at: str, path: Path, wires: list[tuple[str, str, str]]
+    bus: type[Bus], station: Explorer, at: str, path: Path, wires: list[_Wire]
 ) -> None:
     print("\nFor each wire, do what is asked and press Enter. Or type its number; or - to skip it.")
     lines = [
@@ -90,18 +98,20 @@ def _write_board_file(
         f"at = {json.dumps(at)}",
     ]
     lines += "", "[pins]"
-    addresses: dict[tuple[str, str], str] = {}
+    addresses: dict[_Wire, str] = {}
     with suppress(EOFError, KeyboardInterrupt):
-        for element, role, kind in wires:
-            addresses[element, role] = _ask(station, element, role, kind)
-    for element, role, kind in wires:
+        for wire in wires:
+            addresses[wire] = _ask(bus, station, wire)
+    for wire in wires:
+        element, role, carries = wire
         name = (
             element
             if re.fullmatch(r"[\w-]+", element, re.ASCII)
             else json.dumps(element, ensure_ascii=False)
         )
-        number = addresses.get((element, role))
-        lines.append(f'{"" if number else "# "}{name}.{role} = "{bus.name} {kind} {number or "?"}"')
+        found = addresses.get(wire)
+        words = found or f"{bus.kind_for(carries)} ?"
+        lines.append(f'{"" if found else "# "}{name}.{role} = "{bus.name} {words}"')
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write("\n".join([*lines, ""]))
@@ -112,24 +122,38 @@ def _write_board_file(
     print(printable(f"Wrote {path}." + f" Fill in its {skipped} lines with a ?." * bool(skipped)))
 
 
-def _ask(station: Explorer, element: str, role: str, kind: str) -> str:
-    """Its number, and perhaps ` inverted`; or nothing."""
+def _ask(bus: type[Bus], station: Explorer, wire: _Wire) -> str:
+    """Its address after the bus's name; or nothing."""
+    element, role, carries = wire
+    kind = bus.kind_for(carries)
     action = _ACTIONS.get(
-        role, f"Make {{}}.{role} come on" if kind == "sensor" else "The address of {}"
+        role, f"Make {{}}.{role} come on" if carries == "input" else "The address of {}"
     )
     while True:
         list(station.changes())
-        before = station.inventory.copy()
+        before = _states(station, carries, kind)
         typed = input(printable(f"{element}.{role}: {action.format(element)}: ")).strip()
-        if typed == "-" or re.fullmatch(r"\d{1,5}( inverted)?", typed, re.ASCII):
-            return typed.strip("-")
+        if typed == "-":
+            return ""
+        if found := re.fullmatch(r"([a-z]+ )?(\d{1,5}(:\d)?( inverted)?)", typed, re.ASCII):
+            own = (found[1] or kind).strip()
+            if bus.kinds.get(own) == bus.kinds[kind]:
+                return f"{own} {found[2]}"
         list(station.changes())
-        old, new = (getattr(each, f"{kind}s", {}) for each in (before, station.inventory))
-        changed = [number for number, is_on in new.items() if old.get(number) != is_on]
+        after = _states(station, carries, kind)
+        changed = [words for words, is_on in after.items() if before.get(words) != is_on]
         if len(changed) == 1 and not typed:
-            found = f"{changed[0]}" + " inverted" * (not new[changed[0]])
-            print(f"That is {kind} {found}.")
-            return found
+            words = changed[0] + " inverted" * (not after[changed[0]])
+            print(f"That is {words}.")
+            return words
         print(
-            f"{len(changed)} have changed, not one. Try again." if new else "Type a number, or -."
+            f"{len(changed)} have changed, not one. Try again." if after else "Type a number, or -."
         )
+
+
+def _states(station: Explorer, carries: Carries, kind: str) -> dict[str, bool]:
+    inventory = station.inventory
+    if carries == "turnout":
+        return {f"{kind} {number}": is_on for number, is_on in inventory.turnouts.items()}
+    sensors = inventory.sensors.items() if carries == "input" else ()
+    return {key if isinstance(key, str) else f"{kind} {key}": is_on for key, is_on in sensors}

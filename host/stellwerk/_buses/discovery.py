@@ -2,19 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 
 @dataclass
 class Inventory:
-    """A sensor is true if active, and a turnout if thrown."""
+    """A sensor is true if active, and a turnout if thrown.
+
+    A sensor is known by its number; or, on a bus with several kinds, by the words of its address.
+    """
 
     station: str = ""
-    sensors: dict[int, bool] = field(default_factory=dict)
+    sensors: dict[int | str, bool] = field(default_factory=dict)
     turnouts: dict[int, bool] = field(default_factory=dict)
-
-    def copy(self) -> "Inventory":
-        return replace(self, sensors=dict(self.sensors), turnouts=dict(self.turnouts))
 
 
 class Explorer(ABC):

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from stellwerk._buses.addresses import Address, Carries
 from stellwerk._buses.discovery import Explorer
+from stellwerk._buses.stream import Line, Link, ReconnectingStream
 from stellwerk._common.mistakes import Mistake
 from stellwerk._common.toml import TomlFile
 from stellwerk_fw.drivers.field import Field
@@ -141,6 +142,10 @@ class Bus(ABC):
 
     def complete(self, settings: dict[str, Any]) -> None:  # noqa: B027
         """Adds its own to its driver's settings."""
+
+    def connect(self, wake: Callable[[], None]) -> Link:
+        """On a computer. `wake` is called, from any thread, when there is news."""
+        return ReconnectingStream(Line(self.at, self.baud, self.stop_bits, self.usual_port), wake)
 
     def open_driver(self, field: Field, settings: dict[str, Any], lent: Connections) -> Remote:
         """On a computer."""

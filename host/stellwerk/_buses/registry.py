@@ -10,6 +10,7 @@ _FOLDERS = (
     "dcc_ex",
     "cmri",
     "mqtt",
+    "z21",
 )
 _FOUND: list[type[Bus]] = [import_module(f"{__package__}.{name}.bus").BUS for name in _FOLDERS]
 BUSES = {bus.name: bus for bus in _FOUND}

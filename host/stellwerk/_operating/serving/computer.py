@@ -6,7 +6,6 @@ from contextlib import ExitStack
 from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.interface import Bus, Connections
-from stellwerk._buses.stream import Line, ReconnectingStream
 from stellwerk._operating.serving.hosted import HostedBox, box_for
 from stellwerk_fw.box.assembly import fit_out
 from stellwerk_fw.box.bus_runtime import BusRuntime
@@ -20,8 +19,7 @@ class Ports(Connections):
         self._wake, self._open = wake, ExitStack()
 
     def open_stream(self, bus: Bus) -> Stream:
-        line = Line(bus.at, bus.baud, bus.stop_bits, bus.usual_port)
-        stream = ReconnectingStream(line, self._wake)
+        stream = bus.connect(self._wake)
         self.close_later(stream.close)
         return stream
 

@@ -1,0 +1,1 @@
+"""Roco's Z21, and other stations that speak its LAN protocol."""

@@ -1,0 +1,219 @@
+"""Works a Z21 from a computer. It polls as well as listens, since any datagram may be lost."""
+
+from collections import deque
+from collections.abc import Generator
+from functools import partial, reduce
+from operator import or_
+from typing import Any
+
+from stellwerk._buses.z21 import records
+from stellwerk._buses.z21.freshness import Marks
+from stellwerk._buses.z21.orders import MOST_ORDERS, Order, Orders
+from stellwerk._buses.z21.sensing import POWER, Input, Inputs
+from stellwerk_fw.drivers.field import Field
+from stellwerk_fw.drivers.parts import Stream
+from stellwerk_fw.drivers.remote import OFF, ON, SILENCE_MS, Output, Remote
+
+_POLL_MS, _POLL_AGAIN_MS = 200, 60
+_REFRESH_MS = 450
+_MOST_POLLS_IN_A_SCAN = 4
+_LARGEST = 1500
+# So many signals put back within the silence are no accident of the network.
+_MOST_PUT_BACK = 12
+_AFTER_A_RIVAL_MS = 5000
+
+
+class Client(Remote):
+    """An input's address is its words in the board file, like `rbus 17`."""
+
+    def __init__(self, field: Field, settings: dict[str, Any], stream: Stream) -> None:
+        super().__init__(field, settings)
+        self._stream, self._canaries = stream, settings["canaries"]
+        self._marks = Marks({each.address for each in self.outputs if each.kind != "signal"})
+        self._orders = Orders(self.outputs, self._marks)
+        inputs = {POWER: Input(POWER, True, self._know_power)}
+        for index, (name, is_on_if_active, _) in enumerate(self.wires):
+            if name != POWER:
+                inputs[name] = Input(name, is_on_if_active, partial(self.know, index))
+        self._inputs = Inputs(list(inputs.values()), self._marks, settings["report_address"])
+        wanted = (records.BROADCASTS.get(kind, 0) for kind in self._inputs.kinds)
+        self._flags = reduce(or_, wanted, records.SWITCHING)
+        self._modules: dict[str, int] = {}
+        self._put_back: deque[int] = deque(maxlen=_MOST_PUT_BACK)
+        self._clock_ms = self._polls_in_scan = self._refreshed_ms = self._objects_until_ms = 0
+        self._polled_ms, self._objection = -_POLL_MS, ""
+        self._is_subscribed = self._was_dead = self._has_batch = self._last_had_orders = False
+
+    def send(self, output: Output) -> bool:
+        if len(self._orders.waiting) >= MOST_ORDERS:
+            return False
+        self._orders.add(output, self._clock_ms)
+        return True
+
+    def end_orders(self) -> None:
+        self._has_batch = bool(self._orders.waiting)
+
+    def halt(self) -> None:
+        self._orders.stop_all(self._clock_ms)
+
+    def shut(self) -> None:
+        for output in self.outputs:
+            if not output.number:
+                output.value = output.safe
+                self._orders.add(output, self._clock_ms)
+        self.flush()
+
+    def flush(self) -> None:
+        """Nothing will listen any more, so what is still unconfirmed is sent three times."""
+        for _ in range(3):
+            for output in self.outputs:
+                if output.unechoed and not output.number:
+                    self._orders.add(output, self._clock_ms)
+            while self._orders.waiting:
+                self._stream.write(b"".join(self._orders.give(0, self._clock_ms)))
+            for record in self._orders.last_errands():
+                self._stream.write(record)
+
+    def lose(self, why: str) -> None:
+        super().lose(why)
+        self._inputs.forget()
+        self._modules.clear()
+
+    def grow_older(self, elapsed_ms: int) -> None:
+        super().grow_older(elapsed_ms)
+        self._clock_ms += elapsed_ms
+        self._polls_in_scan = 0
+        now_ms = self._clock_ms
+        for output, order in self._orders.of.items():
+            if order.is_due_again(now_ms) and not (output.has_strayed or output.is_due):
+                output.is_due = self._is_unsent = True
+        if now_ms >= self._refreshed_ms + _REFRESH_MS:
+            self._refreshed_ms = now_ms
+            self.refresh(("signal",))
+        self._review()
+
+    def talk(self) -> Generator[bool, None, None]:
+        while True:
+            try:
+                has_news = self._stream.any()
+            except OSError as error:
+                self.lose(str(error))
+                yield False
+                continue
+            if has_news:
+                for news in records.news_in(self._stream.read(_LARGEST) or b""):
+                    self._take(news)
+            yield self._poll(is_idle=not has_news) or bool(has_news)
+
+    def _poll(self, *, is_idle: bool) -> bool:
+        now_ms, marks, orders = self._clock_ms, self._marks, self._orders
+        is_answered, waited_ms = marks.newest == marks.made, now_ms - self._polled_ms
+        has_orders = self._has_batch or len(orders.waiting) >= MOST_ORDERS
+        if has_orders or orders.has_errand(now_ms):
+            is_due = is_answered or waited_ms > 0 or not self._last_had_orders
+        elif not is_answered:
+            is_due = waited_ms >= (_POLL_AGAIN_MS if self.silent_ms < SILENCE_MS else _POLL_MS)
+        else:
+            is_due = waited_ms >= _POLL_MS or (
+                is_idle
+                and self._polls_in_scan < _MOST_POLLS_IN_A_SCAN
+                and (orders.has_doubt() or self._inputs.are_pressing(now_ms))
+            )
+        if is_due:
+            self._send_poll()
+        return is_due
+
+    def _send_poll(self) -> None:
+        now_ms, marks, orders = self._clock_ms, self._marks, self._orders
+        poll = [marks.make(now_ms), *[records.subscribe(self._flags)] * (not self._is_subscribed)]
+        given = list(orders.give(marks.made + 1, now_ms))
+        poll += *given, *orders.questions(marks.made, now_ms)
+        if len(given) <= MOST_ORDERS:
+            poll += records.ASK_SUBSCRIPTION, *self._inputs.questions(marks.made, now_ms)
+        self._stream.write(b"".join([*poll, marks.make(now_ms)]))
+        self._polled_ms, self._last_had_orders = now_ms, bool(given)
+        self._has_batch = bool(orders.waiting)
+        self._polls_in_scan += 1
+
+    def _take(self, news: records.News) -> None:
+        now_ms = self._clock_ms
+        match news:
+            case records.Sensor(name, is_active, module):
+                if (
+                    name in self._inputs.by_name
+                    and self._modules.setdefault(name, module) != module
+                ):
+                    self._object(f"has two detectors at {name}: give each module its own address")
+                self._inputs.hear(name, is_active, now_ms)
+            case records.Power(is_on):
+                self._inputs.hear(POWER, is_on, now_ms)
+            case records.Subscription(flags):
+                self._is_subscribed = flags & self._flags == self._flags
+                if self.is_sound and not self._is_subscribed:
+                    self.lose("has been reset")
+            case records.Echo(False, number) if mark := self._marks.hear(number, now_ms):
+                self.silent_ms = min(self.silent_ms, now_ms - self._marks.newest_ms)
+                self._orders.take_receipt(mark)
+                self._review()
+            case records.Echo() if order := self._orders.hear(news, now_ms):
+                # Putting a signal back does no harm, so that need not wait for certainty.
+                if not order.output.number:
+                    self._put_right(order)
+
+    def _review(self) -> None:
+        now_ms = self._clock_ms
+        self._inputs.settle(now_ms)
+        for order in self._orders.undone(now_ms):
+            self.notice(order.output, 1 - order.value)
+        if self.silent_ms >= SILENCE_MS or not self._marks.newest:
+            return
+        if not (trouble := self._first_trouble(now_ms)):
+            self.regain()
+        elif self.is_sound:
+            self.lose(trouble)
+        else:
+            self.trouble = trouble
+
+    def _first_trouble(self, now_ms: int) -> str:
+        if now_ms < self._objects_until_ms:
+            return self._objection
+        if not self._is_subscribed:
+            return "does not send its news to this computer"
+        for lacking in self._inputs.lacking(now_ms):
+            return f"does not tell of {lacking.name}"
+        for name in self._canaries:
+            if self._inputs.by_name[name].known != ON:
+                return f"reads canary {name} as inactive: its module may be dead"
+        for output, order in self._orders.of.items():
+            if order.is_refused(now_ms):
+                need = "signals need firmware 1.40, and " * order.is_signal
+                return (
+                    f"does not carry out the order to {output.kind} {output.address}: "
+                    f"{need}a z21 start must be unlocked"
+                )
+        return ""
+
+    def _put_right(self, order: Order) -> None:
+        order.doubt = None
+        if not order.output.is_due:
+            order.output.is_due = self._is_unsent = True
+            self._put_back.append(self._clock_ms)
+        is_full = len(self._put_back) == _MOST_PUT_BACK
+        if is_full and self._clock_ms < self._put_back[0] + SILENCE_MS and self._is_orderly():
+            which = f"{order.output.kind} {order.output.address}"
+            self._object(f"has another program that works {which}: end that program")
+
+    def _is_orderly(self) -> bool:
+        return not self._marks.doubt_ms(self._clock_ms)
+
+    def _object(self, why: str) -> None:
+        self._objection, self._objects_until_ms = why, self._clock_ms + _AFTER_A_RIVAL_MS
+        self._review()
+
+    def _know_power(self, known: int) -> None:
+        for index, wire in enumerate(self.wires):
+            if wire[0] == POWER:
+                self.know(index, known)
+        if known == ON and self._was_dead:
+            self.send_again(self.is_sound)  # decoders heard nothing while it was off
+        self._was_dead = known == OFF or (self._was_dead and known != ON)
