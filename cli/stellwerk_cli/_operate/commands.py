@@ -80,7 +80,7 @@ def discover(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """List a DCC-EX station's turnouts and sensors, and show them change."""
+    """List a DCC-EX or Z21 station's turnouts and sensors, and show them change."""
     from stellwerk_cli._operate.discover import discover_station
 
     discover_station(bus, at, baud, layout, once=once, as_json=as_json)

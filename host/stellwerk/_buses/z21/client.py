@@ -20,7 +20,8 @@ _MOST_POLLS_IN_A_SCAN = 4
 _LARGEST = 1500
 # So many signals put back within the silence are no accident of the network.
 _MOST_PUT_BACK = 12
-_AFTER_A_RIVAL_MS = 5000
+# Long enough for the cause to be read.
+_OBJECTION_MS = 5000
 
 
 class Client(Remote):
@@ -144,6 +145,7 @@ class Client(Remote):
                     and self._modules.setdefault(name, module) != module
                 ):
                     self._object(f"has two detectors at {name}: give each module its own address")
+                    self._review()
                 self._inputs.hear(name, is_active, now_ms)
             case records.Power(is_on):
                 self._inputs.hear(POWER, is_on, now_ms)
@@ -167,6 +169,7 @@ class Client(Remote):
             self.notice(order.output, 1 - order.value)
         if self.silent_ms >= SILENCE_MS or not self._marks.newest:
             return
+        self._look_for_refusal(now_ms)
         if not (trouble := self._first_trouble(now_ms)):
             self.regain()
         elif self.is_sound:
@@ -184,14 +187,16 @@ class Client(Remote):
         for name in self._canaries:
             if self._inputs.by_name[name].known != ON:
                 return f"reads canary {name} as inactive: its module may be dead"
+        return ""
+
+    def _look_for_refusal(self, now_ms: int) -> None:
         for output, order in self._orders.of.items():
             if order.is_refused(now_ms):
                 need = "signals need firmware 1.40, and " * order.is_signal
-                return (
+                self._object(
                     f"does not carry out the order to {output.kind} {output.address}: "
                     f"{need}a z21 start must be unlocked"
                 )
-        return ""
 
     def _put_right(self, order: Order) -> None:
         order.doubt = None
@@ -207,8 +212,7 @@ class Client(Remote):
         return not self._marks.doubt_ms(self._clock_ms)
 
     def _object(self, why: str) -> None:
-        self._objection, self._objects_until_ms = why, self._clock_ms + _AFTER_A_RIVAL_MS
-        self._review()
+        self._objection, self._objects_until_ms = why, self._clock_ms + _OBJECTION_MS
 
     def _know_power(self, known: int) -> None:
         for index, wire in enumerate(self.wires):

@@ -15,6 +15,8 @@ MOST_ORDERS = _MOST_QUESTIONS = 8
 _PULSE_MS = 150
 _AGAIN_MS, _AGAIN_SOON_MS = 300, 60
 _LEAST_TRIES = 5
+# Older ones than this will not come back.
+_MOST_MARKS = 1000
 # A late copy of an earlier order may still undo a new one, so that is watched more closely.
 _CHECK_MS, _CHECK_NEW_MS = 1000, 200
 
@@ -39,7 +41,7 @@ class Order:
     asked_ms: int = 0
     after_mark: int = 0
     receipts: set[int] = field(default_factory=set)
-    is_received: bool = False
+    times_received: int = 0
     is_echoed: bool = False
     doubt: Rumour | None = None
 
@@ -57,8 +59,8 @@ class Order:
         return bool(self.output.unechoed) and now_ms >= self.sent_ms + wait_ms
 
     def is_refused(self, now_ms: int) -> bool:
-        is_waiting = self.output.number and self.output.is_due
-        is_old = len(self.receipts) >= _LEAST_TRIES and now_ms >= self.first_ms + SILENCE_MS
+        is_waiting = self.output.number and (self.output.is_due or self.output.has_strayed)
+        is_old = self.times_received >= _LEAST_TRIES and now_ms >= self.first_ms + SILENCE_MS
         return bool(self.output.unechoed) and is_old and not is_waiting
 
     def check_due_ms(self, now_ms: int) -> int:
@@ -67,7 +69,7 @@ class Order:
         return self.asked_ms + (_CHECK_NEW_MS if now_ms < self.sent_ms + SILENCE_MS else _CHECK_MS)
 
     def settle(self) -> None:
-        if self.is_received and self.is_echoed:
+        if self.times_received and self.is_echoed:
             self.output.unechoed = 0
 
 
@@ -84,7 +86,7 @@ class Orders:
         if order.value != output.value or not output.unechoed:
             order.value, order.first_ms, order.after_mark = output.value, now_ms, self._marks.made
             order.receipts, order.doubt = set(), None
-            order.is_received = order.is_echoed = False
+            order.times_received, order.is_echoed = 0, False
         output.unechoed, order.sent_ms = 1, now_ms
         if order not in self.waiting:
             self.waiting.append(order)
@@ -111,7 +113,7 @@ class Orders:
             errand.receipts.add(receipt)
             yield errand.record
         for order in sent:
-            order.receipts.add(receipt)
+            order.receipts = {m for m in order.receipts if m > receipt - _MOST_MARKS} | {receipt}
             order.asked_ms = -SILENCE_MS
             yield self._record_of(order, now_ms)
 
@@ -132,7 +134,8 @@ class Orders:
         self._errands = {key: e for key, e in self._errands.items() if mark not in e.receipts}
         for order in self.of.values():
             if order.output.unechoed and mark in order.receipts:
-                order.is_received = True
+                order.receipts.remove(mark)
+                order.times_received += 1
                 order.settle()
 
     def hear(self, echo: records.Echo, now_ms: int) -> Order | None:
@@ -163,4 +166,6 @@ class Orders:
             return records.set_signal(number, value)
         off = records.set_turnout(number, value, is_on=False)
         self._errands[number, value] = Errand(off, now_ms + _PULSE_MS)
+        # A late copy of the order may switch the coil on again.
+        self._errands[number, value, "again"] = Errand(off, now_ms + SILENCE_MS)
         return records.set_turnout(number, value, is_on=True)

@@ -130,7 +130,7 @@ def test_on_a_poor_network_routes_still_clear_and_drop(behind, seed):
             do(f"wait 1s; expect signal A proceed; cancel {route}; wait 1s")
             do(f"expect signal A stop for 1s; expect route {route} free within 3s")
         rig.hardware.network.spoil = sound
-        do("wait 1s")
+        do("wait 100ms")
         assert not rig.hardware.station.coils
 
 
@@ -173,12 +173,13 @@ def test_no_signal_clears_over_points_whose_order_was_lost_for_a_while(behind):
         do("expect signal A proceed within 4s; expect blades P1 reverse")
 
 
-def test_points_thrown_on_dead_track_are_thrown_again_though_the_station_has_the_order(behind):
+def test_points_are_sent_again_after_dead_track_though_the_station_has_the_order(behind):
     with behind(layout=POWERED) as (rig, do):
-        do("track-power off; wait 1s; lever P1 reverse; wait 8s; expect blades P1 normal")
+        do("lever P1 reverse; wait 8s; track-power off; wait 1s")
+        rig.hardware.station.heard.clear()
         rig.hardware.network.spoil = losing(SET_TURNOUT, 4)
-        do("track-power on; wait 1500ms; set A-N2; expect signal A proceed within 12s")
-        do("expect blades P1 reverse")
+        do("track-power on; wait 4s")
+        assert rig.hardware.shown("drive", number_of(rig, "P1.drive")) == 1
 
 
 def test_a_coil_is_switched_off_though_that_order_is_lost(behind):
@@ -232,7 +233,10 @@ def test_a_reset_is_noticed_at_once_and_all_is_sent_again(behind):
 def test_a_station_that_ignores_orders_stops_the_box(behind, fault, words):
     with behind() as (rig, do):
         vars(rig.hardware.station).update(fault)
-        do("set A-N1; wait 3s; refused set F-M1; wait 10s; refused set F-M1")
+        do("set A-N1")
+        assert rig.run(3000, until=rig.computer.trouble)
+        rig.hardware.station.reset()
+        do("wait 15s; refused set F-M1")
         assert words in rig.computer.trouble()
 
 
