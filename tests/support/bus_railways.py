@@ -10,6 +10,7 @@ from serving import PATIENCE_S, eventually
 from stellwerk._building.wiring.wires import simulated_wires
 from stellwerk._buses.cmri.model import Node, Nodes
 from stellwerk._buses.dcc_ex.model import Station
+from stellwerk._buses.dcc_ex.model_mega import UsbMega, WifiMega
 from stellwerk_fw.rules.codes import DIVERGING, NEXT_CLEAR, PROCEED, SHUNT
 
 # The box's own outputs, by the number that a decoder gets.
@@ -52,6 +53,20 @@ class Uart:
 
     def txdone(self):
         return len(self.unsent) < 64
+
+
+class MegaLine(Uart):
+    """The Mega keeps the time of its own line."""
+
+    def __init__(self, mega):
+        super().__init__(mega, 115_200, 1)
+
+    def pass_time(self, ms):
+        self._far_end.pass_time(ms)
+        self.unread += self.spoil(self._far_end.take())
+
+    def write(self, data):
+        self._far_end.receive(data)
 
 
 class Hardware:
@@ -115,11 +130,17 @@ class Hardware:
 
 class DccEx(Hardware):
     settings = '[dcc-ex]\nat = "127.0.0.1"\n'
+    board = UsbMega
 
     def __init__(self, tables):
         super().__init__(tables)
         self.far_end = self.station = Station()
         self.define()
+        self.mega = self.board(self.station) if self.board else None
+
+    def open_stream(self, bus):
+        self.uart = MegaLine(self.mega) if self.mega else super().open_stream(bus)
+        return self.uart
 
     def define(self):
         sensors = [f"<S {n} {100 + n} 1>" for n in self.inputs.values()]
@@ -144,6 +165,10 @@ class DccEx(Hardware):
     def shown(self, role, number):
         kind = {"drive": "accessory", "aspect": "signal"}.get(role, "output")
         return self.station.heard.get((kind, number))
+
+
+class DccExOnWifi(DccEx):
+    board = WifiMega
 
 
 class Cmri(Hardware):
@@ -244,4 +269,4 @@ class Mqtt(Hardware):
         self.broker.__exit__()
 
 
-HARDWARE = {"dcc-ex": DccEx, "cmri": Cmri, "mqtt": Mqtt}
+HARDWARE = {"dcc-ex": DccEx, "dcc-ex-wifi": DccExOnWifi, "cmri": Cmri, "mqtt": Mqtt}

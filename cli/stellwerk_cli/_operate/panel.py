@@ -1,9 +1,9 @@
 """`stellwerk panel` and `stellwerk bridge`."""
 
 import secrets
-import signal
 import socket
 import webbrowser
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 from types import FrameType
@@ -15,6 +15,7 @@ from stellwerk._common.extras import require
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.views.view import View
+from stellwerk_cli._operate.ending import end_on_signals
 from stellwerk_cli._operate.opening import live_view, past_view
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -34,7 +35,14 @@ def serve_panel(
         show_panel(view, address[0], listener, browse=browse)
 
 
-def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) -> None:
+def show_panel(
+    view: View,
+    host: str,
+    listener: socket.socket,
+    *,
+    browse: bool,
+    on_ending: Callable[[], None] = lambda: None,
+) -> None:
     import uvicorn
 
     from stellwerk._operating.panel.guard import Guard, is_loopback
@@ -42,6 +50,7 @@ def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) 
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            on_ending()
             panel.is_closing = True  # or the pages' streams would keep it up
             super().handle_exit(sig, frame)
 
@@ -62,21 +71,6 @@ def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) 
             timeout_graceful_shutdown=1,
         )
         Server(config).run([listener])
-
-
-def end_on_signals() -> None:
-    """Each ends it as Ctrl-C does. A second must not cut the farewell short."""
-    numbers = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-
-    def end(*_: object) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    for number in numbers:
-        # Under nohup, a hang-up is to be ignored.
-        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, end)
 
 
 def listen(host: str, port: int) -> socket.socket:

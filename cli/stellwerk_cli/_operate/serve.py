@@ -16,7 +16,8 @@ from stellwerk._describing.trains.reader import classes_for
 from stellwerk._operating.serving.live import LiveBox, LiveView
 from stellwerk_cli._common.options import BROKER_PORT
 from stellwerk_cli._common.output import unchecked_note
-from stellwerk_cli._operate.panel import check_bridge, end_on_signals, listen, show_panel
+from stellwerk_cli._operate.ending import end_on_signals, end_with_the_window, refuse_suspension
+from stellwerk_cli._operate.panel import check_bridge, listen, show_panel
 from stellwerk_cli._test.prove import insist_on_proof
 
 
@@ -46,6 +47,9 @@ def serve_box(
         end_on_signals()
         box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
         stack.callback(_end, box)
+        end_on_signals(box.begin_farewell)
+        end_with_the_window(box.say_farewell)
+        refuse_suspension()
         if bridged and broker:
             from stellwerk._operating.bridge import Bridge
 
@@ -54,7 +58,7 @@ def serve_box(
             thread.start()
             stack.callback(thread.join)
             stack.callback(bridge.stop)
-        show_panel(LiveView(box), address[0], listener, browse=browse)
+        show_panel(LiveView(box), address[0], listener, browse=browse, on_ending=box.begin_farewell)
 
 
 def _tell(text: str) -> None:

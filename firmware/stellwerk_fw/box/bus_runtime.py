@@ -20,6 +20,7 @@ from stellwerk_fw.rules.codes import (
     ROW,
     SIGNAL_PASSED,
     STOP,
+    STOP_UNCONFIRMED,
     TRACK_CLEAR,
 )
 from stellwerk_fw.rules.elements import Points, Section, Signal, SignalBox
@@ -77,8 +78,11 @@ class BusRuntime(BoxRuntime):
             self._patience_ms = max(self._patience_ms - max(elapsed_ms, 1), 0)
             if not self._patience_ms:
                 box.journal.record(BUS_LOST, BOX)
+        self.log_overdue()
+        self._throw_afresh()
         has_followed = self._follow_stray(elapsed_ms)
         answer = NOT_YET if has_followed else super().scan(elapsed_ms, command, element)
+        self._time_throws()
         self._running_scans = min(self._running_scans + 1, 2) if self.is_running else 0
         signal = self._overruns.passed(self._running_scans == 2) if self._overruns else 0
         if signal:
@@ -92,6 +96,11 @@ class BusRuntime(BoxRuntime):
         self._stop()
         self._patience_ms = 1
         super().scan(0, NO_COMMAND, 0)
+
+    def log_overdue(self) -> None:
+        for bus in self.buses:
+            while bus.overdue:
+                self.box.journal.record(STOP_UNCONFIRMED, bus.overdue.pop(0))
 
     def do_chore(self) -> bool:
         has_worked = False
@@ -114,6 +123,32 @@ class BusRuntime(BoxRuntime):
         """By their contacts. With neither, that is waited for only until the box runs."""
         contacts = self.box.inputs[points.number] & BOTH
         return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
+
+    def _throw_afresh(self) -> None:
+        """Points with no contacts may start to move whenever an order reaches them.
+
+        So to the rules they are being thrown, to where they should lie already.
+        """
+        state = self.box.state
+        for bus in self.buses:
+            for drive in bus.unsettled:
+                for points in drive.blind:
+                    flags = state[points * ROW + Points.flags.place]
+                    if flags & BOTH:
+                        flags = flags & ~Points.indicated.mask | Points.throwing.mask
+                        state[points * ROW + Points.flags.place] = flags
+                        state[points * ROW + Points.timer_ms.place] = 0
+
+    def _time_throws(self) -> None:
+        """`throw_s` counts from the first scan after the order has arrived."""
+        for bus in self.buses:
+            for index in range(len(bus.unsettled) - 1, -1, -1):
+                drive = bus.unsettled[index]
+                for points in drive.blind:
+                    self.box.state[points * ROW + Points.timer_ms.place] = 0
+                if not (drive.is_due or drive.unechoed):
+                    drive.is_unsettled = False
+                    bus.unsettled.pop(index)
 
     def _stop(self) -> None:
         box, table = self.box, self.box.table

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     class Lookout(Protocol):
         """What a bus may ask of its box, which knows of trains and levers."""
 
+        @property
+        def is_running(self) -> bool: ...
         def may_move(self, points: "Output") -> bool: ...
         def knows_lie(self, points: "Output") -> bool: ...
         def lie_to_keep(self, points: "Output") -> int: ...
 
 
 SILENCE_MS = 2000
+# A stop that is not confirmed so soon is an alarm.
+CONFIRM_MS = 1000
 # An output that has no order yet, or is to stay as it is.
 KEEP = -1
 # What is known of an input.
@@ -42,17 +46,22 @@ class Output:
     """It is sent what `values` has for the bits of its byte, or else `otherwise`.
 
     Points have their `number`, and the `sections` that must be clear for them to be sent again.
+    `signal` is the number of the signal that it is a part of, or 0. `blind` are the points that it
+    drives, if they have no contacts to tell when they have moved.
     """
 
     def __init__(self, row: "list[Any]") -> None:
         self.kind, self.address, self.byte, self.mask, values, self.otherwise = row[:6]
-        self.number, self.sections, self.has_contacts = row[6:]
+        self.number, self.sections, self.has_contacts, self.signal, self.blind = row[6:]
         self.values = dict(values)
         self.safe = self.value_for(0)
         self.value = self.ordered = KEEP
-        self.is_due = self.has_strayed = self.is_routine = False
+        self.is_due = self.has_strayed = self.is_routine = self.is_repeat = False
         # The bus has yet to echo so much, before it can be told from another's order.
         self.unechoed = 0
+        # For so long it has been ordered safe, with no receipt; or -1.
+        self.unconfirmed_ms = -1
+        self.may_show_proceed = self.is_unsettled = False
 
     def value_for(self, bits: int) -> int:
         return int(self.values.get(bits & self.mask, self.otherwise))
@@ -62,10 +71,16 @@ class Remote:
     """To the field it is a chip. It `is_sound` while every input has been heard lately.
 
     `trouble` says why not. `strays` are points that another has moved, each with its new value.
+
+    A bus that `has_receipts` calls `confirm` for each order that has arrived, and `doubt` for each
+    that has not. Until then an output that was ordered safe is `unconfirmed`.
     """
 
     inputs = first_in = 0
     has_outputs = True
+    has_receipts = False
+    # What its user should know, though nothing has failed. It follows the bus's name.
+    advice = ""
     # There is none while the outputs are only being made safe, before or after a box runs.
     box: "Lookout | None" = None
 
@@ -74,6 +89,10 @@ class Remote:
         self.losses = 0
         self.trouble = "has not answered yet"
         self.strays: list[tuple[Output, int]] = []
+        self.unconfirmed: list[Output] = []
+        # For the box to take: signals whose stop is late, and drives that may only now be moving.
+        self.overdue: list[int] = []
+        self.unsettled: list[Output] = []
         self.outputs = [Output(row) for row in settings["outputs"]]
         # For each: its address, whether it is on when active, and whether it must be heard.
         self.wires: list[Any] = settings["inputs"]
@@ -83,7 +102,7 @@ class Remote:
         for index in range(len(self.wires)):
             field.valid[self._first + index] = 1
         self._source, self._ordered = field.source, bytearray(len(field.source))
-        self._has_orders = self._is_unsent = self._are_points_due = False
+        self._has_orders = self._is_unsent = self._are_points_due = self._awaits_scan = False
         self._points_ms = self._refreshed = 0
         self._talking, self._ordering = self.talk(), self._order()
         self._is_orders_turn = False
@@ -105,20 +124,29 @@ class Remote:
     def halt(self) -> None:
         """Stops every locomotive, on a bus that can."""
 
+    def is_behind(self) -> bool:
+        """An order would have to wait its turn, after `send` has taken it."""
+        return False
+
     def read(self) -> bool:
         return self.is_sound
 
     def write(self) -> None:
         has_changed = copy(self._source, 0, self._ordered, 0, len(self._ordered))
-        if has_changed or self._are_points_due or not self._has_orders:
+        if has_changed or self._are_points_due or self._awaits_scan or not self._has_orders:
             self._has_orders = self._is_unsent = True
-            self._are_points_due = False
+            self._are_points_due = self._awaits_scan = False
 
     def shut(self) -> None:
-        for output in self.outputs:
-            if not output.number:
-                output.value = output.safe
-                self.send(output)
+        """It may have crashed in any step. After this, `work` sends only what is safe."""
+        self.box, self._ordered, self._has_orders = None, bytearray(len(self._ordered)), True
+        self._talking, self._ordering = self.talk(), self._order()
+        outputs = [output for output in self.outputs if not output.number]
+        unsafe = [output for output in outputs if output.value != output.safe]
+        for output in unsafe + [output for output in outputs if output.value == output.safe]:
+            self._change(output, output.safe)
+            if not self.send(output):
+                self.doubt(output)
 
     def grow_older(self, elapsed_ms: int) -> None:
         """Before each scan, so that one after a stall believes nothing old."""
@@ -127,6 +155,14 @@ class Remote:
         if self.silent_ms < SILENCE_MS <= self.silent_ms + elapsed_ms:
             self.lose("does not answer")
         self.silent_ms = min(self.silent_ms + elapsed_ms, SILENCE_MS)
+        for output in self.unconfirmed:
+            output.unconfirmed_ms = min(output.unconfirmed_ms + elapsed_ms, SILENCE_MS)
+            if output.may_show_proceed and output.unconfirmed_ms >= CONFIRM_MS:
+                output.may_show_proceed = False
+                if output.signal not in self.overdue:
+                    self.overdue.append(output.signal)
+            if self.is_sound and output.unconfirmed_ms == SILENCE_MS:
+                self.lose("does not confirm a stop")
 
     def since_ms(self, then_ms: int) -> int:
         return (self.now_ms - then_ms) & 0x1FFFFFFF
@@ -157,21 +193,44 @@ class Remote:
             self.know(index, UNHEARD)
 
     def regain(self) -> None:
-        if not self.is_sound:
+        if not (self.is_sound or self.unconfirmed):
             self.is_sound, self.trouble = True, ""
             self.send_again(True)
 
     def send_again(self, with_points: bool) -> None:
         for output in self.outputs:
             if with_points or not output.number:
-                output.is_due = output.value != KEEP and not output.has_strayed
-        self._is_unsent, self._points_ms = True, _BETWEEN_POINTS_MS
+                self.doubt(output)
+        self._awaits_scan = self._is_unsent = True
+        self._points_ms = _BETWEEN_POINTS_MS
+
+    def confirm(self, output: Output) -> None:
+        """Its latest order has arrived, or no longer matters."""
+        if output.unconfirmed_ms >= 0:
+            output.unconfirmed_ms, output.may_show_proceed = -1, False
+            self.unconfirmed.remove(output)
+
+    def doubt(self, output: Output) -> None:
+        """Its latest order may not have arrived, so it is sent again."""
+        if output.value != KEEP and not output.has_strayed:
+            output.is_due = self._is_unsent = True
+            output.is_routine = False
+            self._awaits_scan = self._unsettle(output) or self._awaits_scan
+
+    def miss_earlier(self, output: Output) -> None:
+        """The order before its latest never arrived. A solenoid's pulse is not given again."""
+        if output.blind and self.is_sound:
+            for each in self.outputs:
+                is_on = each.value_for(self._ordered[each.byte]) != each.safe
+                if each.blind == output.blind and (is_on or each.number):
+                    return
+            self.lose("has missed the pulse for a point motor")
 
     def doubt_unechoed(self) -> None:
         """What was sent lately may have been lost."""
         for output in self.outputs:
-            if output.unechoed and not output.has_strayed:
-                output.is_due = self._is_unsent = True
+            if output.unechoed:
+                self.doubt(output)
 
     def refresh(self, kinds: "tuple[str, ...]") -> None:
         """The next output in turn, of those that may be repeated with no harm."""
@@ -188,7 +247,7 @@ class Remote:
         if value == output.value or output.value == KEEP or output.has_strayed:
             return
         if not output.number:
-            output.is_due = self._is_unsent = True
+            self.doubt(output)
         # Points that the box does not know, as after a station's reset, are only sent again.
         elif self.is_sound and self.box and (self.box.knows_lie(output) or not output.is_due):
             output.has_strayed, output.is_due = True, False
@@ -216,16 +275,40 @@ class Remote:
     def _must_send(self, output: Output, value: int) -> bool:
         is_new, output.ordered = value != output.ordered, value
         if is_new and value != KEEP:
-            output.value = value
-            output.is_due = output.has_strayed = output.is_routine = False
+            self._change(output, value)
             return True
         if not output.is_due:
             return False
         if output.number:
             # They may have been moved meanwhile, and must not go back under a vehicle.
-            if self._points_ms or not (self.is_sound and self.box and self.box.may_move(output)):
+            is_free = self.is_sound and self.box and self.box.may_move(output)
+            if self._points_ms or self.is_behind() or not is_free:
                 self._are_points_due = True
                 return False
             self._points_ms = _BETWEEN_POINTS_MS
-        output.is_due = False
+        # A proceed is repeated only if the box still wants it, now that it knows of the doubt.
+        elif value != output.safe and (
+            self._awaits_scan or value != output.value_for(self._ordered[output.byte])
+        ):
+            return False
+        output.is_due, output.is_repeat = False, True
+        return True
+
+    def _change(self, output: Output, value: int) -> None:
+        if value != output.safe:
+            self.confirm(output)
+        elif self.has_receipts and output.unconfirmed_ms < 0:
+            output.unconfirmed_ms = 0
+            output.may_show_proceed = bool(output.signal) and output.value not in (KEEP, value)
+            self.unconfirmed.append(output)
+        output.value = output.ordered = value
+        output.is_due = output.has_strayed = output.is_routine = output.is_repeat = False
+        self._unsettle(output)
+
+    def _unsettle(self, output: Output) -> bool:
+        if not output.blind or output.value == output.safe:
+            return False
+        if not output.is_unsettled:
+            output.is_unsettled = True
+            self.unsettled.append(output)
         return True

@@ -142,6 +142,10 @@ class Bus(ABC):
     def complete(self, settings: dict[str, Any]) -> None:  # noqa: B027
         """Adds its own to its driver's settings."""
 
+    def scripts(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        """For the sheet: what its far end should be given, each under what to do with it."""
+        return {}
+
     def open_driver(self, field: Field, settings: dict[str, Any], lent: Connections) -> Remote:
         """On a computer."""
         driver: Remote = import_module(self.driver_module()).Driver(

@@ -73,6 +73,7 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
     elif wire.role == "aspect":
         is_distant, shown = layout.signals[wire.element].repeats, address.aspects or ASPECT_NUMBERS
         values = {code: shown[_aspect(code, bool(is_distant))] for code in range(wire.mask + 1)}
+    driven = layout.linked[wire.element] if wire.role.startswith("drive") else ()
     row = [address.kind, bus.driver_name(address), wire.byte, wire.mask]
     return [
         *row,
@@ -81,6 +82,8 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
         points,
         sections,
         bool(points) and layout.points[wire.element].detection,
+        numbers.signals.get(wire.element, 0),
+        [numbers.points[name] for name in driven if not layout.points[name].detection],
     ]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from stellwerk._building.driver_settings.buses import pack_bus
 from stellwerk._building.wiring.boards import BUS_WIRES, UARTS
 from stellwerk._building.wiring.circuit import (
     FIELD_LEGS,
@@ -106,7 +107,8 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
         yield from _chip_notes(wiring)
         yield from _safety_notes(wiring)
     if wiring.remotes.buses:
-        yield "If the box or a bus dies, the signals on that bus stay as they were."
+        unless = ", unless it has the script below" if scripts_of(wiring) else ""
+        yield f"If the box or a bus dies, the signals on that bus stay as they were{unless}."
     yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
     layout = wiring.tables.control.layout
     for name, piece in () if wiring.train else layout.points.items():
@@ -114,6 +116,14 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
             yield f'If {name} is on the drive of {piece.moves_with}, leave out its own with "none".'
     if unchecked := layout.unchecked if not wiring.train else []:
         yield f"Unchecked, with no detection or proving: {', '.join(unchecked)}"
+
+
+def scripts_of(wiring: Wiring) -> dict[str, str]:
+    """Each under what to do with it."""
+    scripts: dict[str, str] = {}
+    for bus in wiring.remotes.buses:
+        scripts |= bus.scripts(pack_bus(wiring, bus, 0)[1])
+    return scripts
 
 
 def _chip_notes(wiring: Wiring) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import Field
 
 from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, Carries, whole_number
+from stellwerk._buses.dcc_ex import dead_man
 from stellwerk._buses.dcc_ex.discovery import PORT, Station
 from stellwerk._buses.dcc_ex.jmri import LAST_ASPECT, words_for
 from stellwerk._buses.interface import Bus, JmriThing, Uart
@@ -95,6 +96,10 @@ class DccEx(Bus):
     def complete(self, settings: dict[str, Any]) -> None:
         settings["inputs"] += ([number, True, True] for number in set(self._canaries))
         settings["canaries"] = self._canaries
+        settings["dead_man"] = dead_man.title_for(settings)
+
+    def scripts(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        return {dead_man.HOW_TO_USE: dead_man.script_for(settings)}
 
 
 def _aspects(text: str) -> dict[str, int]:

@@ -11,8 +11,10 @@ from stellwerk._common.link import LinkError
 from stellwerk._common.mistakes import printable
 
 PORT = 2560
-# Opening its USB port resets a Mega, which then takes some seconds.
-PATIENCE_S = 8.0
+_REACH_S = 8.0
+# Opening its USB port resets a Mega. One with WiFi is then deaf for 8 s, and longer if it has to
+# look for its network.
+_START_UP_S = 45.0
 _ASK_AGAIN_S = 1.0
 
 
@@ -29,10 +31,10 @@ class Station(Explorer):
         self._stream.close()
 
     def changes(self) -> Iterator[str]:
-        end = time.monotonic() + PATIENCE_S
-        has_begun = False
-        while time.monotonic() < end:
+        began, patience_s, has_begun = time.monotonic(), _REACH_S, False
+        while time.monotonic() < began + patience_s:
             if self._is_connected():
+                patience_s = _START_UP_S
                 self._stream.write(b"<s><#>")
             for message in self._messages(_ASK_AGAIN_S if self._is_connected() else 0.05):
                 has_begun = has_begun or message.startswith(b"iDCC-EX")

@@ -1,6 +1,11 @@
 """A DCC-EX command station, in its native protocol."""
 
+from time import sleep
+
+from stellwerk._buses.dcc_ex.batches import Batch, Batches
 from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
+from stellwerk._buses.dcc_ex.outbox import WAITING, Outbox
+from stellwerk._buses.dcc_ex.words import FIRED, OWN_ID, OWN_SECTION, TITLE
 from stellwerk_fw.drivers.remote import ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
 
 TYPE_CHECKING = False
@@ -10,118 +15,204 @@ if TYPE_CHECKING:
     from stellwerk_fw.drivers.field import Field
     from stellwerk_fw.drivers.parts import Settings, Stream
 
-# The status has every sensor and the power, of which an overload is told nowhere else.
-_POLL = b"<s><#>"
+# It asks for the dead-man's title, and leaves a mark in a stash. No reset keeps that.
+_GREETING = f"<JA {OWN_ID}><JM {OWN_ID} {OWN_ID}><JM {OWN_ID}>"
+_ASK_FOR_MARK = f"<JM {OWN_ID}>"
+_HEARTBEAT = f"</ FREE {OWN_SECTION}>"
 _POLL_MS = 450
+_ASK_AGAIN_MS = 140
 _MOST_MISSED = 3
-_MOST_POLLS_BEHIND = 20
+_MOST_IN_A_BATCH = 6
 _AFTER_REFUSAL_MS = 5000
 _READ_BYTES = 64
-_LETTERS = {"turnout": "T", "accessory": "a", "signal": "A", "output": "Z"}
+# Twice this is well within a board's watchdog.
+_FLUSH_MS = 400
+_REMEDY = " `stellwerk wiring` prints the script"
 
 
 class Driver(Remote):
     """An input's address is a sensor's number, or for the power the letters of its tracks."""
 
+    has_receipts = True
+
     def __init__(self, field: "Field", settings: "Settings", stream: "Stream") -> None:
         super().__init__(field, settings)
-        self._stream = stream
+        self._stream, self._outbox, self._batches = stream, Outbox(), Batches(self.since_ms)
         self._indexes = {wire[0]: index for index, wire in enumerate(self.wires)}
         self._power = [index for index, wire in enumerate(self.wires) if isinstance(wire[0], str)]
         self._canaries: list[int] = settings["canaries"]
         self._turnouts = {each.address: each for each in self.outputs if each.kind == "turnout"}
         self._missed = bytearray(len(self.wires))
         self._tracks: dict[str, bool] = {}
-        self._polled_ms = self._reviewed_ms = -_POLL_MS
+        self._own_title, self._title = settings["dead_man"].encode(), b""
+        self._polled_ms = self._refreshed_ms = -_POLL_MS
         self._refused_ms = -1
-        # A banner that is not due is a reset's.
-        self._banners_due = self._polls_behind = 0
-        self._is_answered = self._wants_poll = self._must_halt = False
+        self._wants_poll = self._must_halt = self._is_marked = False
         self._is_stranger = True
 
     def send(self, output: Output) -> bool:
-        if not self._stream.txdone():
-            return False
-        if not output.is_routine:
-            # No order is answered, so the end of a later poll must do. Earlier ones do not count.
-            output.unechoed, self._wants_poll = 1 + self._banners_due, True
+        if output.unechoed == WAITING and not output.is_repeat:
+            self.miss_earlier(output)
+        if not (output.is_routine and output.unechoed):
+            self._outbox.add(output)
         output.is_routine = False
-        self._order_to(output, output.value)
         return True
 
+    def is_behind(self) -> bool:
+        return bool(self._outbox.others)
+
     def shut(self) -> None:
-        for output in self.outputs:
-            if not output.number:
-                self._order_to(output, output.safe)
+        self._drop_points()
+        super().shut()
+        self.flush()
+
+    def flush(self) -> None:
+        """A burst would be dropped, so this has to wait for the station."""
+        for _ in range(_FLUSH_MS):
+            for _ in range(_READ_BYTES):
+                if not self.unconfirmed:
+                    return
+                if not self.work():
+                    break
+            sleep(0.001)
+            self.grow_older(1)
 
     def halt(self) -> None:
         self._must_halt = True
 
+    def grow_older(self, elapsed_ms: int) -> None:
+        super().grow_older(elapsed_ms)
+        self._outbox.ahead_ms = max(self._outbox.ahead_ms - elapsed_ms, 0)
+        if self.silent_ms == SILENCE_MS and not self._is_stranger:
+            self._estrange()
+
     def lose(self, why: str) -> None:
         super().lose(why)
         self._tracks.clear()
+        self._drop_points()
 
     def talk(self) -> "Generator[bool, None, None]":
         brackets = Brackets()
         while True:
             try:
-                has_asked = self._ask()
+                has_spoken = self._speak()
                 message = brackets.take()
                 if message:
                     self._take(message)
                 elif message is None and self._stream.any():
                     brackets.add(take(self._stream, _READ_BYTES))
-                elif message is None and not has_asked:
+                elif message is None and not has_spoken:
                     yield False
                     continue
             except OSError as error:
                 self.lose(str(error))
-                brackets, self._banners_due, self._is_stranger = Brackets(), 0, True
-                self._polled_ms = self.now_ms - _POLL_MS
+                self._estrange()
+                brackets = Brackets()
+                while self._batches.unanswered:
+                    self._miss(self._batches.unanswered.pop(0))
                 yield False
             yield True
 
-    def _order_to(self, output: Output, value: int) -> None:
-        self._stream.write(f"<{_LETTERS[output.kind]} {output.address} {value}>".encode())
+    def _estrange(self) -> None:
+        """Nothing is known of it until it has answered a greeting."""
+        self._is_stranger, self._is_marked, self._title = True, False, b""
+        self._polled_ms = self.now_ms - _POLL_MS
 
-    def _ask(self) -> bool:
-        if self._must_halt and self._stream.txdone():
-            self._must_halt = False
-            self._stream.write(b"<!>")
-            return True
-        is_due = self.since_ms(self._polled_ms) >= _POLL_MS
-        if not ((is_due or (self._wants_poll and self._is_answered)) and self._stream.txdone()):
+    def _drop_points(self) -> None:
+        """A vehicle may be on them by the time that their order could go."""
+        for output in self._outbox.others[:]:
+            if output.number:
+                self._outbox.remove(output)
+
+    def _speak(self) -> bool:
+        outbox, batches = self._outbox, self._batches
+        unpolled_ms = self.since_ms(self._polled_ms)
+        is_poll_due = unpolled_ms >= _POLL_MS or (self._wants_poll and not batches.unanswered)
+        is_unsure = (
+            batches.unanswered
+            and self.since_ms(batches.unanswered[-1].sent_ms) >= _ASK_AGAIN_MS
+            and any([each.orders or each.has_halt for each in batches.unanswered])
+        )
+        has_work = self._must_halt or outbox.stops or outbox.others or is_poll_due or is_unsure
+        if not (has_work and self._stream.txdone()):
             return False
         self._stream.any()  # a line that is down says so here, before anything is counted on it
-        if not self._is_answered and self.is_sound:
-            self.doubt_unechoed()
-        if self.since_ms(self._reviewed_ms) >= _POLL_MS:
-            self._reviewed_ms = self.now_ms
-            self._is_stranger = self._is_stranger or self.silent_ms == SILENCE_MS
-            self.refresh(("signal", "output"))
-            self._count_missed()
-            self._polls_behind = self._polls_behind + 1 if self._banners_due else 0
-        # No link is slow for so long, so those were lost.
-        if self._is_answered and self._polls_behind > _MOST_POLLS_BEHIND:
-            self._banners_due = self._polls_behind = 0
-        self._polled_ms, self._is_answered, self._wants_poll = self.now_ms, False, False
-        self._banners_due = min(self._banners_due + 1, SILENCE_MS // _POLL_MS + 1)
-        self._stream.write(_POLL)
+        batch, room = batches.begin(self.now_ms), batches.room()
+        if self._must_halt and room >= len("<!>"):
+            batch.text, batch.has_halt, self._must_halt = "<!>", True, False
+        # Stops go before a poll, but must not starve it.
+        elif is_poll_due and (not outbox.stops or unpolled_ms >= 2 * _POLL_MS):
+            self._poll(batch, room)
+        else:
+            # A refusal does not say which order it is for.
+            most = 1 if self._refused_ms >= 0 else _MOST_IN_A_BATCH
+            outbox.fill(batch, room, most, bool(self.unconfirmed) or self._is_stranger)
+        if not (batch.text or (is_unsure and batches.has_room_to_ask())):
+            return False
+        self._stream.write(batches.seal(batch))
+        forgotten = batches.forgotten()
+        if forgotten:
+            self._miss(forgotten)
         return True
 
-    def _count_missed(self) -> None:
-        for index, missed in enumerate(self._missed):
-            self._missed[index] = min(missed + 1, _MOST_MISSED + 1)
-            if missed >= _MOST_MISSED and self.is_sound and self.silent_ms < _POLL_MS * 2:
-                self.lose(self._lack_of(index))
+    def _poll(self, batch: Batch, room: int) -> None:
+        """The status has every sensor and the power, of which an overload is told nowhere else."""
+        text = _GREETING if self._is_stranger else _ASK_FOR_MARK * self._is_marked + "<s>"
+        # A box that stands still protects no train, so the dead-man is left to stop them.
+        if self._title and self.box and self.box.is_running and not self._is_stranger:
+            text += _HEARTBEAT
+        if len(text) > room:
+            return
+        batch.text, batch.is_greeting = text, self._is_stranger
+        batch.is_poll = batch.awaits_banner = not self._is_stranger
+        self._polled_ms, self._wants_poll = self.now_ms, False
+        if self.since_ms(self._refreshed_ms) >= _POLL_MS:
+            self._refreshed_ms = self.now_ms
+            self.refresh(("signal", "output"))
+            for output in self.unconfirmed:
+                if not output.unechoed:
+                    self.doubt(output)
+
+    def _take_receipt(self, batch: Batch) -> None:
+        for output, _ in batch.orders:
+            if output.unechoed == batch.number:
+                output.unechoed = 0
+                if not batch.is_refused:
+                    self.confirm(output)
+        age_ms = self.since_ms(batch.sent_ms)
+        # An old greeting waited while the station started, and what came after it may be torn.
+        if batch.is_greeting and self._is_stranger and age_ms < SILENCE_MS // 2:
+            self.silent_ms, self._is_stranger, self._wants_poll = age_ms, False, True
+            self._advise()
+            self.send_again(False)
+        elif batch.is_poll and not self._is_stranger and age_ms < SILENCE_MS:
+            self.silent_ms = age_ms
+            self._end_poll()
+
+    def _miss(self, batch: Batch) -> None:
+        self._must_halt = self._must_halt or batch.has_halt
+        for output, value in batch.orders:
+            if output.unechoed == batch.number:
+                output.unechoed = 0
+                self.doubt(output)
+            elif value != output.value:
+                self.miss_earlier(output)
+
+    def _advise(self) -> None:
+        if self._title == self._own_title:
+            self.advice = "has the dead-man: if the box dies, it stops all signals and locomotives"
+        elif self._title:
+            self.advice = "has a dead-man for other signals, so it may miss some." + _REMEDY
+        else:
+            self.advice = "has no dead-man: if the box dies, signals stay as they are." + _REMEDY
 
     def _take(self, message: bytes) -> None:
         letter = message[:1]
-        numbers = numbers_in(message) if letter in b"Qq#H" else []
+        numbers = numbers_in(message) if letter in b"QqH" else []
         if letter in b"Qq" and len(numbers) == 1 and numbers[0] in self._indexes:
             self._hear(self._indexes[numbers[0]], letter == b"Q")
-        elif letter == b"#" and len(numbers) == 1:
-            self._end_poll()
+        elif letter == b"j":
+            self._take_answer(message)
         elif letter == b"H" and len(numbers) == 2 and numbers[1] < 2:
             output = self._turnouts.get(numbers[0])
             if output and not output.unechoed:
@@ -129,14 +220,44 @@ class Driver(Remote):
         elif message[:2] in (b"p0", b"p1"):
             self._take_power(message[1:2] == b"1", message[2:].strip())
         elif message.startswith(b"iDCC-EX"):
-            if self._banners_due:
-                self._banners_due -= 1
-            elif self.is_sound:
-                self.lose("has been reset")
-                self._is_stranger = True
-        elif message == b"X":
+            self._take_banner()
+        elif message == FIRED.encode():
+            self.lose("has stopped all signals and locomotives, by its dead-man")
+        elif message == b"X" and not self._is_stranger:
             self.lose("refuses an order: it may not know a turnout or an output")
             self._refused_ms = self.now_ms
+            for batch in self._batches.unanswered:
+                batch.is_refused = True
+
+    def _take_answer(self, message: bytes) -> None:
+        words = message.split(None, 3)
+        if words[0] == b"jT":
+            over = self._batches.answered(message)
+            for batch in over[:-1]:
+                self._miss(batch)
+            if over:
+                self._take_receipt(over[-1])
+        elif len(words) < 3 or words[1] != str(OWN_ID).encode():
+            return
+        elif words[0] == b"jA" and words[-1][1:].startswith(TITLE.encode()):
+            self._title = words[-1][1:-1]
+        elif words[0] == b"jM" and words[2] == words[1]:
+            self._is_marked = True
+        elif words[0] == b"jM" and not self._is_stranger:
+            self._take_reset()
+
+    def _take_banner(self) -> None:
+        """One that was not asked for is a reset's."""
+        for batch in self._batches.unanswered:
+            if batch.awaits_banner:
+                batch.awaits_banner = False
+                return
+        if not self._is_stranger:
+            self._take_reset()
+
+    def _take_reset(self) -> None:
+        self.lose("has been reset")
+        self._estrange()
 
     def _hear(self, index: int, is_active: bool) -> None:
         self._missed[index] = 0
@@ -164,13 +285,14 @@ class Driver(Remote):
                 self._hear(index, all(states))
 
     def _end_poll(self) -> None:
-        self.silent_ms, self._is_answered = 0, True
-        for output in self.outputs:
-            output.unechoed = max(output.unechoed - 1, 0)
-        if self._is_stranger:
-            self._is_stranger = False
-            self._polls_behind = _MOST_POLLS_BEHIND  # most of those before it answered were lost
-            self.send_again(False)
+        for index, missed in enumerate(self._missed):
+            if missed >= _MOST_MISSED and self.is_sound:
+                self.lose(self._lack_of(index))
+        self._review()
+        for index, missed in enumerate(self._missed):
+            self._missed[index] = min(missed + 1, _MOST_MISSED)
+
+    def _review(self) -> None:
         if self._refused_ms >= 0 and self.since_ms(self._refused_ms) < _AFTER_REFUSAL_MS:
             return
         self._refused_ms = -1
@@ -179,6 +301,7 @@ class Driver(Remote):
                 if known == UNHEARD or (known != ON and self.wires[index][0] in self._canaries):
                     self.trouble = self._lack_of(index)
                     return
+            self.trouble = "has not confirmed every stop"
             self.regain()
 
     def _lack_of(self, index: int) -> str:

@@ -3,16 +3,35 @@
 import re
 import socket
 import threading
+import time
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from stellwerk._buses.dcc_ex.model_exrail import Exrail
+
+if TYPE_CHECKING:
+    from stellwerk._buses.dcc_ex.model_mega import Mega
 
 BANNER = "<iDCC-EX V-5.6.0 / MEGA / STANDARD_MOTOR_SHIELD G-master-202605011818Z>"
 
 
-class Station:
-    """`heard` has what each decoder last got; `said` waits to be read by the one client."""
+class Packet(NamedTuple):
+    kind: str
+    address: int
+    value: int
 
-    def __init__(self) -> None:
+
+class Station:
+    """`heard` has what each decoder last got; `said` waits to be read by the one client.
+
+    By itself it has no limits, and takes no time. A `Mega` around it adds both.
+    """
+
+    def __init__(self, script: str = "") -> None:
+        """`script` is its myAutomation.h. A change takes a reset."""
+        self.script, self.halts = script, 0
+        # With a list here, packets wait in it for the rails.
+        self.queue: list[Packet] | None = None
         self.said, self._unread = b"", ""
         self.commands: list[str] = []
         self.heard: dict[tuple[str, int], int] = {}
@@ -28,6 +47,8 @@ class Station:
         if not keeps:
             self.turnouts, self.sensors, self.outputs = {}, {}, {}
         self.power = {"A": 0, "B": 0}
+        self.stash: dict[int, int] = {}
+        self._exrail = Exrail(self.script, self._act) if self.script else None
         self._say("<* Scanning I2C bus for devices...\n  No I2C Devices found\n*>", BANNER)
         self._tell_power()
 
@@ -42,8 +63,15 @@ class Station:
         for text in whole:
             if found := re.search(r"<(.)([^<]*)$", text):
                 self.commands.append(found[0] + ">")
-                words = [int(w) if w.lstrip("-").isdigit() else w for w in found[2].split()]
-                self._obey(found[1], words)
+                self._parse(text)
+
+    def pass_time(self, ms: float) -> None:
+        if self._exrail:
+            self._exrail.pass_time(ms)
+
+    def put_on_rails(self, packet: Packet) -> None:
+        if self.power["A"]:
+            self.heard[packet.kind, packet.address] = packet.value
 
     def take(self) -> bytes:
         said, self.said = self.said, b""
@@ -63,8 +91,23 @@ class Station:
         self._say(f'<@ 0 2 "PWR {("Off", "Ab", "aB", "On")[main + 2 * programming]}">')
 
     def _packet(self, kind: str, address: int, *, value: int) -> None:
-        if self.power["A"]:
-            self.heard[kind, address] = value
+        if self.queue is None:
+            self.put_on_rails(Packet(kind, address, value))
+        else:
+            self.queue.append(Packet(kind, address, value))
+
+    def _act(self, word: str, text: str) -> None:
+        if word == "BROADCAST":
+            self._say(text)
+        else:
+            self._parse(text.removesuffix(">") if word == "PARSE" else "<!")
+
+    def _parse(self, text: str) -> None:
+        *torn, last = text.split("<")[1:] or [""]
+        self._say(*["<X>"] * len(torn))
+        if last:
+            words = [int(w) if w.lstrip("-").isdigit() else w for w in last[1:].split()]
+            self._obey(last[0], words)
 
     def _obey(self, letter: str, words: list[Any]) -> None:
         match letter, words:
@@ -112,27 +155,45 @@ class Station:
                 self.heard["output", number] = state
                 self._say(f"<Y {number} {state}>")
             case "!", []:
-                pass  # it knows no locomotive to tell of
+                self.halts += 1  # it knows no locomotive to tell of
+            case "J", ["T", int(number)]:
+                state = "CT"[self.turnouts[number][1]] + ' ""' if number in self.turnouts else "X"
+                self._say(f"<jT {number} {state}>")
+            case "J", ["M", int(number)]:
+                self._say(f"<jM {number} {self.stash.get(number, 0)}>")
+            case "J", ["M", int(number), int(locomotive)]:
+                self.stash[number] = locomotive
+            case "J", ["A", int(number)] if self._exrail:
+                title = self._exrail.routes.get(number)
+                self._say(f'<jA {number} {"R" if title else "X"} "{title or ""}">')
+            case "/", ["FREE", int(section)] if self._exrail and 0 <= section < 256:
+                self._exrail.reserved.discard(section)
             case _:
                 self._say("<X>")
 
 
 class Served:
-    """A station on loopback, for one client at a time. Hold `lock` to work on it."""
+    """A station on loopback, for one client at a time. Hold `lock` to work on it.
 
-    def __init__(self, station: Station) -> None:
+    With a `mega` around it, that is given the real time.
+    """
+
+    def __init__(self, station: Station, mega: "Mega | None" = None) -> None:
         self.station, self.lock = station, threading.RLock()
+        self._far_end = mega or station
         self._client: socket.socket | None = None
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         threading.Thread(target=self._serve, daemon=True).start()
+        if mega:
+            threading.Thread(target=self._keep_time, args=[mega], daemon=True).start()
 
     def __enter__(self) -> Station:
         self.lock.acquire()
         return self.station
 
     def __exit__(self, *_: object) -> None:
-        said = self.station.take()
+        said = self._far_end.take()
         with suppress(OSError):
             if client := self._client:
                 client.sendall(said)
@@ -148,6 +209,13 @@ class Served:
         self._listener.close()
         self.hang_up()
 
+    def _keep_time(self, mega: "Mega") -> None:
+        began = time.monotonic()
+        while self._listener.fileno() >= 0:
+            with self:
+                mega.pass_time(1000 * (time.monotonic() - began) - mega.now_ms)
+            time.sleep(0.001)
+
     def _serve(self) -> None:
         with suppress(OSError):
             while True:
@@ -157,7 +225,7 @@ class Served:
                     # Any other first byte is a WiThrottle's, and no broadcast comes before it.
                     self._client = client if data.startswith(b"<") else None
                     while data and self._client:
-                        with self as station:
-                            station.receive(data)
+                        with self:
+                            self._far_end.receive(data)
                         data = client.recv(4096)
                 self._client = None

@@ -114,6 +114,10 @@ WORDS = {
     codes.CHIP_LOST: ("chip-lost", "an expander or a shift register does not answer properly"),
     codes.BUS_LOST: ("bus-lost", "a bus does not answer properly, so the box stands still"),
     codes.SIGNAL_PASSED: ("signal-passed", "a train has passed signal {element} at stop"),
+    codes.STOP_UNCONFIRMED: (
+        "stop-unconfirmed",
+        "the bus has not confirmed stop for signal {element}, which may still show proceed",
+    ),
     codes.CRASHED: ("crashed", "the firmware has crashed"),
     codes.WATCHDOG_RESET: ("watchdog", "the watchdog or a maintenance stop has reset the board"),
     codes.NEW_LAYOUT: ("new-layout", "the box has been given another layout"),
@@ -135,6 +139,7 @@ ALARMS = {
     "chip-lost",
     "bus-lost",
     "signal-passed",
+    "stop-unconfirmed",
     "crashed",
     "cut-too-fast",
     "cut-too-close",

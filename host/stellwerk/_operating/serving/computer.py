@@ -53,3 +53,10 @@ class Computer(HostedBox):
             for bus, driver in zip(self._buses, self.runtime.buses, strict=True)
             if driver.trouble
         )
+
+    def advice(self) -> str:
+        return " ".join(
+            f"{bus.title} at {bus.at} {driver.advice}."
+            for bus, driver in zip(self._buses, self.runtime.buses, strict=True)
+            if driver.advice
+        )

@@ -16,7 +16,10 @@ from stellwerk._operating.serving.computer import Computer, Ports
 from stellwerk._operating.serving.store import SqliteStore, store_beside
 from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
 
+# A bus that gives no receipts is given the first. Windows waits 5 s for a closed window.
 _FAREWELL_S = 0.4
+_LONGEST_FAREWELL_S = 3.0
+_FAREWELL_STEP_S = 0.01
 _STALE_S = 1.0
 # Trouble that passes sooner is not worth a line.
 _TELL_AFTER_S = 1.0
@@ -40,13 +43,21 @@ class LiveBox:
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
         self.began = self.scanned = self._troubled = time.monotonic()
         self.status, self.trouble, self._told = self._computer.status(), "", ""
+        self._advice = ""
         self._asked: SimpleQueue[tuple[Command, Future[Notice | None]]] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
+    def begin_farewell(self) -> None:
+        """Every signal is sent to stop, for good. A signal's handler may call this."""
         self._is_ending = True
+
+    def say_farewell(self) -> None:
+        self.begin_farewell()
         self._thread.join()
+
+    def close(self) -> None:
+        self.say_farewell()
         self._ports.close()
         self._store.close()
         self._teller.shutdown(wait=False)
@@ -60,10 +71,12 @@ class LiveBox:
             self._serve()
         except BaseException:
             self.has_crashed = True
-            self._computer.field.make_safe()
-            self._computer.runtime.note_crash()
-            time.sleep(_FAREWELL_S)
-            self._on_crash()
+            try:
+                self._computer.field.make_safe()
+                self._send_stops()
+                self._computer.runtime.note_crash()
+            finally:
+                self._on_crash()
             raise
 
     def _serve(self) -> None:
@@ -75,12 +88,33 @@ class LiveBox:
             last_ms = now_ms
             self._do_chores(now_ms + period_ms)
         runtime.end()
-        for _ in range(round(1000 * _FAREWELL_S / period_ms) + 1):
-            self._do_chores(self._now_ms() + period_ms)
+        self._send_stops()
+        while self._store.work():
+            pass
+
+    def _send_stops(self) -> None:
+        """It works nothing but the buses, as anything else may be what has crashed."""
+        runtime = self._computer.runtime
+        began_ms = last_ms = self._now_ms()
+        while last_ms < began_ms + 1000 * (
+            _LONGEST_FAREWELL_S if any(bus.unconfirmed for bus in runtime.buses) else _FAREWELL_S
+        ):
+            self._woken.clear()
+            if not sum(bus.work() for bus in runtime.buses):
+                self._woken.wait(_FAREWELL_STEP_S)
+            now_ms = self._now_ms()
             for bus in runtime.buses:
-                bus.grow_older(period_ms)
+                bus.grow_older(now_ms - last_ms)
+            last_ms = now_ms
         for bus in runtime.buses:
             bus.flush()
+        runtime.log_overdue()
+        doubted = {output.signal for bus in runtime.buses for output in bus.unconfirmed}
+        if names := [name for name, n in self.tables.numbering.signals.items() if n in doubted]:
+            self._tell(
+                "Alarm: these signals may still show proceed, as their bus has not confirmed "
+                f"stop: {', '.join(names)}."
+            )
 
     def _scan(self, elapsed_ms: int) -> None:
         computer = self._computer
@@ -105,6 +139,7 @@ class LiveBox:
             if notice.is_alarm:
                 self._tell(f"Alarm: {notice.text}.")
         self._note_trouble(computer.trouble())
+        self._note_advice(computer.advice())
         if is_asked:
             answer.set_result(refusal)
 
@@ -122,6 +157,11 @@ class LiveBox:
         if is_settled and text != self._told:
             self._told = text
             self._tell(text)
+
+    def _note_advice(self, advice: str) -> None:
+        if advice != self._advice:
+            self._advice = advice
+            self._tell(advice)
 
     def _note(self, kind: str, text: str) -> None:
         self.events.append(Event(self._now_ms(), kind, text))
