@@ -121,10 +121,10 @@ def test_outputs_are_made_safe_before_there_is_a_box(read, points):
     wiring = read(f'{points} pins.A.proceed = "cmri 0 output 2"; pins.F.aspect = "dcc-ex signal 7"')
     build, wires = pack_wiring(wiring)
     field, sent = Field(build, wires_in(wires)), []
-    lent = SimpleNamespace(
-        open_stream=lambda _: SimpleNamespace(write=sent.append, txdone=lambda: 1)
-    )
+    line = SimpleNamespace(write=sent.append, txdone=lambda: 1, any=lambda: 0)
+    lent = SimpleNamespace(open_stream=lambda _: line)
     for bus, settings in zip(wiring.remotes.buses, build["buses"], strict=True):
         field.add(bus.open_driver(field, settings, lent))
     field.make_safe()
-    assert sent == [b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03", b"<A 7 0>"]
+    assert sent[0] == (b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03")
+    assert sent[1].startswith(b"<A 7 0><JT ")

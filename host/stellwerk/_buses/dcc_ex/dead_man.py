@@ -15,6 +15,8 @@ _LOOKS = 3
 # Together they outlast any silence that the box itself puts up with.
 _LOOK_MS = (SILENCE_MS + 100) // _LOOKS
 _ORDERS_IN_A_LINE = 4
+# The rails take longer than this for a line, and a longer queue would only use up a Mega's memory.
+_LINE_MS = 100
 
 
 def title_for(settings: Mapping[str, Any]) -> str:
@@ -40,7 +42,7 @@ def script_for(settings: Mapping[str, Any]) -> str:
             f"  START({OWN_ID}) RESERVE({OWN_SECTION}) FOLLOW({watching})",
             f'ROUTE({OWN_ID}, "{title_for(settings)}")',
             "  ESTOPALL",
-            *(f"  {' '.join(line)}" for line in lines),
+            *(f"  {' '.join(line)} DELAY({_LINE_MS})" for line in lines),
             f'  BROADCAST("<{FIRED}>")',
             "  DONE",
         ]

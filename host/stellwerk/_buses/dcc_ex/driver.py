@@ -130,6 +130,7 @@ class Driver(Remote):
         is_poll_due = unpolled_ms >= _POLL_MS or (self._wants_poll and not batches.unanswered)
         is_unsure = (
             batches.unanswered
+            and self.silent_ms < 2 * _POLL_MS
             and self.since_ms(batches.unanswered[-1].sent_ms) >= _ASK_AGAIN_MS
             and any([each.orders or each.has_halt for each in batches.unanswered])
         )

@@ -13,8 +13,8 @@ _SERIAL_BUFFER = 63
 _COMMAND_MS = 0.6
 # It says so on USB whenever its queue for the rails is longer than ever before.
 _NEW_SLOT = b"<* New DCC queue slot type=0 length=3 loco=0 q1=0 q2=%d created=%d *>\n"
-# One packet, and how many go out for an order.
-_ON_THE_RAILS = {"signal": (7.7, 4), "accessory": (6.2, 8)}
+# Until an order's first packet is out, and until the next order's turn. It repeats each packet.
+_ON_THE_RAILS_MS = {"signal": (7.7, 36.7), "accessory": (6.2, 61.0)}
 
 _INBOUND_RING = 128
 _OUTBOUND_RING = 2048
@@ -75,10 +75,10 @@ class Mega(ABC):
             if held >= self._slots:
                 self._log(_NEW_SLOT % (held, self._slots))
                 self._slots += 1
-            packet_ms, count = _ON_THE_RAILS[packet.kind]
+            packet_ms, all_ms = _ON_THE_RAILS_MS[packet.kind]
             start_ms = max(self._rails_free_ms, self._busy_ms)
             self._rails.append((start_ms + packet_ms, packet))
-            self._rails_free_ms = start_ms + count * packet_ms
+            self._rails_free_ms = start_ms + all_ms
         if said := self.station.take():
             self._reply(said)
 

@@ -9,10 +9,12 @@ if TYPE_CHECKING:
 
 # In place of a batch's number.
 WAITING = 1
-# Each packet goes on the rails four times, and a basic accessory has one for on and one for off.
-_ON_THE_RAILS_MS = {"turnout": 50, "accessory": 50, "signal": 31, "output": 0}
+# Each packet goes on the rails several times, and a basic accessory has one for on and one for off.
+_ON_THE_RAILS_MS = {"turnout": 62, "accessory": 62, "signal": 37, "output": 0}
 # The station sends its packets strictly in turn, so a stop could not pass those that it holds.
 _MOST_AHEAD_MS = 40
+# Nothing but its memory limits its queue, and a Mega crashes when that runs out.
+_MOST_STOPS_AHEAD_MS = 2500
 
 
 class Outbox:
@@ -42,7 +44,7 @@ class Outbox:
 
     def fill(self, batch: "Batch", room: int, most: int, only_safe: bool) -> None:
         for output in self.stops[:most] or self.others[:]:
-            if not self.stops and self.ahead_ms > _MOST_AHEAD_MS:
+            if self.ahead_ms > (_MOST_STOPS_AHEAD_MS if self.stops else _MOST_AHEAD_MS):
                 return
             if only_safe and output.value != output.safe:
                 continue
