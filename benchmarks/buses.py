@@ -53,7 +53,7 @@ def _serve(layout: Path) -> subprocess.Popen[str]:
         stderr=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )  # noqa: PLW1509
+    )
 
 
 def measure(name: str, folder: Path, board_type: type[Mega] | None = None) -> None:
@@ -124,8 +124,8 @@ def measure_farewell(board_type: type[Mega], folder: Path) -> None:
             _wait(lambda: not proceeds(station))
             sent_s = time.monotonic() - began
     print(
-        f"Ctrl-C on a {board_type.__name__}: it has {_SIGNALS} stops after {taken_s:.2f} s, and the "
-        f"last is on the rails after {sent_s:.2f} s; {mega.dropped} bytes dropped"
+        f"Ctrl-C on a {board_type.__name__}: it has {_SIGNALS} stops after {taken_s:.2f} s, and "
+        f"the last is on the rails after {sent_s:.2f} s; {mega.dropped} bytes dropped"
     )
 
 

@@ -18,9 +18,13 @@ def end_on_signals(at_once: Callable[[], None] = lambda: None) -> None:
     numbers = [getattr(signal, name) for name in _ENDINGS if hasattr(signal, name)]
 
     def end(*_: object) -> None:
+        at_once()
+        # The panel's server would swallow an exception. It takes Ctrl-C, and then hands it on.
+        if signal.getsignal(signal.SIGINT) not in (end, signal.SIG_IGN):
+            signal.raise_signal(signal.SIGINT)
+            return
         for number in numbers:
             signal.signal(number, signal.SIG_IGN)
-        at_once()
         raise KeyboardInterrupt
 
     for number in numbers:

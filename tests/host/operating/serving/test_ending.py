@@ -3,6 +3,7 @@
 import ctypes
 import html
 import json
+import re
 import signal
 import sys
 import time
@@ -14,6 +15,7 @@ import pytest
 
 from command_line import as_json, stellwerk
 from long_line import board_of, layout_of, proceeds, routes_of, station_for
+from places import ROOT
 from serving import PATIENCE_S, eventually, running
 from stellwerk._building.board_files.choosing import wiring_for
 from stellwerk._buses.dcc_ex import discovery
@@ -116,6 +118,7 @@ def test_ctrl_break_ends_it_as_ctrl_c_does(monkeypatch):
     handlers, ended = {}, []
     monkeypatch.setattr(signal, "SIGBREAK", signal.SIGUSR1, raising=False)
     monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    monkeypatch.setattr(signal, "getsignal", handlers.get)
     ending.end_on_signals(lambda: ended.append(1))
     with pytest.raises(KeyboardInterrupt):
         handlers[signal.SIGUSR1]()
@@ -147,3 +150,11 @@ def test_discover_outwaits_a_mega_that_is_starting_its_wifi(monkeypatch):
     ):
         list(asked.changes())
     assert len(asked.inventory.sensors) == 3
+
+
+def test_the_guides_dead_man_is_that_of_its_files(tmp_path):
+    guide = (ROOT / "docs/dcc-ex.md").read_text()
+    for name, text in zip(("j", "j.box"), re.findall(r"(?s)```toml\n(.*?)```", guide), strict=True):
+        (tmp_path / f"{name}.toml").write_text(text)
+    [script] = as_json("wiring", tmp_path / "j.toml")["scripts"]
+    assert f"```c\n{script['text']}\n```" in guide

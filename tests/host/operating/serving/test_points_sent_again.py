@@ -31,9 +31,9 @@ def blink(rig, do):
     """The decoders forget what they had heard."""
     rig.is_judged = False
     if rig.layout.rules.power_input:
-        do("fail track-power; wait 1s")
+        do("track-power off; wait 1s")
         rig.hardware.station.heard.clear()
-        do("mend track-power")
+        do("track-power on")
     else:
         rig.hardware.station.receive(b"<0>")
         do("wait 1s")
