@@ -114,7 +114,11 @@ class BusRuntime(BoxRuntime):
         if report[BOX] & (SignalBox.in_startup_hold.mask | SignalBox.track_is_dead.mask):
             return False
         in_use = Section.occupied.mask | Section.locked_for_train.mask
-        return all([inputs[at] & TRACK_CLEAR and not report[at] & in_use for at in points.sections])
+        for at in points.sections:
+            is_clear = inputs[at] & TRACK_CLEAR or self._is_unseen_but_free(at, points)
+            if report[at] & in_use or not is_clear:
+                return False
+        return True
 
     def knows_lie(self, points: Output) -> bool:
         return bool(self.box.report[points.number] & BOTH)
@@ -123,6 +127,16 @@ class BusRuntime(BoxRuntime):
         """By their contacts. With neither, that is waited for only until the box runs."""
         contacts = self.box.inputs[points.number] & BOTH
         return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
+
+    def _is_unseen_but_free(self, section: int, points: Output) -> bool:
+        """With no detector, points are sent again only if a signal would wait for that for ever."""
+        box = self.box
+        return bool(
+            box.table[section * ROW + Section.kind.place] & Section.undetected.mask
+            and not box.state[section * ROW + Section.flags.place] & Section.hides_train.mask
+            and points.blind
+            and self.knows_lie(points)
+        )
 
     def _throw_afresh(self) -> None:
         """Points with no contacts may start to move whenever an order reaches them.

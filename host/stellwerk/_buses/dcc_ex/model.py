@@ -157,8 +157,8 @@ class Station:
             case "!", []:
                 self.halts += 1  # it knows no locomotive to tell of
             case "J", ["T", int(number)]:
-                state = "CT"[self.turnouts[number][1]] + ' ""' if number in self.turnouts else "X"
-                self._say(f"<jT {number} {state}>")
+                lie = "CT"[self.turnouts[number][1]] + ' ""' if number in self.turnouts else "X"
+                self._say(f"<jT {number} {lie}>")
             case "J", ["M", int(number)]:
                 self._say(f"<jM {number} {self.stash.get(number, 0)}>")
             case "J", ["M", int(number), int(locomotive)]:

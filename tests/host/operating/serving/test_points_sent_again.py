@@ -10,6 +10,7 @@ from stellwerk._simulating.scenario.script import Script
 TIMING = "\n[timing]\nrelease_s = 4\noverlap_s = 1\nthrow_s = 3\n"
 POWER = ("[rules]", "[rules]\npower_input = true")
 NO_CONTACTS = ("\nP1 = { ", "\nP1 = { detection = false, ")
+UNSEEN = ("\nP1 = { ", "\nP1 = { detection = false, track_circuit = false, ")
 
 
 @pytest.fixture
@@ -42,8 +43,9 @@ def blink(rig, do):
 
 
 @pytest.mark.parametrize("bus", ["dcc-ex", "dcc-ex-wifi"])
-def test_after_the_power_returns_a_proceed_waits_for_them(behind, bus):
-    rig, do = behind(HARDWARE[bus], POWER, NO_CONTACTS)
+@pytest.mark.parametrize("points", [NO_CONTACTS, UNSEEN], ids=["detector", "none"])
+def test_after_the_power_returns_a_proceed_waits_for_them(behind, bus, points):
+    rig, do = behind(HARDWARE[bus], POWER, points)
     do("set A-N2; expect signal A proceed within 4s")
     blink(rig, do)
     number = rig.hardware.outputs["P1", "drive"][0]
