@@ -5,12 +5,9 @@ import socket
 import threading
 import time
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from stellwerk._buses.dcc_ex.model_exrail import Exrail
-
-if TYPE_CHECKING:
-    from stellwerk._buses.dcc_ex.model_mega import Mega
 
 BANNER = "<iDCC-EX V-5.6.0 / MEGA / STANDARD_MOTOR_SHIELD G-master-202605011818Z>"
 
@@ -172,13 +169,21 @@ class Station:
                 self._say("<X>")
 
 
+class _Mega(Protocol):
+    now_ms: float
+
+    def receive(self, data: bytes) -> None: ...
+    def take(self) -> bytes: ...
+    def pass_time(self, ms: float) -> None: ...
+
+
 class Served:
     """A station on loopback, for one client at a time. Hold `lock` to work on it.
 
     With a `mega` around it, that is given the real time.
     """
 
-    def __init__(self, station: Station, mega: "Mega | None" = None) -> None:
+    def __init__(self, station: Station, mega: _Mega | None = None) -> None:
         self.station, self.lock = station, threading.RLock()
         self._far_end = mega or station
         self._client: socket.socket | None = None
@@ -209,7 +214,7 @@ class Served:
         self._listener.close()
         self.hang_up()
 
-    def _keep_time(self, mega: "Mega") -> None:
+    def _keep_time(self, mega: _Mega) -> None:
         began = time.monotonic()
         while self._listener.fileno() >= 0:
             with self:
