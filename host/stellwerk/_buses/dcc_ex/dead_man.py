@@ -27,7 +27,7 @@ def title_for(settings: Mapping[str, Any]) -> str:
 def script_for(settings: Mapping[str, Any]) -> str:
     """A section carries the heartbeat, as a latch would read as set if a pin of its number were.
 
-    The stops are parsed commands, as ASPECT sends to the wrong decoder above address 1023.
+    It parses commands, as ASPECT goes astray above address 1023, and DCC-EX 5.4 has no ESTOPALL.
     """
     watching = OWN_ID + 1
     stops = [f'PARSE("{stop}")' for stop in _stops(settings)]
@@ -41,7 +41,7 @@ def script_for(settings: Mapping[str, Any]) -> str:
             *[f"  DELAY({_LOOK_MS}) IFRESERVE({OWN_SECTION}) FOLLOW({watching}) ENDIF"] * _LOOKS,
             f"  START({OWN_ID}) RESERVE({OWN_SECTION}) FOLLOW({watching})",
             f'ROUTE({OWN_ID}, "{title_for(settings)}")',
-            "  ESTOPALL",
+            '  PARSE("<!>")',
             *(f"  {' '.join(line)} DELAY({_LINE_MS})" for line in lines),
             f'  BROADCAST("<{FIRED}>")',
             "  DONE",

@@ -97,7 +97,7 @@ class Station:
         if word == "BROADCAST":
             self._say(text)
         else:
-            self._parse(text.removesuffix(">") if word == "PARSE" else "<!")
+            self._parse(text.removesuffix(">"))
 
     def _parse(self, text: str) -> None:
         *torn, last = text.split("<")[1:] or [""]

@@ -8,7 +8,7 @@ _RETRY_RESERVE_MS = 500
 
 
 class Exrail:
-    """`act` is given ESTOPALL, PARSE and BROADCAST, each with its text."""
+    """`act` is given PARSE and BROADCAST, each with its text."""
 
     def __init__(self, script: str, act: Callable[[str, str], None]) -> None:
         if unknown := _WORD.sub("", script).strip():
@@ -53,7 +53,7 @@ class Exrail:
                     at = self._starts[number]
                 case "START":
                     self._due_ms[self._run(self._starts[number])] = self._now_ms
-                case "ESTOPALL" | "PARSE" | "BROADCAST":
+                case "PARSE" | "BROADCAST":
                     self._act(word, text)
                 case _ if word not in ("AUTOSTART", "SEQUENCE", "ROUTE", "ENDIF"):
                     raise ValueError(f"{word} is not modelled")
