@@ -33,8 +33,6 @@ def _print_rows(
     if style == "json":
         wires = [dict(zip(keys, row, strict=True)) for row in rows]
         listed = {"parts": [item._asdict() for item in parts]} if built else {}
-        if scripts:
-            listed["scripts"] = [{"use": use, "text": text} for use, text in scripts]
         print_json({"title": title, "wires": wires, "notes": notes} | listed)
     elif style == "csv":
         print_csv([heads, *rows])

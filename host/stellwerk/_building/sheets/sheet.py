@@ -107,8 +107,7 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
         yield from _chip_notes(wiring)
         yield from _safety_notes(wiring)
     if wiring.remotes.buses:
-        unless = ", unless it has the script below" if scripts_of(wiring) else ""
-        yield f"If the box or a bus dies, the signals on that bus stay as they were{unless}."
+        yield "If the box or a bus dies, the signals on that bus stay as they were."
     yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
     layout = wiring.tables.control.layout
     for name, piece in () if wiring.train else layout.points.items():

@@ -8,8 +8,9 @@ from stellwerk._buses.dcc_ex.words import FIRED, OWN_ID, OWN_SECTION, TITLE, ord
 from stellwerk_fw.drivers.remote import SILENCE_MS, Output
 
 HOW_TO_USE = (
-    "Add this to the end of the DCC-EX station's myAutomation.h, and upload that. If the box then "
-    "dies or stands still, the station stops every locomotive and puts its signals to stop."
+    "The DCC-EX station need not leave its signals as they were. Add this to the end of its\n"
+    "myAutomation.h, and upload that. If the box then dies or stands still, the station stops\n"
+    "every locomotive and puts the signals to stop."
 )
 _LOOKS = 3
 # Together they outlast any silence that the box itself puts up with.

@@ -125,12 +125,15 @@ def test_ctrl_break_ends_it_as_ctrl_c_does(monkeypatch):
     assert (ended, set(handlers.values())) == ([1], {signal.SIG_IGN})
 
 
-def test_each_form_of_the_sheet_has_the_dead_man(tmp_path):
+def script_of(layout):
+    sheet = stellwerk("wiring", layout).stdout
+    return sheet[sheet.index("\nDONE\n") :].strip()
+
+
+def test_the_sheet_and_its_page_have_the_dead_man(tmp_path):
     with railway(tmp_path, 2) as (layout, _):
-        [script] = as_json("wiring", layout)["scripts"]
-        assert 'PARSE("<A 1001 0>") PARSE("<A 1002 0>")' in script["text"]
-        assert script["text"] in stellwerk("wiring", layout).stdout
-        assert f"<pre>{html.escape(script['text'])}" in stellwerk("wiring", layout, "--html").stdout
+        assert 'PARSE("<A 1001 0>") PARSE("<A 1002 0>")' in (script := script_of(layout))
+        assert f"<pre>{html.escape(script)}" in stellwerk("wiring", layout, "--html").stdout
 
 
 def test_discover_outwaits_a_mega_that_is_starting_its_wifi(monkeypatch):
@@ -156,5 +159,4 @@ def test_the_guides_dead_man_is_that_of_its_files(tmp_path):
     guide = (ROOT / "docs/dcc-ex.md").read_text()
     for name, text in zip(("j", "j.box"), re.findall(r"(?s)```toml\n(.*?)```", guide), strict=True):
         (tmp_path / f"{name}.toml").write_text(text)
-    [script] = as_json("wiring", tmp_path / "j.toml")["scripts"]
-    assert f"```c\n{script['text']}\n```" in guide
+    assert f"```c\n{script_of(tmp_path / 'j.toml')}\n```" in guide
