@@ -147,6 +147,10 @@ class Bus(ABC):
         """On a computer. `wake` is called, from any thread, when there is news."""
         return ReconnectingStream(Line(self.at, self.baud, self.stop_bits, self.usual_port), wake)
 
+    def scripts(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        """For the sheet: what its far end should be given, each under what to do with it."""
+        return {}
+
     def open_driver(self, field: Field, settings: dict[str, Any], lent: Connections) -> Remote:
         """On a computer."""
         driver: Remote = import_module(self.driver_module()).Driver(
