@@ -1,7 +1,9 @@
 """`stellwerk import`."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from stellwerk._building.board_files.reader import usual_board_file
 from stellwerk._building.tables.box import pack_tables
@@ -19,6 +21,7 @@ from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.schema import MAX_PIECES, MAX_SIGNALS
 from stellwerk_cli._common.output import counted, print_json, print_table
 from stellwerk_cli._plan.calc.inputs import bounded
+from stellwerk_cli._plan.new_files import write_all
 
 
 def import_file(
@@ -55,8 +58,8 @@ def import_file(
     if len(draft.pieces) > MAX_PIECES:
         cause = f"gives {len(draft.pieces)} pieces, and the limit is {MAX_PIECES}"
         raise file.refusal(cause, "Import a smaller part.")
-    _write(target, draft.text(), force=force)
-    layout = _read_back(target).layout
+    layout = _checked(file, draft.text()).layout
+    write_all({target: draft.text()}, force=force)
     if as_json:
         print_json({"layout": str(target), "notes": draft.notes, "statistics": statistics})
         return
@@ -70,23 +73,20 @@ def _import_panel(
     file: Document, name: str | None, places: bool, target: Path, *, force: bool, as_json: bool
 ) -> None:
     panel = Panel(file, name, places_signals=places)
-    _write(target, panel.draft.text(), force=force)
     try:
-        control = _read_back(target)
+        control = _checked(file, panel.draft.text())
     except TooManyPathsError:
         panel = Panel(file, name, places_signals=True)
         panel.draft.note("With only its own signals, it has more routes than a layout may.")
-        _write(target, panel.draft.text(), force=True)
-        control = _read_back(target)
+        control = _checked(file, panel.draft.text())
     draft, board = panel.draft, usual_board_file(target, onboard=False)
     if panel.leave_out_impossible(control):
-        _write(target, draft.text(), force=True)
-        control = _read_back(target)
+        control = _checked(file, draft.text())
     # A board file may hold much work of the user's, so not even --force replaces one.
     is_written = bool(panel.board.text()) and not os.path.lexists(board)
-    if is_written:
-        _write(board, panel.board.text(), force=False)
     pairs = panel.mast_pairs(control)
+    texts = {target: draft.text()} | ({board: panel.board.text()} if is_written else {})
+    write_all(texts, force=force)
     if as_json:
         written = {"layout": str(target), "board": str(board) if is_written else None}
         print_json(written | {"notes": draft.notes, "statistics": None, "mast_pairs": pairs})
@@ -114,26 +114,20 @@ def _import_panel(
         print(printable(f"No board file was written: {why}."))
 
 
-def _read_back(target: Path) -> ControlTable:
-    try:
-        return pack_tables(read_control_table(target)).control
-    except BadInputError as error:
-        notice = Mistake(str(target), "was written, but has mistakes", "Put them right there.")
-        raise type(error)(notice, *error.mistakes) from None
+def _checked(file: Document, text: str) -> ControlTable:
+    """Mistakes are laid at the door of the source, since no layout has been written."""
+    with TemporaryDirectory(prefix="stellwerk-") as folder:
+        path = Path(folder, "layout.toml")
+        path.write_text(text, encoding="utf-8")
+        try:
+            return pack_tables(read_control_table(path)).control
+        except BadInputError as error:
+            source = str(file.path)
+            notice = Mistake(source, "gives a layout with mistakes, so nothing was written")
+            mistakes = (replace(each, file=source, line=None) for each in error.mistakes)
+            raise type(error)(notice, *mistakes) from None
 
 
 def _tell_of(target: Path, layout: Layout) -> None:
     made = counted(len(layout.sections), "section"), counted(len(layout.signals), "signal")
     print(printable(f"Wrote {target}, with {' and '.join(made)}."))
-
-
-def _write(path: Path, text: str, *, force: bool) -> None:
-    try:
-        with path.open("w" if force else "x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        fix = "Name another file, or give --force."
-        raise BadInputError(Mistake(str(path), "exists already", fix)) from None
-    except OSError as error:
-        cause = f"cannot be written: {error.strerror}"
-        raise BadInputError(Mistake(str(path), cause, "Name another file.")) from None

@@ -13,6 +13,10 @@ def fit_out(runtime: "BoxRuntime", field: "Field", build: "Build") -> None:
         from stellwerk_fw.box.controls import Controls
 
         runtime.controls = Controls(field, build["controls"])
+    if "inferences" in build:
+        from stellwerk_fw.drivers.inferences import Inferences
+
+        runtime.inferences = Inferences(field, build["inferences"])
     for name, settings in build["shapers"]:
         if name == "heads":
             from stellwerk_fw.drivers.heads import Heads

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from stellwerk_fw.box.controls import Controls
     from stellwerk_fw.box.output_guard import OutputGuard
     from stellwerk_fw.box.parts import Heap, Keeper, Shaper, Wires
+    from stellwerk_fw.drivers.inferences import Inferences
     from stellwerk_fw.line import Line
 
 # In place of an answer: the scan was taken up by something else, so the command must come again.
@@ -25,6 +26,7 @@ class BoxRuntime:
     ) -> None:
         self.box, self.field, self.store = box, field, store
         self.controls: Controls | None = None
+        self.inferences: Inferences | None = None
         self.shapers: list[Shaper] = []
         # The number of the first real lever, and that after the last.
         self.levers: list[int] | None = None
@@ -79,6 +81,8 @@ class BoxRuntime:
         command, element, controls = self._command, self._element, self._controls_first
         box, field = self.box, self.field
         field.read(box.inputs)
+        if self.inferences:
+            self.inferences.infer(box.inputs, elapsed_ms)
         if self.levers:
             box.inputs[BOX] |= REAL_LEVERS
         if field.is_faulty:

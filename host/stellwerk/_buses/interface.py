@@ -26,7 +26,9 @@ class Uart(NamedTuple):
 class JmriThing(NamedTuple):
     """A sensor, turnout or mast of a JMRI panel. `hardware` is the Java class of its table.
 
-    `suffix` is its system name with no prefix, and `aspects` has a mast's DCC numbers.
+    `suffix` is its system name with no prefix. A mast has the `hardware` of the connection that its
+    name points to, if any. If it is a DCC decoder, its `dcc_address` is counted as in RCN-213, from
+    -3, and `dcc_aspects` has its numbers as `aspect_numbers` reads them.
     """
 
     kind: str
@@ -34,7 +36,8 @@ class JmriThing(NamedTuple):
     suffix: str
     hardware: str
     setting: Callable[[str], str]
-    aspects: Mapping[str, str]
+    dcc_address: int | None = None
+    dcc_aspects: str = ""
 
 
 class Connections(ABC):
@@ -66,6 +69,8 @@ class Bus(ABC):
     import_notes: ClassVar[tuple[str, ...]] = ()
     # What it can do: each of its kinds of address, and what that carries.
     kinds: ClassVar[Mapping[str, Carries]]
+    # Those that hold a level, as a pin does. The others pass on an order.
+    steady_kinds: ClassVar[tuple[str, ...]] = ()
     # Whether a one-bit drive can leave its points as they lie.
     leaves_points_alone: ClassVar[bool] = True
     # Without one, only a computer can work it. With one, its `driver.py` runs on MicroPython too.
@@ -106,7 +111,10 @@ class Bus(ABC):
 
     @classmethod
     def from_jmri(cls, thing: JmriThing, in_use: Iterable[type["Bus"]]) -> str:
-        """Its address, or nothing if it is not on this bus. `in_use` are the panel's buses."""
+        """Its address, or nothing if it is not on this bus. `in_use` are the panel's buses.
+
+        It ends with `inverted` if JMRI switches it off for thrown.
+        """
         return ""
 
     @classmethod

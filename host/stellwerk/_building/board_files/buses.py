@@ -4,14 +4,15 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from stellwerk._building.board_files.addresses import addresses_in, is_on_a_bus
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.boards import Board
 from stellwerk._building.wiring.remotes import Remotes
 from stellwerk._building.wiring.wires import Wire
-from stellwerk._buses.addresses import Address, Carries
+from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, Carries
 from stellwerk._buses.interface import Bus
-from stellwerk._buses.registry import BUSES, USUAL_BUS, bus_in, parse_address
-from stellwerk._common.mistakes import Mistake, shortened, suggestion
+from stellwerk._buses.registry import BUSES, USUAL_BUS
+from stellwerk._common.mistakes import Mistake, suggestion
 from stellwerk._common.toml import TomlFile
 from stellwerk_fw.rules import codes
 
@@ -32,14 +33,30 @@ class RemoteReader:
 
     def __init__(self, file: TomlFile, top: dict[str, Any]) -> None:
         self._file, self._top = file, top
-        self._listed: dict[_Key, Address] = {}
+        self._listed: dict[_Key, list[Address]] = {}
         self._named: set[_Key] = set()
         self.pins = top.get("pins", {})
         if isinstance(self.pins, dict):
             self.pins = {name: self._take(name, roles) for name, roles in self.pins.items()}
 
+    def decoders(self) -> dict[str, set[str]]:
+        """The signals with an `aspect`, each with the aspects for which it is not sent stop."""
+        return {
+            name: ASPECT_NUMBERS.keys()
+            - {"stop"}
+            - _shown_as_stop(self._listed.get((name, role), []))
+            for name, role in self._named
+            if role == "aspect"
+        }
+
+    def relays(self) -> set[str]:
+        return {name for name in self.decoders() if (name, "proceed") in self._named}
+
     def wires_for(self, tables: BoxTables, wires: list[Wire], board: Board) -> list[Wire]:
-        """A `drive` or an `aspect` takes the place of the outputs of its points or signal."""
+        """A `drive` or an `aspect` takes the place of the outputs of its points or signal.
+
+        Only a `proceed` that is asked for stays beside an `aspect`.
+        """
         numbers, whole = tables.numbering, dict[_Key, Wire]()
         worked: dict[_Key, list[Wire]] = {}
         for wire in (wire for wire in wires if not wire.is_input):
@@ -63,33 +80,38 @@ class RemoteReader:
                     value=codes.REVERSE,
                 )
             )
-        replaced = {wire for key in whole for wire in worked[key]}
+        kept = {(name, "proceed") for name in self.relays()}
+        replaced = {w for key in whole for w in worked[key] if (w.element, w.role) not in kept}
         return [wire for wire in wires if wire not in replaced] + list(whole.values())
 
     def read(self, wires: dict[_Key, Wire], board: Board) -> Remotes:
         file, addresses, buses = self._file, dict[Wire, Address](), dict[str, Bus]()
         owners: dict[Hashable, str] = {}
         for name, kind in BUSES.items():
-            own = [address for address in self._listed.values() if address.bus == name]
+            own = [each for listed in self._listed.values() for each in listed if each.bus == name]
             bus = buses[name] = kind(file, self._top.get(name, {}), own)
             owners |= bus.own_claims()
             if own and bus.usual_power and _POWER in wires and _POWER not in self._named:
-                self._listed.setdefault(_POWER, bus.usual_power)
-        for key, address in self._listed.items():
+                self._listed.setdefault(_POWER, [bus.usual_power])
+        for key, listed in self._listed.items():
             if key not in wires:
                 names = [wire.name for wire in wires.values()]
                 file.blame(
                     ("pins", *key), "this unit has no such wire", suggestion(".".join(key), names)
                 )
                 continue
-            bus = buses[address.bus]
-            claimed = bus.claim(address)
-            if cause := _objection(wires[key], address) or bus.objection(address):
-                file.blame(("pins", *key), f"{address} {cause}", f"Write {bus.examples}.")
-            elif claimed in owners:
-                cause = f"{address} is already used by {owners[claimed]}"
-                file.blame(("pins", *key), cause, "Each wire needs an address of its own.")
-            owners[claimed], addresses[wires[key]] = wires[key].name, address
+            if listed[1:] and wires[key].is_input and key[1] != "clear":
+                cause = "only an output, or a section's `clear`, can have several addresses"
+                file.blame(("pins", *key), cause, "Give one.")
+            for count, address in enumerate(listed):
+                wire, bus = _twin_of(wires[key], count), buses[address.bus]
+                claimed = bus.claim(address)
+                if cause := _objection(wire, address) or bus.objection(address):
+                    file.blame(("pins", *key), f"{address} {cause}", f"Write {bus.examples}.")
+                elif claimed in owners:
+                    cause = f"{address} is already used by {owners[claimed]}"
+                    file.blame(("pins", *key), cause, "Each wire needs an address of its own.")
+                owners[claimed], addresses[wire] = wire.name, address
         used = [buses[name] for name in sorted({each.bus for each in addresses.values()})]
         for bus in used:
             self._check_place(bus, board)
@@ -104,14 +126,12 @@ class RemoteReader:
         left = {}
         for role, text in self._file.keywords(("pins", element), roles).items():
             self._named.add((element, role))
-            if not (bus := bus_in(text)):
+            if is_on_a_bus(role, text):
+                self._listed[element, role] = addresses_in(
+                    self._file, ("pins", element, role), text
+                )
+            else:
                 left[role] = text
-                continue
-            try:
-                self._listed[element, role] = parse_address(bus, str(text))
-            except ValueError as error:
-                cause = f"{shortened(text)} {error}"
-                self._file.blame(("pins", element, role), cause, f"Write {bus.examples}.")
         return left
 
     def _check_place(self, bus: Bus, board: Board) -> None:
@@ -134,6 +154,21 @@ class RemoteReader:
         self._file.blame(("pins", wire.element, wire.role), "has no address", fix)
 
 
+def _shown_as_stop(addresses: list[Address]) -> set[str]:
+    return {
+        aspect
+        for each in addresses
+        for table in (each.orders or each.aspects,)
+        for aspect, sent in table.items()
+        if sent == table.get("stop")
+    }
+
+
+def _twin_of(wire: Wire, count: int) -> Wire:
+    """Each detector of a section has a bit of its own."""
+    return replace(wire, twin=count, mask=wire.mask << count if wire.is_input else wire.mask)
+
+
 def carried_by(role: str, *, is_input: bool) -> Carries:
     if role == "drive":
         return "turnout"
@@ -149,6 +184,8 @@ def _objection(wire: Wire, address: Address) -> str:
         return "is an output" if wire.is_input else "is an input"
     if (address.carries == "power") > (wire.name == "box.track-power"):
         return "is only for box.track-power"
+    if address.orders:
+        return "takes a whole aspect, not one order" if address.carries == "aspect" else ""
     if (wire.role == "aspect") != (address.carries == "aspect"):
         return (
             "has only two states: give the signal's own wires in place of `aspect`"

@@ -1,12 +1,13 @@
 """Reads the head that a board file gives each signal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from stellwerk._building.wiring import aspect_tables as tables
 from stellwerk._building.wiring.aspect_tables import Table, role_of
-from stellwerk._building.wiring.heads import PLAIN, Head
+from stellwerk._building.wiring.heads import PLAIN, TRACK_RELAY, Head
 from stellwerk._building.wiring.schema import MOST_LAMPS, BoardKeys, HeadKeys, ServoEnds
+from stellwerk._buses.addresses import stand_in
 from stellwerk._common.mistakes import Mistake, suggestion
 from stellwerk._common.toml import TomlFile
 from stellwerk._describing.control.model import ControlTable, Route
@@ -16,7 +17,20 @@ _NOUNS = {"main": "main signal", "distant": "distant", "shunt": "shunt signal"}
 
 
 class HeadReader:
-    def __init__(self, file: TomlFile, control: ControlTable, keys: BoardKeys) -> None:
+    """`decoders` has each signal with an `aspect`, and those for which it does not show stop.
+
+    `relays` are the signals that have `proceed` as well.
+    """
+
+    def __init__(
+        self,
+        file: TomlFile,
+        control: ControlTable,
+        keys: BoardKeys,
+        decoders: Mapping[str, set[str]],
+        relays: set[str],
+    ) -> None:
+        self._decoders, self._relays = decoders, relays
         self.warnings: list[Mistake] = []
         self._file, self._layout, self._usual = file, control.layout, keys.signals
         self._mains: dict[str, list[Route]] = {name: [] for name in control.layout.signals}
@@ -54,12 +68,35 @@ class HeadReader:
             head = self._with_table(head, self._own_table(keys, blamed, role), blamed)
         elif head.name not in PLAIN:
             head = self._with_table(head, tables.BUILT_IN[head.name].get(role, {}), blamed)
+        if keys.lamps and keys.aspects is None:
+            self._file.blame(
+                (*key, "lamps"), "goes only with `aspects`", "Add those, or remove it."
+            )
+        elif head.name == "own":
+            head = replace(head, fitted=tuple(keys.lamps))
         head = self._with_servos(self._as_bracket(head), keys)
         if len(head.lamps) > MOST_LAMPS:
             cause = f"the head of {signal.name} has more than {MOST_LAMPS} lamps or arms"
             self._file.blame(blamed, cause, "Use a simpler head.")
         self.warnings += self._warnings(head, blamed)
-        return head
+        if keys.never and signal.name not in self._decoders:
+            cause = "is only for a signal that has an `aspect` under [pins]"
+            self._file.blame((*key, "never"), cause, "Say what its lamps show in `aspects`.")
+        head = replace(head, never=tuple(keys.never))
+        return self._as_relay(head) if signal.name in self._relays else head
+
+    def _as_relay(self, head: Head) -> Head:
+        """It is off whenever the decoder is sent stop, if only for want of another aspect."""
+        signal = head.signal
+        if signal.repeats:
+            key = "pins", signal.name, "proceed"
+            self._file.blame(key, "no train stops at a distant", "Give the relay to its signal.")
+            return head
+        shown: Table = {}
+        for aspect in tables.aspects_of(signal, diverges=True):
+            sent = stand_in("clear" if aspect == "preliminary" else aspect, head.never)
+            shown[aspect] = ("proceed",) if sent in self._decoders[signal.name] else ()
+        return Head(signal, TRACK_RELAY, head.diverges, shown, never=head.never)
 
     def _own_table(self, keys: HeadKeys, blamed: tuple[str, ...], role: tables.Role) -> Table:
         table = {

@@ -19,6 +19,7 @@ from stellwerk._building.wiring.wires import Wire, box_wires, onboard_wires
 from stellwerk._buses.registry import BUSES, bus_in
 from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
 from stellwerk._common.toml import TomlFile
+from stellwerk._describing.layout.model import OTHER_LIE
 from stellwerk._describing.trains.model import TrainClass
 
 _TABLES = ("pins", "points", "signal", *BUSES)
@@ -53,9 +54,12 @@ def read_wiring(
     radio = keys.radio or ("uart" if train else "none")
     if (radio == "esp-now" and board.name != "esp32") or (train and radio == "none"):
         file.blame(("radio",), f'"{radio}" is not possible for this unit', 'Write radio = "uart".')
-    head_reader = HeadReader(file, tables.control, keys)
+    head_reader = HeadReader(
+        file, tables.control, keys, remote_reader.decoders(), remote_reader.relays()
+    )
     heads = {} if train else head_reader.read(top.get("signal", {}))
     warnings = [*head_reader.warnings, *_without_red_distants(file, listed, heads)]
+    warnings += _of_lone_contacts(file, drives)
     if train:
         wires = list(onboard_wires(layout, keys, train))
     else:
@@ -145,7 +149,10 @@ def _drives(
         elif not points[name].is_driven:
             cause = f'these points have no motor: their `drive` is "{points[name].drive}"'
             file.blame(("points", name), cause, "Remove this entry.")
-        own[name] = file.validate(PointsDrive, ("points", name), values)
+        own[name] = given = file.validate(PointsDrive, ("points", name), values)
+        if given and given.contact and name in points and not points[name].detection:
+            cause, fix = "the layout gives these points no contacts", "Remove `detection = false`."
+            file.blame(("points", name, "contact"), cause, fix)
     drives = {}
     for name, piece in points.items():
         drive = own.get(name) or PointsDrive()
@@ -160,6 +167,13 @@ def _drives(
             cause = "the servo is slower than the layout's `throw_s`"
             file.blame(("points", name, "travel_ms"), cause, "Give a shorter time.")
     return drives
+
+
+def _of_lone_contacts(file: TomlFile, drives: dict[str, PointsDrive]) -> Iterator[Mistake]:
+    for name, drive in drives.items():
+        if drive.contact:
+            cause = f"{name} has one contact, so {OTHER_LIE[drive.contact]} is only assumed"
+            yield file.mistake(("points", name, "contact"), cause, "Fit a second to prove both.")
 
 
 def _pins(file: TomlFile, table: Any) -> _Pins:  # noqa: ANN401

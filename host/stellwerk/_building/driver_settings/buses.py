@@ -6,7 +6,7 @@ from stellwerk._building.staging.modules import on_a_board
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
-from stellwerk._buses.addresses import ASPECT_NUMBERS, Address
+from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, stand_in
 from stellwerk._buses.interface import Bus
 from stellwerk_fw.drivers.remote import KEEP
 from stellwerk_fw.rules import codes
@@ -71,8 +71,13 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
         linked = (layout.points[name] for name in layout.linked[wire.element])
         sections = [numbers.sections[piece.section] for piece in linked]
     elif wire.role == "aspect":
-        is_distant, shown = layout.signals[wire.element].repeats, address.aspects or ASPECT_NUMBERS
-        values = {code: shown[_aspect(code, bool(is_distant))] for code in range(wire.mask + 1)}
+        is_distant = bool(layout.signals[wire.element].repeats)
+        shown = address.orders or address.aspects or ASPECT_NUMBERS
+        never, otherwise = wiring.heads[wire.element].never, shown.get("stop", KEEP)
+        values = {
+            code: shown.get(stand_in(_aspect(code, is_distant), never), KEEP)
+            for code in range(wire.mask + 1)
+        }
     row = [address.kind, bus.driver_name(address), wire.byte, wire.mask]
     return [
         *row,

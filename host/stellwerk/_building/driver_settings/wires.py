@@ -6,6 +6,7 @@ from typing import Any
 
 from stellwerk._building.driver_settings.buses import entries_of, pack_bus
 from stellwerk._building.driver_settings.heads import pack_heads
+from stellwerk._building.driver_settings.inferences import pack_inferences
 from stellwerk._building.wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.places import Place
@@ -190,6 +191,8 @@ class WirePacker:
             }
         if any(bus.halts_overruns for bus in wiring.remotes.buses):
             build["entries"] = entries_of(wiring.tables)
+        if inferences := pack_inferences(wiring):
+            build["inferences"] = inferences
         if controls := [wire.control for wire in wiring.wires if wire.kind == "control"]:
             build["controls"] = controls
         if wiring.keys.frame and (levers := list(wiring.tables.numbering.levers.values())):

@@ -27,7 +27,12 @@ from stellwerk_fw.onboard import profile, schima
 BENCH_KEY = bytes(KEY_BYTES)
 _MAIN = b"from stellwerk_fw.start import main\n\nmain()\n"
 # Modules that are loaded only if the build has this entry.
-_OPTIONAL = {"controls": "box.controls", "radio": "box.radio_link", "buses": "box.bus_runtime"}
+_OPTIONAL = {
+    "controls": "box.controls",
+    "radio": "box.radio_link",
+    "buses": "box.bus_runtime",
+    "inferences": "drivers.inferences",
+}
 
 
 @dataclass(frozen=True)

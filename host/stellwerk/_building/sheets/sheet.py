@@ -78,7 +78,11 @@ def rows_of(wiring: Wiring) -> list[Row]:
     for wire, address in wiring.remotes.addresses.items():
         is_active = (wire.role != "clear") != address.is_inverted
         on_when = "" if wire.role == "aspect" else "active" if is_active else "inactive"
-        rows.append(Row(wire.name, str(address), "", on_when, "", wire.meaning))
+        orders = (
+            f"{'on' if is_on else 'off'} for {each}" for each, is_on in address.orders.items()
+        )
+        meaning = ", ".join(orders) or wire.meaning
+        rows.append(Row(wire.name, str(address), "", on_when, "", meaning))
     return rows
 
 

@@ -9,11 +9,17 @@ from stellwerk._describing.layout.model import Signal
 
 # Their wires follow the signal's own outputs.
 PLAIN = ("arm", "relays", "lamps")
+# Of a signal whose decoder shows the aspect. Its one output feeds the track before it.
+TRACK_RELAY = "track-relay"
 
 
 @dataclass(frozen=True)
 class Head:
-    """`shown` has the lamps of each aspect. A bracket's `arms` each move only for their routes."""
+    """`shown` has the lamps of each aspect. A bracket's `arms` each move only for their routes.
+
+    `never` has the aspects that its decoder is not to be sent. `fitted` lamps have a wire even
+    if no aspect lights them.
+    """
 
     signal: Signal
     name: str
@@ -21,10 +27,13 @@ class Head:
     shown: Table = field(default_factory=dict)
     servos: dict[str, ServoEnds] = field(default_factory=dict)
     arms: dict[str, list[Route]] = field(default_factory=dict)
+    never: tuple[str, ...] = ()
+    fitted: tuple[str, ...] = ()
 
     @property
     def lamps(self) -> list[str]:
-        return list(dict.fromkeys(lamp for lamps in self.shown.values() for lamp in lamps))
+        lit = (lamp for lamps in self.shown.values() for lamp in lamps)
+        return list(dict.fromkeys((*lit, *self.fitted)))
 
     @property
     def has_junction_indicator(self) -> bool:

@@ -34,6 +34,7 @@ HeadName = Literal[
 ]
 _HEADS = "one of " + ", ".join(f'"{name}"' for name in get_args(HeadName))
 MOST_LAMPS = 8
+_Proceed = Literal["caution", "clear", "caution-diverging", "clear-diverging", "shunt"]
 _Lamp = Annotated[str, Field(pattern=r"^[a-z][a-z0-9-]{0,23}$")]
 
 
@@ -50,6 +51,9 @@ class PointsDrive(Table):
     pulse_ms: int = _whole(150, 20, 1000, "a solenoid's pulse in whole milliseconds")
     normal_us: int = _whole(1200, 500, 2500, "a servo's pulse in whole microseconds")
     reverse_us: int = _whole(1800, 500, 2500, "a servo's pulse in whole microseconds")
+    contact: Annotated[Literal["normal", "reverse"], _Folded] | None = _choice(
+        None, '"normal" or "reverse": the position that the only contact proves'
+    )
     travel_ms: int = _whole(1000, 0, 10_000, "a servo's time from end to end in milliseconds")
 
 
@@ -63,6 +67,12 @@ class HeadKeys(ServoEnds):
     head: Annotated[HeadName, _Folded] | None = _choice(None, _HEADS)
     aspects: dict[str, Annotated[list[_Lamp], Field(max_length=MOST_LAMPS)]] | None = _choice(
         None, 'the lamps of each aspect, in small letters: { stop = ["red"], proceed = ["green"] }'
+    )
+    lamps: Annotated[list[_Lamp], Field(max_length=MOST_LAMPS)] = _choice(
+        [], 'all of its lamps, in small letters: ["red", "green", "white"]'
+    )
+    never: list[Annotated[_Proceed, _Folded]] = _choice(
+        [], "a list of some of " + ", ".join(f'"{name}"' for name in get_args(_Proceed))
     )
     servo: dict[str, Any] = _choice({}, "each arm's own ends: servo.arm-2.stop_us = 1100")
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.wiring.heads import PLAIN, Head
+from stellwerk._building.wiring.heads import PLAIN, TRACK_RELAY, Head
 from stellwerk._building.wiring.schema import BoardKeys, HeadName, PointsDrive
 from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.trains.model import TrainClass
@@ -18,7 +18,10 @@ Kind = Literal["input", "control", "output", "servo", "heartbeat", "pulses", "an
 
 @dataclass(frozen=True)
 class Wire:
-    """An input sets `mask` in its `byte`. An output is on when `byte & mask` equals `value`."""
+    """An input sets `mask` in its `byte`. An output is on when `byte & mask` equals `value`.
+
+    Where one wire has several addresses, there is a `twin` of it for each, counted from 0.
+    """
 
     element: str
     role: str
@@ -29,6 +32,7 @@ class Wire:
     value: int = 0
     is_optional: bool = False
     control: tuple[int, int, int, int] = (0, 0, 0, 0)
+    twin: int = 0
 
     @property
     def name(self) -> str:
@@ -108,7 +112,8 @@ def _points_wires(
     piece = layout.points[name]
     may_share_drive = bool(piece.moves_with)
     for lie, bit in (("normal", codes.NORMAL), ("reverse", codes.REVERSE)):
-        if piece.detection and (piece.drive, lie) != ("spring", "reverse"):
+        has_contact = piece.detection and drive.contact in (None, lie)
+        if has_contact and (piece.drive, lie) != ("spring", "reverse"):
             yield Wire(name, f"detect-{lie}", "input", f"the blades lie {lie}", number, bit)
         if piece.is_driven and drive.drive != "servo":
             how = {
@@ -143,7 +148,9 @@ def _head_wires(head: Head, number: int, byte: int) -> Iterator[Wire]:
         if lamp in head.arms:
             aspects = f"the way to {head.arms[lamp][0].exit}"
         kind: Kind = "servo" if head.servos else "output"
-        meaning = f"{'off' if head.servos else 'lit'} for {aspects}"
+        meaning = f"{'off' if head.servos else 'lit'} for {aspects or 'no aspect'}"
+        if head.name == TRACK_RELAY:
+            meaning = "a train or a shunt may pass"
         yield Wire(name, lamp, kind, meaning, byte, 1 << bit, 1 << bit)
     if head.has_junction_indicator:
         meaning = "the junction indicator"

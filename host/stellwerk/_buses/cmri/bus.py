@@ -29,6 +29,7 @@ class Cmri(Bus):
     example_place = usual_place = "/dev/ttyUSB0"
     import_notes = ("Each node is taken for an SMINI, unless you list it here.",)
     kinds: ClassVar[Mapping[str, Carries]] = {"input": "input", "output": "output"}
+    steady_kinds = ("output",)
     leaves_points_alone = False
     uart = Uart(
         (1, 8, 9),

@@ -6,21 +6,22 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, Carries, whole_number
+from stellwerk._buses.addresses import Address, Carries, aspect_numbers, whole_number
 from stellwerk._buses.dcc_ex.discovery import PORT, Station
-from stellwerk._buses.dcc_ex.jmri import LAST_ASPECT, words_for
+from stellwerk._buses.dcc_ex.jmri import words_for
 from stellwerk._buses.interface import Bus, JmriThing, Uart
 from stellwerk._buses.places import Place, baud_key, place_key
-from stellwerk._common.mistakes import Mistake, shortened
+from stellwerk._common.mistakes import Mistake
 from stellwerk._common.toml import Table
 
 _LAST_ID = 32_767
+_LAST_ASPECT = 31
 _RANGES = {
     "sensor": (0, _LAST_ID),
     "turnout": (0, _LAST_ID),
     "output": (0, _LAST_ID),
     "accessory": (1, 2044),
-    "signal": (1, 2044),
+    "signal": (-3, 2044),
 }
 
 
@@ -48,6 +49,7 @@ class DccEx(Bus):
         "output": "output",
         "signal": "aspect",
     }
+    steady_kinds = ("output",)
     uart = Uart(
         (0, 12, 13),
         "the station's RX",
@@ -66,7 +68,8 @@ class DccEx(Bus):
         if len(words) < 2 or words[0] not in _RANGES or (words[2:] and words[0] != "signal"):
             raise ValueError("is not an address of a station")
         number = whole_number(words[1], *_RANGES[words[0]], "these")
-        return cls.address(words[0], number, is_inverted, aspects=_aspects(" ".join(words[2:])))
+        aspects = aspect_numbers(" ".join(words[2:]), _LAST_ASPECT)
+        return cls.address(words[0], number, is_inverted, aspects=aspects)
 
     @classmethod
     def from_jmri(cls, thing: JmriThing, in_use: Iterable[type[Bus]]) -> str:
@@ -95,17 +98,6 @@ class DccEx(Bus):
     def complete(self, settings: dict[str, Any]) -> None:
         settings["inputs"] += ([number, True, True] for number in set(self._canaries))
         settings["canaries"] = self._canaries
-
-
-def _aspects(text: str) -> dict[str, int]:
-    numbers = dict(ASPECT_NUMBERS)
-    for pair in re.sub(r"\s*=\s*", "=", text).replace(",", " ").split():
-        name, _, number = pair.partition("=")
-        if name not in numbers or name == "stop":
-            names = ", ".join(list(numbers)[1:])
-            raise ValueError(f"has {shortened(name)}; stop is 0, and the others are {names}")
-        numbers[name] = whole_number(number, 1, LAST_ASPECT, "aspects other than stop")
-    return numbers
 
 
 BUS = DccEx

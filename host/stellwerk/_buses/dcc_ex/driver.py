@@ -51,7 +51,7 @@ class Driver(Remote):
 
     def shut(self) -> None:
         for output in self.outputs:
-            if not output.number:
+            if not output.number and output.safe >= 0:
                 self._order_to(output, output.safe)
 
     def halt(self) -> None:

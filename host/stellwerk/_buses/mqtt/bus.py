@@ -25,6 +25,7 @@ class Mqtt(Bus):
         "light": "output",
         "mast": "aspect",
     }
+    steady_kinds = ("light",)
 
     @classmethod
     def parse(cls, words: list[str], is_inverted: bool) -> Address:

@@ -90,14 +90,29 @@ class Document:
 
     def _yaml(self) -> object:
         try:
-            depth = 0
-            for event in yaml.parse(self.text, _LOADER):
-                depth += isinstance(event, yaml.CollectionStartEvent)
-                depth -= isinstance(event, yaml.CollectionEndEvent)
-                if depth > _DEEPEST:
-                    raise self.refusal("is nested too deeply")
+            self._check_yaml_size()
             return yaml.load(self.text, _LOADER)
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             cause = f"not valid YAML ({getattr(error, 'problem', None) or error})"
             raise self.refusal(cause, line=mark.line + 1 if mark else None) from None
+
+    def _check_yaml_size(self) -> None:
+        """An alias counts as all that it stands for. One inside its own anchor has no end."""
+        size, sizes, starts = 0, dict[str | None, int](), list[tuple[str | None, int]]()
+        for event in yaml.parse(self.text, _LOADER):
+            if isinstance(event, yaml.CollectionStartEvent):
+                starts.append((event.anchor, size))
+                sizes[event.anchor], size = MAX_BYTES, size + 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                anchor, start = starts.pop()
+                sizes[anchor] = size - start
+            elif isinstance(event, yaml.ScalarEvent):
+                sizes[event.anchor] = len(event.value) + 1
+                size += sizes[event.anchor]
+            elif isinstance(event, yaml.AliasEvent):
+                size += sizes.get(event.anchor, 0)
+            if len(starts) > _DEEPEST:
+                raise self.refusal("is nested too deeply")
+            if size > MAX_BYTES:
+                raise self.refusal(f"has aliases that stand for more than {MAX_BYTES} bytes")

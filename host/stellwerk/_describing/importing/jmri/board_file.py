@@ -1,78 +1,112 @@
 """Writes the board file, for hardware that is on a bus which the box speaks."""
 
 import re
+from collections.abc import Iterable
 from functools import partial
+from typing import NamedTuple
 
 import tomlkit
 
+from stellwerk._buses.addresses import MOST_ADDRESSES, Address
 from stellwerk._buses.interface import JmriThing
-from stellwerk._buses.registry import BUSES, bus_in, parse_address
+from stellwerk._buses.registry import BUSES, parse_address
 from stellwerk._describing.importing.jmri.file import Bean, JmriFile, value
+
+_INVERTED = " inverted"
+
+
+class Place(NamedTuple):
+    """`words` are its address as the board file has it, and `was` is its name in JMRI."""
+
+    was: str
+    words: str = "?"
+    address: Address | None = None
 
 
 class BoardFile:
     """A wire whose address is not known gets a line that is commented out."""
 
-    def __init__(self, file: JmriFile) -> None:
-        self._file = file
+    def __init__(self, file: JmriFile, doubts: dict[str, list[str]]) -> None:
+        self._file, self._doubts = file, doubts
         self._lines: list[str] = []
-        self._used: set[str] = set()
+        self._tables: list[str] = []
+        self._used: set[Address] = set()
+        self._connections: dict[str, str] = {}
         self.unknown = 0
 
-    def sensor(self, element: str, role: str, name: str, *, is_inverted: bool = False) -> None:
-        self._add(element, role, self._file.bean("sensor", name), "sensor", is_inverted)
+    def place_of(self, kind: str, name: str, *, is_inverted: bool = False) -> Place:
+        """Of a sensor or a turnout."""
+        if not (bean := self._file.bean(kind, name)):
+            return Place("")
+        suffix = re.sub(r"^[A-Za-z]\d*[TS]", "", bean.system_name)
+        setting = partial(value, bean.element)
+        thing = JmriThing(kind, bean.system_name, suffix, bean.hardware, setting)
+        return self._place(thing, is_inverted != (setting("inverted") == "true"))
 
-    def turnout(self, element: str, name: str, *, is_inverted: bool) -> None:
-        self._add(element, "drive", self._file.bean("turnout", name), "turnout", is_inverted)
+    def place_of_mast(self, bean: Bean, dcc_address: int | None = None, aspects: str = "") -> Place:
+        hardware, setting = self._file.hardware_for(bean.system_name), partial(value, bean.element)
+        thing = JmriThing("mast", bean.system_name, "", hardware, setting, dcc_address, aspects)
+        return self._place(thing, False)
 
-    def mast(self, element: str, name: str) -> None:
-        bean = self._file.bean("mast", name)
-        self._line(element, "aspect", self._address(bean, "mast") if bean else "", name)
+    def are_free(self, places: Iterable[Place]) -> bool:
+        return all(place.address and place.address not in self._used for place in places)
+
+    def wire(self, element: str, role: str, *places: Place) -> None:
+        addresses = {place.address for place in places}
+        is_known = self.are_free(places) and len(addresses) == len(places) <= MOST_ADDRESSES
+        words = [place.words if self.are_free([place]) else "?" for place in places]
+        self._line(element, role, words if words[1:] else words[0], places, is_known)
+
+    def orders(self, signal: str, places: dict[str, Place]) -> None:
+        table = tomlkit.inline_table()
+        table.update({a: p.words if self.are_free([p]) else "?" for a, p in places.items()})
+        self._line(signal, "aspect", table, places.values(), self.are_free(places.values()))
+
+    def table(self, kind: str, name: str, keys: dict[str, object]) -> None:
+        self._tables += "", f"[{kind}.{tomlkit.key(name).as_string()}]"
+        self._tables += (f"{key} = {_written(given)}" for key, given in keys.items())
 
     def text(self) -> str:
         """Empty if nothing is on such a bus."""
-        buses = sorted({address.split()[0] for address in self._used})
+        buses = sorted(self._connections.keys() | {address.bus for address in self._used})
         lines = ["format = 1", 'board = "computer"']
         for bus in map(BUSES.__getitem__, buses):
             lines += "", f"[{bus.name}]"
             lines.append(f'at = "{bus.usual_place}"  # a guess: JMRI keeps this elsewhere')
             lines += (f"# {note}" for note in bus.import_notes)
-        return "\n".join([*lines, "", "[pins]", *self._lines, ""]) if buses else ""
-
-    def _add(
-        self, element: str, role: str, bean: Bean | None, kind: str, is_inverted: bool
-    ) -> None:
-        address = self._address(bean, kind) if bean else ""
-        is_inverted ^= bool(bean and value(bean.element, "inverted") == "true")
-        self._line(element, role, address, bean.system_name if bean else "", is_inverted)
+        return "\n".join([*lines, *self._tables, "", "[pins]", *self._lines, ""]) if buses else ""
 
     def _line(
-        self, element: str, role: str, address: str, was: str, is_inverted: bool = False
+        self, element: str, role: str, given: object, places: Iterable[Place], is_known: bool
     ) -> None:
-        wire = f"{tomlkit.key(element).as_string()}.{role}"
-        if address in self._used or not _is_sound(address):
-            self.unknown += 1
-            hint = f"  # in JMRI: {tomlkit.item(was).as_string()}" * bool(was)
-            self._lines.append(f'# {wire} = "?"{hint}')
+        line = f"{tomlkit.key(element).as_string()}.{role} = {_written(given)}"
+        if is_known:
+            self._used.update(place.address for place in places if place.address)
         else:
-            self._used.add(address)
-            written = tomlkit.item(address + " inverted" * is_inverted).as_string()
-            self._lines.append(f"{wire} = {written}")
+            self.unknown += 1
+            was = ", ".join(dict.fromkeys(_written(place.was) for place in places if place.was))
+            line = f"# {line}" + f"  # in JMRI: {was}" * bool(was)
+        self._lines.append(line)
 
-    def _address(self, bean: Bean, kind: str) -> str:
-        aspects = {value(a, "defines"): value(a, "number") for a in bean.element.findall("aspect")}
-        suffix, setting = (
-            re.sub(r"^[A-Za-z]\d*[TS]", "", bean.system_name),
-            partial(value, bean.element),
-        )
-        thing = JmriThing(kind, bean.system_name, suffix, bean.hardware, setting, aspects)
-        in_use = {BUSES[address.split()[0]] for address in self._used}
+    def _place(self, thing: JmriThing, is_inverted: bool) -> Place:
+        in_use = {BUSES[name] for name in self._connections}
         found = ((bus, bus.from_jmri(thing, in_use)) for bus in BUSES.values())
-        return next((f"{bus.name} {words}" for bus, words in found if words), "")
+        if not (first := next((pair for pair in found if pair[1]), None)):
+            return Place(thing.system_name)
+        bus, words = first
+        is_inverted ^= words.endswith(_INVERTED)
+        words = f"{bus.name} {words.removesuffix(_INVERTED)}{_INVERTED * is_inverted}"
+        try:
+            address = parse_address(bus, words)
+        except ValueError:
+            return Place(thing.system_name)
+        prefix = self._file.prefix_of(thing.system_name)
+        if thing.hardware and self._connections.setdefault(bus.name, prefix) != prefix:
+            doubt = f"On a second {bus.label} connection, where a box has only one"
+            self._doubts[doubt].append(thing.system_name)
+            return Place(thing.system_name)
+        return Place(thing.system_name, words, address)
 
 
-def _is_sound(address: str) -> bool:
-    try:
-        return bool((bus := bus_in(address)) and parse_address(bus, address))
-    except ValueError:
-        return False
+def _written(given: object) -> str:
+    return tomlkit.item(given).as_string()

@@ -4,16 +4,21 @@ from collections import defaultdict
 from itertools import pairwise
 
 from networkx import DiGraph, has_path
-from networkx.utils import UnionFind
 
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.importing.documents import Document
-from stellwerk._describing.importing.draft import Draft, Keys, Names
-from stellwerk._describing.importing.jmri.board_file import BoardFile
+from stellwerk._describing.importing.draft import Draft, Keys
+from stellwerk._describing.importing.jmri.board_file import BoardFile, Place
+from stellwerk._describing.importing.jmri.distants import Distants
+from stellwerk._describing.importing.jmri.dropped import dropped
 from stellwerk._describing.importing.jmri.file import JmriFile, number, value
+from stellwerk._describing.importing.jmri.levers import link_turnouts
+from stellwerk._describing.importing.jmri.mast_wires import MastWriter
+from stellwerk._describing.importing.jmri.masts import head_named, mast_named
+from stellwerk._describing.importing.jmri.sections import Section, sections_of
 from stellwerk._describing.importing.jmri.signals import Post, placed_posts, posts_of
-from stellwerk._describing.importing.jmri.track import Joint, Piece, TrackReader
-from stellwerk._describing.layout.schema import MAX_LINKED
+from stellwerk._describing.importing.jmri.track import Drive, Joint, Piece, TrackReader
+from stellwerk._describing.layout.schema import MAX_LINKED, MAX_SIGNALS, Timing
 
 _H0 = 87
 _SHORTEST_M, _LONGEST_M = 5, 100_000
@@ -22,6 +27,7 @@ _WIDTH = 1000
 _LEAST_ZOOM, _MOST_ZOOM = 1.5, 2.5
 _BUMPERS, _EDGES = ("2", "END_BUMPER"), ("3", "EDGE_CONNECTOR")
 _MOST_LISTED = 30
+_LONGEST_CLEAR_S = 3600
 
 
 class Panel:
@@ -29,21 +35,29 @@ class Panel:
         self._file = file = JmriFile(document)
         panel, others = file.panel(name)
         self._track = track = TrackReader(file, panel).track
+        self._other_turnouts = link_turnouts(track)
         self._at_joints, self._doubts = track.at_joints(), track.doubts
         if not track.pieces:
             raise file.refusal("has no track that is joined to anything", "Try another --panel.")
         self.draft, self.board = (
             Draft(value(panel, "name") or document.path.stem, []),
-            BoardFile(file),
+            BoardFile(file, self._doubts),
         )
         self._doubts["Other panels, which --panel would choose"] += others
         self._joint_names: dict[Joint, str] = {}
         self._masts: dict[str, str] = {}
         self._placed: set[str] = set()
+        self._distants: set[str] = set()
         self._ends = {
             j: self._end_at(j) for j, pieces in self._at_joints.items() if len(pieces) == 1
         }
         posts = self._usable(list(posts_of(file, track)))
+        if len(posts) > MAX_SIGNALS:
+            cause = f"has {len(posts)} signals in its panel, and may have {MAX_SIGNALS}"
+            raise file.refusal(cause, "Choose another with --panel.")
+        finder = Distants(file, track, {j for j, end in self._ends.items() if end == "trap"})
+        distants = finder.among(posts)
+        posts = [post for post in posts if post not in distants]
         if places_signals:
             dead_ends = {joint for joint, end in self._ends.items() if end != "boundary"}
             placed = list(placed_posts(track, dead_ends, posts))
@@ -56,7 +70,10 @@ class Panel:
             self.draft.note(
                 "It has no signals, so no routes. --place-signals puts one before each junction."
             )
-        self._write(posts)
+        self._write(posts, finder.repeated(distants, posts))
+        for what, which in dropped(file, panel):
+            self._doubts[what].append(which)
+        self._note_doubts()
 
     def leave_out_impossible(self, control: ControlTable) -> bool:
         """The routes over the way that a single slip lacks. False if there are none."""
@@ -77,6 +94,7 @@ class Panel:
             ends = self._masts.get(pair[0], ""), self._masts.get(pair[1], "")
             way = graph.subgraph({*ends, *self._placed})
             is_found = ends in ours or (len({*ends} & {*way}) == len(ends) and has_path(way, *ends))
+            is_found |= pair[0] in self._distants and ends[0] == ends[1]
             found["found" if is_found else "no_route" if all(ends) else "not_on_panel"].append(pair)
         stored = {(self._masts[a], self._masts[b]) for a, b in found["found"]}
         return found | {"only_ours": [pair for pair in ours if pair not in stored]}
@@ -114,42 +132,30 @@ class Panel:
             self._joint_names[joint] = self.draft.name(".".join(filter(None, joint)))
         return self._joint_names[joint]
 
-    def _write(self, posts: list[Post]) -> None:
+    def _write(self, posts: list[Post], repeated: dict[Post, Post]) -> None:
         draft, pieces = self.draft, self._track.pieces
-        signals = [(draft.name(post.name), post) for post in posts]
+        signals = {post: draft.name(post.name) for post in (*posts, *repeated)}
         names = {
             piece: draft.name(self._wanted_name(piece))
             for piece in sorted(pieces, key=lambda p: p.kind == "track")
         }
-        sections, lengths_m = (
-            self._sections({post.joint for post in posts}, names),
-            self._lengths_m(),
-        )
+        of_sections: dict[Piece, Keys] = {}
+        for section in sections_of(self._file, self._track, {post.joint for post in posts}, names):
+            of_sections |= dict.fromkeys(section.pieces, self._section_keys(section))
+        lengths_m = self._lengths_m()
         leaders: dict[str, list[Piece]] = defaultdict(list)
         for piece in pieces:
             joints = [self._joint(joint) for joint in piece.joints]
             keys: Keys = {"ends": joints[:2], "across": joints[2:]}
             if piece.kind == "points":
                 keys = dict(zip(("toe", "normal", "reverse"), joints, strict=True))
-            keys |= {"length": lengths_m[piece], "section": sections[piece][0]}
-            keys["track_circuit"] = sections[piece][1]
+            keys |= {"length": lengths_m[piece]} | of_sections[piece]
             if piece.kind == "points":
                 group = leaders[piece.lever] if piece.lever else []
                 keys |= self._points_keys(piece, names, group)
                 group.append(piece)
             draft.tables[piece.kind][names[piece]] = keys
-        for name, post in signals:
-            into = names[post.into] if post.into else ""
-            draft.tables["signal"][name] = {
-                "at": self._joint(post.joint),
-                "into": into,
-                "proving": False,
-            }
-            self.board.mast(name, post.name if post.is_mast else "")
-            if post.is_placed:
-                self._placed.add(name)
-            else:
-                self._masts.setdefault(post.name, name)
+        self._write_signals(signals, repeated, names)
         draft.buffers, draft.traps = (
             [self._joint(joint) for joint, end in self._ends.items() if end == kind]
             for kind in ("buffer", "trap")
@@ -157,13 +163,48 @@ class Panel:
         self._draw(names)
         draft.note(
             "Signals are taken to prove nothing, and points to have no contacts "
-            "unless JMRI has two sensors for them."
+            "unless JMRI has sensors for them."
         )
+
+    def _write_signals(
+        self, signals: dict[Post, str], repeated: dict[Post, Post], names: dict[Piece, str]
+    ) -> None:
+        file, writer, worked = self._file, MastWriter(self.board, self._doubts), set[str]()
+        for post, name in signals.items():
+            main = signals[repeated[post]] if post in repeated else ""
+            self.draft.tables["signal"][name] = {
+                "at": self._joint(post.joint),
+                "into": names[post.into] if post.into else "",
+                "repeats": main,
+                "proving": False,
+            }
+            mast = None
+            if post.is_mast:
+                mast = mast_named(file, post.name)
+            elif len(post.heads) == 1:
+                mast = head_named(file, post.name)
+            writer.write(name, mast, repeats=bool(main))
+            heads = mast.heads if mast and post.is_mast else post.heads
+            worked |= {post.name, *heads}
+            doubt = "Signals of several heads, which need a table of `aspects` in the board file"
+            self._doubts[doubt] += [name] * (len(heads) > 1)
+            if post.is_placed:
+                self._placed.add(name)
+            else:
+                self._masts.setdefault(post.name, main or name)
+                self._distants |= {post.name} if main else set()
+        for bean in (*file.beans("mast"), *file.beans("head")):
+            is_virtual = "virtual" in bean.element.get("class", "").lower()
+            if not (is_virtual or bean.name in worked):
+                doubt = "Masts and heads that the box does not work, so they stay as they are"
+                self._doubts[doubt].append(bean.name)
+
+    def _note_doubts(self) -> None:
         for what, which in self._doubts.items():
             listed = list(dict.fromkeys(which))
             more = f", and {len(listed) - _MOST_LISTED} more" * (len(listed) > _MOST_LISTED)
             if listed:
-                draft.note(
+                self.draft.note(
                     f"{what}: {', '.join(name[:70] for name in listed[:_MOST_LISTED])}{more}."
                 )
 
@@ -175,76 +216,68 @@ class Panel:
             raise self._file.refusal(
                 f"has more than {MAX_LINKED} sets of points on one turnout", "Part them in JMRI."
             )
-        name, drive = names[piece], piece.drive
-        bean = self._file.bean("turnout", drive.turnout) if drive else None
-        is_own = not group or all(each.drive != drive for each in group)
+        name, drive, has_contacts = names[piece], piece.drive, False
         if not drive:
             self._doubts["Points with no turnout in JMRI, taken to have a motor"].append(name)
-        if is_own:
-            self.board.turnout(
-                name, drive.turnout if drive else "", is_inverted=bool(drive and drive.is_inverted)
-            )
-        has_contacts = bool(is_own and bean and value(bean.element, "feedback") == "TWOSENSOR")
-        if bean and drive and has_contacts:
-            for role, key in zip(
-                ("detect-reverse", "detect-normal")[:: -1 if drive.is_inverted else 1],
-                ("sensor1", "sensor2"),
-                strict=True,
-            ):
-                self.board.sensor(name, role, value(bean.element, key))
+        if not drive and not group:
+            self.board.wire(name, "drive", Place(""))
+        elif drive and all(each.drive != drive for each in group):
+            self._write_drives(name, drive, self._other_turnouts.pop(piece.lever, []))
+            has_contacts = self._write_contacts(name, drive)
         return {
             "drive": "electric",
             "detection": has_contacts,
             "with": names[group[0]] if group else "",
         }
 
-    def _sections(
-        self, signalled: set[Joint], names: dict[Piece, str]
-    ) -> dict[Piece, tuple[str, bool]]:
-        """Each piece's, and whether it has a detector. No section spans a signal or a gap."""
-        parts: UnionFind[Piece] = UnionFind(self._track.pieces)
-        for joint, pieces in self._at_joints.items():
-            block, is_plain = pieces[0].block, all(piece.kind == "track" for piece in pieces)
-            if not pieces[1:] or block != pieces[1].block:
+    def _write_drives(self, name: str, own: Drive, others: list[Drive]) -> None:
+        drives = [own]
+        for drive in others:
+            bean = self._file.bean("turnout", drive.turnout)
+            if bean and ".internal." in bean.hardware:
+                self._doubts["Second turnouts left out, being internal"].append(drive.turnout)
                 continue
-            if joint in signalled:
-                self._doubts["Blocks that are divided at a signal inside"] += [block] * bool(block)
-            elif block or is_plain or all(piece.joints[0] == joint for piece in pieces):
-                parts.union(*pieces)  # with no block, only plain track and the halves of a slip
-        order = {piece: at for at, piece in enumerate(self._track.pieces)}
-        groups = [sorted(group, key=order.__getitem__) for group in parts.to_sets()]
-        groups.sort(
-            key=lambda group: (not group[0].block, -sum(map(_length_px, group)), order[group[0]])
+            drives.append(drive)
+            if bean and value(bean.element, "feedback").endswith("SENSOR"):
+                self._doubts["Second turnouts whose sensors are not read"].append(drive.turnout)
+        places = (
+            self.board.place_of("turnout", d.turnout, is_inverted=d.is_inverted) for d in drives
         )
-        section_names, seen, found = Names(), set[str](), dict[Piece, tuple[str, bool]]()
-        for group in groups:
-            bean = self._file.bean("layout block", group[0].block)
-            sensor = self._sensor_of(group[0].block)
-            name = section_names.new(group[0].block or names[group[0]])
-            found |= dict.fromkeys(group, (name, bool(sensor)))
-            if sensor in seen:
-                self._doubts[
-                    "Sections that share a sensor, and need a detector of their own"
-                ].append(name)
-            if sensor:
-                is_inverted = bool(bean and value(bean.element, "occupiedsense") == "4")
-                self.board.sensor(name, "clear", sensor, is_inverted=is_inverted)
-                seen.add(sensor)
-            else:
-                self._doubts["Track with no block or no sensor, taken to have no detector"].append(
-                    name
-                )
-        return found
+        self.board.wire(name, "drive", *places)
 
-    def _sensor_of(self, block: str) -> str:
-        beans = (self._file.bean(kind, block) for kind in ("layout block", "block"))
-        found = (value(bean.element, "occupancysensor") for bean in beans if bean)
-        return self._file.name_of("sensor", next(filter(None, found), ""))
+    def _write_contacts(self, name: str, drive: Drive) -> bool:
+        """The first sensor is active for thrown, and any second for closed."""
+        if not (bean := self._file.bean("turnout", drive.turnout)):
+            return False
+        count = {"ONESENSOR": 1, "TWOSENSOR": 2}.get(value(bean.element, "feedback"), 0)
+        lies = ("reverse", "normal")[:: -1 if drive.is_inverted else 1][:count]
+        for lie, key in zip(lies, ("sensor1", "sensor2"), strict=False):
+            sensor = value(bean.element, key)
+            self.board.wire(name, f"detect-{lie}", self.board.place_of("sensor", sensor))
+        if count == 1:
+            self.board.table("points", name, {"contact": lies[0]})
+            doubt = f"Points with one contact, which proves only {lies[0]}"
+            self._doubts[doubt].append(name)
+        return bool(lies)
+
+    def _section_keys(self, section: Section) -> Keys:
+        detectors, board = section.detectors, self.board
+        if detectors:
+            places = (
+                board.place_of("sensor", d.sensor, is_inverted=d.is_inverted) for d in detectors
+            )
+            board.wire(section.name, "clear", *places)
+        clear_s = min(max((d.clear_ms for d in detectors), default=0) / 1000, _LONGEST_CLEAR_S)
+        return {
+            "section": section.name,
+            "track_circuit": bool(detectors),
+            "clear_s": clear_s if clear_s > Timing().clear_s else 0,
+        }
 
     def _lengths_m(self) -> dict[Piece, int]:
         drawn_px: dict[str, float] = defaultdict(float)
         for piece in self._track.pieces:
-            drawn_px[piece.block] += _length_px(piece)
+            drawn_px[piece.block] += piece.length_px
         metres_per_px = {}
         for block, total_px in drawn_px.items():
             bean = self._file.bean("block", block)
@@ -259,7 +292,7 @@ class Panel:
             )
         return {
             piece: min(
-                max(round(_length_px(piece) * metres_per_px.get(piece.block, 1)), _SHORTEST_M),
+                max(round(piece.length_px * metres_per_px.get(piece.block, 1)), _SHORTEST_M),
                 _LONGEST_M,
             )
             for piece in self._track.pieces
@@ -272,8 +305,3 @@ class Panel:
             name: [[round(zoom * place.real), round(zoom * place.imag)] for place in piece.places]
             for piece, name in names.items()
         }
-
-
-def _length_px(piece: Piece) -> float:
-    line = piece.places if piece.kind == "track" else piece.places[:2]
-    return max(sum(abs(b - a) for a, b in pairwise(line)), 1)

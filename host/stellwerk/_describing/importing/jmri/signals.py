@@ -12,13 +12,14 @@ _SHORTEST_BERTH_PX = 100
 
 
 class Post(NamedTuple):
-    """With no piece to lead `into`, it only marks the end of the track."""
+    """With no piece to lead `into`, it only marks the end of the track. `heads` are all there."""
 
     name: str
     joint: Joint
     into: Piece | None
     is_mast: bool = False
     is_placed: bool = False
+    heads: tuple[str, ...] = ()
 
 
 def posts_of(file: JmriFile, track: Track) -> Iterator[Post]:
@@ -31,18 +32,19 @@ def posts_of(file: JmriFile, track: Track) -> Iterator[Post]:
             ):
                 mast, head = (value(element, f"{way}boundsignal{kind}") for kind in ("mast", ""))
                 if (mast or head) and at_joints[joint]:
-                    yield _post(file, mast, head, joint, into)
+                    yield _post(file, mast, [head], joint, into)
             continue
         for leg in "ABCD":
-            heads = (f"signal{leg.lower()}{which}name" for which in ("1", "2", "3", ""))
-            mast, head = value(element, f"signal{leg}Mast"), value(element, *heads)
-            if (mast or head) and (pieces := at_joints[ident, leg]):
-                yield _post(file, mast, head, (ident, leg), pieces[0])
+            heads = [value(element, f"signal{leg.lower()}{n}name") for n in ("1", "2", "3", "")]
+            mast = value(element, f"signal{leg}Mast")
+            if (mast or any(heads)) and (pieces := at_joints[ident, leg]):
+                yield _post(file, mast, heads, (ident, leg), pieces[0])
 
 
-def _post(file: JmriFile, mast: str, head: str, joint: Joint, into: Piece | None) -> Post:
-    name = file.name_of("mast", mast) if mast else file.name_of("head", head)
-    return Post(name, joint, into, bool(mast))
+def _post(file: JmriFile, mast: str, heads: list[str], joint: Joint, into: Piece | None) -> Post:
+    named = tuple(dict.fromkeys(file.name_of("head", head) for head in heads if head))
+    name = file.name_of("mast", mast) if mast else named[0]
+    return Post(name, joint, into, bool(mast), heads=named)
 
 
 def _east_and_west(point: Element, joint: Joint, pieces: list[Piece]) -> list[Piece | None]:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -30,7 +32,10 @@ class Drive(NamedTuple):
 
 @dataclass(eq=False)
 class Piece:
-    """`places` are as in a layout's `positions`. Points with the same `lever` move together."""
+    """`places` are as in a layout's `positions`. Points with the same `lever` move together.
+
+    A crossing's second line may lie in a block of its own.
+    """
 
     ident: str
     kind: Kind
@@ -39,15 +44,34 @@ class Piece:
     block: str
     drive: Drive | None = None
     lever: str = ""
+    block_across: str = ""
+
+    @cached_property
+    def length_px(self) -> float:
+        line = self.places if self.kind == "track" else self.places[:2]
+        return max(sum(abs(b - a) for a, b in pairwise(line)), 1)
+
+    def swap_legs(self) -> None:
+        self.joints[1:3], self.places[1:3] = self.joints[2:0:-1], self.places[2:0:-1]
+
+    def exits_from(self, joint: Joint) -> list[Joint]:
+        at = self.joints.index(joint)
+        if self.kind == "points":
+            return self.joints[:1] if at else self.joints[1:]
+        return [self.joints[at ^ 1]]
 
 
 @dataclass
 class Track:
-    """`barred` has the legs between which a single slip has no way."""
+    """`barred` has the legs between which a single slip has no way.
+
+    `seconds` has each turnout that JMRI throws with another, after that other's name.
+    """
 
     pieces: list[Piece] = field(default_factory=list)
     nodes: dict[str, Element] = field(default_factory=dict)
     barred: list[set[Joint]] = field(default_factory=list)
+    seconds: list[tuple[str, Drive]] = field(default_factory=list)
     joined: dict[Joint, Joint] = field(default_factory=dict)
     doubts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
@@ -87,6 +111,7 @@ class TrackReader:
 
     def _add(self, piece: Piece) -> None:
         piece.block = self._file.name_of("layout block", piece.block)
+        piece.block_across = self._file.name_of("layout block", piece.block_across)
         self.track.pieces.append(piece)
 
     def _offer(self, ident: str, legs: dict[str, complex], names: str) -> None:
@@ -98,12 +123,13 @@ class TrackReader:
 
     def _link_edges(self, panel: str) -> None:
         """Two edge connectors of one panel may be each other's other end."""
-        joined = self.track.joined
+        linked: set[Joint] = set()
         for ident, element in self.track.nodes.items():
             own, other = (ident, ""), (value(element, "linkpointid"), "")
-            is_free = own != other and not {own, other} & {*joined, *joined.values()}
+            is_free = own != other and linked.isdisjoint((own, other))
             if value(element, "linkedpanel") == panel and other in self._places and is_free:
-                joined[other] = own
+                self.track.joined[other] = own
+                linked |= {own, other}
 
     def _segment(self, ident: str, element: Element) -> None:
         joints, places = [], []
@@ -131,11 +157,21 @@ class TrackReader:
     def _drive(self, name: str, *, is_inverted: bool = False) -> Drive | None:
         return Drive(self._file.name_of("turnout", name), is_inverted) if name else None
 
+    def _drives(self, element: Element) -> tuple[Drive | None, Drive | None]:
+        """With no first turnout, JMRI does not throw the second."""
+        first = self._drive(value(element, "turnoutname"))
+        is_inverted = value(element, "secondturnoutinverted") in ("true", "yes")
+        second = self._drive(value(element, "secondturnoutname"), is_inverted=is_inverted)
+        if first and second:
+            self.track.seconds.append((first.turnout, second))
+        elif second:
+            self.track.doubts["Second turnouts left out, having no first"].append(second.turnout)
+        return first, second if first else None
+
     def _points(self, piece: Piece, *, is_swapped: bool) -> None:
         """Its legs come as toe, straight and curved. Normal is whichever is closed."""
         if is_swapped:
-            piece.joints[1:3], piece.places[1:3] = piece.joints[2:0:-1], piece.places[2:0:-1]
-        piece.lever = piece.lever or (f"drive {piece.drive.turnout}" if piece.drive else "")
+            piece.swap_legs()
         self._add(piece)
 
     def _turnout(self, ident: str, element: Element) -> None:
@@ -145,23 +181,16 @@ class TrackReader:
         legs = legs_of(element, is_turnout=True)
         self._offer(ident, legs, "ABC")
         joints, places = [(ident, leg) for leg in "ABC"], [legs[leg] for leg in (*"ABC", "")]
-        drive = self._drive(value(element, "turnoutname"))
+        drive, _ = self._drives(element)
         piece = Piece(ident, "points", joints, places, value(element, "blockname"), drive)
         self._points(piece, is_swapped=value(element, "continuing") in _THROWN)
-        if second := value(element, "secondturnoutname"):
-            self.track.doubts[
-                "Second turnouts that JMRI throws as well, and the box does not"
-            ].append(second)
 
     def _crossover(self, ident: str, element: Element, pointed: str) -> None:
         """A to B and D to C are straight. Each of the `pointed` legs is a toe."""
         legs = legs_of(element, is_turnout=False)
         self._offer(ident, legs, "ABCD")
         blocks = {leg: value(element, f"block{leg.lower()}name", "blockname") for leg in "ABCD"}
-        first = self._drive(value(element, "turnoutname"))
-        is_inverted = value(element, "secondturnoutinverted") in ("true", "yes")
-        second = self._drive(value(element, "secondturnoutname"), is_inverted=is_inverted)
-        lever, is_double = f"drive {first.turnout}" if first else ident, len(pointed) == 4
+        (first, second), is_double = self._drives(element), len(pointed) == 4
         inner = {}
         for leg, far in zip("ABCD", "BADC", strict=True):
             name, straight = f"{ident}{leg}", (ident, min(leg, far) + max(leg, far))
@@ -177,22 +206,28 @@ class TrackReader:
             joints = [(ident, leg), straight, (ident, f"X{leg * is_double}")]
             drive = second if second and leg == pointed[-1] else first
             places = [legs[leg], halfway, inner[leg], middle]
-            piece = Piece(name, "points", joints, places, blocks[leg], drive, lever)
+            piece = Piece(name, "points", joints, places, blocks[leg], drive, ident)
             self._points(piece, is_swapped=value(element, "continuing") in _THROWN)
         if is_double:
             # Which detector sees the diamond is known only if there is but one.
             block = blocks["A"] if len(set(blocks.values())) == 1 else ""
+            if {blocks["A"], blocks["C"]} != {blocks["B"], blocks["D"]}:
+                doubt = "Scissors where a route over one diagonal may miss a vehicle on the other"
+                self.track.doubts[doubt].append(ident)
             joints, places = [(ident, f"X{leg}") for leg in "ACBD"], [inner[leg] for leg in "ACBD"]
             self._add(Piece(f"{ident}X", "crossing", joints, [*places, legs[""]], block))
 
     def _crossing(self, ident: str, element: Element) -> None:
         legs = legs_of(element, is_turnout=False)
         self._offer(ident, legs, "ABCD")
-        blocks = {value(element, f"blockname{line}") for line in ("ac", "bd")}
-        if len(blocks) > 1:
-            self.track.doubts["Crossings in two blocks, taken to have no detector"].append(ident)
+        along, across = (value(element, f"blockname{line}") for line in ("ac", "bd"))
+        if bool(along) != bool(across):
+            doubt = (
+                "Crossings with a block on only one line, so a vehicle on the other may be missed"
+            )
+            self.track.doubts[doubt].append(ident)
         joints, places = [(ident, leg) for leg in "ACBD"], [legs[leg] for leg in (*"ACBD", "")]
-        self._add(Piece(ident, "crossing", joints, places, "" if len(blocks) > 1 else blocks.pop()))
+        self._add(Piece(ident, "crossing", joints, places, along or across, block_across=across))
 
     def _slip(self, ident: str, element: Element) -> None:
         """Two sets of points, toe to toe. One chooses between A and B, and the other C and D."""
