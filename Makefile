@@ -19,7 +19,7 @@ PYTEST := $(BIN)/pytest -n 2 --maxschedchunk 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test long longest lint lint-page format-page types types-host coverage \
-  coverage-rules coverage-onboard fuzz explore mutants prover-mutants rig bench clean
+  coverage-rules coverage-onboard lowest fuzz explore mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -74,6 +74,16 @@ coverage-rules: .venv/.tools
 coverage-onboard: .venv/.tools
 	$(BIN)/coverage run -m pytest -q $(COVER_ONBOARD)
 	$(BIN)/coverage report
+
+# The oldest versions that pyproject.toml allows, with every extra that a user can install.
+LOWEST := .venv/lowest
+lowest: .venv/.tools
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+	  -e ".[all]" "pytest>=8" "hypothesis>=6.130"
+	$(BIN)/python -m stellwerk_hil._emulator.image
+	$(LOWEST)/bin/pytest -q --durations 0 tests/cli/test_every_library.py \
+	  tests/hil/test_fixture.py::test_the_fixture_is_installed_through_mpremote
 
 fuzz: .venv/.tools
 	$(BIN)/pytest -n 2 --hypothesis-profile long tests/host/simulating/test_random_working.py \

@@ -118,7 +118,7 @@ def _checked(file: Document, text: str) -> ControlTable:
     """Mistakes are laid at the door of the source, since no layout has been written."""
     with TemporaryDirectory(prefix="stellwerk-") as folder:
         path = Path(folder, "layout.toml")
-        path.write_text(text, encoding="utf-8")
+        write_all({path: text}, force=False)
         try:
             return pack_tables(read_control_table(path)).control
         except BadInputError as error:

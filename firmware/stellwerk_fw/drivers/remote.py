@@ -116,7 +116,7 @@ class Remote:
 
     def shut(self) -> None:
         for output in self.outputs:
-            if not output.number and output.safe != KEEP:
+            if not output.number:
                 output.value = output.safe
                 self.send(output)
 
@@ -219,8 +219,6 @@ class Remote:
             output.value = value
             output.is_due = output.has_strayed = output.is_routine = False
             return True
-        if value == KEEP and not output.number:
-            output.value, output.is_due = KEEP, False  # sent again, it would undo a later order
         if not output.is_due:
             return False
         if output.number:

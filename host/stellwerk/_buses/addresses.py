@@ -17,11 +17,8 @@ ASPECT_NUMBERS = {
     "clear-diverging": 4,
     "shunt": 5,
 }
-_NEXT_MORE_RESTRICTIVE = {
-    "clear": "caution",
-    "clear-diverging": "caution-diverging",
-    "caution-diverging": "caution",
-}
+# Plain caution allows more speed than a diverging aspect, so it cannot stand in for one.
+_NEXT_MORE_RESTRICTIVE = {"clear": "caution", "clear-diverging": "caution-diverging"}
 # For one wire. Each detector of a section takes a bit of its byte.
 MOST_ADDRESSES = 8
 

@@ -69,8 +69,11 @@ class Bus(ABC):
     import_notes: ClassVar[tuple[str, ...]] = ()
     # What it can do: each of its kinds of address, and what that carries.
     kinds: ClassVar[Mapping[str, Carries]]
-    # Those that hold a level, as a pin does. The others pass on an order.
+    # Those that hold a level, as a pin does.
     steady_kinds: ClassVar[tuple[str, ...]] = ()
+    # Those that can give a signal one order for each aspect. Its driver then gets one output of the
+    # kind "orders", whose address has a kind, an address and a value for each of its own values.
+    order_kinds: ClassVar[tuple[str, ...]] = ()
     # Whether a one-bit drive can leave its points as they lie.
     leaves_points_alone: ClassVar[bool] = True
     # Without one, only a computer can work it. With one, its `driver.py` runs on MicroPython too.

@@ -46,12 +46,14 @@ def _orders(file: TomlFile, key: tuple[str, ...], table: object) -> list[Address
             file.blame((*key, word), "is no aspect", suggestion(word, _ORDER_WORDS))
         elif address := _address(file, (*key, word), text):
             given[word] = address
-            if address.kind in BUSES[address.bus].steady_kinds:
-                cause = f"{address} would stay on when the next order comes"
+            if address.kind not in BUSES[address.bus].order_kinds:
+                cause = f"{address} cannot be one order among several"
                 file.blame((*key, word), cause, "Give the signal a table of lamps, as `aspects`.")
     if "stop" not in words or len(words) < 2:
         fix = 'Write: { stop = "...", proceed = "..." }'
         file.blame(key, "needs an order for stop, and one for another aspect", fix)
+    if len({address.bus for address in given.values()}) > 1:
+        file.blame(key, "has its orders on several buses", "Put them on one.")
     if not (stop := given.get("stop")):
         return []
     for word, each in given.items():
@@ -59,6 +61,8 @@ def _orders(file: TomlFile, key: tuple[str, ...], table: object) -> list[Address
             file.blame((*key, word), "is the same order as stop", "Give each its own.")
     if proceed := given.get("proceed"):
         given = {"caution": proceed, "clear": proceed} | given
+    if caution := given.get("caution"):
+        given.setdefault("caution-diverging", caution)
     orders: dict[Address, dict[str, int]] = {}
     for aspect in ASPECT_NUMBERS:
         sent = given[stand_in(aspect, ASPECT_NUMBERS.keys() - given.keys())]

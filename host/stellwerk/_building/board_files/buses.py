@@ -185,7 +185,7 @@ def _objection(wire: Wire, address: Address) -> str:
     if (address.carries == "power") > (wire.name == "box.track-power"):
         return "is only for box.track-power"
     if address.orders:
-        return "takes a whole aspect, not one order" if address.carries == "aspect" else ""
+        return ""
     if (wire.role == "aspect") != (address.carries == "aspect"):
         return (
             "has only two states: give the signal's own wires in place of `aspect`"

@@ -31,7 +31,9 @@ def pack_bus(wiring: Wiring, bus: Bus, first_in: int) -> tuple[list[Wire], dict[
             for wire in inputs
         ],
         "outputs": [
-            _output(wiring, bus, w, each) for w, each in addresses.items() if not w.is_input
+            _output(wiring, bus, w, each)
+            for w, each in addresses.items()
+            if not (w.is_input or (w.twin and each.orders))
         ],
     }
     bus.complete(settings)
@@ -66,19 +68,19 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
     layout, numbers = wiring.tables.control.layout, wiring.tables.numbering
     off, on = (1, 0) if address.is_inverted else (0, 1)
     values, otherwise, points, sections = {wire.value: on}, off, 0, []
+    kind, name = address.kind, bus.driver_name(address)
     if wire.role == "drive":
         values, otherwise, points = {codes.NORMAL: off, codes.REVERSE: on}, KEEP, wire.byte
         linked = (layout.points[name] for name in layout.linked[wire.element])
         sections = [numbers.sections[piece.section] for piece in linked]
     elif wire.role == "aspect":
         is_distant = bool(layout.signals[wire.element].repeats)
-        shown = address.orders or address.aspects or ASPECT_NUMBERS
-        never, otherwise = wiring.heads[wire.element].never, shown.get("stop", KEEP)
-        values = {
-            code: shown.get(stand_in(_aspect(code, is_distant), never), KEEP)
-            for code in range(wire.mask + 1)
-        }
-    row = [address.kind, bus.driver_name(address), wire.byte, wire.mask]
+        shown, never = address.aspects or ASPECT_NUMBERS, wiring.heads[wire.element].never
+        if address.orders:
+            kind, (name, shown) = "orders", _orders(wiring, bus, wire.element)
+        aspects = (stand_in(_aspect(code, is_distant), never) for code in range(wire.mask + 1))
+        values, otherwise = dict(enumerate(shown[each] for each in aspects)), shown["stop"]
+    row = [kind, name, wire.byte, wire.mask]
     return [
         *row,
         [pair for pair in values.items() if pair[1] != otherwise],
@@ -87,6 +89,23 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
         sections,
         bool(points) and layout.points[wire.element].detection,
     ]
+
+
+def _orders(wiring: Wiring, bus: Bus, signal: str) -> tuple[list[list[object]], dict[str, int]]:
+    """Each order, with stop first; and for each aspect, which of them it is.
+
+    They are one output, so that an old order is never sent again after a newer one.
+    """
+    sent = {
+        aspect: [address.kind, bus.driver_name(address), value]
+        for wire, address in wiring.remotes.addresses.items()
+        if wire.element == signal
+        for aspect, value in address.orders.items()
+    }
+    orders: list[list[object]] = []
+    for aspect in ASPECT_NUMBERS:
+        orders += [sent[aspect]] * (sent[aspect] not in orders)
+    return orders, {aspect: orders.index(order) for aspect, order in sent.items()}
 
 
 def _aspect(code: int, is_distant: bool) -> str:

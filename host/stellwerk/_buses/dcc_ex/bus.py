@@ -20,6 +20,7 @@ _RANGES = {
     "sensor": (0, _LAST_ID),
     "turnout": (0, _LAST_ID),
     "output": (0, _LAST_ID),
+    "pin": (1, _LAST_ID),
     "accessory": (1, 2044),
     "signal": (-3, 2044),
 }
@@ -38,7 +39,7 @@ class DccEx(Bus):
     name, label, title = "dcc-ex", "DCC-EX", "The station"
     examples = (
         '"dcc-ex sensor 7", "dcc-ex turnout 1", "dcc-ex signal 101", '
-        '"dcc-ex accessory 5", "dcc-ex output 3" or "dcc-ex power"'
+        '"dcc-ex accessory 5", "dcc-ex output 3", "dcc-ex pin 30" or "dcc-ex power"'
     )
     example_place, usual_place, usual_port = "192.168.1.20", f"192.168.4.1:{PORT}", PORT
     kinds: ClassVar[Mapping[str, Carries]] = {
@@ -47,9 +48,10 @@ class DccEx(Bus):
         "turnout": "turnout",
         "accessory": "output",
         "output": "output",
+        "pin": "output",
         "signal": "aspect",
     }
-    steady_kinds = ("output",)
+    steady_kinds, order_kinds = ("output", "pin"), ("turnout", "accessory")
     uart = Uart(
         (0, 12, 13),
         "the station's RX",

@@ -51,7 +51,7 @@ class Driver(Remote):
 
     def shut(self) -> None:
         for output in self.outputs:
-            if not output.number and output.safe >= 0:
+            if not output.number:
                 self._order_to(output, output.safe)
 
     def halt(self) -> None:
@@ -82,7 +82,13 @@ class Driver(Remote):
             yield True
 
     def _order_to(self, output: Output, value: int) -> None:
-        self._stream.write(f"<{_LETTERS[output.kind]} {output.address} {value}>".encode())
+        kind, address = output.kind, output.address
+        if kind == "orders":
+            kind, address, value = address[value]
+        if kind == "pin":
+            self._stream.write(f"<z {address if value else -address}>".encode())
+        else:
+            self._stream.write(f"<{_LETTERS[kind]} {address} {value}>".encode())
 
     def _ask(self) -> bool:
         if self._must_halt and self._stream.txdone():
@@ -98,7 +104,7 @@ class Driver(Remote):
         if self.since_ms(self._reviewed_ms) >= _POLL_MS:
             self._reviewed_ms = self.now_ms
             self._is_stranger = self._is_stranger or self.silent_ms == SILENCE_MS
-            self.refresh(("signal", "output"))
+            self.refresh(("signal", "output", "pin"))
             self._count_missed()
             self._polls_behind = self._polls_behind + 1 if self._banners_due else 0
         # No link is slow for so long, so those were lost.

@@ -111,6 +111,8 @@ class Station:
             case "Z", [number, 0 | 1 as state] if number in self.outputs:
                 self.heard["output", number] = state
                 self._say(f"<Y {number} {state}>")
+            case "z", [int(pin)] if pin:
+                self.heard["pin", abs(pin)] = int(pin > 0)
             case "!", []:
                 pass  # it knows no locomotive to tell of
             case _:

@@ -17,6 +17,7 @@ from stellwerk_fw.drivers.remote import Remote
 class Mqtt(Bus):
     name, label, title = "mqtt", "MQTT", "The broker"
     examples = '"mqtt sensor 7", "mqtt turnout 1", "mqtt mast A", "mqtt light 3" or "mqtt power"'
+    steady_kinds = ("turnout", "light")
     example_place, usual_place = "192.168.1.20", f"localhost:{PORT}"
     kinds: ClassVar[Mapping[str, Carries]] = {
         "sensor": "input",
@@ -25,7 +26,6 @@ class Mqtt(Bus):
         "light": "output",
         "mast": "aspect",
     }
-    steady_kinds = ("light",)
 
     @classmethod
     def parse(cls, words: list[str], is_inverted: bool) -> Address:

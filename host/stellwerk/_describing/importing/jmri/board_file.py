@@ -31,7 +31,7 @@ class BoardFile:
         self._lines: list[str] = []
         self._tables: list[str] = []
         self._used: set[Address] = set()
-        self._connections: dict[str, str] = {}
+        self._connections: dict[tuple[str, str], str] = {}
         self.unknown = 0
 
     def place_of(self, kind: str, name: str, *, is_inverted: bool = False) -> Place:
@@ -57,10 +57,13 @@ class BoardFile:
         words = [place.words if self.are_free([place]) else "?" for place in places]
         self._line(element, role, words if words[1:] else words[0], places, is_known)
 
-    def orders(self, signal: str, places: dict[str, Place]) -> None:
+    def orders(self, signal: str, places: dict[str, Place]) -> bool:
+        """Returns whether they are all known."""
         table = tomlkit.inline_table()
         table.update({a: p.words if self.are_free([p]) else "?" for a, p in places.items()})
-        self._line(signal, "aspect", table, places.values(), self.are_free(places.values()))
+        is_known = self.are_free(places.values())
+        self._line(signal, "aspect", table, places.values(), is_known)
+        return is_known
 
     def table(self, kind: str, name: str, keys: dict[str, object]) -> None:
         self._tables += "", f"[{kind}.{tomlkit.key(name).as_string()}]"
@@ -68,7 +71,7 @@ class BoardFile:
 
     def text(self) -> str:
         """Empty if nothing is on such a bus."""
-        buses = sorted(self._connections.keys() | {address.bus for address in self._used})
+        buses = sorted({bus for bus, _ in self._connections} | {each.bus for each in self._used})
         lines = ["format = 1", 'board = "computer"']
         for bus in map(BUSES.__getitem__, buses):
             lines += "", f"[{bus.name}]"
@@ -89,7 +92,7 @@ class BoardFile:
         self._lines.append(line)
 
     def _place(self, thing: JmriThing, is_inverted: bool) -> Place:
-        in_use = {BUSES[name] for name in self._connections}
+        in_use = {BUSES[name] for name, _ in self._connections}
         found = ((bus, bus.from_jmri(thing, in_use)) for bus in BUSES.values())
         if not (first := next((pair for pair in found if pair[1]), None)):
             return Place(thing.system_name)
@@ -101,7 +104,8 @@ class BoardFile:
         except ValueError:
             return Place(thing.system_name)
         prefix = self._file.prefix_of(thing.system_name)
-        if thing.hardware and self._connections.setdefault(bus.name, prefix) != prefix:
+        system = bus.name, thing.hardware.partition(".jmrix.")[2].partition(".")[0]
+        if thing.hardware and self._connections.setdefault(system, prefix) != prefix:
             doubt = f"On a second {bus.label} connection, where a box has only one"
             self._doubts[doubt].append(thing.system_name)
             return Place(thing.system_name)

@@ -34,10 +34,10 @@ class MastWriter:
         return self._by_turnouts(name, mast, states, repeats)
 
     def _by_names(self, name: str, mast: Mast) -> bool:
-        place, never = self._board.place_of_mast(mast.bean), mast.unknown_names()
+        place, never = self._board.place_of_mast(mast.bean), mast.lacking()
         if not self._board.are_free([place]) or "stop" in never:
             return False
-        doubt = "Masts that will be sent the aspects of JMRI's basic system, and not their own"
+        doubt = "Masts that are sent their aspects by name; check that they know those names"
         self._doubts[doubt] += [name] * (not mast.has_basic_names)
         self._board.wire(name, "aspect", place)
         self._never(name, never)
@@ -58,10 +58,7 @@ class MastWriter:
     def _never(self, name: str, never: list[str]) -> None:
         if never:
             self._board.table("signal", name, {"never": never})
-        self._note_stops(name, never)
-
-    def _note_stops(self, name: str, lacking: list[str]) -> None:
-        if any(stand_in(aspect, lacking) == "stop" for aspect in _PROCEEDS):
+        if any(stand_in(aspect, never) == "stop" for aspect in _PROCEEDS):
             doubt = "Signals that show stop in place of an aspect that is disabled"
             self._doubts[doubt].append(name)
 
@@ -75,13 +72,15 @@ class MastWriter:
             for aspect, own in orders.items()
             for turnout, is_thrown in own.items()
         }
-        addresses = (place.address for place in places.values() if place.address)
-        is_steady = any(each.kind in BUSES[each.bus].steady_kinds for each in addresses)
-        if not (is_steady or (mast.resets and len(rest) > 1)):
-            self._board.orders(name, places)
-            self._note_stops(name, [aspect for aspect in _PROCEEDS if aspect not in places])
+        addresses = [place.address for place in places.values() if place.address]
+        is_steady = all(each.kind in BUSES[each.bus].steady_kinds for each in addresses)
+        takes_orders = all(each.kind in BUSES[each.bus].order_kinds for each in addresses)
+        is_one_bus = len({each.bus for each in addresses}) <= 1
+        if takes_orders and is_one_bus and not (mast.resets and len(rest) > 1):
+            if self._board.orders(name, places):
+                self._never(name, [aspect for aspect in _PROCEEDS if aspect not in places])
             return True
-        if len(rest) not in (1, len(used)):
+        if not (len(rest) == 1 or (len(rest) == len(used) and (is_steady or mast.resets))):
             doubt = "Masts whose outputs JMRI leaves in no one state for an aspect"
             self._doubts[doubt].append(name)
             return False

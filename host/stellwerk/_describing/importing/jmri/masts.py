@@ -27,13 +27,13 @@ _OF_DISTANTS = {
     "Vr1",
     "Vr2",
 }
-_BASIC = {
-    "stop": "Stop",
-    "caution": "Approach",
-    "clear": "Clear",
-    "caution-diverging": "Diverging Approach",
-    "clear-diverging": "Diverging Clear",
-    "shunt": "Restricting",
+_NAMES = {
+    "stop": _STOP,
+    "caution": _CAUTION,
+    "clear": _CLEAR,
+    "caution-diverging": _CAUTION_DIVERGING,
+    "clear-diverging": _CLEAR_DIVERGING,
+    "shunt": ("Restricting",),
 }
 # What a mast's one head shows is in JMRI's own files, and not in the panel.
 _OF_ONE_HEAD = {
@@ -79,14 +79,9 @@ class Mast:
     def has_basic_names(self) -> bool:
         return self.model.startswith("basic:")
 
-    def unknown_names(self) -> list[str]:
-        """Of the box's aspects, those that it must not be sent by their basic names."""
-        has_one_head = self.model.startswith("basic:one-")
-        return [
-            ours
-            for ours, name in _BASIC.items()
-            if name in self.disabled or (has_one_head and "diverging" in ours)
-        ]
+    def lacking(self) -> list[str]:
+        """Of the box's aspects, those that it must not be sent by name."""
+        return [ours for ours, names in _NAMES.items() if self.disabled.intersection(names)]
 
     def names(self, *, repeats: bool) -> dict[str, str]:
         """JMRI's for each of the box's aspects, or none. Those left out are to show stop."""

@@ -212,7 +212,9 @@ class TrackReader:
             # Which detector sees the diamond is known only if there is but one.
             block = blocks["A"] if len(set(blocks.values())) == 1 else ""
             if {blocks["A"], blocks["C"]} != {blocks["B"], blocks["D"]}:
-                doubt = "Scissors where a route over one diagonal may miss a vehicle on the other"
+                doubt = (
+                    "Scissors whose diagonals see each other's vehicles only if signals guard them"
+                )
                 self.track.doubts[doubt].append(ident)
             joints, places = [(ident, f"X{leg}") for leg in "ACBD"], [inner[leg] for leg in "ACBD"]
             self._add(Piece(f"{ident}X", "crossing", joints, [*places, legs[""]], block))
