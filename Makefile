@@ -82,7 +82,7 @@ lowest: .venv/.tools
 	$(BIN)/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
 	  -e ".[all]" "pytest>=8" "hypothesis>=6.130"
 	$(BIN)/python -m stellwerk_hil._emulator.image
-	$(LOWEST)/bin/pytest -q --durations 0 tests/cli/test_every_library.py \
+	$(LOWEST)/bin/pytest -q tests/cli/test_every_library.py \
 	  tests/hil/test_fixture.py::test_the_fixture_is_installed_through_mpremote
 
 fuzz: .venv/.tools

@@ -27,9 +27,9 @@ signal.A = { at = "a", into = "T1", proving = false }
 
 
 class Wired:
-    def __init__(self, tmp_path, board, far_end, bus):
+    def __init__(self, tmp_path, board, far_end, bus, layout=LINE):
         (tmp_path / "box.toml").write_text(board)
-        wiring = read_wiring(tables_of(LINE, tmp_path), tmp_path / "box.toml", remember=False)
+        wiring = read_wiring(tables_of(layout, tmp_path), tmp_path / "box.toml", remember=False)
         build = service_build(wiring, b"", inspected=True)
         self.pico, self._far_end = Pico(emulator_image(), build.files | build.first_files), far_end
         self._uart = self.pico.mcu.uart[wiring.board.buses[bus][0]]
@@ -83,3 +83,22 @@ def test_a_pico_works_a_dcc_ex_station_from_its_uart(tmp_path):
     wired.protects(
         lambda: station.heard.get(("signal", 7)), lambda: station.set_pin(22, is_low=True)
     )
+
+
+@pytest.mark.longest
+def test_a_pico_infers_from_two_detectors_and_from_one_contact(tmp_path):
+    layout = LINE.replace('["a", "x"]', '["b", "x"]').replace('into = "T1"', 'into = "P"')
+    layout += 'points.P = { toe = "a", normal = "b", reverse = "c", length = 30, section = "T1" }'
+    node, board = (
+        Node(),
+        """
+        points.P.contact = "reverse"
+        [pins]
+        In.clear = "cmri 2 input 1"
+        T1.clear = ["cmri 2 input 9", "cmri 2 input 10"]
+        P.detect-reverse = "cmri 2 input 2"
+        A.proceed = "cmri 2 output 2"
+    """,
+    )
+    wired = Wired(tmp_path, board, Nodes({2: node}), "cmri", layout)
+    wired.protects(lambda: node.output(2), lambda: node.set(10, True))
