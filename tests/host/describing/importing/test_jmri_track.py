@@ -226,6 +226,22 @@ def test_the_other_position_is_believed_only_well_after_the_contact_has_opened(o
         assert box.heard("signal", 5) == [0]
 
 
+def test_a_motor_is_given_its_time_again_when_the_power_returns(one_contact):
+    one_contact.write_text(one_contact.read_text() + "[rules]\npower_input = true\n")
+    with wired(one_contact, active=[9]) as box:
+        assert not box.ask("lever", "DT1", "normal")
+        box.run(100)
+        box.sense(9, is_active=False)
+        box.station.receive(b"<0>")
+        box.run(1100)
+        box.station.receive(b"<1 MAIN>")
+        box.run(600)
+        number = box.computer.status().numbering.points["DT1"]
+        assert not box.computer.runtime.box.inputs[number]
+        box.run(1000)
+        assert box.computer.runtime.box.inputs[number]
+
+
 def test_points_whose_one_contact_never_opens_clear_no_signal(one_contact):
     with wired(one_contact, active=[9]) as box:
         assert not box.ask("set", "A-B")
