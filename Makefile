@@ -83,6 +83,7 @@ lowest: .venv/.tools
 	  -e ".[all]" "pytest>=8" "hypothesis>=6.130"
 	$(BIN)/python -m stellwerk_hil._emulator.image
 	$(LOWEST)/bin/pytest -q tests/cli/test_every_library.py \
+	  tests/host/describing/diagram/test_diagram.py::test_platform_roads_side_by_side_end_together \
 	  tests/hil/test_fixture.py::test_the_fixture_is_installed_through_mpremote
 
 fuzz: .venv/.tools

@@ -13,6 +13,7 @@ from stellwerk_cli._plan.importing import import_file
 LONG = "x" * 50_000
 PANEL = panel(junction(), dcc_mast("A", 9))
 LINE = "position (m),gradient (‰)\n0,2\n3000,\n"
+PAIRS = f"<signalmastlogics><a>{'<destinationMast/>' * 20_001}</a></signalmastlogics>"
 ALIASES = "schema: x\na0: &a0 [x, x]\n" + "".join(
     f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)
 )
@@ -41,10 +42,11 @@ def refusal(folder, name, text, *, force=False):
         (panel(junction(), bean("mast", "M", user=LONG)), "more than 1000 characters"),
         (panel(junction(), bean("mast", "M", "<a/>" * 5000)), "more than 2000 settings"),
         (panel(junction() + point("p", 0) * 8001), "more than 8000 anchors"),
+        (panel(junction(), more=PAIRS), "more than 20000 pairs"),
         (ALIASES, "aliases that stand for more"),
         ("schema: x\npaths: &a [*a]", "aliases that stand for more"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_what_would_swell_is_refused_before_it_does(tmp_path, text, cause):
     tracemalloc.start()

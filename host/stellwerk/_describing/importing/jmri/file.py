@@ -14,6 +14,7 @@ TRACK_TAGS = ("tracksegment", "layoutturnout", "levelxing", "layoutSlip")
 # A name, or an entry of a table, may be read again for each piece that refers to it.
 _LONGEST_VALUE = 1000
 _MOST_IN_AN_ENTRY = 2000
+_MOST_PAIRS = 20_000
 _TABLES = {
     "turnout": "turnouts",
     "sensor": "sensors",
@@ -56,6 +57,8 @@ class JmriFile:
             raise file.refusal(
                 cause, "In JMRI, choose File, and Store ALL table content and panels."
             )
+        if len(self.root.findall("signalmastlogics/*/destinationMast")) > _MOST_PAIRS:
+            raise file.refusal(f"has more than {_MOST_PAIRS} pairs of masts", "Remove stale ones.")
         self._beans = {kind: self._table(tag) for kind, tag in _TABLES.items()}
         wired = (*self.beans("sensor"), *self.beans("turnout"))
         self._hardware = {self.prefix_of(bean.system_name): bean.hardware for bean in wired}

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
+from stellwerk._buses.addresses import MOST_ADDRESSES
 from stellwerk._describing.importing.jmri.file import Bean, JmriFile, value
 
 # For each turnout, whether it is thrown.
@@ -182,6 +183,8 @@ def _decoder(mast: Mast, address: str) -> Mast:
 def _matrix(file: JmriFile, bean: Bean) -> dict[str, States]:
     """A 1 is closed."""
     outputs = bean.element.findall("outputs/output")
+    if len(outputs) > MOST_ADDRESSES:
+        return {}
     outputs.sort(key=lambda each: (len(column := each.get("matrixCol", "")), column))
     turnouts = [file.name_of("turnout", (each.text or "").strip()) for each in outputs]
     states = {}
