@@ -14,7 +14,7 @@ def fit_out(runtime: "BoxRuntime", field: "Field", build: "Build") -> None:
 
         runtime.controls = Controls(field, build["controls"])
     if "inferences" in build:
-        from stellwerk_fw.drivers.inferences import Inferences
+        from stellwerk_fw.box.inferences import Inferences
 
         runtime.inferences = Inferences(field, build["inferences"])
     for name, settings in build["shapers"]:

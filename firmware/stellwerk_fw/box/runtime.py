@@ -9,9 +9,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.box.authorities import Authorities
     from stellwerk_fw.box.controls import Controls
+    from stellwerk_fw.box.inferences import Inferences
     from stellwerk_fw.box.output_guard import OutputGuard
     from stellwerk_fw.box.parts import Heap, Keeper, Shaper, Wires
-    from stellwerk_fw.drivers.inferences import Inferences
     from stellwerk_fw.line import Line
 
 # In place of an answer: the scan was taken up by something else, so the command must come again.

@@ -113,7 +113,7 @@ def test_a_pico_can_have_the_relay_on_a_pin_and_loads_inferences_only_if_it_need
     lone = read('points.P1.contact = "normal"')
     wires = [wire.name for wire in lone.wires]
     assert ("P1.detect-normal" in wires, "P1.detect-reverse" in wires) == (True, False)
-    module = "stellwerk_fw/drivers/inferences.mpy"
+    module = "stellwerk_fw/box/inferences.mpy"
     assert [module in service_build(each, b"").files for each in (plain, lone)] == [False, True]
     assert "inferences" not in pack_wiring(plain)[0]
 

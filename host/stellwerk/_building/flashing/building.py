@@ -31,7 +31,7 @@ _OPTIONAL = {
     "controls": "box.controls",
     "radio": "box.radio_link",
     "buses": "box.bus_runtime",
-    "inferences": "drivers.inferences",
+    "inferences": "box.inferences",
 }
 
 
