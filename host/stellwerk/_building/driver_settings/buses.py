@@ -6,7 +6,7 @@ from stellwerk._building.staging.modules import on_a_board
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
-from stellwerk._buses.addresses import ASPECT_NUMBERS, Address
+from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, stand_in
 from stellwerk._buses.interface import Bus
 from stellwerk_fw.drivers.remote import KEEP
 from stellwerk_fw.rules import codes
@@ -31,7 +31,9 @@ def pack_bus(wiring: Wiring, bus: Bus, first_in: int) -> tuple[list[Wire], dict[
             for wire in inputs
         ],
         "outputs": [
-            _output(wiring, bus, w, each) for w, each in addresses.items() if not w.is_input
+            _output(wiring, bus, w, each)
+            for w, each in addresses.items()
+            if not (w.is_input or (w.twin and each.orders))
         ],
     }
     bus.complete(settings)
@@ -66,15 +68,20 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
     layout, numbers = wiring.tables.control.layout, wiring.tables.numbering
     off, on = (1, 0) if address.is_inverted else (0, 1)
     values, otherwise, points, sections = {wire.value: on}, off, 0, []
+    kind, name = address.kind, bus.driver_name(address)
     if wire.role == "drive":
         values, otherwise, points = {codes.NORMAL: off, codes.REVERSE: on}, KEEP, wire.byte
         linked = (layout.points[name] for name in layout.linked[wire.element])
         sections = [numbers.sections[piece.section] for piece in linked]
     elif wire.role == "aspect":
-        is_distant, shown = layout.signals[wire.element].repeats, address.aspects or ASPECT_NUMBERS
-        values = {code: shown[_aspect(code, bool(is_distant))] for code in range(wire.mask + 1)}
+        is_distant = bool(layout.signals[wire.element].repeats)
+        shown, never = address.aspects or ASPECT_NUMBERS, wiring.heads[wire.element].never
+        if address.orders:
+            kind, (name, shown) = "orders", _orders(wiring, bus, wire.element)
+        aspects = (stand_in(_aspect(code, is_distant), never) for code in range(wire.mask + 1))
+        values, otherwise = dict(enumerate(shown[each] for each in aspects)), shown["stop"]
     driven = layout.linked[wire.element] if wire.role.startswith("drive") else ()
-    row = [address.kind, bus.driver_name(address), wire.byte, wire.mask]
+    row = [kind, name, wire.byte, wire.mask]
     return [
         *row,
         [pair for pair in values.items() if pair[1] != otherwise],
@@ -85,6 +92,23 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
         numbers.signals.get(wire.element, 0),
         [numbers.points[name] for name in driven if not layout.points[name].detection],
     ]
+
+
+def _orders(wiring: Wiring, bus: Bus, signal: str) -> tuple[list[list[object]], dict[str, int]]:
+    """Each order, with stop first; and for each aspect, which of them it is.
+
+    They are one output, so that an old order is never sent again after a newer one.
+    """
+    sent = {
+        aspect: [address.kind, bus.driver_name(address), value]
+        for wire, address in wiring.remotes.addresses.items()
+        if wire.element == signal
+        for aspect, value in address.orders.items()
+    }
+    orders: list[list[object]] = []
+    for aspect in ASPECT_NUMBERS:
+        orders += [sent[aspect]] * (sent[aspect] not in orders)
+    return orders, {aspect: orders.index(order) for aspect, order in sent.items()}
 
 
 def _aspect(code: int, is_distant: bool) -> str:
