@@ -169,7 +169,7 @@ class Driver(Remote):
         self._polled_ms, self._wants_poll = self.now_ms, False
         if self.since_ms(self._refreshed_ms) >= _POLL_MS:
             self._refreshed_ms = self.now_ms
-            self.refresh(("signal", "output"))
+            self.refresh(("signal", "output", "pin"))
             for output in self.unconfirmed:
                 if not output.unechoed:
                     self.doubt(output)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 # In place of a batch's number.
 WAITING = 1
 # Each packet goes on the rails several times, and a basic accessory has one for on and one for off.
-_ON_THE_RAILS_MS = {"turnout": 62, "accessory": 62, "signal": 37, "output": 0}
+_ON_THE_RAILS_MS = {"turnout": 62, "accessory": 62, "orders": 62, "signal": 37}
 # The station sends its packets strictly in turn, so a stop could not pass those that it holds.
 _MOST_AHEAD_MS = 40
 # Nothing but its memory limits its queue, and a Mega crashes when that runs out.
@@ -55,4 +55,4 @@ class Outbox:
             output.unechoed = batch.number
             batch.text += text
             batch.orders.append((output, output.value))
-            self.ahead_ms += _ON_THE_RAILS_MS[output.kind]
+            self.ahead_ms += _ON_THE_RAILS_MS.get(output.kind, 0)

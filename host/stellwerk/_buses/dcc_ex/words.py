@@ -1,5 +1,9 @@
 """What the driver says to a station. The dead-man's script must agree with it."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 # The number of the script's route, and of the stash that a reset empties.
 OWN_ID = 32_000
 # The EXRAIL section that the script reserves, and that each heartbeat frees.
@@ -10,5 +14,9 @@ FIRED = "stellwerk stopped"
 _LETTERS = {"turnout": "T", "accessory": "a", "signal": "A", "output": "Z"}
 
 
-def order(kind: str, address: int, value: int) -> str:
+def order(kind: str, address: "Any", value: int) -> str:  # noqa: ANN401
+    if kind == "orders":
+        kind, address, value = address[value]
+    if kind == "pin":
+        return f"<z {address if value else -address}>"
     return f"<{_LETTERS[kind]} {address} {value}>"

@@ -22,7 +22,7 @@ from stellwerk_fw.drivers.remote import Remote
 
 _LAST = {"rbus": 160, "loconet": 4096}
 _LAST |= dict.fromkeys(("turnout", "accessory", "signal"), LAST_TURNOUT)
-_LAST_ASPECT = 255
+_FIRST_SIGNAL, _LAST_ASPECT = -3, 255
 _INPUTS_ON_A_MODULE, _RBUS_MODULES, _LAST_CAN_MODULE = 8, 20, 65_535
 _DIGITRAX_QUESTIONS = range(1017, 1021)
 # The others are needed for marks.
@@ -64,6 +64,7 @@ class Z21(Bus):
         "accessory": "output",
         "signal": "aspect",
     }
+    order_kinds = ("turnout", "accessory")
     explorer = Station
 
     @classmethod
@@ -82,7 +83,9 @@ class Z21(Bus):
         if kind not in _LAST or not rest or (rest[1:] and kind != "signal"):
             raise ValueError("is not an address of a Z21")
         aspects = aspect_numbers(" ".join(rest[1:]), _LAST_ASPECT)
-        number = whole_number(rest[0], 1, _LAST[kind], "these")
+        number = whole_number(
+            rest[0], _FIRST_SIGNAL if kind == "signal" else 1, _LAST[kind], "these"
+        )
         return cls.address(kind, number, is_inverted, aspects=aspects)
 
     @classmethod

@@ -8,7 +8,7 @@ from typing import Any
 
 from stellwerk._buses.z21 import records
 from stellwerk._buses.z21.freshness import Marks
-from stellwerk._buses.z21.orders import MOST_ORDERS, Order, Orders
+from stellwerk._buses.z21.orders import MOST_ORDERS, Order, Orders, packets_of
 from stellwerk._buses.z21.sensing import POWER, Input, Inputs
 from stellwerk_fw.drivers.field import Field
 from stellwerk_fw.drivers.parts import Stream
@@ -27,11 +27,14 @@ _OBJECTION_MS = 5000
 class Client(Remote):
     """An input's address is its words in the board file, like `rbus 17`."""
 
+    has_receipts = True
+
     def __init__(self, field: Field, settings: dict[str, Any], stream: Stream) -> None:
         super().__init__(field, settings)
         self._stream, self._canaries = stream, settings["canaries"]
-        self._marks = Marks({each.address for each in self.outputs if each.kind != "signal"})
-        self._orders = Orders(self.outputs, self._marks)
+        packets = (packet for output in self.outputs for packet in packets_of(output))
+        self._marks = Marks({packet.number for packet in packets if not packet.is_signal})
+        self._orders = Orders(self.outputs, self._marks, self.confirm)
         inputs = {POWER: Input(POWER, True, self._know_power)}
         for index, (name, is_on_if_active, _) in enumerate(self.wires):
             if name != POWER:
@@ -43,37 +46,31 @@ class Client(Remote):
         self._put_back: deque[int] = deque(maxlen=_MOST_PUT_BACK)
         self._clock_ms = self._polls_in_scan = self._refreshed_ms = self._objects_until_ms = 0
         self._polled_ms, self._objection = -_POLL_MS, ""
-        self._is_subscribed = self._was_dead = self._has_batch = self._last_had_orders = False
+        self._is_subscribed = self._was_dead = self._is_gathering = self._last_had_orders = False
 
     def send(self, output: Output) -> bool:
-        if len(self._orders.waiting) >= MOST_ORDERS:
-            return False
         self._orders.add(output, self._clock_ms)
+        self._is_gathering = True
         return True
 
     def end_orders(self) -> None:
-        self._has_batch = bool(self._orders.waiting)
+        self._is_gathering = False
+
+    def is_behind(self) -> bool:
+        return bool(self._orders.waiting)
 
     def halt(self) -> None:
         self._orders.stop_all(self._clock_ms)
 
     def shut(self) -> None:
-        for output in self.outputs:
-            if not output.number:
-                output.value = output.safe
-                self._orders.add(output, self._clock_ms)
-        self.flush()
+        super().shut()
+        self.end_orders()
+        self._orders.waiting = [order for order in self._orders.waiting if order.is_stop]
 
     def flush(self) -> None:
-        """Nothing will listen any more, so what is still unconfirmed is sent three times."""
-        for _ in range(3):
-            for output in self.outputs:
-                if output.unechoed and not output.number:
-                    self._orders.add(output, self._clock_ms)
-            while self._orders.waiting:
-                self._stream.write(b"".join(self._orders.give(0, self._clock_ms)))
-            for record in self._orders.last_errands():
-                self._stream.write(record)
+        """Nothing will listen any more, so what is still unconfirmed is sent once again."""
+        for record in self._orders.last_words(self._clock_ms):
+            self._stream.write(record)
 
     def lose(self, why: str) -> None:
         super().lose(why)
@@ -85,9 +82,9 @@ class Client(Remote):
         self._clock_ms += elapsed_ms
         self._polls_in_scan = 0
         now_ms = self._clock_ms
-        for output, order in self._orders.of.items():
-            if order.is_due_again(now_ms) and not (output.has_strayed or output.is_due):
-                output.is_due = self._is_unsent = True
+        for output in self._orders.unanswered(now_ms):
+            if not output.is_due:
+                self.doubt(output)
         if now_ms >= self._refreshed_ms + _REFRESH_MS:
             self._refreshed_ms = now_ms
             self.refresh(("signal",))
@@ -109,8 +106,9 @@ class Client(Remote):
     def _poll(self, *, is_idle: bool) -> bool:
         now_ms, marks, orders = self._clock_ms, self._marks, self._orders
         is_answered, waited_ms = marks.newest == marks.made, now_ms - self._polled_ms
-        has_orders = self._has_batch or len(orders.waiting) >= MOST_ORDERS
-        if has_orders or orders.has_errand(now_ms):
+        if self._is_gathering:
+            is_due = False
+        elif orders.are_ready(now_ms):
             is_due = is_answered or waited_ms > 0 or not self._last_had_orders
         elif not is_answered:
             is_due = waited_ms >= (_POLL_AGAIN_MS if self.silent_ms < SILENCE_MS else _POLL_MS)
@@ -127,13 +125,12 @@ class Client(Remote):
     def _send_poll(self) -> None:
         now_ms, marks, orders = self._clock_ms, self._marks, self._orders
         poll = [marks.make(now_ms), *[records.subscribe(self._flags)] * (not self._is_subscribed)]
-        given = list(orders.give(marks.made + 1, now_ms))
+        given = orders.give(marks.made + 1, now_ms)
         poll += *given, *orders.questions(marks.made, now_ms)
         if len(given) <= MOST_ORDERS:
             poll += records.ASK_SUBSCRIPTION, *self._inputs.questions(marks.made, now_ms)
         self._stream.write(b"".join([*poll, marks.make(now_ms)]))
         self._polled_ms, self._last_had_orders = now_ms, bool(given)
-        self._has_batch = bool(orders.waiting)
         self._polls_in_scan += 1
 
     def _take(self, news: records.News) -> None:
@@ -171,6 +168,7 @@ class Client(Remote):
             return
         self._look_for_refusal(now_ms)
         if not (trouble := self._first_trouble(now_ms)):
+            self.trouble = "" if self.is_sound else "has not confirmed every stop"
             self.regain()
         elif self.is_sound:
             self.lose(trouble)
@@ -190,23 +188,22 @@ class Client(Remote):
         return ""
 
     def _look_for_refusal(self, now_ms: int) -> None:
-        for output, order in self._orders.of.items():
+        for order in self._orders.of.values():
             if order.is_refused(now_ms):
-                need = "signals need firmware 1.40, and " * order.is_signal
+                need = "signals need firmware 1.40, and " * order.packet.is_signal
                 self._object(
-                    f"does not carry out the order to {output.kind} {output.address}: "
+                    f"does not carry out the order to {_name_of(order)}: "
                     f"{need}a z21 start must be unlocked"
                 )
 
     def _put_right(self, order: Order) -> None:
         order.doubt = None
         if not order.output.is_due:
-            order.output.is_due = self._is_unsent = True
+            self.doubt(order.output)
             self._put_back.append(self._clock_ms)
         is_full = len(self._put_back) == _MOST_PUT_BACK
         if is_full and self._clock_ms < self._put_back[0] + SILENCE_MS and self._is_orderly():
-            which = f"{order.output.kind} {order.output.address}"
-            self._object(f"has another program that works {which}: end that program")
+            self._object(f"has another program that works {_name_of(order)}: end that program")
 
     def _is_orderly(self) -> bool:
         return not self._marks.doubt_ms(self._clock_ms)
@@ -221,3 +218,7 @@ class Client(Remote):
         if known == ON and self._was_dead:
             self.send_again(self.is_sound)  # decoders heard nothing while it was off
         self._was_dead = known == OFF or (self._was_dead and known != ON)
+
+
+def _name_of(order: Order) -> str:
+    return f"{'signal' if order.packet.is_signal else 'turnout'} {order.packet.number}"

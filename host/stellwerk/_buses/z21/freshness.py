@@ -19,7 +19,7 @@ class Marks:
     def __init__(self, in_use: Collection[int]) -> None:
         self._spare = [n for n in range(LAST_TURNOUT, 0, -1) if n not in in_use]
         self._sent: dict[int, tuple[int, int]] = {}
-        self.made = self.newest = self.newest_ms = 0
+        self.made = self.newest = self.newest_ms = self.round_trip_ms = 0
         self._lateness_ms = self._late_at_ms = 0
 
     def make(self, now_ms: int) -> bytes:
@@ -35,7 +35,7 @@ class Marks:
         if not mark or age_ms >= SILENCE_MS:
             return 0
         if mark > self.newest:
-            self.newest, self.newest_ms = mark, sent_ms
+            self.newest, self.newest_ms, self.round_trip_ms = mark, sent_ms, age_ms
         else:
             self._lateness_ms = max(self.doubt_ms(now_ms), min(2 * age_ms, SILENCE_MS))
             self._late_at_ms = now_ms

@@ -7,6 +7,12 @@ from stellwerk._buses.interface import JmriThing
 
 def words_for(thing: JmriThing, *, has_station: bool) -> str:
     """LocoNet's things do not say whether they are reached through a Z21."""
+    if thing.kind == "mast":
+        is_ours = ".roco.z21." in thing.hardware or (
+            has_station and (".loconet." in thing.hardware or not thing.hardware)
+        )
+        is_sent = is_ours and thing.dcc_address is not None
+        return f"signal {thing.dcc_address} {thing.dcc_aspects}" if is_sent else ""
     if ".roco.z21." in thing.hardware and thing.kind == "turnout":
         # JMRI's thrown is the green output.
         return f"turnout {thing.suffix} inverted"

@@ -3,8 +3,9 @@
 An order is sent until the last mark of its datagram comes back, and the station echoes it.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from stellwerk._buses.z21 import records
 from stellwerk._buses.z21.freshness import Marks, Rumour
@@ -19,6 +20,27 @@ _LEAST_TRIES = 5
 _MOST_MARKS = 1000
 # A late copy of an earlier order may still undo a new one, so that is watched more closely.
 _CHECK_MS, _CHECK_NEW_MS = 1000, 200
+# Each packet goes on the rails four times and strictly in turn, so a stop could pass no other.
+_ON_THE_RAILS_MS, _MOST_AHEAD_MS, _MOST_STOPS_AHEAD_MS = 30, 60, 2500
+
+
+class Packet(NamedTuple):
+    is_signal: bool
+    number: int
+    value: int
+
+
+def packet_for(output: Output, value: int) -> Packet:
+    """Thrown points lie for red, which is the diverging road. An accessory is on for green."""
+    kind, number = output.kind, output.address
+    if kind == "orders":
+        kind, number, value = number[value]
+    return Packet(kind == "signal", number, 1 - value if kind == "turnout" else value)
+
+
+def packets_of(output: Output) -> list[Packet]:
+    count = len(output.address) if output.kind == "orders" else 1
+    return [packet_for(output, value) for value in range(count)]
 
 
 @dataclass
@@ -46,17 +68,12 @@ class Order:
     doubt: Rumour | None = None
 
     @property
-    def is_signal(self) -> bool:
-        return bool(self.output.kind == "signal")
+    def packet(self) -> Packet:
+        return packet_for(self.output, self.value)
 
-    def on_the_wire(self, value: int) -> int:
-        """Thrown points lie for red, which is the diverging road. An accessory is on for green."""
-        return 1 - value if self.output.kind == "turnout" else value
-
-    def is_due_again(self, now_ms: int) -> bool:
-        is_stop = self.value == self.output.safe and not self.output.number
-        wait_ms = _AGAIN_SOON_MS if is_stop else _AGAIN_MS
-        return bool(self.output.unechoed) and now_ms >= self.sent_ms + wait_ms
+    @property
+    def is_stop(self) -> bool:
+        return self.output.unconfirmed_ms >= 0
 
     def is_refused(self, now_ms: int) -> bool:
         is_waiting = self.output.number and (self.output.is_due or self.output.has_strayed)
@@ -68,67 +85,80 @@ class Order:
             return self.asked_ms - _CHECK_MS
         return self.asked_ms + (_CHECK_NEW_MS if now_ms < self.sent_ms + SILENCE_MS else _CHECK_MS)
 
-    def settle(self) -> None:
-        if self.times_received and self.is_echoed:
-            self.output.unechoed = 0
-
 
 class Orders:
-    def __init__(self, outputs: list[Output], marks: Marks) -> None:
+    """`waiting` have yet to be sent. `confirm` is told of each output whose order has arrived."""
+
+    def __init__(
+        self, outputs: list[Output], marks: Marks, confirm: Callable[[Output], None]
+    ) -> None:
         self.of = {output: Order(output) for output in outputs}
         self.waiting: list[Order] = []
-        self._by_address = {(o.is_signal, o.output.address): o for o in self.of.values()}
+        self._by_address = {p[:2]: o for o in self.of.values() for p in packets_of(o.output)}
         self._errands: dict[Hashable, Errand] = {}
-        self._marks = marks
+        self._marks, self._confirm, self._rails_free_ms = marks, confirm, 0
 
     def add(self, output: Output, now_ms: int) -> None:
         order = self.of[output]
         if order.value != output.value or not output.unechoed:
-            order.value, order.first_ms, order.after_mark = output.value, now_ms, self._marks.made
+            order.value, order.first_ms, order.after_mark = output.value, now_ms, 0
             order.receipts, order.doubt = set(), None
             order.times_received, order.is_echoed = 0, False
-        output.unechoed, order.sent_ms = 1, now_ms
+        output.unechoed = 1
         if order not in self.waiting:
             self.waiting.append(order)
 
     def stop_all(self, now_ms: int) -> None:
         self._errands["stop"] = Errand(records.STOP_ALL, now_ms)
 
-    def has_errand(self, now_ms: int) -> bool:
-        return any(now_ms >= errand.due_ms for errand in self._errands.values())
+    def unanswered(self, now_ms: int) -> Iterator[Output]:
+        for output, order in self.of.items():
+            if output.unechoed and order not in self.waiting:
+                wait_ms = _AGAIN_SOON_MS if order.is_stop else _AGAIN_MS
+                if now_ms >= order.sent_ms + wait_ms + self._marks.round_trip_ms:
+                    yield output
+
+    def are_ready(self, now_ms: int) -> bool:
+        return bool(self._next(now_ms)) or any(now_ms >= e.due_ms for e in self._errands.values())
 
     def has_doubt(self) -> bool:
         return any(order.doubt and not order.doubt.repeated_at for order in self.of.values())
 
-    def give(self, receipt: int, now_ms: int) -> Iterator[bytes]:
-        sent, self.waiting = self.waiting[:MOST_ORDERS], self.waiting[MOST_ORDERS:]
+    def give(self, receipt: int, now_ms: int) -> list[bytes]:
+        sent = self._next(now_ms)
         for order in sent:
             # No two coils of one motor may be on together.
-            other = order.output.address, 1 - order.on_the_wire(order.value)
-            if not order.is_signal and other in self._errands:
-                self._errands[other].due_ms = -1
+            is_signal, number, coil = order.packet
+            if not is_signal and (number, 1 - coil) in self._errands:
+                self._errands[number, 1 - coil].due_ms = -1
         due = [errand for errand in self._errands.values() if now_ms >= errand.due_ms]
-        for errand in sorted(due, key=lambda each: each.due_ms)[:MOST_ORDERS]:
-            errand.due_ms = now_ms + _AGAIN_SOON_MS
-            errand.receipts.add(receipt)
-            yield errand.record
+        due = sorted(due, key=lambda each: each.due_ms)[:MOST_ORDERS]
+        for errand in due:
+            errand.due_ms = now_ms + _AGAIN_SOON_MS + self._marks.round_trip_ms
+            errand.receipts = _with(errand.receipts, receipt)
         for order in sent:
-            order.receipts = {m for m in order.receipts if m > receipt - _MOST_MARKS} | {receipt}
-            order.asked_ms = -SILENCE_MS
-            yield self._record_of(order, now_ms)
+            self.waiting.remove(order)
+            order.receipts, order.sent_ms = _with(order.receipts, receipt), now_ms
+            order.after_mark, order.asked_ms = order.after_mark or receipt - 1, -SILENCE_MS
+        given = [errand.record for errand in due] + [self._record(o.packet, now_ms) for o in sent]
+        if given:
+            self._rails_free_ms = max(self._rails_free_ms, now_ms) + _ON_THE_RAILS_MS * len(given)
+            self._rails_free_ms = min(self._rails_free_ms, now_ms + 2 * _MOST_STOPS_AHEAD_MS)
+        return given
 
-    def last_errands(self) -> list[bytes]:
-        return [errand.record for errand in self._errands.values()]
+    def last_words(self, now_ms: int) -> list[bytes]:
+        stops = [self._record(o.packet, now_ms) for o in self.of.values() if o.is_stop]
+        return stops + [errand.record for errand in self._errands.values()]
 
     def questions(self, mark: int, now_ms: int) -> Iterator[bytes]:
-        given = (order for order in self.of.values() if order.value != KEEP)
+        given = (order for order in self.of.values() if order.after_mark)
         due = sorted(given, key=lambda order: order.check_due_ms(now_ms))[:_MOST_QUESTIONS]
         for order in (order for order in due if order.check_due_ms(now_ms) <= now_ms):
             order.asked_ms = now_ms
             if order.doubt:
                 order.doubt.ask(mark)
-            ask = records.ask_signal if order.is_signal else records.ask_turnout
-            yield ask(order.output.address)
+            is_signal, number, _ = order.packet
+            yield records.ask_signal(number) if is_signal else records.ask_turnout(number)
 
     def take_receipt(self, mark: int) -> None:
         self._errands = {key: e for key, e in self._errands.items() if mark not in e.receipts}
@@ -136,16 +166,16 @@ class Orders:
             if order.output.unechoed and mark in order.receipts:
                 order.receipts.remove(mark)
                 order.times_received += 1
-                order.settle()
+                self._settle(order)
 
     def hear(self, echo: records.Echo, now_ms: int) -> Order | None:
         """Returns the order, if this says that it has been undone."""
-        order = self._by_address.get((echo.is_signal, echo.number))
-        if not order or order.value == KEEP or self._marks.newest <= order.after_mark:
+        order = self._by_address.get(echo[:2])
+        if not (order and 0 < order.after_mark <= self._marks.newest):
             return None
-        if echo.value == order.on_the_wire(order.value):
+        if tuple(echo) == order.packet:
             order.is_echoed, order.doubt = True, None
-            order.settle()
+            self._settle(order)
         elif order.output.unechoed:
             order.is_echoed = False
         elif echo.value is not None and not order.output.has_strayed:
@@ -160,12 +190,32 @@ class Orders:
                 order.doubt = None
                 yield order
 
-    def _record_of(self, order: Order, now_ms: int) -> bytes:
-        number, value = order.output.address, order.on_the_wire(order.value)
-        if order.is_signal:
+    def _settle(self, order: Order) -> None:
+        if order.times_received and order.is_echoed and order.output.unechoed:
+            order.output.unechoed = 0
+            self._confirm(order.output)
+            if order in self.waiting:
+                self.waiting.remove(order)
+
+    def _next(self, now_ms: int) -> list[Order]:
+        """Stops go first and together. The rest keep pace with the rails."""
+        ahead_ms = self._rails_free_ms - now_ms
+        if stops := [order for order in self.waiting if order.is_stop]:
+            stops.sort(key=lambda order: (not order.output.may_show_proceed, order.sent_ms))
+            return stops[:MOST_ORDERS] if ahead_ms <= _MOST_STOPS_AHEAD_MS else []
+        others = sorted(self.waiting, key=lambda order: order.output.is_repeat)
+        return others[:2] if ahead_ms <= _MOST_AHEAD_MS else []
+
+    def _record(self, packet: Packet, now_ms: int) -> bytes:
+        is_signal, number, value = packet
+        if is_signal:
             return records.set_signal(number, value)
         off = records.set_turnout(number, value, is_on=False)
         self._errands[number, value] = Errand(off, now_ms + _PULSE_MS)
         # A late copy of the order may switch the coil on again.
         self._errands[number, value, "again"] = Errand(off, now_ms + SILENCE_MS)
         return records.set_turnout(number, value, is_on=True)
+
+
+def _with(receipts: set[int], newest: int) -> set[int]:
+    return {mark for mark in receipts if mark > newest - _MOST_MARKS} | {newest}

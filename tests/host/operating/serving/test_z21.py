@@ -1,6 +1,7 @@
 """A box behind a Z21, on a network that loses, repeats and delays. The hardware is judged."""
 
 import random
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -150,7 +151,9 @@ def test_a_proceed_that_comes_after_its_stop_is_put_back(behind):
         rig.is_judged = False
         for datagram in late:
             rig.hardware.network.write(datagram)
-        assert rig.run(200, until=lambda: rig.status.aspect("A") != "stop")
+        for _ in range(2):
+            rig.hardware.network.pass_time(100)
+        assert rig.hardware.shown("aspect", number_of(rig, "A.aspect"))
         do("expect signal A stop within 200ms; expect signal A stop for 2s")
 
 
@@ -335,3 +338,28 @@ def test_garbage_frees_nothing(behind, seed):
             body = bytes([chance.choice([size + 4, 0, 200]), 0, header, 0]) + chance.randbytes(size)
             rig.hardware.network.unread += [body, body[:3], b""]
             do("expect section T1 occupied for 60ms")
+
+
+def test_a_stop_that_does_not_get_through_is_an_alarm(behind):
+    with behind() as (rig, do):
+        do("set A-N1; expect signal A proceed within 1s")
+        rig.hardware.network.spoil, rig.is_judged = losing(SET_SIGNAL), False
+        do("cancel A-N1; wait 1200ms")
+        assert any(e.kind == "alarm" and "signal A" in e.text for e in rig.events)
+        do("wait 2s; refused set F-M1")
+
+
+def test_a_signal_on_a_turnout_decoder_gets_one_order_for_each_aspect(tmp_path):
+    def on_turnouts(text):
+        given = '{ stop = "z21 turnout 90", caution = "z21 turnout 91 inverted", '
+        given += 'clear = "z21 turnout 90 inverted" }'
+        return re.sub(r'(?m)^("A".aspect = ).*', rf"\1{given}", text)
+
+    with BehindBus(Z21, on_turnouts).open_rig(tables_of(LOOP, tmp_path)) as rig:
+        script, station, rig.is_judged = Script(rig), rig.hardware.station, False
+        for command, packet in [("set", (90, records.GREEN)), ("cancel", (89, records.RED))]:
+            script.do(command, "A-N1")
+            assert station.coils == {packet}
+            rig.run(500)
+        station.receive("a throttle", records.set_turnout(91, records.GREEN, is_on=True))
+        assert rig.run(200, until=lambda: (89, records.RED) in station.coils)
