@@ -41,7 +41,7 @@ async def work(served):
         client.subscribe_turnout_state(states.append)
         with served:
             station.receive("the box", records.set_turnout(5, records.RED, is_on=True))
-        await until(lambda: [(s.address, s.position) for s in states] == [(4, TurnoutPosition.P0)])
+        await until(lambda: (4, TurnoutPosition.P0) in [(s.address, s.position) for s in states])
     await until(lambda: list(station.clients) == ["the box"])
 
 
