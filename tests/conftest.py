@@ -1,4 +1,5 @@
 import textwrap
+import uuid
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -27,6 +28,12 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """The slowest go first, so that the workers finish together."""
     items.sort(key=lambda item: not item.get_closest_marker("emulator"))
+
+
+@pytest.fixture(autouse=True)
+def own_state_folder(monkeypatch, tmp_path_factory):
+    """`serve` notes there where it last served a port, which a later test may be given again."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / uuid.uuid4().hex))
 
 
 @pytest.fixture(scope="session")

@@ -49,7 +49,7 @@ class BusRig(Rig):
 
     def react(self):
         self._step(self._period_ms)
-        for _ in range(REACTION_MS // self._period_ms):
+        for _ in range(self._reaction_ms // self._period_ms):
             if self.railway.now_ms <= self._calm_ms:
                 self._step(self._period_ms)
 
@@ -62,6 +62,7 @@ class BusRig(Rig):
     def _start(self, source):
         self._folder = tempfile.TemporaryDirectory()
         self.hardware, self.is_judged = source.kind(self.tables), True
+        self._reaction_ms = getattr(self.hardware, "reaction_ms", REACTION_MS)
         self.post.client = SimpleNamespace(interpreter="cpython")
         path = Path(self._folder.name, "box.toml")
         path.write_text(source.change(self.hardware.board_file()))
@@ -97,7 +98,7 @@ class BusRig(Rig):
         self.computer = Computer(self.wiring, self._store, self._ports)
         self.post.status = getattr(self.post, "status", None) or self.computer.status()
         self.railway.changed, is_judged, self.is_judged = True, self.is_judged, False
-        for _ in range(100):
+        for _ in range(500):
             if not self.computer.runtime.is_running:
                 self._step(self._period_ms)
         self.react()
@@ -115,7 +116,7 @@ class BusRig(Rig):
             before, self.post.inputs = self.post.inputs, self.terminals.sample()
             self.hardware.give(self.post.inputs)
             if before != self.post.inputs:
-                self._calm_ms = railway.now_ms + REACTION_MS
+                self._calm_ms = railway.now_ms + self._reaction_ms
         refusal = computer.scan(ms, command)
         is_calm = ms > self.layout.timing.scan_ms
         for _ in range(2 if is_calm else ms // _BUS_STEP_MS):
@@ -138,7 +139,7 @@ class BusRig(Rig):
             outputs[number] *= bool(outputs[number] & (PROCEED | SHUNT))
         before, self.post.status = self.status, replace(own, outputs=bytes(outputs))
         if own.outputs != getattr(self, "_own_outputs", None):
-            self._own_outputs, self._calm_ms = own.outputs, self.railway.now_ms + REACTION_MS
+            self._own_outputs, self._calm_ms = own.outputs, self.railway.now_ms + self._reaction_ms
         for kind, text in changes(before, self.status):
             self.tell(kind, text)
         for notice in self.computer.new_notices():

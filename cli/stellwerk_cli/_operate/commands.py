@@ -24,6 +24,9 @@ _NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Only print the a
 _Prefix = Annotated[
     str, typer.Option(help="Put before each of the bridge's topics, like /trains/.")
 ]
+_Aspects = Annotated[
+    str, typer.Option(metavar="SET", help="The words for the bridge's masts, like british.")
+]
 
 
 @commands.command()
@@ -59,11 +62,12 @@ def serve(
         str | None, typer.Option(metavar="HOST[:PORT]", help="The bridge's, if not localhost.")
     ] = None,
     prefix: _Prefix = "",
+    aspects: _Aspects = "basic",
 ) -> None:
     """Run the box on this computer, and work a DCC-EX, C/MRI or MQTT railway."""
     from stellwerk_cli._operate.serve import serve_box
 
-    bridged = (broker or "localhost", prefix) if bridge or broker or prefix else None
+    bridged = (broker or "localhost", prefix, aspects) if bridge or broker or prefix else None
     serve_box(layout, board, (host, port), bridged, browse=not no_browser)
 
 
@@ -93,11 +97,12 @@ def bridge(
     broker: Annotated[str, typer.Option(metavar="HOST", help="The MQTT broker.")] = "localhost",
     port: Annotated[int, typer.Option(min=1, max=65535, help="The broker's port.")] = BROKER_PORT,
     prefix: _Prefix = "",
+    aspects: _Aspects = "basic",
 ) -> None:
     """Publish the box over MQTT for JMRI, and take its requests."""
     from stellwerk_cli._operate.panel import run_bridge
 
-    run_bridge(layout, on, (broker, port), prefix)
+    run_bridge(layout, on, (broker, port), prefix, aspects)
 
 
 @commands.command()

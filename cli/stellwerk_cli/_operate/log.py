@@ -14,7 +14,7 @@ from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.clients.box import BoxClient, LogEntry
 from stellwerk._operating.clients.onboard import OnboardClient
 from stellwerk._operating.clients.status import Notice
-from stellwerk._operating.serving.store import read_log, store_beside
+from stellwerk._operating.serving.state_file import read_log, store_beside
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_csv, print_json
 
 _Entry = dict[str, object]

@@ -4,15 +4,17 @@ import secrets
 import signal
 import socket
 import webbrowser
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 from types import FrameType
 
 from stellwerk._building.tables.box import pack_tables
+from stellwerk._buses.mqtt.aspects import KNOWN_ASPECTS
 from stellwerk._buses.places import host_and_port
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._common.extras import require
-from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._common.mistakes import BadInputError, Mistake, suggestion
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.views.view import View
 from stellwerk_cli._operate.opening import live_view, past_view
@@ -34,7 +36,15 @@ def serve_panel(
         show_panel(view, address[0], listener, browse=browse)
 
 
-def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) -> None:
+def show_panel(
+    view: View,
+    host: str,
+    listener: socket.socket,
+    *,
+    browse: bool,
+    on_exit: Callable[[], object] = bool,
+) -> None:
+    """`on_exit` is called as soon as it is told to end, before any page is waited for."""
     import uvicorn
 
     from stellwerk._operating.panel.guard import Guard, is_loopback
@@ -42,6 +52,7 @@ def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) 
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            on_exit()
             panel.is_closing = True  # or the pages' streams would keep it up
             super().handle_exit(sig, frame)
 
@@ -91,16 +102,19 @@ def listen(host: str, port: int) -> socket.socket:
         raise BadInputError(Mistake(f"{host}:{port}", cause, fix)) from None
 
 
-def check_bridge(host: str, prefix: str) -> None:
+def check_bridge(host: str, prefix: str, aspects: str) -> None:
     require("paho", "bridge", "the bridge")
+    if aspects not in KNOWN_ASPECTS:
+        fix = suggestion(aspects, KNOWN_ASPECTS)
+        raise BadInputError(Mistake("--aspects", "is no set of aspects", fix))
     if set(prefix) & set("#+\0") or prefix.startswith("$") or len(prefix) > 200:
         raise BadInputError(Mistake("--prefix", "is not the start of a topic", "Try: /trains/"))
     if not host.strip():
         raise BadInputError(Mistake("--broker", "is empty", "Name the broker's host."))
 
 
-def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
-    check_bridge(broker[0], prefix)
+def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str, aspects: str) -> None:
+    check_bridge(broker[0], prefix, aspects)
     with suppress(ValueError):  # a bare IPv6 address has no port
         broker = host_and_port(*broker)
     from stellwerk._operating.bridge import Bridge
@@ -108,7 +122,7 @@ def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> Non
     view = live_view(pack_tables(read_control_table(path)), on)
     with (
         closing(view),
-        closing(Bridge(view, broker, prefix)) as bridge,
+        closing(Bridge(view, broker, prefix, aspects)) as bridge,
         suppress(KeyboardInterrupt),
     ):
         end_on_signals()

@@ -19,16 +19,19 @@ from stellwerk_cli._common.output import unchecked_note
 from stellwerk_cli._operate.panel import check_bridge, end_on_signals, listen, show_panel
 from stellwerk_cli._test.prove import insist_on_proof
 
+# A stop passes through several threads, and each may have to wait so long for a busy page's.
+_THREADS_TURN_S = 0.0005
+
 
 def serve_box(
     layout: Path,
     board: Path | None,
     address: tuple[str, int],
-    bridged: tuple[str, str] | None,
+    bridged: tuple[str, str, str] | None,
     *,
     browse: bool,
 ) -> None:
-    """`bridged` has the broker and the prefix."""
+    """`bridged` has the broker, the prefix and the set of aspects."""
     wiring = wiring_for(layout, board, None, remember=False, takes_buses=True)
     if not (wiring.board.is_computer and wiring.remotes.buses):
         fix = 'Write board = "computer" and each wire\'s address there; `stellwerk discover` helps.'
@@ -43,18 +46,20 @@ def serve_box(
         insist_on_proof(wiring.tables, as_json=False, advice="Nothing is served.")
         for doubt in time_warnings(track, classes_for(track)):
             print(f"warning: {doubt}", file=sys.stderr)
+        sys.setswitchinterval(_THREADS_TURN_S)
         end_on_signals()
         box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
         stack.callback(_end, box)
         if bridged and broker:
             from stellwerk._operating.bridge import Bridge
 
-            bridge = stack.enter_context(closing(Bridge(LiveView(box), broker, bridged[1])))
+            bridge = stack.enter_context(closing(Bridge(LiveView(box), broker, *bridged[1:])))
             thread = threading.Thread(target=bridge.run, daemon=True)
             thread.start()
             stack.callback(thread.join)
             stack.callback(bridge.stop)
-        show_panel(LiveView(box), address[0], listener, browse=browse)
+        stack.callback(box.begin_to_end)
+        show_panel(LiveView(box), address[0], listener, browse=browse, on_exit=box.begin_to_end)
 
 
 def _tell(text: str) -> None:
@@ -68,12 +73,12 @@ def _end(box: LiveBox) -> None:
         raise LinkError("The box has crashed. Its signals were sent to stop.")
 
 
-def _broker_for(wiring: Wiring, at: str, prefix: str) -> tuple[str, int]:
+def _broker_for(wiring: Wiring, at: str, prefix: str, aspects: str) -> tuple[str, int]:
     try:
         broker = host_and_port(at, BROKER_PORT)
     except ValueError:
         raise BadInputError(Mistake("--broker", "is no host", "Try: localhost:1883")) from None
-    check_bridge(broker[0], prefix)
+    check_bridge(broker[0], prefix, aspects)
     for topic in (topic for bus in wiring.remotes.buses for topic in bus.topics()):
         if topic.startswith(f"{prefix}track/"):
             cause = f"the bridge's topics could be taken for the box's own, such as {topic}"

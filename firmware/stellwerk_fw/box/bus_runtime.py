@@ -51,7 +51,7 @@ class BusRuntime(BoxRuntime):
         self._overruns = Overruns(box, build["entries"]) if "entries" in build else None
         self._losses = self._running_scans = 0
         # At first the buses are given time to answer, before there is an alarm.
-        self._patience_ms = SILENCE_MS
+        self._patience_ms = max([SILENCE_MS] + [bus.start_ms for bus in self.buses])
         self._is_fresh = True
         self._stop()
 

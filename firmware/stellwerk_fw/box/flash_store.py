@@ -9,7 +9,8 @@ from array import array
 
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.box.journal import CAPACITY, ENTRY
-from stellwerk_fw.box.latches import Store
+from stellwerk_fw.box.latches import STORED_TRAILED, Store
+from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.rules.codes import BOX, STORE_UNWRITABLE
 
 TYPE_CHECKING = False
@@ -23,6 +24,8 @@ _LATCH = 0
 _BATCH = 8
 # With less room than this, the log gives way to the latches.
 _KEPT_FOR_LATCHES = 200
+# Each stops the processor, and wears a flash that is failing already.
+_MOST_RETRIES = 3
 
 
 class FlashStore(Store):
@@ -34,6 +37,9 @@ class FlashStore(Store):
         self._elements = array("H")
         self._kept = bytearray()
         self._is_broken = False
+        self._retries = 0
+        # The checksum of the layout whose stored points are trailed.
+        self._trailed_in: int | None = None
 
     @property
     def written(self) -> int:
@@ -52,11 +58,16 @@ class FlashStore(Store):
             counters = list(fields[5:])
             if fields[1] == _LATCH:
                 latches[fields[4]] = fields[2]
+        for latch in latches.values():
+            if latch & STORED_TRAILED:
+                self._trailed_in = layout
         return (counters, latches, serial, layout) if serial == self._ledger.written else None
 
     def begin(self, box: "Box") -> None:
         """Before the first scan, while every output is safe."""
         self._box = box
+        if self._trailed_in not in (None, checksum_of(box.table)):
+            box.doubt_points()  # the trailed ones may have another name now
         self._elements = array("H", box.latching_elements())
         self._kept = bytearray(len(self._elements))
         self.erase()
@@ -65,13 +76,18 @@ class FlashStore(Store):
 
     @property
     def wants_to_erase(self) -> bool:
-        return self._ledger.wants_preparing and not self._is_broken
+        if self._is_broken:
+            return self._box.unsaved and self._retries < _MOST_RETRIES
+        return self._ledger.wants_preparing
 
     def erase(self) -> None:
         """Only while every signal is at stop, for the processor stands still meanwhile."""
         box = self._box
         try:
             self.save(box.stored(self._ledger.written))
+            if self._is_broken:
+                box.unsaved, self._retries = False, 0
+                return
             for index, element in enumerate(self._elements):
                 self._kept[index] = box.latch_of(element)
             if self._ledger.wants_preparing:
@@ -134,6 +150,12 @@ class FlashStore(Store):
         return bytes(struct.pack(_RECORD, seconds, code, latch, element, tag, *box.counters))
 
     def _give_up(self) -> None:
-        """A box that could forget a cut-through clears no more signals."""
-        self._is_broken = self.is_stuck = True
-        self._box.journal.record(STORE_UNWRITABLE, BOX)
+        """A box that could forget a cut-through clears no more signals.
+
+        The ledger is left alone from now on, and the latches go to their file.
+        """
+        if self._is_broken:
+            self._retries += 1
+        else:
+            self._box.journal.record(STORE_UNWRITABLE, BOX)
+        self._is_broken = self.is_stuck = self._box.unsaved = True

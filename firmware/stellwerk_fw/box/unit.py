@@ -164,6 +164,12 @@ class Box:
             latch = stored[1].get(self.tag_of(element), STORED_UNPROVED) if stored else _UNREADABLE
             _restore(self.table, self.state, element, latch)
 
+    def doubt_points(self) -> None:
+        """All of them must be proved. Only before the first scan."""
+        table = self.table
+        for points in range(table[SignalBox.points.place], table[SignalBox.points.place + 1]):
+            _restore(table, self.state, points, self.latch_of(points) | STORED_UNPROVED)
+
     def _is_standing(self, route: int) -> int:
         return self.table[route * ROW + Route.kind.place] & Route.standing.mask
 

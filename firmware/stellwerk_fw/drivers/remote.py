@@ -66,6 +66,7 @@ class Remote:
 
     inputs = first_in = 0
     has_outputs = True
+    start_ms = SILENCE_MS  # to answer in at first
     # There is none while the outputs are only being made safe, before or after a box runs.
     box: "Lookout | None" = None
 

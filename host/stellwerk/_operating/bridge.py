@@ -12,7 +12,8 @@ from urllib.parse import quote
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.reasoncodes import ReasonCode
 
-from stellwerk._buses.mqtt.broker import MAST_ASPECTS, new_client
+from stellwerk._buses.mqtt.aspects import KNOWN_ASPECTS
+from stellwerk._buses.mqtt.client import new_client
 from stellwerk._common.mistakes import printable
 from stellwerk._operating.views.view import Json, View
 
@@ -30,7 +31,10 @@ def _level(name: str) -> str:
 
 
 class Bridge:
-    def __init__(self, view: View, broker: tuple[str, int], prefix: str) -> None:
+    def __init__(
+        self, view: View, broker: tuple[str, int], prefix: str, aspects: str = "basic"
+    ) -> None:
+        self._aspects = KNOWN_ASPECTS[aspects]
         self._view, self._top, self._layout = view, f"{prefix}track", view.tables.control.layout
         self._online = f"{self._top}/sensor/stellwerk/online"
         self._requests: Queue[tuple[list[str], float]] = Queue(_MOST_WAITING)
@@ -145,8 +149,8 @@ class Bridge:
         """JMRI's sensors ignore UNKNOWN, so one that is not known is given its safe state."""
         is_live = picture["live"] and not (picture.get("halted") or picture.get("standing"))
         for name in self._layout.signals:
-            aspect = MAST_ASPECTS[picture["signals"][name].replace(" ", "-") if is_live else "stop"]
-            yield f"{self._top}/signalmast/{_level(name)}", f"{aspect}; Lit; Unheld"
+            aspect = picture["signals"][name].replace(" ", "-") if is_live else "stop"
+            yield f"{self._top}/signalmast/{_level(name)}", self._aspects.payload(aspect)
         for name in self._layout.sections:
             is_free = is_live and picture["sections"][name] not in ("occupied", "lost")
             state = (

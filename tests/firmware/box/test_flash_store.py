@@ -203,7 +203,7 @@ def test_each_piece_of_work_programs_one_page_and_the_latches_go_first(monkeypat
 
 
 @pytest.mark.parametrize("work", ["a latch", "the log", "an erase"])
-def test_flash_that_fails_stops_the_signals_and_is_left_alone(monkeypatch, tables, work):
+def test_flash_that_fails_stops_the_signals_and_is_soon_left_alone(monkeypatch, tables, work):
     chip, tries = new_chip(monkeypatch, tables), []
     booted = Booted(chip, tables)
     while not booted.store.wants_to_erase:
@@ -222,5 +222,51 @@ def test_flash_that_fails_stops_the_signals_and_is_left_alone(monkeypatch, table
     log = booted.box.journal
     assert log.entry(log.written - 1)[1:] == (codes.STORE_UNWRITABLE, codes.BOX)
     booted.change(1)
-    assert (booted.store.work(), booted.store.wants_to_erase) == (False, False)
-    assert (booted.store.is_stuck, tries) == (True, [work])
+    written = log.written
+    assert (booted.store.work(), tries) == (False, [work])
+    for _ in range(3):
+        assert booted.store.wants_to_erase
+        booted.store.erase()
+    assert (booted.store.is_stuck, booted.store.wants_to_erase) == (True, False)
+    assert (len(tries), log.written) == (4, written)
+
+
+def test_after_a_failed_write_each_latch_still_reaches_the_next_start(monkeypatch, tables):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    booted.flush()
+
+    def fail(*_):
+        raise OSError("for once")
+
+    with monkeypatch.context() as failing:
+        failing.setattr(chip, "writeblocks", fail)
+        booted.change(0)
+        booted.flush()
+    for step in range(1, 7):
+        assert booted.store.wants_to_erase
+        with monkeypatch.context() as failing:
+            failing.setattr(chip.files, "open", fail)
+            booted.store.erase()
+        booted.store.erase()
+        assert (booted.store.is_stuck, booted.store.wants_to_erase) == (True, False)
+        assert booted.stored_latches == booted.latches != [0, 0, 0]
+        booted.change(step)
+
+
+@pytest.mark.parametrize(
+    ("step", "swaps", "after"),
+    [(0, True, [2, 3, 2]), (0, False, [1, 0, 0]), (3, True, [0, 2, 0]), (6, True, [0, 0, 0])],
+    ids=["trailed", "the same layout", "only unproved", "sound"],
+)
+def test_trailed_points_cannot_lose_their_latch_to_a_swap_of_names(
+    monkeypatch, tables, tmp_path, step, swaps, after
+):
+    chip = new_chip(monkeypatch, tables)
+    booted = Booted(chip, tables)
+    booted.change(step)
+    booted.flush()
+    swapped = example("loop").replace("P1", "P0").replace("P2", "P1").replace("P0", "P2")
+    then = tables_of(swapped, tmp_path) if swaps else tables
+    assert Booted(chip, then).latches == after
+    assert Booted(chip, then).latches == after

@@ -14,11 +14,16 @@ _START = b"\xff\xff\x02"
 _END = 0x03
 _ESCAPE = 0x10
 _FIRST_ADDRESS = 65
-_PATIENCE_MS = 100
 _MOST_UNASKED = 1 << 16
-# Both as JMRI has them.
+# A poll, and what an adapter may still hold of the frames before it.
+_MOST_UNSENT = 6 + 32
+_MOST_ORDERS_AWAITED = 3
+# All three as JMRI has them.
+_PATIENCE_MS = 250
 _AFTER_SET_UP_MS = 500
 _MOST_MISSED = 5
+# However long a round takes, a node is not lost for one reply that was spoilt.
+_MISSES_OF_A_LOST_NODE = 2
 
 
 class Node:
@@ -28,7 +33,10 @@ class Node:
         self.draft = bytearray(output_bytes)
         self.unseeded: list[Output] = []
         self.indexes: list[int] = []
-        self.missed, self.heard_ms, self.set_up_ms = _MOST_MISSED, 0, -SILENCE_MS
+        self.missed, self.heard_ms, self.set_up_ms = 0, 0, -SILENCE_MS
+        self.must_set_up, self.has_new_bits = True, False
+        # Those sent since it was last polled.
+        self.orders = 0
 
     def frame(self, letter: bytes, body: "bytes | bytearray") -> bytes:
         for special in (b"\x10", b"\x02", b"\x03"):
@@ -58,6 +66,10 @@ class Driver(Remote):
         self._byte_us = 11_000_000 // settings["baud"]
         self._nodes = {row[0]: Node(row) for row in settings["nodes"]}
         self._has_bits = False
+        # Two rounds, in each of which a node is sent two frames.
+        self.start_ms = SILENCE_MS + 4 * _PATIENCE_MS * (len(self._nodes) - 1)
+        # Those that missed their last poll.
+        self._doubted: set[Node] = set()
         for index, wire in enumerate(self.wires):
             self._nodes[wire[0][0]].indexes.append(index)
         for output in self.outputs:
@@ -71,6 +83,7 @@ class Driver(Remote):
     def end_orders(self) -> None:
         self._has_bits = True
         for node in self._nodes.values():
+            node.has_new_bits = node.has_new_bits or node.bits != node.draft
             node.bits[:] = node.draft
 
     def shut(self) -> None:
@@ -87,6 +100,8 @@ class Driver(Remote):
             try:
                 for node in self._nodes.values():
                     yield from self._serve(node)
+                    if node.missed == 1:
+                        yield from self._serve(node)
                 self._review()
             except OSError as error:
                 self.lose(str(error))
@@ -98,29 +113,60 @@ class Driver(Remote):
         while not self._stream.txdone():
             yield False
         take(self._stream, _MOST_UNASKED)  # too late to be believed
-        if node.missed >= _MOST_MISSED:
-            node.missed, node.set_up_ms = 0, self.now_ms
+        sent_bytes = self._send_new_bits()
+        if node.must_set_up:
+            node.must_set_up, node.set_up_ms = False, self.now_ms
             self._stream.write(node.frame(b"I", node.set_up))
             return
-        frames = self._orders_for(node) + node.frame(b"P", b"")
-        self._stream.write(frames)
-        most = 2 * node.input_bytes + 8
-        patience_ms = _PATIENCE_MS + (len(frames) + most) * self._byte_us // 1000
-        asked_ms, heard, body = self.now_ms, b"", None
-        while body is None and self.since_ms(asked_ms) <= patience_ms:
-            data = take(self._stream, most)
-            heard = (heard + data)[-2 * most :]
-            body = node.reply_in(heard) if data else None
-            yield bool(data)
-        if body is None or self.since_ms(asked_ms) >= SILENCE_MS:
+        body = yield from self._poll(node, sent_bytes)
+        # They follow the reply, when even a node that reads seldom has room for all of them.
+        self._send_bits(node)
+        if body is None:
             node.missed += 1
+            self._doubted.add(node)
+            node.must_set_up = node.missed % _MOST_MISSED == 0
             return
-        node.missed, node.heard_ms = 0, self.now_ms or 1
+        node.missed = self.silent_ms = 0
+        node.heard_ms = self.now_ms or 1
+        self._doubted.discard(node)
         for count, index in enumerate(node.indexes):
             bit = self.wires[index][0][1]
             self.hear(index, bool(body[bit >> 3] >> bit % 8 & 1))
             if count % 16 == 15:
                 yield True
+
+    def _poll(self, node: Node, sent_bytes: int) -> "Generator[bool, None, bytes | None]":
+        """A sketch takes one frame in each turn of its loop, so each is given JMRI's time."""
+        self._stream.write(node.frame(b"P", b""))
+        most = 2 * node.input_bytes + 8
+        line_ms = (sent_bytes + _MOST_UNSENT + most) * self._byte_us // 1000
+        patience_ms = line_ms + _PATIENCE_MS * (1 + min(node.orders, _MOST_ORDERS_AWAITED))
+        asked_ms, heard, body = self.now_ms, b"", None
+        while body is None and self.since_ms(asked_ms) <= patience_ms:
+            data = take(self._stream, most)
+            heard = (heard + data)[-2 * most :]
+            body = node.reply_in(heard) if data else None
+            if not heard and self.since_ms(asked_ms) > line_ms + _PATIENCE_MS:
+                self._send_new_bits()  # JMRI would be using the line again by now
+            self._look_for_lost_nodes()
+            yield bool(data)
+        node.orders = 0
+        return body if self.since_ms(asked_ms) < SILENCE_MS + line_ms else None
+
+    def _send_new_bits(self) -> int:
+        """A stop does not wait for its node's turn. Returns the number of bytes."""
+        sent_bytes = 0
+        for node in self._nodes.values():
+            if node.has_new_bits:
+                sent_bytes += self._send_bits(node)
+        return sent_bytes
+
+    def _send_bits(self, node: Node) -> int:
+        frame, node.has_new_bits = self._orders_for(node), False
+        if frame:
+            self._stream.write(frame)
+            node.orders += 1
+        return len(frame)
 
     def _orders_for(self, node: Node) -> bytes:
         """All its bits go together, so none goes before it is known how its points lie."""
@@ -138,17 +184,21 @@ class Driver(Remote):
         bit = output.address[1]
         bits[bit >> 3] = bits[bit >> 3] & ~(1 << bit % 8) | output.value << bit % 8
 
-    def _review(self) -> None:
-        oldest_ms, is_known = 0, ON_ONCE not in list(self.known) and UNHEARD not in list(self.known)
-        for node in self._nodes.values():
-            age_ms = self.since_ms(node.heard_ms) if node.heard_ms else SILENCE_MS
-            if age_ms >= SILENCE_MS:
+    def _look_for_lost_nodes(self) -> None:
+        """A round of many slow nodes may take longer than the silence that is allowed to one."""
+        for node in self._doubted:
+            is_silent = self.since_ms(node.heard_ms) >= SILENCE_MS
+            if node.heard_ms and is_silent and node.missed >= _MISSES_OF_A_LOST_NODE:
                 node.heard_ms = 0
-            if age_ms >= oldest_ms:
-                oldest_ms, oldest = age_ms, node
-        if oldest_ms >= SILENCE_MS and self.now_ms >= SILENCE_MS:
-            self.lose(f"has no answer from node {oldest.address}")
-        elif oldest_ms < SILENCE_MS:
-            self.silent_ms = oldest_ms
-            if is_known:
-                self.regain()
+                self.lose(f"has no answer from node {node.address}")
+
+    def _review(self) -> None:
+        self._look_for_lost_nodes()
+        for node in self._nodes.values():
+            if not node.heard_ms:
+                if node.missed >= _MISSES_OF_A_LOST_NODE:
+                    self.lose(f"has no answer from node {node.address}")
+                return
+        is_known = ON_ONCE not in list(self.known) and UNHEARD not in list(self.known)
+        if is_known and not self._doubted and self.silent_ms < SILENCE_MS:
+            self.regain()

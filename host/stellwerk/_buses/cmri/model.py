@@ -60,3 +60,36 @@ class Nodes:
             special = (ETX, DLE) if node.is_lax else (STX, ETX, DLE)
             escaped = [each for byte in node.inputs for each in [DLE] * (byte in special) + [byte]]
             self.said += bytes([SYN, SYN, STX, 65 + address, ord("R"), *escaped, ETX])
+
+
+class Sketch:
+    """An ArduinoCMRI node whose loop takes `loop_ms`. Each turn reads up to an order or a poll.
+
+    Meanwhile all that is sent on the line waits in its receive buffer, or is dropped.
+    """
+
+    ROOM_BYTES = 63
+
+    def __init__(self, address: int, node: Node, loop_ms: float, first_turn_ms: float = 0) -> None:
+        self._address, self._reader = address, Nodes({address: node})
+        self._loop_ms, self._asleep_ms = loop_ms, first_turn_ms
+        self._buffer = bytearray()
+        self.dropped_bytes = 0
+
+    def receive(self, data: bytes) -> None:
+        room = self.ROOM_BYTES - len(self._buffer)
+        self._buffer += data[:room]
+        self.dropped_bytes += len(data[room:])
+
+    def pass_time(self, ms: float) -> bytes:
+        """Returns what it says."""
+        self._asleep_ms -= ms
+        if self._asleep_ms > 0:
+            return b""
+        self._asleep_ms = max(self._asleep_ms + self._loop_ms, 0)
+        own, frames = [(self._address, b"T"), (self._address, b"P")], self._reader.frames
+        frames.clear()
+        while self._buffer and not (frames and frames[-1][:2] in own):
+            self._reader.receive(bytes([self._buffer.pop(0)]))
+            frames = self._reader.frames
+        return self._reader.take()

@@ -9,6 +9,7 @@ from stellwerk._common.toml import Table
 
 PORT = 1883
 LONGEST_NAME = 200
+_JMRIS_WILL = "track/$state"
 
 
 def is_topic(text: str) -> bool:
@@ -41,8 +42,20 @@ class MqttKeys(Table):
     heartbeats: list[_WholeTopic] = Field(
         default=[], max_length=200, description="List whole topics."
     )
+    turnout_report: _Topic | None = Field(
+        default=None, description='Write it like "track/turnout/{0}/state", with no + or #.'
+    )
+    jmri: bool = Field(default=True, description="Write true or false.")
+    aspects: str = Field(default="basic", description='Name a set of aspects, like "british".')
+    aspect_set: dict[str, Any] = Field(
+        default={}, description='Write: aspect_set.mine = { stop = "Hp0", caution = "Hp1" }'
+    )
+
+    def jmri_wills(self) -> list[str]:
+        listed = [topic for topic in self.wills if topic.endswith(_JMRIS_WILL)]
+        return listed + [self.prefix + _JMRIS_WILL] * self.jmri
 
     def topic(self, kind: str, name: str) -> str:
         """Joined as JMRI joins them."""
-        start: str = getattr(self, kind)
+        start: str = getattr(self, kind) or ""
         return self.prefix + (start.replace("{0}", name) if "{0}" in start else start + name)

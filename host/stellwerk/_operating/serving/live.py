@@ -5,21 +5,30 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from queue import Empty, SimpleQueue
 
 from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.mistakes import Mistake
 from stellwerk._operating.clients.events import Event, changes
 from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of, read_command
 from stellwerk._operating.commands.words import SlipError
+from stellwerk._operating.serving.claims import claimed
 from stellwerk._operating.serving.computer import Computer, Ports
-from stellwerk._operating.serving.store import SqliteStore, store_beside
+from stellwerk._operating.serving.identity import railway_of
+from stellwerk._operating.serving.state_file import store_beside
+from stellwerk._operating.serving.store import SqliteStore
 from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
 
 _FAREWELL_S = 0.4
 _STALE_S = 1.0
 # Trouble that passes sooner is not worth a line.
 _TELL_AFTER_S = 1.0
+
+
+def _on_one_line(mistake: Mistake) -> str:
+    return f"{mistake.file} {mistake.cause}. {mistake.fix}".rstrip()
 
 
 class LiveBox:
@@ -33,9 +42,16 @@ class LiveBox:
         self._teller = ThreadPoolExecutor(1)
         self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
         self._woken = threading.Event()
-        self._store = SqliteStore(store_beside(wiring.board_file), wiring.tables)
-        self._ports = Ports(self._woken.set)
-        self._computer = Computer(wiring, self._store, self._ports)
+        with ExitStack() as opened:
+            opened.enter_context(claimed(wiring, path := store_beside(wiring.board_file)))
+            writer = opened.enter_context(ThreadPoolExecutor(1))
+            self._store = SqliteStore(path, self.tables, railway_of(wiring), self._warn, writer)
+            opened.callback(self._store.close)
+            self._ports = Ports(self._woken.set)
+            opened.callback(self._ports.close)
+            self._computer = Computer(wiring, self._store, self._ports)
+            self._opened = opened.pop_all()
+        self._unanswered: list[tuple[Command, Future[Notice | None], Notice | None]] = []
         self.has_crashed = self._is_ending = False
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
         self.began = self.scanned = self._troubled = time.monotonic()
@@ -44,15 +60,27 @@ class LiveBox:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
+    @property
+    def is_ending(self) -> bool:
+        return self._is_ending
+
+    @property
+    def store_trouble(self) -> str:
+        return _on_one_line(failure) if (failure := self._store.failure) else ""
+
+    def begin_to_end(self) -> None:
+        """It waits for nothing, so the signals go to stop while pages and the bridge are closed."""
         self._is_ending = True
+
+    def close(self) -> None:
+        self.begin_to_end()
         self._thread.join()
-        self._ports.close()
-        self._store.close()
+        self._opened.close()
         self._teller.shutdown(wait=False)
 
     def ask(self, command: Command) -> Future[Notice | None]:
         self._asked.put((command, answer := Future[Notice | None]()))
+        self._woken.set()
         return answer
 
     def _run(self) -> None:
@@ -96,6 +124,13 @@ class LiveBox:
                 break
         self._store.work()
         if is_asked:
+            self._unanswered.append((command, answer, refusal))
+        if not self._store.is_behind:
+            self._show()
+
+    def _show(self) -> None:
+        computer = self._computer
+        for command, _, refusal in self._unanswered:
             self._note("command", f"{command} is refused: {refusal}" if refusal else str(command))
         before, self.status, self.scanned = self.status, computer.status(), time.monotonic()
         for kind, text in changes(before, self.status):
@@ -105,14 +140,22 @@ class LiveBox:
             if notice.is_alarm:
                 self._tell(f"Alarm: {notice.text}.")
         self._note_trouble(computer.trouble())
-        if is_asked:
+        while self._unanswered:
+            _, answer, refusal = self._unanswered.pop(0)
             answer.set_result(refusal)
 
     def _do_chores(self, due_ms: int) -> None:
         while (left_ms := due_ms - self._now_ms()) > 0:
             self._woken.clear()
-            if not self._computer.runtime.do_chore():
-                self._woken.wait(left_ms / 1000)
+            if self._computer.runtime.do_chore():
+                continue
+            # A command has a scan of its own, so that a cancel does not queue behind others.
+            if not (self._asked.empty() or self._is_ending):
+                return
+            self._woken.wait(left_ms / 1000)
+
+    def _warn(self, mistake: Mistake) -> None:
+        self._tell(_on_one_line(mistake))
 
     def _note_trouble(self, trouble: str) -> None:
         if trouble != self.trouble:
@@ -141,8 +184,8 @@ class LiveView(View):
 
     def picture(self) -> Json:
         box, now = self._box, time.monotonic()
-        self.events, self.trouble = box.events.copy(), box.trouble
-        status = box.status if now < box.scanned + _STALE_S else None
+        self.events, self.trouble = box.events.copy(), f"{box.trouble} {box.store_trouble}".strip()
+        status = box.status if now < box.scanned + _STALE_S and not box.is_ending else None
         return self._picture_of(status, 1000 * (now - box.began)) | {"standing": bool(box.trouble)}
 
     def do(self, words: list[str]) -> Json:

@@ -1,129 +1,164 @@
-"""Keeps a computer's latches and log in SQLite, which a kill at any moment leaves whole."""
+"""Keeps a computer's latches and log. A write that fails is tried again until it is made."""
 
 import sqlite3
 import struct
-from contextlib import closing, suppress
+import time
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, wait
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._operating.serving import state_file
+from stellwerk._operating.serving.identity import Railway
+from stellwerk._operating.serving.last_served import note_served
+from stellwerk._operating.serving.recovery import Recovery
+from stellwerk._operating.serving.spare import Spare
+from stellwerk._operating.serving.state_file import KEPT_ENTRIES, Entry, in_plain_words
 from stellwerk_fw.box import journal
-from stellwerk_fw.box.latches import pack_latches, unpack_latches
+from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.rules.codes import BOX, STORE_UNWRITABLE
 
 if TYPE_CHECKING:
     from stellwerk_fw.box.latches import Stored
 
-FORMAT = 1
-KEPT_ENTRIES = 10_000
-Entry = tuple[int, int, int, int]  # as the journal's
-_TABLES = """
-CREATE TABLE latches (data BLOB NOT NULL);
-CREATE TABLE log (serial INTEGER PRIMARY KEY, seconds INTEGER, code INTEGER, element INTEGER);
-"""
+# For another program's lock: at the start and the end, and while the box works.
+_LONG_PATIENCE_S = 3.0
+_PATIENCE_S = 0.1
+_RETRY_S = 0.25
+_SLOWEST_WRITE_S = 2.0
+_NO_RAILWAY = Railway([], [])
 
 
-def store_beside(board_file: Path) -> Path:
-    return board_file.with_name(f"{board_file.stem}.state")
-
-
-def read_log(path: Path) -> list[Entry]:
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=rw", uri=True)) as database:
-            return database.execute("SELECT * FROM log ORDER BY serial").fetchall()
-    except sqlite3.Error as error:
-        fix = "It is made by `stellwerk serve`. For a board, name its --port."
-        raise BadInputError(Mistake(str(path), f"cannot be read: {error}", fix)) from None
+class _Outcome(NamedTuple):
+    latches: bytes
+    next_serial: int
+    failure: Mistake | None = None
+    is_in_spare: bool = False
 
 
 class SqliteStore:
-    """It stands in for a board's flash. A damaged file is set aside, and all points then latch."""
+    """It stands in for a board's flash. With a `writer`, no scan ever waits for the disk."""
 
-    def __init__(self, path: Path, tables: BoxTables) -> None:
-        self.is_stuck = False
-        self.written = self._logged = 0
-        self._path = path
-        self._box: Box | None = None
+    def __init__(
+        self,
+        path: Path,
+        tables: BoxTables,
+        railway: Railway = _NO_RAILWAY,
+        tell: Callable[[Mistake], object] = str,
+        writer: Executor | None = None,
+    ) -> None:
+        self._path, self._railway, self._tell, self._writer = path, railway, tell, writer
         try:
-            self._lock = sqlite3.connect(f"{path}.lock", 0, check_same_thread=False)
-            self._lock.execute("PRAGMA journal_mode = OFF")
-            self._lock.execute("BEGIN EXCLUSIVE")
-            try:
-                self._open(b"" if path.exists() else tables.fresh_latches)
-            except sqlite3.DatabaseError as error:
-                if error.sqlite_errorname not in (
-                    "SQLITE_NOTADB",
-                    "SQLITE_CORRUPT",
-                    "SQLITE_ERROR",
-                ):
-                    raise
-                self._database.close()
-                path.replace(
-                    next(
-                        p for n in range(1, 9999) if not (p := Path(f"{path}.damaged{n}")).exists()
-                    )
-                )
-                self._open(b"")
+            recovery = Recovery(path, tables, railway, tell)
+            self._stored, self._next_serial = recovery.stored, recovery.next_serial
+            self._latches = self._written = pack_latches(self._stored) if self._stored else b""
+            state_file.write(path, self._latches, [], railway, _LONG_PATIENCE_S)
+            every_latch = dict.fromkeys(range(tables.numbering.elements), 0)
+            self._spare = Spare(path, len(pack_latches(([0, 0, 0], every_latch, 0, 0))))
         except (sqlite3.Error, OSError) as error:
-            is_busy = getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY"
-            cause = (
-                "is in use by another `stellwerk serve`"
-                if is_busy
-                else f"cannot be written: {error}"
-            )
-            fix = "End that first." if is_busy else "Copy the layout to a folder of your own."
-            raise BadInputError(Mistake(str(path), cause, fix)) from None
+            where = Path(getattr(error, "filename", None) or path)
+            raise BadInputError(in_plain_words(error, where)) from None
+        note_served(railway.places, path)
+        self.failure: Mistake | None = None
+        self._box: Box | None = None
+        self._logged = 0
+        self._entries: deque[Entry] = deque(maxlen=KEPT_ENTRIES)
+        self._writing: Future[_Outcome] | None = None
+        self._tried_s, self._settled = 0.0, self._latches
+        cause, fix = "cannot be written: the disk is too slow", "See whether it is failing."
+        self._too_slow = Mistake(str(path), cause, fix)
+        self._is_in_spare = False
+
+    @property
+    def is_stuck(self) -> bool:
+        """A box that could forget a cut-through clears no signal."""
+        return bool(self.failure) and self._latches != self._written
+
+    @property
+    def is_behind(self) -> bool:
+        """A latch is on its way to the disk, and a kill just now would lose it."""
+        return self._latches != self._settled and self.failure != self._too_slow
 
     def close(self) -> None:
-        self._database.close()
-        self._lock.close()
+        if self._writing:
+            wait([self._writing])
+            self._settle(self._writing.result())
+        if self._has_news():
+            self._settle(self._write(self._latches, list(self._entries), _LONG_PATIENCE_S))
+        if self.is_stuck:
+            self._tell(self._last_warning())
+        self._spare.close()
 
     def load(self) -> "Stored | None":
-        return unpack_latches(self._latches) if isinstance(self._latches, bytes) else None
+        return self._stored
 
     def begin(self, box: Box) -> None:
         self._box, box.unsaved = box, True
 
     def work(self) -> bool:
-        box = self._box
-        if not box or self.is_stuck or not (box.unsaved or self._logged < box.journal.written):
+        if self._writing and self._writing.done():
+            self._settle(self._writing.result())
+        has_news, waited_s = self._has_news(), time.monotonic() - self._tried_s
+        if self._writing and waited_s > _SLOWEST_WRITE_S:
+            self._fail(self._too_slow)
+        is_pausing = self.failure and waited_s < _RETRY_S and self._latches == self._settled
+        if self._writing or not has_news or is_pausing:
             return False
-        entries = list(struct.iter_unpack(journal.ENTRY, box.journal.since(self._logged)))
-        rows = [(serial, *entry[1:]) for serial, entry in enumerate(entries, self.written)]
-        try:
-            with self._database as database:
-                database.execute("DELETE FROM latches")
-                database.execute("INSERT INTO latches VALUES (?)", [pack_latches(box.stored())])
-                database.executemany("INSERT INTO log VALUES (?, ?, ?, ?)", rows)
-                database.execute("DELETE FROM log WHERE serial < ?", [self.written - KEPT_ENTRIES])
-        except sqlite3.Error:
-            self.is_stuck = True  # a box that could forget a cut-through clears no more signals
-            box.journal.record(STORE_UNWRITABLE, BOX)
-            return False
-        self.written += len(rows)
-        box.unsaved, self._logged = False, box.journal.written
+        self._tried_s = time.monotonic()
+        job = self._latches, list(self._entries), _PATIENCE_S
+        if self._writer:
+            self._writing = self._writer.submit(self._write, *job)
+        else:
+            self._settle(self._write(*job))
         return True
 
-    def _open(self, first_latches: bytes) -> None:
-        if not self._path.exists():
-            self._create(first_latches)
-        self._database = database = sqlite3.connect(self._path, 0.5, check_same_thread=False)
-        if database.execute("PRAGMA user_version").fetchone()[0] > FORMAT:
-            cause = "is from a later version of Stellwerk"
-            raise BadInputError(Mistake(str(self._path), cause, "Upgrade, or move it away."))
-        database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
-        self._latches = (database.execute("SELECT data FROM latches").fetchone() or [b""])[0]
-        self.written = database.execute("SELECT 1 + max(serial) FROM log").fetchone()[0] or 0
+    def _has_news(self) -> bool:
+        if not (box := self._box):
+            return False
+        if box.unsaved:
+            box.unsaved, self._latches = False, pack_latches(box.stored())
+        for _, *entry in struct.iter_unpack(journal.ENTRY, box.journal.since(self._logged)):
+            self._entries.append((self._next_serial, *entry))
+            self._next_serial += 1
+        self._logged = box.journal.written
+        return bool(self._entries or self.failure) or self._latches != self._written
 
-    def _create(self, latches: bytes) -> None:
-        """Under another name, so that a kill cannot leave half of it."""
-        draft = Path(f"{self._path}.new")
-        for stale in (draft, Path(f"{draft}-journal"), Path(f"{self._path}-wal")):
-            with suppress(FileNotFoundError):
-                stale.unlink()
-        with closing(sqlite3.connect(draft)) as database, database:
-            database.executescript(f"{_TABLES} PRAGMA user_version = {FORMAT};")
-            database.execute("INSERT INTO latches VALUES (?)", [latches])
-        draft.replace(self._path)
+    def _write(self, latches: bytes, entries: list[Entry], patience_s: float) -> _Outcome:
+        next_serial = entries[-1][0] + 1 if entries else 0
+        try:
+            state_file.write(self._path, latches, entries, self._railway, patience_s)
+            self._spare.blank()
+        except (sqlite3.Error, OSError) as error:
+            is_safe = latches == self._written or self._spare.keep(latches)
+            return _Outcome(latches, 0, in_plain_words(error, self._path), is_safe)
+        return _Outcome(latches, next_serial)
+
+    def _settle(self, outcome: _Outcome) -> None:
+        self._writing, self._settled, self._is_in_spare = None, outcome.latches, outcome.is_in_spare
+        if outcome.failure:
+            self._fail(outcome.failure)
+            return
+        if self.failure:
+            self._tell(Mistake(str(self._path), "is written again, and nothing was lost"))
+        self.failure, self._written = None, outcome.latches
+        while self._entries and self._entries[0][0] < outcome.next_serial:
+            self._entries.popleft()
+
+    def _fail(self, failure: Mistake) -> None:
+        if self._box and not self.failure:
+            self._box.journal.record(STORE_UNWRITABLE, BOX)
+        if failure != self.failure:
+            self._tell(failure)
+        self.failure = failure
+
+    def _last_warning(self) -> Mistake:
+        fix = (
+            f"Keep {self._path.name}.spare beside it: the next start reads that too."
+            if self._is_in_spare
+            else "The next start will not know them. Look at all points before you set a route."
+        )
+        return Mistake(str(self._path), "lacks the last latches", fix)

@@ -1,0 +1,42 @@
+"""Carries latches over to a layout that has changed. Where it is in doubt, more elements latch."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+
+from stellwerk._operating.serving.identity import Mark
+from stellwerk_fw.box.latches import STORED_TRAILED, STORED_UNPROVED
+
+
+def carried(latches: dict[int, int], then: list[Mark], now: list[Mark]) -> dict[int, int]:
+    """An element with the same joints and wires is the same, whatever it is called.
+
+    The latch of any other goes to all that have its name, its joints or one of its wires.
+    Elements that are like none of those before are left out.
+    """
+    heirs = {_whole(mark) for mark in now}
+    known = defaultdict[Hashable, int](int)
+    for mark in then:
+        for clue in [_whole(mark)] if _whole(mark) in heirs else _clues(mark):
+            known[clue] |= latches.get(mark.tag, STORED_UNPROVED * (mark.kind == "points"))
+    found = {}
+    for mark in now:
+        for clue in filter(known.__contains__, [_whole(mark), *_clues(mark)]):
+            found[mark.tag] = found.get(mark.tag, 0) | known[clue]
+    return found
+
+
+def carried_by_name(latches: dict[int, int], now: list[Mark]) -> dict[int, int]:
+    """With only names to go by, trailed points may be any of those that there are now."""
+    is_in_doubt = any(latch & STORED_TRAILED for latch in latches.values())
+    doubted = (mark.tag for mark in now if mark.kind == "points" and is_in_doubt)
+    return latches | {tag: latches.get(tag, 0) | STORED_UNPROVED for tag in doubted}
+
+
+def _whole(mark: Mark) -> Hashable:
+    return mark.kind, tuple(mark.joints), tuple(mark.wires)
+
+
+def _clues(mark: Mark) -> Iterator[Hashable]:
+    yield mark.tag
+    yield mark.kind, tuple(mark.joints)
+    yield from ((mark.kind, wire) for wire in mark.wires)
