@@ -42,9 +42,8 @@ def show_panel(
     listener: socket.socket,
     *,
     browse: bool,
-    on_exit: Callable[[], object] = bool,
+    on_ending: Callable[[], None] = lambda: None,
 ) -> None:
-    """`on_exit` is called as soon as it is told to end, before any page is waited for."""
     import uvicorn
 
     from stellwerk._operating.panel.guard import Guard, is_loopback
@@ -52,7 +51,7 @@ def show_panel(
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
-            on_exit()
+            on_ending()
             panel.is_closing = True  # or the pages' streams would keep it up
             super().handle_exit(sig, frame)
 

@@ -58,8 +58,8 @@ def serve_box(
             thread.start()
             stack.callback(thread.join)
             stack.callback(bridge.stop)
-        stack.callback(box.begin_to_end)
-        show_panel(LiveView(box), address[0], listener, browse=browse, on_exit=box.begin_to_end)
+        stack.callback(box.begin_farewell)
+        show_panel(LiveView(box), address[0], listener, browse=browse, on_ending=box.begin_farewell)
 
 
 def _tell(text: str) -> None:

@@ -15,8 +15,12 @@ _END = 0x03
 _ESCAPE = 0x10
 _FIRST_ADDRESS = 65
 _MOST_UNASKED = 1 << 16
-# A poll, and what an adapter may still hold of the frames before it.
-_MOST_UNSENT = 6 + 32
+# For a USB adapter.
+_SLACK_MS = 20
+_SKETCHS_BUFFER_BYTES = 63
+# So many frames would fill that buffer.
+_MOST_WRITES = 11
+_COUNTS = 0x1FFFFFFF
 _MOST_ORDERS_AWAITED = 3
 # All three as JMRI has them.
 _PATIENCE_MS = 250
@@ -36,7 +40,13 @@ class Node:
         self.missed, self.heard_ms, self.set_up_ms = 0, 0, -SILENCE_MS
         self.must_set_up, self.has_new_bits = True, False
         # Those sent since it was last polled.
-        self.orders = 0
+        self.orders = self.ordered_ms = 0
+        # Of all the bytes that were sent on the line.
+        self.read_up_to = 0
+
+    def is_urgent(self) -> bool:
+        """One that does not answer gets its bits only in its turn."""
+        return self.has_new_bits and bool(self.heard_ms) and not self.missed
 
     def frame(self, letter: bytes, body: "bytes | bytearray") -> bytes:
         for special in (b"\x10", b"\x02", b"\x03"):
@@ -68,6 +78,10 @@ class Driver(Remote):
         self._has_bits = False
         # Two rounds, in each of which a node is sent two frames.
         self.start_ms = SILENCE_MS + 4 * _PATIENCE_MS * (len(self._nodes) - 1)
+        self._sent_bytes = self._unsent_us = 0
+        # The longest turn of a sketch's loop, by a clock that moves a scan at a time.
+        self._turn_ms = _PATIENCE_MS
+        self._writes: list[tuple[int, int]] = []
         # Those that missed their last poll.
         self._doubted: set[Node] = set()
         for index, wire in enumerate(self.wires):
@@ -80,6 +94,11 @@ class Driver(Remote):
         self._set(self._nodes[output.address[0]].draft, output)
         return True
 
+    def grow_older(self, elapsed_ms: int) -> None:
+        super().grow_older(elapsed_ms)
+        self._turn_ms = _PATIENCE_MS + _SLACK_MS + elapsed_ms
+        self._unsent_us = max(self._unsent_us - 1000 * min(elapsed_ms, SILENCE_MS), 0)
+
     def end_orders(self) -> None:
         self._has_bits = True
         for node in self._nodes.values():
@@ -89,84 +108,132 @@ class Driver(Remote):
     def shut(self) -> None:
         super().shut()
         self.end_orders()
+        for node in self._nodes.values():
+            # Before a box has run, nothing is known of what a node shows.
+            node.has_new_bits = node.has_new_bits or not node.heard_ms
         self.flush()
 
     def flush(self) -> None:
         for node in self._nodes.values():
-            self._stream.write(self._orders_for(node))
+            if node.has_new_bits:
+                self._send_bits(node)
+
+    def is_behind(self) -> bool:
+        return any([node.is_urgent() for node in self._nodes.values()])
 
     def talk(self) -> "Generator[bool, None, None]":
         while True:
             try:
                 for node in self._nodes.values():
-                    yield from self._serve(node)
-                    if node.missed == 1:
-                        yield from self._serve(node)
+                    yield from self._hurry_new_bits()
+                    yield from self._serve(node, True)
                 self._review()
             except OSError as error:
                 self.lose(str(error))
             yield False
 
-    def _serve(self, node: Node) -> "Generator[bool, None, None]":
+    def _hurry_new_bits(self) -> "Generator[bool, None, None]":
+        """A stop does not wait for its node's turn. A poll shows that the node has room for it."""
+        for node in self._nodes.values():
+            if node.is_urgent():
+                self._send_bits_that_fit()
+                if node.has_new_bits:
+                    yield from self._serve(node, False)
+
+    def _serve(self, node: Node, is_its_turn: bool) -> "Generator[bool, None, None]":
+        """A poll may be dropped by a full buffer, so one more is sent when there must be room."""
+        yield from self._ask(node, is_its_turn)
+        if node.missed == 1:
+            while not self._has_room(node, len(node.frame(b"P", b""))):
+                yield False
+            yield from self._ask(node, is_its_turn)
+
+    def _ask(self, node: Node, is_its_turn: bool) -> "Generator[bool, None, None]":
         if self.since_ms(node.set_up_ms) < _AFTER_SET_UP_MS:
             return
         while not self._stream.txdone():
             yield False
         take(self._stream, _MOST_UNASKED)  # too late to be believed
-        sent_bytes = self._send_new_bits()
         if node.must_set_up:
             node.must_set_up, node.set_up_ms = False, self.now_ms
-            self._stream.write(node.frame(b"I", node.set_up))
+            self._write(node.frame(b"I", node.set_up))
             return
-        body = yield from self._poll(node, sent_bytes)
-        # They follow the reply, when even a node that reads seldom has room for all of them.
-        self._send_bits(node)
+        self._write(node.frame(b"P", b""))
+        polled_at = self._sent_bytes
+        body = yield from self._await_reply(node)
+        # It has answered, or has had the time to, so it has read all up to the poll.
+        node.read_up_to = polled_at
+        if polled_at == self._sent_bytes or self._has_room(node, len(self._orders_for(node))):
+            self._send_bits(node)
         if body is None:
             node.missed += 1
-            self._doubted.add(node)
             node.must_set_up = node.missed % _MOST_MISSED == 0
+            self._doubted.add(node)
             return
         node.missed = self.silent_ms = 0
         node.heard_ms = self.now_ms or 1
         self._doubted.discard(node)
         for count, index in enumerate(node.indexes):
             bit = self.wires[index][0][1]
-            self.hear(index, bool(body[bit >> 3] >> bit % 8 & 1))
+            is_active = bool(body[bit >> 3] >> bit % 8 & 1)
+            # Track is clear only once all the others have been asked where its train has gone.
+            if is_its_turn or is_active != self.wires[index][1]:
+                self.hear(index, is_active)
             if count % 16 == 15:
                 yield True
 
-    def _poll(self, node: Node, sent_bytes: int) -> "Generator[bool, None, bytes | None]":
+    def _await_reply(self, node: Node) -> "Generator[bool, None, bytes | None]":
         """A sketch takes one frame in each turn of its loop, so each is given JMRI's time."""
-        self._stream.write(node.frame(b"P", b""))
         most = 2 * node.input_bytes + 8
-        line_ms = (sent_bytes + _MOST_UNSENT + most) * self._byte_us // 1000
+        line_ms = self._unsent_us // 1000 + most * self._byte_us // 1000
         patience_ms = line_ms + _PATIENCE_MS * (1 + min(node.orders, _MOST_ORDERS_AWAITED))
         asked_ms, heard, body = self.now_ms, b"", None
-        while body is None and self.since_ms(asked_ms) <= patience_ms:
+        while body is None and self.since_ms(asked_ms) <= patience_ms + _SLACK_MS:
             data = take(self._stream, most)
             heard = (heard + data)[-2 * most :]
             body = node.reply_in(heard) if data else None
             if not heard and self.since_ms(asked_ms) > line_ms + _PATIENCE_MS:
-                self._send_new_bits()  # JMRI would be using the line again by now
+                self._send_bits_that_fit()  # JMRI would be using the line again by now
             self._look_for_lost_nodes()
             yield bool(data)
         node.orders = 0
         return body if self.since_ms(asked_ms) < SILENCE_MS + line_ms else None
 
-    def _send_new_bits(self) -> int:
-        """A stop does not wait for its node's turn. Returns the number of bytes."""
-        sent_bytes = 0
+    def _send_bits_that_fit(self) -> None:
         for node in self._nodes.values():
-            if node.has_new_bits:
-                sent_bytes += self._send_bits(node)
-        return sent_bytes
+            if node.is_urgent() and self._has_room(node, len(self._orders_for(node))):
+                self._send_bits(node)
 
-    def _send_bits(self, node: Node) -> int:
+    def _has_room(self, node: Node, size_bytes: int) -> bool:
+        """A busy sketch drops what overflows its buffer.
+
+        It would take the next frame for the rest of an order, and so could light any lamp.
+        """
+        unread = self._sent_bytes - node.read_up_to & _COUNTS
+        # With no frame of its own to stop at, it reads all that there is in each turn.
+        if self.since_ms(node.ordered_ms) > (1 + node.orders) * self._turn_ms:
+            unread = min(unread, sum([count for _, count in self._latest_writes()]))
+        return unread + size_bytes <= _SKETCHS_BUFFER_BYTES
+
+    def _send_bits(self, node: Node) -> None:
         frame, node.has_new_bits = self._orders_for(node), False
         if frame:
-            self._stream.write(frame)
-            node.orders += 1
-        return len(frame)
+            self._write(frame)
+            node.orders, node.ordered_ms = node.orders + 1, self.now_ms
+
+    def _write(self, frame: bytes) -> None:
+        self._stream.write(frame)
+        self._sent_bytes = self._sent_bytes + len(frame) & _COUNTS
+        self._unsent_us += len(frame) * self._byte_us
+        self._latest_writes().append((self.now_ms + self._unsent_us // 1000, len(frame)))
+
+    def _latest_writes(self) -> "list[tuple[int, int]]":
+        """Those that may still lie unread in a buffer, each with the time when it has arrived."""
+        writes = self._writes
+        del writes[:-_MOST_WRITES]
+        while writes and self._turn_ms < self.since_ms(writes[0][0]) < _COUNTS // 2:
+            writes.pop(0)
+        return writes
 
     def _orders_for(self, node: Node) -> bytes:
         """All its bits go together, so none goes before it is known how its points lie."""

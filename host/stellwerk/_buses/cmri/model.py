@@ -1,5 +1,7 @@
 """A model of nodes on one line, after NMRA LCS-9.10.1. It shares nothing with the driver."""
 
+from collections.abc import Generator
+
 SYN, STX, ETX, DLE = 0xFF, 0x02, 0x03, 0x10
 
 
@@ -65,31 +67,63 @@ class Nodes:
 class Sketch:
     """An ArduinoCMRI node whose loop takes `loop_ms`. Each turn reads up to an order or a poll.
 
-    Meanwhile all that is sent on the line waits in its receive buffer, or is dropped.
+    Meanwhile all that is sent on the line waits in its receive buffer, or is dropped. It checks no
+    length, so an order that has lost its end takes what follows for outputs.
     """
 
     ROOM_BYTES = 63
 
     def __init__(self, address: int, node: Node, loop_ms: float, first_turn_ms: float = 0) -> None:
-        self._address, self._reader = address, Nodes({address: node})
+        self._address, self._node = address, node
         self._loop_ms, self._asleep_ms = loop_ms, first_turn_ms
-        self._buffer = bytearray()
-        self.dropped_bytes = 0
+        self._buffer, self._said = bytearray(), b""
+        self._reading = self._read()
+        next(self._reading)
+        self.dropped_bytes = self.garbled_orders = 0
 
     def receive(self, data: bytes) -> None:
         room = self.ROOM_BYTES - len(self._buffer)
-        self._buffer += data[:room]
+        self._buffer += data[:room] if self._node.is_reached else b""
         self.dropped_bytes += len(data[room:])
 
     def pass_time(self, ms: float) -> bytes:
         """Returns what it says."""
         self._asleep_ms -= ms
-        if self._asleep_ms > 0:
-            return b""
-        self._asleep_ms = max(self._asleep_ms + self._loop_ms, 0)
-        own, frames = [(self._address, b"T"), (self._address, b"P")], self._reader.frames
-        frames.clear()
-        while self._buffer and not (frames and frames[-1][:2] in own):
-            self._reader.receive(bytes([self._buffer.pop(0)]))
-            frames = self._reader.frames
-        return self._reader.take()
+        while self._asleep_ms <= 0:
+            self._asleep_ms += self._loop_ms
+            while self._buffer and not self._reading.send(self._buffer.pop(0)):
+                pass
+        said, self._said = self._said, b""
+        return said
+
+    def _read(self) -> Generator[bool, int, None]:
+        """It yields True when a frame has ended its turn."""
+        has_ended = False
+        while True:
+            first, has_ended = (yield has_ended), False
+            if first != SYN or (yield False) != SYN or (yield False) != STX:
+                continue
+            if (address := (yield False) - 65) != self._address:
+                if address >= 0:
+                    yield False
+                    yield from _body(bytearray())
+            elif (letter := (yield False)) == ord("T"):
+                length = yield from _body(self._node.outputs)
+                self.garbled_orders += length != len(self._node.outputs)
+                has_ended = True
+            elif letter == ord("P"):
+                body = b"".join(bytes([DLE] * (b in (ETX, DLE)) + [b]) for b in self._node.inputs)
+                self._said += bytes([SYN, SYN, STX, 65 + address, ord("R"), *body, ETX])
+                has_ended = True
+            else:
+                yield False
+
+
+def _body(into: bytearray) -> Generator[bool, int, int]:
+    length = 0
+    while (byte := (yield False)) != ETX:
+        byte = (yield False) if byte == DLE else byte
+        if length < len(into):
+            into[length] = byte
+        length += 1
+    return length

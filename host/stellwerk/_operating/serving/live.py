@@ -68,12 +68,12 @@ class LiveBox:
     def store_trouble(self) -> str:
         return _on_one_line(failure) if (failure := self._store.failure) else ""
 
-    def begin_to_end(self) -> None:
-        """It waits for nothing, so the signals go to stop while pages and the bridge are closed."""
+    def begin_farewell(self) -> None:
+        """Every signal is sent to stop, for good. A signal's handler may call this."""
         self._is_ending = True
 
     def close(self) -> None:
-        self.begin_to_end()
+        self.begin_farewell()
         self._thread.join()
         self._opened.close()
         self._teller.shutdown(wait=False)

@@ -1,6 +1,7 @@
 """A computer's state file. After each write it is whole by itself, and may be copied alone."""
 
 import json
+import os
 import shutil
 import sqlite3
 from collections.abc import Callable, Sequence
@@ -25,6 +26,7 @@ CREATE TABLE log (serial INTEGER PRIMARY KEY, seconds INTEGER, code INTEGER, ele
 """
 _RAILWAY = TypeAdapter(Railway)
 _READERS_PATIENCE_S = 2.0
+_GET_LEAVE = "Make it and its folder writable, or copy the whole folder to one of your own."
 _Found = TypeVar("_Found")
 
 
@@ -48,7 +50,10 @@ def is_damage(error: sqlite3.Error) -> bool:
 def in_plain_words(error: Exception, path: Path) -> Mistake:
     """Why a write failed, and what to do about it."""
     name, detail = getattr(error, "sqlite_errorname", ""), getattr(error, "strerror", None) or error
-    if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+    is_protected = not all(os.access(p, os.W_OK) for p in (path, path.parent) if os.path.exists(p))
+    if is_protected:
+        detail, fix = "it or its folder is read-only", _GET_LEAVE
+    elif name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
         detail, fix = "another program has locked it", "Close that program."
     elif name.startswith("SQLITE_FULL") or "space" in str(detail):
         detail, fix = "the disk is full", "Make room on the disk."
@@ -57,7 +62,7 @@ def in_plain_words(error: Exception, path: Path) -> Mistake:
     elif isinstance(error, sqlite3.Error) and is_damage(error):
         fix = "It is damaged. Start `stellwerk serve` again, and it will be set aside."
     else:
-        fix = "Make it and its folder writable, or copy the whole folder to one of your own."
+        fix = _GET_LEAVE
     return Mistake(str(path), f"cannot be written: {detail}", fix)
 
 

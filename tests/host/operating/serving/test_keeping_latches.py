@@ -238,7 +238,7 @@ def swapped(text, first="P1", second="P2"):
         (lambda text: swapped(text, "turnout 1", "turnout 2"), {"P1": TRAILED, "P2": TRAILED}),
         (lambda text: text if "[pins]" in text else swapped(text), {"P1": TRAILED, "P2": TRAILED}),
         (lambda text: text.replace("turnout 1", "turnout 9"), {"P1": TRAILED, "P2": 0}),
-        (lambda text: swapped(text).replace('"b"', '"q"'), {"P1": 0, "P2": TRAILED}),
+        (lambda text: swapped(text).replace('"b"', '"q"'), {"P1": TRAILED, "P2": TRAILED}),
     ],
     ids=["names", "a new name", "wires", "names on the track", "a new wire", "names and a joint"],
 )

@@ -111,7 +111,7 @@ def test_log_reads_a_read_only_folder_which_serve_refuses(tmp_path, end):
     then = json.loads((RELEASED / end / "log.json").read_text())
     assert (status, json.loads(printed)["entries"]) == (0, then["entries"])
     status, _, errors = ended(bound_by_permissions("serve", tmp_path / "halt.toml", "--port=0"))
-    assert (status, "halt.box.state" in errors, "writable" in errors) == (2, True, True)
+    assert (status, "halt.box.state" in errors, "writable" in errors) == (2, True, True), errors
     assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
     tmp_path.chmod(0o755)
 
@@ -156,7 +156,8 @@ def test_a_signal_drops_while_the_state_file_is_locked_and_the_latch_outlasts_a_
             process.kill()
             process.wait()
     with serving(layout) as (page, _):
-        assert eventually(lambda: page.points("P1")) == "trailed"
+        eventually(lambda: page.picture().get("standing") is False)
+        assert page.points("P1") == "trailed"
 
 
 @pytest.mark.slow

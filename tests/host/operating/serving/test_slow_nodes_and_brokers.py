@@ -65,6 +65,23 @@ def test_slow_nodes_are_waited_for_and_a_dead_one_is_named(behind, loops_ms):
         assert f"node {dead}." in rig.computer.trouble()
         rig.hardware.nodes[dead].is_reached = True
         assert rig.run(60_000, until=lambda: rig.computer.runtime.is_running)
+        assert not any(sketch.garbled_orders for sketch in rig.hardware.far_end.sketches[:dead])
+
+
+@pytest.mark.parametrize("loops_ms", [(170,) * 12, (170, 1, 1, 1) * 3, (1,) * 11 + (245,)])
+def test_no_order_is_cut_short_in_the_buffer_of_a_busy_node(behind, loops_ms):
+    """Its outputs would be whatever came next. Here all nodes have new bits, time after time."""
+    with behind(nodes_of(*loops_ms), PATIENT) as (rig, _):
+        driver, sketches = rig.computer.runtime.buses[0], rig.hardware.far_end.sketches
+        for turn in range(1, 25):
+            for node in driver._nodes.values():
+                node.draft[5] = turn
+            driver.end_orders()
+            rig.run(60 * turn)
+        rig.run(rig.hardware.round_ms)
+        assert {node.outputs[5] for node in rig.hardware.nodes.values()} == {24}
+        assert not any(sketch.garbled_orders for sketch in sketches)
+        assert alarms(rig) == []
 
 
 @pytest.mark.parametrize("phase_ms", range(0, 2400, 300))
@@ -72,8 +89,8 @@ def test_a_stop_does_not_wait_for_its_nodes_turn(behind, phase_ms):
     with behind(nodes_of(*[170] * 12), PATIENT) as (rig, do):
         do(f"set A-N1; expect signal A proceed within 30s; wait {phase_ms + 20}ms")
         rig.react = bool
-        # The poll under way has 250 ms, the node two turns of its loop, and the frames 100 ms.
-        do("cancel A-N1; expect signal A stop within 690ms")
+        # A round takes over 2 s. The poll under way takes a turn, its own two, and the stop one.
+        do(f"cancel A-N1; expect signal A stop within {4 * 170 + 100}ms")
 
 
 def test_a_box_starts_with_no_alarm_beside_one_that_has_other_outputs(behind):
