@@ -17,7 +17,8 @@ _FIRST_ADDRESS = 65
 _MOST_UNASKED = 1 << 16
 # For a USB adapter.
 _SLACK_MS = 20
-_SKETCHS_BUFFER_BYTES = 63
+# It holds 63, but a sketch leaves the last byte of a poll there.
+_SKETCHS_BUFFER_BYTES = 62
 # So many frames would fill that buffer.
 _MOST_WRITES = 11
 _COUNTS = 0x1FFFFFFF
@@ -39,7 +40,7 @@ class Node:
         self.indexes: list[int] = []
         self.missed, self.heard_ms, self.set_up_ms = 0, 0, -SILENCE_MS
         self.must_set_up, self.has_new_bits = True, False
-        # Those sent since it was last polled.
+        # Those that it may not have read yet.
         self.orders = self.ordered_ms = 0
         # Of all the bytes that were sent on the line.
         self.read_up_to = 0
@@ -158,11 +159,13 @@ class Driver(Remote):
             node.must_set_up, node.set_up_ms = False, self.now_ms
             self._write(node.frame(b"I", node.set_up))
             return
+        if self.since_ms(node.ordered_ms) > node.orders * self._turn_ms:
+            node.orders = 0
         self._write(node.frame(b"P", b""))
-        polled_at = self._sent_bytes
+        polled_at, orders = self._sent_bytes, node.orders
         body = yield from self._await_reply(node)
         # It has answered, or has had the time to, so it has read all up to the poll.
-        node.read_up_to = polled_at
+        node.read_up_to, node.orders = polled_at, node.orders - orders
         if polled_at == self._sent_bytes or self._has_room(node, len(self._orders_for(node))):
             self._send_bits(node)
         if body is None:
@@ -187,16 +190,17 @@ class Driver(Remote):
         most = 2 * node.input_bytes + 8
         line_ms = self._unsent_us // 1000 + most * self._byte_us // 1000
         patience_ms = line_ms + _PATIENCE_MS * (1 + min(node.orders, _MOST_ORDERS_AWAITED))
-        asked_ms, heard, body = self.now_ms, b"", None
+        asked_ms, polled_at, heard, body = self.now_ms, self._sent_bytes, b"", None
         while body is None and self.since_ms(asked_ms) <= patience_ms + _SLACK_MS:
             data = take(self._stream, most)
             heard = (heard + data)[-2 * most :]
             body = node.reply_in(heard) if data else None
-            if not heard and self.since_ms(asked_ms) > line_ms + _PATIENCE_MS:
-                self._send_bits_that_fit()  # JMRI would be using the line again by now
+            # JMRI would be using the line again by now. More would crowd out the next poll.
+            is_late = not heard and self.since_ms(asked_ms) > line_ms + _PATIENCE_MS
+            if is_late and polled_at == self._sent_bytes:
+                self._send_bits_that_fit()
             self._look_for_lost_nodes()
             yield bool(data)
-        node.orders = 0
         return body if self.since_ms(asked_ms) < SILENCE_MS + line_ms else None
 
     def _send_bits_that_fit(self) -> None:

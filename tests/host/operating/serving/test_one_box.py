@@ -161,6 +161,16 @@ def test_a_signal_drops_while_the_state_file_is_locked_and_the_latch_outlasts_a_
 
 
 @pytest.mark.slow
+def test_the_bridge_takes_a_set_of_aspects(tmp_path, node):
+    layout, bridged = write_halt(tmp_path, node.at), ("--broker", node.at, "--prefix", "box/")
+    assert '"british"' in stellwerk("serve", layout, *bridged, "--aspects=britsh", status=2).stderr
+    with serving(layout, *bridged, "--aspects", "british") as (page, _):
+        page.clear(node)
+        node.sees(f"box/{MAST}", "Caution; Lit; Unheld")
+    node.sees(f"box/{MAST}", "Danger; Lit; Unheld")
+
+
+@pytest.mark.slow
 def test_ctrl_c_sends_stop_before_any_page_is_waited_for(tmp_path, node):
     with serving(write_halt(tmp_path, node.at)) as (page, process):
         page.clear(node)

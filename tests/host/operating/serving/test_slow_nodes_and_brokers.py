@@ -1,5 +1,6 @@
 """C/MRI nodes that are slow, and what a broker's other clients do. Time is simulated."""
 
+import random
 from contextlib import contextmanager
 
 import pytest
@@ -73,13 +74,15 @@ def test_no_order_is_cut_short_in_the_buffer_of_a_busy_node(behind, loops_ms):
     """Its outputs would be whatever came next. Here all nodes have new bits, time after time."""
     with behind(nodes_of(*loops_ms), PATIENT) as (rig, _):
         driver, sketches = rig.computer.runtime.buses[0], rig.hardware.far_end.sketches
-        for turn in range(1, 25):
+        chance = random.Random(1)
+        for turn in range(1, 81):
             for node in driver._nodes.values():
                 node.draft[5] = turn
             driver.end_orders()
-            rig.run(60 * turn)
+            rig.react()
+            rig.run(20 * chance.randrange(60))
         rig.run(rig.hardware.round_ms)
-        assert {node.outputs[5] for node in rig.hardware.nodes.values()} == {24}
+        assert {node.outputs[5] for node in rig.hardware.nodes.values()} == {80}
         assert not any(sketch.garbled_orders for sketch in sketches)
         assert alarms(rig) == []
 
