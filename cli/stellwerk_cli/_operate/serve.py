@@ -1,5 +1,6 @@
 """`stellwerk serve`."""
 
+import gc
 import signal
 import sys
 import threading
@@ -47,6 +48,8 @@ def serve_box(
         for doubt in time_warnings(track, classes_for(track)):
             print(f"warning: {doubt}", file=sys.stderr)
         sys.setswitchinterval(_THREADS_TURN_S)
+        gc.collect()
+        gc.freeze()  # or each full collection would stop the box to go through all the tables
         end_on_signals()
         box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
         stack.callback(_end, box)

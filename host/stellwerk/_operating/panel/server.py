@@ -22,11 +22,14 @@ from stellwerk._describing.diagram.drawing import Drawing
 from stellwerk._describing.diagram.saving import Positions, save_positions
 from stellwerk._describing.diagram.svg import COLOURS, STYLE, svg_of
 from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.schema import MAX_BENDS
 from stellwerk._describing.trains.reader import classes_for, impossibilities
 from stellwerk._operating.panel.worker import Worker
 from stellwerk._operating.views.view import Json, Scripted, View
 
 MOST_BYTES = 2000
+# Its name, and each of its places.
+_BYTES_OF_A_PIECE = 400 + 24 * (MAX_BENDS + 2)
 _PAGE = Path(__file__).with_name("page")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _WORDS = TypeAdapter(Annotated[list[str], Field(min_length=1, max_length=12)])
@@ -90,11 +93,13 @@ class Panel:
         return await self._through_worker(lambda: JSONResponse(self._view.do(words)))
 
     async def _positions(self, request: Request) -> Response:
-        if (body := await _body_of(request, MAX_FILE_BYTES)) is None:
-            return JSONResponse({"refusal": f"the limit is {MAX_FILE_BYTES} bytes"}, 413)
+        layout = self._view.tables.control.layout
+        # Nothing else runs while JSON is read, not even the box, so the limit fits the layout.
+        most_bytes = min(MOST_BYTES + _BYTES_OF_A_PIECE * len(layout.pieces), MAX_FILE_BYTES)
+        if (body := await _body_of(request, most_bytes)) is None:
+            return JSONResponse({"refusal": f"the limit is {most_bytes} bytes"}, 413)
         if self._view.mode not in _LIVE:
             return JSONResponse({"refusal": "this is the past, and can only be looked at"}, 409)
-        layout = self._view.tables.control.layout
         try:
             positions = _POSITIONS.validate_json(body)
             if positions.keys() != layout.pieces.keys():

@@ -18,7 +18,7 @@ def carried(latches: dict[int, int], then: list[Mark], now: list[Mark]) -> dict[
     for mark in then:
         for clue in [_whole(mark)] if _whole(mark) in heirs else _clues(mark):
             known[clue] |= latches.get(mark.tag, STORED_UNPROVED * (mark.kind == "points"))
-    found = {}
+    found: dict[int, int] = {}
     for mark in now:
         for clue in filter(known.__contains__, [_whole(mark), *_clues(mark)]):
             found[mark.tag] = found.get(mark.tag, 0) | known[clue]

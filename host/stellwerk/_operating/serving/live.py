@@ -195,6 +195,8 @@ class LiveView(View):
             return {"refusal": slip.cause}
         if not command:
             return {"refusal": "a real box takes only a signaller's commands"}
+        if self._box.is_ending:
+            return {"refusal": "the box is being ended"}
         answer = self._box.ask(command)
         try:
             return answer_of(answer.result(_STALE_S))

@@ -98,7 +98,7 @@ def write(
         return
     # Under another name, so that a kill cannot leave half of it.
     draft = Path(f"{path}.new")
-    for stale in (draft, f"{draft}-journal", *(f"{path}{ending}" for ending in COMPANIONS)):
+    for stale in (str(draft), f"{draft}-journal", *(f"{path}{ending}" for ending in COMPANIONS)):
         Path(stale).unlink(missing_ok=True)
     with closing(sqlite3.connect(draft)) as database:
         database.executescript(f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT}; COMMIT;")

@@ -121,8 +121,9 @@ class SqliteStore:
             return False
         if box.unsaved:
             box.unsaved, self._latches = False, pack_latches(box.stored())
-        for _, *entry in struct.iter_unpack(journal.ENTRY, box.journal.since(self._logged)):
-            self._entries.append((self._next_serial, *entry))
+        news = box.journal.since(self._logged)
+        for _, seconds, code, element in struct.iter_unpack(journal.ENTRY, news):
+            self._entries.append((self._next_serial, seconds, code, element))
             self._next_serial += 1
         self._logged = box.journal.written
         return bool(self._entries or self.failure) or self._latches != self._written

@@ -9,7 +9,9 @@ import sqlite3
 import threading
 import time
 from contextlib import ExitStack, closing, suppress
+from urllib.error import HTTPError
 from urllib.parse import urlsplit
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -168,6 +170,16 @@ def test_the_bridge_takes_a_set_of_aspects(tmp_path, node):
         page.clear(node)
         node.sees(f"box/{MAST}", "Caution; Lit; Unheld")
     node.sees(f"box/{MAST}", "Danger; Lit; Unheld")
+
+
+@pytest.mark.slow
+def test_a_drawing_too_large_for_the_layout_is_not_read(tmp_path, node):
+    places = json.dumps({f"piece {number}": [[1, 2]] for number in range(1500)}).encode()
+    with serving(write_halt(tmp_path, node.at)) as (page, _):
+        request = Request(page.url + "positions", places, {"Origin": page.url[:-1]})
+        with pytest.raises(HTTPError, match="413") as refused:
+            urlopen(request, timeout=PATIENCE_S)
+        refused.value.close()
 
 
 @pytest.mark.slow
