@@ -10,11 +10,10 @@ from pathlib import Path
 from types import FrameType
 
 from stellwerk._building.tables.box import pack_tables
-from stellwerk._buses.mqtt.aspects import KNOWN_ASPECTS
 from stellwerk._buses.places import host_and_port
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._common.extras import require
-from stellwerk._common.mistakes import BadInputError, Mistake, suggestion
+from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.views.view import View
 from stellwerk_cli._operate.opening import live_view, past_view
@@ -103,9 +102,9 @@ def listen(host: str, port: int) -> socket.socket:
 
 def check_bridge(host: str, prefix: str, aspects: str) -> None:
     require("paho", "bridge", "the bridge")
-    if aspects not in KNOWN_ASPECTS:
-        fix = suggestion(aspects, KNOWN_ASPECTS)
-        raise BadInputError(Mistake("--aspects", "is no set of aspects", fix))
+    from stellwerk._operating.bridge import check_aspects
+
+    check_aspects(aspects)
     if set(prefix) & set("#+\0") or prefix.startswith("$") or len(prefix) > 200:
         raise BadInputError(Mistake("--prefix", "is not the start of a topic", "Try: /trains/"))
     if not host.strip():

@@ -14,7 +14,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from stellwerk._buses.mqtt.aspects import KNOWN_ASPECTS
 from stellwerk._buses.mqtt.client import new_client
-from stellwerk._common.mistakes import printable
+from stellwerk._common.mistakes import BadInputError, Mistake, printable, suggestion
 from stellwerk._operating.views.view import Json, View
 
 _ROUND_S = 0.05
@@ -28,6 +28,12 @@ _TURNOUTS = {"normal": "CLOSED", "reverse": "THROWN", "undetected": "UNKNOWN"}
 def _level(name: str) -> str:
     """One level of a topic, with no wildcard in it."""
     return "".join(quote(letter, safe="") if letter in "/+#%" else letter for letter in name)
+
+
+def check_aspects(name: str) -> None:
+    if name not in KNOWN_ASPECTS:
+        fix = suggestion(name, KNOWN_ASPECTS)
+        raise BadInputError(Mistake("--aspects", "is no set of aspects", fix))
 
 
 class Bridge:

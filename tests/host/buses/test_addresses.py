@@ -127,4 +127,4 @@ def test_outputs_are_made_safe_before_there_is_a_box(read, points):
     for bus, settings in zip(wiring.remotes.buses, build["buses"], strict=True):
         field.add(bus.open_driver(field, settings, lent))
     field.make_safe()
-    assert sent == [b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03", b"<A 7 0>"]
+    assert sent == [b"\xff\xff\x02AT" + bytes(6) + b"\x03"] * (not points) + [b"<A 7 0>"]

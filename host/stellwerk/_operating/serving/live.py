@@ -51,6 +51,7 @@ class LiveBox:
             opened.callback(self._ports.close)
             self._computer = Computer(wiring, self._store, self._ports)
             self._opened = opened.pop_all()
+        self.is_standing = True
         self._unanswered: list[tuple[Command, Future[Notice | None], Notice | None]] = []
         self.has_crashed = self._is_ending = False
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
@@ -133,6 +134,7 @@ class LiveBox:
         for command, _, refusal in self._unanswered:
             self._note("command", f"{command} is refused: {refusal}" if refusal else str(command))
         before, self.status, self.scanned = self.status, computer.status(), time.monotonic()
+        self.is_standing = not computer.runtime.is_running
         for kind, text in changes(before, self.status):
             self._note(kind, text)
         for notice in computer.new_notices():
@@ -183,10 +185,11 @@ class LiveView(View):
         self._box, self._names = box, names_of(box.tables)
 
     def picture(self) -> Json:
-        box, now = self._box, time.monotonic()
+        box, now, is_standing = self._box, time.monotonic(), self._box.is_standing
         self.events, self.trouble = box.events.copy(), f"{box.trouble} {box.store_trouble}".strip()
         status = box.status if now < box.scanned + _STALE_S and not box.is_ending else None
-        return self._picture_of(status, 1000 * (now - box.began)) | {"standing": bool(box.trouble)}
+        is_standing = is_standing or box.is_standing or bool(box.trouble)
+        return self._picture_of(status, 1000 * (now - box.began)) | {"standing": is_standing}
 
     def do(self, words: list[str]) -> Json:
         try:
