@@ -152,6 +152,7 @@ class Driver(Remote):
     def _ask(self, node: Node, is_its_turn: bool) -> "Generator[bool, None, None]":
         if self.since_ms(node.set_up_ms) < _AFTER_SET_UP_MS:
             return
+        yield True
         while not self._stream.txdone():
             yield False
         take(self._stream, _MOST_UNASKED)  # too late to be believed
@@ -168,6 +169,7 @@ class Driver(Remote):
         node.read_up_to, node.orders = polled_at, node.orders - orders
         if polled_at == self._sent_bytes or self._has_room(node, len(self._orders_for(node))):
             self._send_bits(node)
+        yield True
         if body is None:
             node.missed += 1
             node.must_set_up = node.missed % _MOST_MISSED == 0
@@ -191,6 +193,7 @@ class Driver(Remote):
         line_ms = self._unsent_us // 1000 + most * self._byte_us // 1000
         patience_ms = line_ms + _PATIENCE_MS * (1 + min(node.orders, _MOST_ORDERS_AWAITED))
         asked_ms, polled_at, heard, body = self.now_ms, self._sent_bytes, b"", None
+        yield True
         while body is None and self.since_ms(asked_ms) <= patience_ms + _SLACK_MS:
             data = take(self._stream, most)
             heard = (heard + data)[-2 * most :]
