@@ -85,16 +85,19 @@ def listen(host: str, port: int) -> socket.socket:
         raise BadInputError(Mistake(f"{host}:{port}", cause, fix)) from None
 
 
-def check_bridge(host: str, prefix: str) -> None:
+def check_bridge(host: str, prefix: str, aspects: str) -> None:
     require("paho", "bridge", "the bridge")
+    from stellwerk._operating.bridge import check_aspects
+
+    check_aspects(aspects)
     if set(prefix) & set("#+\0") or prefix.startswith("$") or len(prefix) > 200:
         raise BadInputError(Mistake("--prefix", "is not the start of a topic", "Try: /trains/"))
     if not host.strip():
         raise BadInputError(Mistake("--broker", "is empty", "Name the broker's host."))
 
 
-def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
-    check_bridge(broker[0], prefix)
+def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str, aspects: str) -> None:
+    check_bridge(broker[0], prefix, aspects)
     with suppress(ValueError):  # a bare IPv6 address has no port
         broker = host_and_port(*broker)
     from stellwerk._operating.bridge import Bridge
@@ -102,7 +105,7 @@ def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> Non
     view = live_view(pack_tables(read_control_table(path)), on)
     with (
         closing(view),
-        closing(Bridge(view, broker, prefix)) as bridge,
+        closing(Bridge(view, broker, prefix, aspects)) as bridge,
         suppress(KeyboardInterrupt),
     ):
         end_on_signals()

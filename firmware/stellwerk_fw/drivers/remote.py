@@ -81,6 +81,7 @@ class Remote:
     has_receipts = False
     # What its user should know, though nothing has failed. It follows the bus's name.
     advice = ""
+    start_ms = SILENCE_MS  # to answer in at first
     # There is none while the outputs are only being made safe, before or after a box runs.
     box: "Lookout | None" = None
 

@@ -127,5 +127,5 @@ def test_outputs_are_made_safe_before_there_is_a_box(read, points):
     for bus, settings in zip(wiring.remotes.buses, build["buses"], strict=True):
         field.add(bus.open_driver(field, settings, lent))
     field.make_safe()
-    assert sent[0] == (b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03")
-    assert sent[1].startswith(b"<A 7 0><JT ")
+    to_node = b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03"
+    assert b"".join(sent).startswith(to_node + b"<A 7 0><JT ")
