@@ -47,6 +47,7 @@ COMPUTER = 'board = "computer"; dcc-ex.at = "h"; mqtt.at = "h";'
         ('pins.A.aspect = "dcc-ex signal 1 clear=32"', "from 0 to 31"),
         ('pins.A.aspect = "dcc-ex signal 1 stop=3"', "3 both for stop and for caution-div"),
         ('pins.A.aspect = "dcc-ex signal 1 clear=0"', "0 both for stop and for clear"),
+        ('dcc-ex.broadcast_stop = true; pins.A.aspect = "dcc-ex signal 1 stop=9"', "0 for stop"),
         ('pins.A.aspect = "dcc-ex signal 1 inverted"', "cannot be inverted"),
         ('pins.A.aspect = "cmri 0 output 1"', "only two states"),
         ('pins.A.aspect = "GP2"', "only for a bus"),

@@ -34,6 +34,7 @@ class DccExKeys(Table):
         default=[], max_length=200, description="List the sensors that are always active: [90, 91]"
     )
     halt: bool = Field(default=False, description="Write true or false, without quotes.")
+    broadcast_stop: bool = Field(default=False, description="Write true or false, without quotes.")
 
 
 class DccEx(Bus):
@@ -82,11 +83,18 @@ class DccEx(Bus):
         keys = self.file.validate(DccExKeys, (self.name,), table) or DccExKeys(at="-")
         self.at, self.baud, self.halts_overruns = keys.at or "", keys.baud, keys.halt
         self.usual_power, self._canaries = self.address("power", "A"), keys.canaries
+        self._broadcasts_stop = keys.broadcast_stop
         if keys.halt and not self.addresses:
             self.file.blame((self.name, "halt"), "no wire is on the station", "Put one there.")
 
     def own_claims(self) -> dict[Hashable, str]:
         return {self.address("sensor", number): "`canaries`" for number in self._canaries}
+
+    def objection(self, address: Address) -> str:
+        is_signal = address.kind == "signal"
+        if self._broadcasts_stop and is_signal and address.aspects["stop"]:
+            return "does not take 0 for stop, which `broadcast_stop` would send it"
+        return ""
 
     def warnings(self, detectors: Sequence[Address], *, watches_power: bool) -> Iterator[Mistake]:
         if detectors and not watches_power:
@@ -101,6 +109,7 @@ class DccEx(Bus):
     def complete(self, settings: dict[str, Any]) -> None:
         settings["inputs"] += ([number, True, True] for number in set(self._canaries))
         settings["canaries"] = self._canaries
+        settings["broadcast_stop"] = self._broadcasts_stop
         settings["dead_man"] = dead_man.title_for(settings)
 
     def scripts(self, settings: Mapping[str, Any]) -> dict[str, str]:

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Mapping
 from typing import Any
 
-from stellwerk._buses.dcc_ex.words import FIRED, OWN_ID, OWN_SECTION, TITLE, order
+from stellwerk._buses.dcc_ex.words import EVERY_SIGNAL, FIRED, OWN_ID, OWN_SECTION, TITLE, order
 from stellwerk_fw.drivers.remote import SILENCE_MS, Output
 
 HOW_TO_USE = (
@@ -54,4 +54,5 @@ def _stops(settings: Mapping[str, Any]) -> list[str]:
     """Signals first. The order of the board file does not matter."""
     outputs = [output for output in map(Output, settings["outputs"]) if not output.number]
     outputs.sort(key=lambda output: (not output.signal, output.kind, output.address))
-    return [order(output.kind, output.address, output.safe) for output in outputs]
+    for_all = [order("signal", EVERY_SIGNAL, 0)] * settings["broadcast_stop"]
+    return for_all + [order(output.kind, output.address, output.safe) for output in outputs]

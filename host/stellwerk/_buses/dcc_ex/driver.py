@@ -5,7 +5,7 @@ from time import sleep
 from stellwerk._buses.dcc_ex.batches import Batch, Batches
 from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
 from stellwerk._buses.dcc_ex.outbox import WAITING, Outbox
-from stellwerk._buses.dcc_ex.words import FIRED, OWN_ID, OWN_SECTION, TITLE
+from stellwerk._buses.dcc_ex.words import EVERY_SIGNAL, FIRED, OWN_ID, OWN_SECTION, TITLE, order
 from stellwerk_fw.drivers.remote import ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
 
 TYPE_CHECKING = False
@@ -23,6 +23,8 @@ _POLL_MS = 450
 _ASK_AGAIN_MS = 140
 _MOST_MISSED = 3
 _MOST_IN_A_BATCH = 6
+_WORTH_A_BROADCAST = 4
+_STOP_EVERY_SIGNAL = order("signal", EVERY_SIGNAL, 0)
 _AFTER_REFUSAL_MS = 5000
 _READ_BYTES = 64
 # Twice this is well within a board's watchdog.
@@ -49,8 +51,13 @@ class Driver(Remote):
         self._refused_ms = -1
         self._wants_poll = self._must_halt = self._is_marked = False
         self._is_stranger = True
+        self._may_broadcast, self._must_broadcast = settings["broadcast_stop"], False
 
     def send(self, output: Output) -> bool:
+        if self._may_broadcast and output.may_show_proceed and len(self.unconfirmed) == 1:
+            self._must_broadcast = self._are_many_stopping()
+        elif output.value != output.safe:
+            self._must_broadcast = False
         if output.unechoed == WAITING and not output.is_repeat:
             self.miss_earlier(output)
         if not (output.is_routine and output.unechoed):
@@ -113,6 +120,13 @@ class Driver(Remote):
                 yield False
             yield True
 
+    def _are_many_stopping(self) -> bool:
+        """And none is to stay off."""
+        signals = [output for output in self.outputs if output.kind == "signal"]
+        return sum([each.value != each.safe for each in signals]) >= _WORTH_A_BROADCAST and all(
+            [each.value_for(self._ordered[each.byte]) == each.safe for each in signals]
+        )
+
     def _estrange(self) -> None:
         """Nothing is known of it until it has answered a greeting."""
         self._is_stranger, self._is_marked, self._title = True, False, b""
@@ -141,6 +155,9 @@ class Driver(Remote):
         batch, room = batches.begin(self.now_ms), batches.room()
         if self._must_halt and room >= len("<!>"):
             batch.text, batch.has_halt, self._must_halt = "<!>", True, False
+        # Each signal's own stop follows, so this needs no receipt.
+        elif self._must_broadcast and outbox.stops and room >= len(_STOP_EVERY_SIGNAL):
+            batch.text, self._must_broadcast = _STOP_EVERY_SIGNAL, False
         # Stops go before a poll, but must not starve it.
         elif is_poll_due and (not outbox.stops or unpolled_ms >= 2 * _POLL_MS):
             self._poll(batch, room)

@@ -69,6 +69,9 @@ class Station:
     def put_on_rails(self, packet: Packet) -> None:
         if self.power["A"]:
             self.heard[packet.kind, packet.address] = packet.value
+            # On the rails this is address 2047, which RCN-213 keeps for an emergency stop.
+            if (packet.kind, packet.address, packet.value) == ("signal", 2044, 0):
+                self.heard |= {key: 0 for key in self.heard if key[0] == "signal"}
 
     def take(self) -> bytes:
         said, self.said = self.said, b""

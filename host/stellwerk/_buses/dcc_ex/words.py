@@ -11,6 +11,8 @@ OWN_SECTION = 255
 TITLE = "Stellwerk all stop "
 FIRED = "stellwerk stopped"
 
+# Every decoder of extended accessory packets takes this as its own, by RCN-213.
+EVERY_SIGNAL = 2044
 _LETTERS = {"turnout": "T", "accessory": "a", "signal": "A", "output": "Z"}
 
 

@@ -55,6 +55,7 @@ class Z21(Bus):
     )
     example_place = usual_place = "192.168.0.111"
     usual_port = PORT
+    import_notes = ("Whatever JMRI has on LocoNet is taken to be on the Z21's own.",)
     kinds: ClassVar[Mapping[str, Carries]] = {
         "rbus": "input",
         "loconet": "input",

@@ -91,6 +91,27 @@ def test_the_station_has_64_stops_within_a_second_and_drops_no_byte(cleared, boa
     assert (railway.mega.dropped, railway.alarms) == (0, [])
 
 
+def with_broadcast(text):
+    return text.replace("[pins]", "dcc-ex.broadcast_stop = true\n[pins]")
+
+
+@on_both
+def test_with_a_broadcast_all_64_decoders_have_stop_at_once(cleared, board):
+    railway = cleared(64, board, change=with_broadcast)
+    railway.runtime.end()
+    assert railway.run(200, railway.is_all_on, scans=False)
+    railway.run(980, scans=False)
+    assert (railway.runtime.buses[0].unconfirmed, railway.mega.dropped) == ([], 0)
+
+
+def test_no_broadcast_is_sent_while_a_signal_is_to_stay_off(cleared):
+    railway = cleared(8, change=with_broadcast)
+    for section in range(2, 9):
+        railway.station.set_pin(section, is_low=True)
+    assert not railway.run(1000, lambda: 1 not in proceeds(railway.station))
+    assert proceeds(railway.station) == {1}
+
+
 @on_both
 def test_a_crash_sends_every_stop_and_no_proceed(cleared, board, monkeypatch):
     railway = cleared(32, board)

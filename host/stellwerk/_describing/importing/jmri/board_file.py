@@ -33,15 +33,15 @@ class BoardFile:
         self._used: set[Address] = set()
         self._connections: dict[tuple[str, str], str] = {}
         self.unknown = 0
+        things = [_thing_of(k, bean) for k in ("sensor", "turnout") for bean in file.beans(k)]
+        self._in_use = {b for b in BUSES.values() if any(b.from_jmri(t, ()) for t in things)}
 
     def place_of(self, kind: str, name: str, *, is_inverted: bool = False) -> Place:
         """Of a sensor or a turnout."""
         if not (bean := self._file.bean(kind, name)):
             return Place("")
-        suffix = re.sub(r"^[A-Za-z]\d*[TS]", "", bean.system_name)
-        setting = partial(value, bean.element)
-        thing = JmriThing(kind, bean.system_name, suffix, bean.hardware, setting)
-        return self._place(thing, is_inverted != (setting("inverted") == "true"))
+        thing = _thing_of(kind, bean)
+        return self._place(thing, is_inverted != (thing.setting("inverted") == "true"))
 
     def place_of_mast(self, bean: Bean, dcc_address: int | None = None, aspects: str = "") -> Place:
         hardware, setting = self._file.hardware_for(bean.system_name), partial(value, bean.element)
@@ -92,11 +92,11 @@ class BoardFile:
         self._lines.append(line)
 
     def _place(self, thing: JmriThing, is_inverted: bool) -> Place:
-        in_use = {BUSES[name] for name, _ in self._connections}
-        found = ((bus, bus.from_jmri(thing, in_use)) for bus in BUSES.values())
-        if not (first := next((pair for pair in found if pair[1]), None)):
+        named = ((bus, bus.from_jmri(thing, self._in_use)) for bus in BUSES.values())
+        # A mast that names no connection may be on either of two stations.
+        if len(found := [pair for pair in named if pair[1]]) != 1:
             return Place(thing.system_name)
-        bus, words = first
+        [(bus, words)] = found
         is_inverted ^= words.endswith(_INVERTED)
         words = f"{bus.name} {words.removesuffix(_INVERTED)}{_INVERTED * is_inverted}"
         try:
@@ -114,3 +114,8 @@ class BoardFile:
 
 def _written(given: object) -> str:
     return tomlkit.item(given).as_string()
+
+
+def _thing_of(kind: str, bean: Bean) -> JmriThing:
+    suffix = re.sub(r"^[A-Za-z]\d*[TS]", "", bean.system_name)
+    return JmriThing(kind, bean.system_name, suffix, bean.hardware, partial(value, bean.element))
