@@ -104,7 +104,8 @@ class BoardFile:
         except ValueError:
             return Place(thing.system_name)
         prefix = self._file.prefix_of(thing.system_name)
-        system = bus.name, thing.hardware.partition(".jmrix.")[2].partition(".")[0]
+        # One connection may have several systems, each with its own prefix.
+        system = bus.name, re.sub(r".*\.|(Sensor|Turnout)Manager.*", "", thing.hardware)
         if thing.hardware and self._connections.setdefault(system, prefix) != prefix:
             doubt = f"On a second {bus.label} connection, where a box has only one"
             self._doubts[doubt].append(thing.system_name)
