@@ -1,9 +1,9 @@
 """`stellwerk panel` and `stellwerk bridge`."""
 
 import secrets
-import signal
 import socket
 import webbrowser
+from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 from types import FrameType
@@ -15,6 +15,7 @@ from stellwerk._common.extras import require
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.views.view import View
+from stellwerk_cli._operate.ending import end_on_signals
 from stellwerk_cli._operate.opening import live_view, past_view
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -34,7 +35,14 @@ def serve_panel(
         show_panel(view, address[0], listener, browse=browse)
 
 
-def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) -> None:
+def show_panel(
+    view: View,
+    host: str,
+    listener: socket.socket,
+    *,
+    browse: bool,
+    on_ending: Callable[[], None] = lambda: None,
+) -> None:
     import uvicorn
 
     from stellwerk._operating.panel.guard import Guard, is_loopback
@@ -42,6 +50,7 @@ def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) 
 
     class Server(uvicorn.Server):
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            on_ending()
             panel.is_closing = True  # or the pages' streams would keep it up
             super().handle_exit(sig, frame)
 
@@ -64,21 +73,6 @@ def show_panel(view: View, host: str, listener: socket.socket, *, browse: bool) 
         Server(config).run([listener])
 
 
-def end_on_signals() -> None:
-    """Each ends it as Ctrl-C does. A second must not cut the farewell short."""
-    numbers = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-
-    def end(*_: object) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    for number in numbers:
-        # Under nohup, a hang-up is to be ignored.
-        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, end)
-
-
 def listen(host: str, port: int) -> socket.socket:
     require("starlette", "panel", "the panel")
     require("uvicorn", "panel", "the panel")
@@ -91,16 +85,19 @@ def listen(host: str, port: int) -> socket.socket:
         raise BadInputError(Mistake(f"{host}:{port}", cause, fix)) from None
 
 
-def check_bridge(host: str, prefix: str) -> None:
+def check_bridge(host: str, prefix: str, aspects: str) -> None:
     require("paho", "bridge", "the bridge")
+    from stellwerk._operating.bridge import check_aspects
+
+    check_aspects(aspects)
     if set(prefix) & set("#+\0") or prefix.startswith("$") or len(prefix) > 200:
         raise BadInputError(Mistake("--prefix", "is not the start of a topic", "Try: /trains/"))
     if not host.strip():
         raise BadInputError(Mistake("--broker", "is empty", "Name the broker's host."))
 
 
-def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> None:
-    check_bridge(broker[0], prefix)
+def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str, aspects: str) -> None:
+    check_bridge(broker[0], prefix, aspects)
     with suppress(ValueError):  # a bare IPv6 address has no port
         broker = host_and_port(*broker)
     from stellwerk._operating.bridge import Bridge
@@ -108,7 +105,7 @@ def run_bridge(path: Path, on: str, broker: tuple[str, int], prefix: str) -> Non
     view = live_view(pack_tables(read_control_table(path)), on)
     with (
         closing(view),
-        closing(Bridge(view, broker, prefix)) as bridge,
+        closing(Bridge(view, broker, prefix, aspects)) as bridge,
         suppress(KeyboardInterrupt),
     ):
         end_on_signals()

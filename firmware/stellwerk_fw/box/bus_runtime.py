@@ -20,6 +20,7 @@ from stellwerk_fw.rules.codes import (
     ROW,
     SIGNAL_PASSED,
     STOP,
+    STOP_UNCONFIRMED,
     TRACK_CLEAR,
 )
 from stellwerk_fw.rules.elements import Points, Section, Signal, SignalBox
@@ -51,7 +52,7 @@ class BusRuntime(BoxRuntime):
         self._overruns = Overruns(box, build["entries"]) if "entries" in build else None
         self._losses = self._running_scans = 0
         # At first the buses are given time to answer, before there is an alarm.
-        self._patience_ms = SILENCE_MS
+        self._patience_ms = max([SILENCE_MS] + [bus.start_ms for bus in self.buses])
         self._is_fresh = True
         self._stop()
 
@@ -77,8 +78,11 @@ class BusRuntime(BoxRuntime):
             self._patience_ms = max(self._patience_ms - max(elapsed_ms, 1), 0)
             if not self._patience_ms:
                 box.journal.record(BUS_LOST, BOX)
+        self.log_overdue()
+        self._throw_afresh()
         has_followed = self._follow_stray(elapsed_ms)
         answer = NOT_YET if has_followed else super().scan(elapsed_ms, command, element)
+        self._time_throws()
         self._running_scans = min(self._running_scans + 1, 2) if self.is_running else 0
         signal = self._overruns.passed(self._running_scans == 2) if self._overruns else 0
         if signal:
@@ -93,6 +97,11 @@ class BusRuntime(BoxRuntime):
         self._patience_ms = 1
         super().scan(0, NO_COMMAND, 0)
 
+    def log_overdue(self) -> None:
+        for bus in self.buses:
+            while bus.overdue:
+                self.box.journal.record(STOP_UNCONFIRMED, bus.overdue.pop(0))
+
     def do_chore(self) -> bool:
         has_worked = False
         for bus in self.buses:
@@ -105,7 +114,11 @@ class BusRuntime(BoxRuntime):
         if report[BOX] & (SignalBox.in_startup_hold.mask | SignalBox.track_is_dead.mask):
             return False
         in_use = Section.occupied.mask | Section.locked_for_train.mask
-        return all([inputs[at] & TRACK_CLEAR and not report[at] & in_use for at in points.sections])
+        for at in points.sections:
+            is_clear = inputs[at] & TRACK_CLEAR or self._is_unseen_but_free(at, points)
+            if report[at] & in_use or not is_clear:
+                return False
+        return True
 
     def knows_lie(self, points: Output) -> bool:
         return bool(self.box.report[points.number] & BOTH)
@@ -114,6 +127,42 @@ class BusRuntime(BoxRuntime):
         """By their contacts. With neither, that is waited for only until the box runs."""
         contacts = self.box.inputs[points.number] & BOTH
         return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
+
+    def _is_unseen_but_free(self, section: int, points: Output) -> bool:
+        """With no detector, points are sent again only if a signal would wait for that for ever."""
+        box = self.box
+        return bool(
+            box.table[section * ROW + Section.kind.place] & Section.undetected.mask
+            and not box.state[section * ROW + Section.flags.place] & Section.hides_train.mask
+            and points.blind
+            and self.knows_lie(points)
+        )
+
+    def _throw_afresh(self) -> None:
+        """Points with no contacts may start to move whenever an order reaches them.
+
+        So to the rules they are being thrown, to where they should lie already.
+        """
+        state = self.box.state
+        for bus in self.buses:
+            for drive in bus.unsettled:
+                for points in drive.blind:
+                    flags = state[points * ROW + Points.flags.place]
+                    if flags & BOTH:
+                        flags = flags & ~Points.indicated.mask | Points.throwing.mask
+                        state[points * ROW + Points.flags.place] = flags
+                        state[points * ROW + Points.timer_ms.place] = 0
+
+    def _time_throws(self) -> None:
+        """`throw_s` counts from the first scan after the order has arrived."""
+        for bus in self.buses:
+            for index in range(len(bus.unsettled) - 1, -1, -1):
+                drive = bus.unsettled[index]
+                for points in drive.blind:
+                    self.box.state[points * ROW + Points.timer_ms.place] = 0
+                if not (drive.is_due or drive.unechoed):
+                    drive.is_unsettled = False
+                    bus.unsettled.pop(index)
 
     def _stop(self) -> None:
         box, table = self.box, self.box.table

@@ -43,9 +43,11 @@ COMPUTER = 'board = "computer"; dcc-ex.at = "h"; mqtt.at = "h";'
             "used by T1.clear",
         ),
         ('dcc-ex.canaries = [1]; pins.T1.clear = "dcc-ex sensor 1"', "used by `canaries`"),
-        ('pins.A.aspect = "dcc-ex signal 2045"', "from 1 to 2044"),
-        ('pins.A.aspect = "dcc-ex signal 1 clear=32"', "from 1 to 31"),
-        ('pins.A.aspect = "dcc-ex signal 1 stop=3"', "stop is 0"),
+        ('pins.A.aspect = "dcc-ex signal 2045"', "from -3 to 2044"),
+        ('pins.A.aspect = "dcc-ex signal 1 clear=32"', "from 0 to 31"),
+        ('pins.A.aspect = "dcc-ex signal 1 stop=3"', "3 both for stop and for caution-div"),
+        ('pins.A.aspect = "dcc-ex signal 1 clear=0"', "0 both for stop and for clear"),
+        ('dcc-ex.broadcast_stop = true; pins.A.aspect = "dcc-ex signal 1 stop=9"', "0 for stop"),
         ('pins.A.aspect = "dcc-ex signal 1 inverted"', "cannot be inverted"),
         ('pins.A.aspect = "cmri 0 output 1"', "only two states"),
         ('pins.A.aspect = "GP2"', "only for a bus"),
@@ -121,10 +123,10 @@ def test_outputs_are_made_safe_before_there_is_a_box(read, points):
     wiring = read(f'{points} pins.A.proceed = "cmri 0 output 2"; pins.F.aspect = "dcc-ex signal 7"')
     build, wires = pack_wiring(wiring)
     field, sent = Field(build, wires_in(wires)), []
-    lent = SimpleNamespace(
-        open_stream=lambda _: SimpleNamespace(write=sent.append, txdone=lambda: 1)
-    )
+    line = SimpleNamespace(write=sent.append, txdone=lambda: 1, any=lambda: 0)
+    lent = SimpleNamespace(open_stream=lambda _: line)
     for bus, settings in zip(wiring.remotes.buses, build["buses"], strict=True):
         field.add(bus.open_driver(field, settings, lent))
     field.make_safe()
-    assert sent == [b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03", b"<A 7 0>"]
+    to_node = b"" if points else b"\xff\xff\x02AT" + bytes(6) + b"\x03"
+    assert b"".join(sent).startswith(to_node + b"<A 7 0><JT ")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from stellwerk._building.driver_settings.buses import pack_bus
 from stellwerk._building.wiring.boards import BUS_WIRES, UARTS
 from stellwerk._building.wiring.circuit import (
     FIELD_LEGS,
@@ -78,7 +79,11 @@ def rows_of(wiring: Wiring) -> list[Row]:
     for wire, address in wiring.remotes.addresses.items():
         is_active = (wire.role != "clear") != address.is_inverted
         on_when = "" if wire.role == "aspect" else "active" if is_active else "inactive"
-        rows.append(Row(wire.name, str(address), "", on_when, "", wire.meaning))
+        orders = (
+            f"{'on' if is_on else 'off'} for {each}" for each, is_on in address.orders.items()
+        )
+        meaning = ", ".join(orders) or wire.meaning
+        rows.append(Row(wire.name, str(address), "", on_when, "", meaning))
     return rows
 
 
@@ -114,6 +119,14 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
             yield f'If {name} is on the drive of {piece.moves_with}, leave out its own with "none".'
     if unchecked := layout.unchecked if not wiring.train else []:
         yield f"Unchecked, with no detection or proving: {', '.join(unchecked)}"
+
+
+def scripts_of(wiring: Wiring) -> dict[str, str]:
+    """Each under what to do with it."""
+    scripts: dict[str, str] = {}
+    for bus in wiring.remotes.buses:
+        scripts |= bus.scripts(pack_bus(wiring, bus, 0)[1])
+    return scripts
 
 
 def _chip_notes(wiring: Wiring) -> Iterator[str]:

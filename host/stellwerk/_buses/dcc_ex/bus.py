@@ -6,21 +6,24 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import Field
 
-from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, Carries, whole_number
+from stellwerk._buses.addresses import Address, Carries, aspect_numbers, whole_number
+from stellwerk._buses.dcc_ex import dead_man
 from stellwerk._buses.dcc_ex.discovery import PORT, Station
-from stellwerk._buses.dcc_ex.jmri import LAST_ASPECT, words_for
+from stellwerk._buses.dcc_ex.jmri import words_for
 from stellwerk._buses.interface import Bus, JmriThing, Uart
 from stellwerk._buses.places import Place, baud_key, place_key
-from stellwerk._common.mistakes import Mistake, shortened
+from stellwerk._common.mistakes import Mistake
 from stellwerk._common.toml import Table
 
 _LAST_ID = 32_767
+_LAST_ASPECT = 31
 _RANGES = {
     "sensor": (0, _LAST_ID),
     "turnout": (0, _LAST_ID),
     "output": (0, _LAST_ID),
+    "pin": (1, _LAST_ID),
     "accessory": (1, 2044),
-    "signal": (1, 2044),
+    "signal": (-3, 2044),
 }
 
 
@@ -31,13 +34,14 @@ class DccExKeys(Table):
         default=[], max_length=200, description="List the sensors that are always active: [90, 91]"
     )
     halt: bool = Field(default=False, description="Write true or false, without quotes.")
+    broadcast_stop: bool = Field(default=False, description="Write true or false, without quotes.")
 
 
 class DccEx(Bus):
     name, label, title = "dcc-ex", "DCC-EX", "The station"
     examples = (
         '"dcc-ex sensor 7", "dcc-ex turnout 1", "dcc-ex signal 101", '
-        '"dcc-ex accessory 5", "dcc-ex output 3" or "dcc-ex power"'
+        '"dcc-ex accessory 5", "dcc-ex output 3", "dcc-ex pin 30" or "dcc-ex power"'
     )
     example_place, usual_place, usual_port = "192.168.1.20", f"192.168.4.1:{PORT}", PORT
     kinds: ClassVar[Mapping[str, Carries]] = {
@@ -46,8 +50,10 @@ class DccEx(Bus):
         "turnout": "turnout",
         "accessory": "output",
         "output": "output",
+        "pin": "output",
         "signal": "aspect",
     }
+    steady_kinds, order_kinds = ("output", "pin"), ("turnout", "accessory")
     uart = Uart(
         (0, 12, 13),
         "the station's RX",
@@ -66,7 +72,8 @@ class DccEx(Bus):
         if len(words) < 2 or words[0] not in _RANGES or (words[2:] and words[0] != "signal"):
             raise ValueError("is not an address of a station")
         number = whole_number(words[1], *_RANGES[words[0]], "these")
-        return cls.address(words[0], number, is_inverted, aspects=_aspects(" ".join(words[2:])))
+        aspects = aspect_numbers(" ".join(words[2:]), _LAST_ASPECT)
+        return cls.address(words[0], number, is_inverted, aspects=aspects)
 
     @classmethod
     def from_jmri(cls, thing: JmriThing, in_use: Iterable[type[Bus]]) -> str:
@@ -76,11 +83,18 @@ class DccEx(Bus):
         keys = self.file.validate(DccExKeys, (self.name,), table) or DccExKeys(at="-")
         self.at, self.baud, self.halts_overruns = keys.at or "", keys.baud, keys.halt
         self.usual_power, self._canaries = self.address("power", "A"), keys.canaries
+        self._broadcasts_stop = keys.broadcast_stop
         if keys.halt and not self.addresses:
             self.file.blame((self.name, "halt"), "no wire is on the station", "Put one there.")
 
     def own_claims(self) -> dict[Hashable, str]:
         return {self.address("sensor", number): "`canaries`" for number in self._canaries}
+
+    def objection(self, address: Address) -> str:
+        is_signal = address.kind == "signal"
+        if self._broadcasts_stop and is_signal and address.aspects["stop"]:
+            return "does not take 0 for stop, which `broadcast_stop` would send it"
+        return ""
 
     def warnings(self, detectors: Sequence[Address], *, watches_power: bool) -> Iterator[Mistake]:
         if detectors and not watches_power:
@@ -95,17 +109,11 @@ class DccEx(Bus):
     def complete(self, settings: dict[str, Any]) -> None:
         settings["inputs"] += ([number, True, True] for number in set(self._canaries))
         settings["canaries"] = self._canaries
+        settings["broadcast_stop"] = self._broadcasts_stop
+        settings["dead_man"] = dead_man.title_for(settings)
 
-
-def _aspects(text: str) -> dict[str, int]:
-    numbers = dict(ASPECT_NUMBERS)
-    for pair in re.sub(r"\s*=\s*", "=", text).replace(",", " ").split():
-        name, _, number = pair.partition("=")
-        if name not in numbers or name == "stop":
-            names = ", ".join(list(numbers)[1:])
-            raise ValueError(f"has {shortened(name)}; stop is 0, and the others are {names}")
-        numbers[name] = whole_number(number, 1, LAST_ASPECT, "aspects other than stop")
-    return numbers
+    def scripts(self, settings: Mapping[str, Any]) -> dict[str, str]:
+        return {dead_man.HOW_TO_USE: dead_man.script_for(settings)}
 
 
 BUS = DccEx

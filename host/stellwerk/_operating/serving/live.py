@@ -5,21 +5,33 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from queue import Empty, SimpleQueue
 
 from stellwerk._building.wiring.model import Wiring
+from stellwerk._common.mistakes import Mistake
 from stellwerk._operating.clients.events import Event, changes
 from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of, read_command
 from stellwerk._operating.commands.words import SlipError
+from stellwerk._operating.serving.claims import claimed
 from stellwerk._operating.serving.computer import Computer, Ports
-from stellwerk._operating.serving.store import SqliteStore, store_beside
+from stellwerk._operating.serving.identity import railway_of
+from stellwerk._operating.serving.state_file import store_beside
+from stellwerk._operating.serving.store import SqliteStore
 from stellwerk._operating.views.view import EVENTS_SHOWN, Json, View, answer_of
 
+# A bus that gives no receipts is given the first. Windows waits 5 s for a closed window.
 _FAREWELL_S = 0.4
+_LONGEST_FAREWELL_S = 3.0
+_FAREWELL_STEP_S = 0.01
 _STALE_S = 1.0
 # Trouble that passes sooner is not worth a line.
 _TELL_AFTER_S = 1.0
+
+
+def _on_one_line(mistake: Mistake) -> str:
+    return f"{mistake.file} {mistake.cause}. {mistake.fix}".rstrip()
 
 
 class LiveBox:
@@ -33,26 +45,50 @@ class LiveBox:
         self._teller = ThreadPoolExecutor(1)
         self._tell: Callable[[str], object] = lambda text: self._teller.submit(tell, text)
         self._woken = threading.Event()
-        self._store = SqliteStore(store_beside(wiring.board_file), wiring.tables)
-        self._ports = Ports(self._woken.set)
-        self._computer = Computer(wiring, self._store, self._ports)
+        with ExitStack() as opened:
+            opened.enter_context(claimed(wiring, path := store_beside(wiring.board_file)))
+            writer = opened.enter_context(ThreadPoolExecutor(1))
+            self._store = SqliteStore(path, self.tables, railway_of(wiring), self._warn, writer)
+            opened.callback(self._store.close)
+            self._ports = Ports(self._woken.set)
+            opened.callback(self._ports.close)
+            self._computer = Computer(wiring, self._store, self._ports)
+            self._opened = opened.pop_all()
+        self.is_standing = True
+        self._unanswered: list[tuple[Command, Future[Notice | None], Notice | None]] = []
         self.has_crashed = self._is_ending = False
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
         self.began = self.scanned = self._troubled = time.monotonic()
         self.status, self.trouble, self._told = self._computer.status(), "", ""
+        self._advice = ""
         self._asked: SimpleQueue[tuple[Command, Future[Notice | None]]] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
-    def close(self) -> None:
+    @property
+    def is_ending(self) -> bool:
+        return self._is_ending
+
+    @property
+    def store_trouble(self) -> str:
+        return _on_one_line(failure) if (failure := self._store.failure) else ""
+
+    def begin_farewell(self) -> None:
+        """Every signal is sent to stop, for good. A signal's handler may call this."""
         self._is_ending = True
+
+    def say_farewell(self) -> None:
+        self.begin_farewell()
         self._thread.join()
-        self._ports.close()
-        self._store.close()
+
+    def close(self) -> None:
+        self.say_farewell()
+        self._opened.close()
         self._teller.shutdown(wait=False)
 
     def ask(self, command: Command) -> Future[Notice | None]:
         self._asked.put((command, answer := Future[Notice | None]()))
+        self._woken.set()
         return answer
 
     def _run(self) -> None:
@@ -60,10 +96,12 @@ class LiveBox:
             self._serve()
         except BaseException:
             self.has_crashed = True
-            self._computer.field.make_safe()
-            self._computer.runtime.note_crash()
-            time.sleep(_FAREWELL_S)
-            self._on_crash()
+            try:
+                self._computer.field.make_safe()
+                self._send_stops()
+                self._computer.runtime.note_crash()
+            finally:
+                self._on_crash()
             raise
 
     def _serve(self) -> None:
@@ -75,12 +113,35 @@ class LiveBox:
             last_ms = now_ms
             self._do_chores(now_ms + period_ms)
         runtime.end()
-        for _ in range(round(1000 * _FAREWELL_S / period_ms) + 1):
-            self._do_chores(self._now_ms() + period_ms)
+        self._send_stops()
+        while self._store.work():
+            pass
+
+    def _send_stops(self) -> None:
+        """It works nothing but the buses, as anything else may be what has crashed."""
+        runtime = self._computer.runtime
+        began_ms = last_ms = self._now_ms()
+        while last_ms < began_ms + 1000 * (
+            _LONGEST_FAREWELL_S
+            if any(bus.unconfirmed or bus.is_behind() for bus in runtime.buses)
+            else _FAREWELL_S
+        ):
+            self._woken.clear()
+            if not sum(bus.work() for bus in runtime.buses):
+                self._woken.wait(_FAREWELL_STEP_S)
+            now_ms = self._now_ms()
             for bus in runtime.buses:
-                bus.grow_older(period_ms)
+                bus.grow_older(now_ms - last_ms)
+            last_ms = now_ms
         for bus in runtime.buses:
             bus.flush()
+        runtime.log_overdue()
+        doubted = {output.signal for bus in runtime.buses for output in bus.unconfirmed}
+        if names := [name for name, n in self.tables.numbering.signals.items() if n in doubted]:
+            self._tell(
+                "Alarm: these signals may still show proceed, as their bus has not confirmed "
+                f"stop: {', '.join(names)}."
+            )
 
     def _scan(self, elapsed_ms: int) -> None:
         computer = self._computer
@@ -96,8 +157,16 @@ class LiveBox:
                 break
         self._store.work()
         if is_asked:
+            self._unanswered.append((command, answer, refusal))
+        if not self._store.is_behind:
+            self._show()
+
+    def _show(self) -> None:
+        computer = self._computer
+        for command, _, refusal in self._unanswered:
             self._note("command", f"{command} is refused: {refusal}" if refusal else str(command))
         before, self.status, self.scanned = self.status, computer.status(), time.monotonic()
+        self.is_standing = not computer.runtime.is_running
         for kind, text in changes(before, self.status):
             self._note(kind, text)
         for notice in computer.new_notices():
@@ -105,14 +174,23 @@ class LiveBox:
             if notice.is_alarm:
                 self._tell(f"Alarm: {notice.text}.")
         self._note_trouble(computer.trouble())
-        if is_asked:
+        self._note_advice(computer.advice())
+        while self._unanswered:
+            _, answer, refusal = self._unanswered.pop(0)
             answer.set_result(refusal)
 
     def _do_chores(self, due_ms: int) -> None:
         while (left_ms := due_ms - self._now_ms()) > 0:
             self._woken.clear()
-            if not self._computer.runtime.do_chore():
-                self._woken.wait(left_ms / 1000)
+            if self._computer.runtime.do_chore():
+                continue
+            # A command has a scan of its own, so that a cancel does not queue behind others.
+            if not (self._asked.empty() or self._is_ending):
+                return
+            self._woken.wait(left_ms / 1000)
+
+    def _warn(self, mistake: Mistake) -> None:
+        self._tell(_on_one_line(mistake))
 
     def _note_trouble(self, trouble: str) -> None:
         if trouble != self.trouble:
@@ -122,6 +200,11 @@ class LiveBox:
         if is_settled and text != self._told:
             self._told = text
             self._tell(text)
+
+    def _note_advice(self, advice: str) -> None:
+        if advice != self._advice:
+            self._advice = advice
+            self._tell(advice)
 
     def _note(self, kind: str, text: str) -> None:
         self.events.append(Event(self._now_ms(), kind, text))
@@ -140,10 +223,11 @@ class LiveView(View):
         self._box, self._names = box, names_of(box.tables)
 
     def picture(self) -> Json:
-        box, now = self._box, time.monotonic()
-        self.events, self.trouble = box.events.copy(), box.trouble
-        status = box.status if now < box.scanned + _STALE_S else None
-        return self._picture_of(status, 1000 * (now - box.began)) | {"standing": bool(box.trouble)}
+        box, now, is_standing = self._box, time.monotonic(), self._box.is_standing
+        self.events, self.trouble = box.events.copy(), f"{box.trouble} {box.store_trouble}".strip()
+        status = box.status if now < box.scanned + _STALE_S and not box.is_ending else None
+        is_standing = is_standing or box.is_standing or bool(box.trouble)
+        return self._picture_of(status, 1000 * (now - box.began)) | {"standing": is_standing}
 
     def do(self, words: list[str]) -> Json:
         try:
@@ -152,6 +236,8 @@ class LiveView(View):
             return {"refusal": slip.cause}
         if not command:
             return {"refusal": "a real box takes only a signaller's commands"}
+        if self._box.is_ending:
+            return {"refusal": "the box is being ended"}
         answer = self._box.ask(command)
         try:
             return answer_of(answer.result(_STALE_S))
