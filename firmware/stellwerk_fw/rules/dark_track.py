@@ -4,7 +4,7 @@ from stellwerk_fw.rules.codes import APPROACHED, AT_END, AWAITED, CLEARED, UNCLE
 from stellwerk_fw.rules.elements import DarkStretch, Route, Section, Signal, box
 from stellwerk_fw.rules.fields import Listed
 from stellwerk_fw.rules.points import may_lie_for
-from stellwerk_fw.rules.sections import any_occupied, is_rear_occupied
+from stellwerk_fw.rules.sections import is_rear_occupied, may_be_approached
 
 
 def watch_dark_stretches(route: Route) -> None:
@@ -162,6 +162,5 @@ def _may_have_train(route: Route) -> bool:
         route.driver == APPROACHED
         or route.train != AWAITED
         or route.shunting
-        or route.entry.rear_is_unseen
-        or any_occupied(route.approach)
+        or may_be_approached(route)
     )

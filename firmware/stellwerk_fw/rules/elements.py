@@ -412,7 +412,8 @@ class Route(Element):
     sections = Path[Section]()
     points = Path[Need](optional=True)
     section_count = Word(TABLE)
-    # That of its entry signal, but for its own sections, which on an oval may be in it.
+    # That of its entry signal, but for its own sections, which on an oval may be in it, and for
+    # undetected track on which no train runs towards it.
     approach = List[Section]()
     # Those that read onto its track from the other way.
     opposing_signals = Path[Signal]()

@@ -24,6 +24,9 @@ def expect_trains() -> None:
 
 def _comes_unsignalled(signal: Signal) -> bool:
     """What has no route may be heading this way: it was put down, or came in at a boundary."""
+    for section in signal.berth:
+        if section.awaits_stray:
+            return True
     rear = signal.section_in_rear
     return not signal.rear_is_unseen and (
         rear.awaits_stray or (rear.just_occupied and not rear.route_locked)
@@ -45,9 +48,13 @@ def _is_either_bound_away(meeting: Meeting) -> bool:
 
 
 def _is_set(escape: Escape) -> bool:
+    """An automatic signal's route stays set under a train, which would be the one to turn off."""
     for route in escape.routes:
         if not route.wanted:
             return False
+        for section in route.sections:
+            if route.automatic and section.occupied:
+                return False
     return True
 
 

@@ -63,7 +63,7 @@ def note_trains(route: Route) -> None:
 @in_place
 def _note_approach(route: Route) -> None:
     for section in route.approach:
-        if section.occupied:
+        if section.occupied or section.undetected:
             route.driver = APPROACHED
     if route.entry.rear_is_unseen and not route.shunting:
         route.driver = APPROACHED

@@ -1,6 +1,6 @@
 """Track circuits."""
 
-from stellwerk_fw.rules.elements import Section, Signal, box
+from stellwerk_fw.rules.elements import Route, Section, Signal, box
 from stellwerk_fw.rules.fields import Listed
 
 
@@ -62,6 +62,13 @@ def any_occupied(sections: Listed[Section]) -> bool:
         if section.occupied:
             return True
     return False
+
+
+def may_be_approached(route: Route) -> bool:
+    for section in route.approach:
+        if section.occupied or section.undetected:
+            return True
+    return route.entry.rear_is_unseen
 
 
 def lock_for_train(sections: Listed[Section]) -> None:

@@ -17,7 +17,7 @@ from stellwerk_fw.rules.codes import (
 from stellwerk_fw.rules.elements import LineUse, Route, SingleLine, box
 from stellwerk_fw.rules.passage import forget_last_train
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import any_occupied
+from stellwerk_fw.rules.sections import may_be_approached
 
 
 def refuse_line(route: Route, use: LineUse) -> int:
@@ -126,7 +126,7 @@ def _command_for(route: Route) -> int:
     if not route.wanted:
         return NO_COMMAND
     # Its last train has gone, so the route need not wait for it.
-    is_clear = not any_occupied(route.approach) and not route.entry.rear_is_unseen
+    is_clear = not may_be_approached(route)
     for section in route.sections:
         is_clear = is_clear and not section.occupied
     if is_clear:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stellwerk._common.mistakes import BadInputError
 from stellwerk._describing.layout.model import Layout, Passage
+from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._describing.planning.siting import time_warnings
 from stellwerk._describing.trains.model import CLASSES
 from stellwerk._describing.trains.reader import classes_for
@@ -21,6 +22,10 @@ def assumptions_of(layout: Layout) -> list[str]:
         f"A train has stopped at its signal {timing.overlap_s:g} s after it could have crept there "
         "at 20 km/h.",
     ]
+    on_a_line = [
+        "A route that is set from a signal on a single line tells the box truly which way a "
+        "train there is going, where it does not know that."
+    ]
     own_times = ", or their own `clear_s`" if layout.longest_clear_s != timing.clear_s else ""
     return [
         "The layout file describes the real track, and each wire goes where the wiring sheet says.",
@@ -32,11 +37,13 @@ def assumptions_of(layout: Layout) -> list[str]:
         "The box may lose power at any scan. What it noted in that scan has reached its store.",
         "Trains of any number and length follow the blades. Each moves only as signals let it, "
         "one to an aspect. It comes in at a boundary, or is put down, only where the track is "
-        "clear and not locked.",
+        "clear and not locked. One that is put down stays on that section until a signal "
+        "lets it go.",
         f"A train may pass a signal that drops when it is within {layout.approach_m:g} m, or past "
         f"the distant; within {min(timing.release_s, timing.hold_s):g} s it has passed or stopped.",
         "An emergency release is used only on trains that are at rest, and stay so.",
         *frozen,
+        *(on_a_line if any(single_lines_of(layout)) else ()),
         *(by_hand if "hand" in drives else ()),
         *(shunts if any(signal.is_shunt for signal in layout.signals.values()) else ()),
         "MicroPython runs the logic as written, and hands it the true time since the last scan.",
@@ -61,17 +68,22 @@ def contradictions_of(layout: Layout) -> list[str]:
 
 
 def _at_boundary(layout: Layout, joint: str, ways: tuple[Passage, ...]) -> Iterator[str]:
-    length_m = 0.0
-    while ways and not layout.signal_before(ways[0]):
-        way = ways[0]
-        if way.facing:  # the proof names that as an exception
+    """Outside the layout a train is in no approach, and nothing keeps a route locked for it."""
+    stopping_m, first = layout.supervision.stopping, layout.signal_before(ways[0])
+    if first and not first.is_main:  # a shunt is slow
+        return
+    pending, seen = [(way, way.piece.length_m, bool(first)) for way in ways], set(ways)
+    for way, length_m, is_signalled in pending:
+        # The proof names facing points before any signal as an exception.
+        if length_m >= stopping_m or (way.facing and not is_signalled):
+            continue
+        signal = layout.signal_after(way)
+        if signal and (signal.is_main or not is_signalled):
+            yield (
+                f"A train that enters at {joint} is first seen {length_m:g} m from signal "
+                f"{signal.name}, and may need {stopping_m:g} m to stop."
+            )
             return
-        length_m += way.piece.length_m
-        if signal := layout.signal_after(way):
-            if length_m < layout.supervision.stopping:
-                yield (
-                    f"A train that enters at {joint} is first seen {length_m:g} m from signal "
-                    f"{signal.name}, and may need {layout.supervision.stopping:g} m to stop."
-                )
-            return
-        ways = layout.onward(way)
+        onward = [on for on in layout.onward(way) if on not in seen]
+        seen.update(onward)
+        pending += [(on, length_m + on.piece.length_m, is_signalled) for on in onward]

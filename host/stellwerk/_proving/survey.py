@@ -12,6 +12,7 @@ from stellwerk._describing.layout.moves import (
     misreadings,
     moves_of,
     opposing_entries,
+    unseen_in_approaches,
 )
 from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._proving.free_scan import Widths
@@ -30,6 +31,7 @@ class Surveyed:
     flanks: Flanks
     overlap_flanks: list[Flanks]
     approach: list[str]
+    unseen_approach: list[str]
     opposing: list[Signal]
 
 
@@ -43,7 +45,7 @@ class Survey:
         self.approaches = {name: approach_to(layout, s) for name, s in layout.stop_signals.items()}
         opposing = opposing_entries(moves.values())
         self.single_lines = {line.signal: line for line in single_lines_of(layout)}
-        self.routes = {}
+        self.routes, unseen = {}, unseen_in_approaches(layout, self.moves)
         for name, move in self.moves.items():
             overlaps = self._numbered(name, move)
             approach = [] if move.is_shunt else self.approaches[move.entry.name]
@@ -53,6 +55,7 @@ class Survey:
                 Flanks(layout, move),
                 [Flanks(layout, move, overlap) for overlap in overlaps],
                 [s for s in approach if s not in move.path.sections],
+                unseen[name],
                 opposing[move],
             )
         self.neighbours = _neighbours_in(layout)

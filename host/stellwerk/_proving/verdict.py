@@ -30,7 +30,8 @@ _PROPERTIES = {
     "a retarder opens only for one that is slow and has a free way",
     TRAINS: "No trains collide or derail",
     ROADS: "A signal clears over a level crossing only while that proves closed",
-    LINES: "No two trains are let in towards each other where they cannot pass",
+    LINES: "No main route lets two trains in towards each other where they cannot pass, "
+    "unless one is then bound for a siding or a branch",
     FRAME: "Levers move just as the locking table and their lock outputs say",
 }
 _CAN_CLEAR = 7

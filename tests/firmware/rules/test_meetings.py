@@ -3,7 +3,7 @@
 import pytest
 
 from layouts import BRIEF, DIVIDED_LINE, wreck
-from sketches import line
+from sketches import line, run, sketch
 
 LINE = wreck("line-with-siding") + BRIEF
 WITH_SIDING_ROUTE = LINE.replace(
@@ -78,3 +78,26 @@ def test_a_vehicle_that_is_put_down_counts_though_no_train_is_remembered(play):
 def test_a_stray_that_has_gone_keeps_out_nothing(play):
     layout = line("W A> T0 T1 B> T2 P T3 <Y T4 <Z E")
     play(layout, "occupy T0; power-cycle; wait 4s; refused set Z-Y; vacate T0; wait 8s; set Z-Y")
+
+
+def between(*runs, **keys):
+    """The line from A's station runs to the toe of P, whose siding only eastbound trains reach."""
+    east = "P.normal <BW L2 HE> <SE E stop2", "P.reverse <SD Siding stop3"
+    return sketch(*runs, *east, **keys) + BRIEF + "clear_s = 0"
+
+
+def test_a_way_into_the_siding_excuses_only_the_train_that_will_take_it(play):
+    play(
+        between("stop1 W SW> <HW L0 AE> L1 BE> P.toe", AE="automatic = true"),
+        f"""occupy W; set SW-AE; {run("W L0 L1")}; set BE-stop3; set SE-BW; wait 1s
+        expect route SW-AE free; refused set SW-AE; expect signal BE proceed within 3s
+        {run("L1 P Siding")}; wait 1s; refused set SW-AE; vacate Siding; wait 1s
+        set BE-stop3; set SW-AE""",
+    )
+
+
+def test_a_train_that_comes_in_and_waits_out_of_sight_keeps_out_one_from_the_other_end(play):
+    play(
+        between("west In ~L1 BE> P.toe"),
+        "occupy In; wait 1s; vacate In; wait 20s; refused set SE-BW; release L1; wait 7s; set SE-BW",
+    )

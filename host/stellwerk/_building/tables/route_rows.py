@@ -56,7 +56,7 @@ class RoutePacker(Packer):
             sections=self._in_order(route.sections),
             points=self._needs(route.points),
             section_count=len(route.sections),
-            approach=self._any_order(self._approach(route)),
+            approach=self._any_order(self._control.approach_of(route)),
             opposing_signals=self._opposing(route),
             flank=self._flank(route.flank, route.sections),
             overlaps=[self._overlap(route, *each) for each in enumerate(route.overlaps, 1)],
@@ -101,14 +101,10 @@ class RoutePacker(Packer):
         ]
         return self._rows.record(e.Meeting, signal=self._signal(meeting.signal), escapes=escapes)
 
-    def _approach(self, route: Route) -> list[str]:
-        approach = () if route.is_shunt else self._control.approaches[route.entry]
-        return [name for name in approach if name not in route.sections]
-
     def _near_approach(self, route: Route) -> set[str]:
         entry = self._layout.signals[route.entry]
         near = in_rear_of(self._layout, entry, math.inf, past_signals=False)
-        return set(self._approach(route)).intersection(near)
+        return set(self._control.approach_of(route)).intersection(near)
 
     def _met_signals(self, route: Route) -> list[int]:
         met = (self._layout.signal_after(way.back) for way in route.path if route.is_shunt)

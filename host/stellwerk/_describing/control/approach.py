@@ -1,6 +1,7 @@
 """Finds the sections in rear of a signal from which a driver may have seen it clear."""
 
 import heapq
+from collections.abc import Collection, Mapping
 from itertools import count
 
 from stellwerk._describing.layout.model import Layout, Passage, Signal
@@ -48,3 +49,17 @@ def in_rear_of(
         for further in layout.onward(passage):
             heapq.heappush(pending, (distance_m + passage.piece.length_m, next(order), further))
     return tuple(sections)
+
+
+def unseen_approaches(
+    layout: Layout, approaches: Mapping[str, tuple[str, ...]], used: Collection[Passage]
+) -> dict[str, frozenset[str]]:
+    """By signal, the undetected sections of its approach on which a train may run towards it."""
+    found = {}
+    for name, sections in approaches.items():
+        ways = list(layout.in_rear(layout.signals[name]))
+        for way in ways if layout.undetected.intersection(sections) else ():
+            ways += [w for w in layout.onward(way) if w.piece.section in sections and w not in ways]
+        run_over = (way.piece.section for way in ways if way.back in used)
+        found[name] = frozenset(layout.undetected.intersection(run_over))
+    return found

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from stellwerk._common.mistakes import BadInputError
 from stellwerk._describing.control import objections, review
-from stellwerk._describing.control.approach import approach_of
+from stellwerk._describing.control.approach import approach_of, unseen_approaches
 from stellwerk._describing.control.conflicts import conflicts_of
-from stellwerk._describing.control.entrances import entrances_of
+from stellwerk._describing.control.entrances import entrances_of, ways_in
 from stellwerk._describing.control.flank import flank_of, with_tied_points
 from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.leads import leads_of
@@ -40,10 +40,13 @@ def derive(layout: Layout) -> ControlTable:
     # Those of a single line follow its direction instead.
     rivals = conflicts_of([r for r in routes if layout.signals[r.entry].automatic and not r.line])
     entrances = tuple(entrances_of(layout))
+    approaches = {name: approach_of(layout, s) for name, s in layout.stop_signals.items()}
+    used = {way for route in routes if not route.is_shunt for way in route.path}
+    used.update(*ways_in(layout).values())
     return ControlTable(
         layout=layout,
         routes={route.name: route for route in routes},
-        approaches={name: approach_of(layout, s) for name, s in layout.stop_signals.items()},
+        approaches=approaches,
         opposing_signals=opposing_signals_of(routes),
         leads=leads_of(routes),
         standing=frozenset(name for name, others in rivals.items() if not others),
@@ -51,6 +54,7 @@ def derive(layout: Layout) -> ControlTable:
         single_lines=deriver.lines,
         entrances=entrances,
         meetings=meetings_of(layout, routes, entrances, deriver.lines),
+        unseen_approaches=unseen_approaches(layout, approaches, used),
     )
 
 

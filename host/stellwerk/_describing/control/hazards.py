@@ -71,8 +71,10 @@ def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:
 def _automatic_signals_onto_single_lines(control: ControlTable) -> Iterator[Mistake]:
     """One that follows a worked signal only passes on the trains which that has let in."""
     layout = control.layout
+    shunted_to = {route.exit_signal for route in control.routes.values() if route.is_shunt}
     for route in (r for r in control.routes.values() if layout.signals[r.entry].automatic):
         guarded = {meeting.signal for meeting in control.meetings.get(route.entry, ())}
+        guarded = set() if route.entry in shunted_to else guarded
         for meeting in control.meetings.get(route.exit_signal or "", ()):
             if meeting.signal not in guarded:
                 cause = f"lets trains in towards one at {meeting.signal}, and they could not pass"

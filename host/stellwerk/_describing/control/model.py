@@ -197,7 +197,7 @@ class Meeting:
 class ControlTable:
     """`standing` names the automatic routes that are set from start-up.
 
-    `approaches` and `meetings` are by signal, and `opposing_signals` by route.
+    `opposing_signals` are by route, and the approaches and `meetings` by signal.
     """
 
     layout: Layout
@@ -210,6 +210,13 @@ class ControlTable:
     single_lines: tuple[SingleLine, ...] = ()
     entrances: tuple[Entrance, ...] = ()
     meetings: dict[str, tuple[Meeting, ...]] = field(default_factory=dict)
+    unseen_approaches: dict[str, frozenset[str]] = field(default_factory=dict)
+
+    def approach_of(self, route: Route) -> list[str]:
+        """The sections that may hold its train. Some may have no detector."""
+        idle = self.layout.undetected - self.unseen_approaches[route.entry]
+        approach = () if route.is_shunt else self.approaches[route.entry]
+        return [name for name in approach if name not in route.sections and name not in idle]
 
     def meetings_of(self, route: Route) -> tuple[Meeting, ...]:
         """A shunt goes no further, and an automatic signal only passes on what was let in."""

@@ -112,6 +112,36 @@ def approach_to(layout: Layout, signal: Signal) -> list[str]:
     return list(dict.fromkeys(way.piece.section for way in ways))
 
 
+def unseen_in_approaches(layout: Layout, moves: dict[str, Move]) -> dict[str, list[str]]:
+    """For each move, the undetected sections from which its train may be coming."""
+    run_over = {way for move in moves.values() if not move.is_shunt for way in move.path.ways}
+    run_over.update(_unsignalled_from_boundaries(layout))
+    found = {}
+    for name, move in moves.items():
+        near = [] if move.is_shunt or not layout.undetected else approach_to(layout, move.entry)
+        pending, ways = _ways_back(layout, move.entry), set()
+        while pending:
+            if (way := pending.pop()) not in ways and way.piece.section in near:
+                ways.add(way)
+                pending += layout.onward(way)
+        sections = {way.piece.section for way in ways if way.back in run_over}
+        found[name] = sorted(sections.intersection(layout.undetected) - set(move.path.sections))
+    return found
+
+
+def _unsignalled_from_boundaries(layout: Layout) -> set[Passage]:
+    ends = {joint for joint, at in layout.joints.items() if len(at) == 1} - set(layout.stops)
+    pending = [
+        w for w in layout.passages() if w.start in ends and (w.forward or not w.piece.one_way)
+    ]
+    found = set()
+    while pending:
+        if (way := pending.pop()) not in found and not layout.signal_before(way):
+            found.add(way)
+            pending += layout.onward(way)
+    return found
+
+
 def _ways_back(layout: Layout, signal: Signal) -> list[Passage]:
     behind = [piece for piece in layout.joints[signal.joint] if piece.name != signal.into]
     return [way for piece in behind for way in piece.passages if way.start == signal.joint]

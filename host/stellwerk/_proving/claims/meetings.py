@@ -63,9 +63,10 @@ def none_let_in_against(step: Step, survey: Survey, route: str) -> Iterator[Clai
 
 
 def _name_unguarded(step: Step, survey: Survey, entry: Signal, signal: Signal) -> None:
-    """An automatic signal only passes on what was let in as far as itself."""
+    """An automatic signal only passes on what was let in as far as itself. A shunt was not."""
+    is_shunted_to = any(m.is_shunt and m.exit_signal is entry for m in survey.moves.values())
     for other in rivals_of(survey, signal):
-        if other not in survey.facing.get(entry, ()):
+        if is_shunted_to or other not in survey.facing.get(entry, ()):
             reason = f"It is automatic, and lets trains in towards one at {other.name}."
             step.waivers.add(f"signal {entry.name}", reason)
 
@@ -95,6 +96,9 @@ def _is_bound_away(step: Step, survey: Survey, signal: Signal, other: Signal) ->
                 is_on_line = move.path.ways[-1] in line
                 goes_on = turns_off(move.exit_signal, (*passed, move.entry)) if is_on_line else TRUE
                 is_set = state.flag(step.numbers.routes[name], e.Route.wanted)
+                if move.entry.automatic:  # a train there would be the one to turn off
+                    is_taken = words.some(map(step.is_occupied, move.path.sections))
+                    is_set = words.both(is_set, -is_taken)
                 options.append(words.both(is_set, goes_on))
         return words.some(options)
 

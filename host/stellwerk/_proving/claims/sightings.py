@@ -37,6 +37,17 @@ def runs_out_of_berth(step: Step, move: Move) -> Truth:
     return step.words.both(has_run_on, step.has_just_cleared(first))
 
 
+def leaves_approach(step: Step, surveyed: Surveyed) -> Truth:
+    """The last track circuit in its approach has cleared, and one on its route is occupied."""
+    words, move = step.words, surveyed.move
+    if not step.layout.seen_in_rear(move.entry):
+        return FALSE
+    has_cleared = words.some(map(step.has_just_cleared, surveyed.approach))
+    is_empty = -words.some(map(step.is_occupied, surveyed.approach))
+    is_in_route = words.some(map(step.is_occupied, stand_ins(step.layout, move)))
+    return words.every((has_cleared, is_empty, is_in_route))
+
+
 class Sightings:
     """`occupied`, `holding_up` and `passed` have a truth for each section of the move. From
     `last_step` on, they are all shown by the track circuit at `last_seen`.
@@ -68,7 +79,7 @@ class Sightings:
         self._in_rear = step.is_occupied(rear) if rear else FALSE
         self._has_left_rear = step.has_just_cleared(rear) if rear else FALSE
         self.may_be_approaching = words.some(map(step.is_occupied, surveyed.approach))
-        if not (rear or move.is_shunt):
+        if surveyed.unseen_approach or not (rear or move.is_shunt):
             self.may_be_approaching = TRUE
         self.is_approached = words.both(self._was(HAS_CLEARED), self.may_be_approaching)
         self._is_timed = step.runs_out(self._number, e.Route.timer_ms, layout.timing.release_s)
@@ -87,12 +98,11 @@ class Sightings:
     def _approach_is_free(self) -> Truth:
         """Nothing was in it, or it has cleared into the route, or a train has had its time."""
         step, words, number = self._step, self._step.words, self._number
-        has_cleared = words.some(map(step.has_just_cleared, self._surveyed.approach))
         return words.some(
             (
                 self._was(e.Route.approach_freed),
                 -words.either(self._was(IS_APPROACHED), self.is_approached),
-                words.every((has_cleared, -self.may_be_approaching, words.some(self.occupied))),
+                leaves_approach(step, self._surveyed),
                 words.both(runs_out_of_berth(step, self._move), words.some(self.occupied)),
                 step.runs_out(number, e.Route.dropped_ms, step.layout.timing.release_s),
                 self._is_timed,

@@ -86,7 +86,9 @@ def _flank_locks(move: Surveyed, step: int) -> Iterator[str]:
 def timed_checks(layout: Layout, route: str, move: Surveyed) -> Iterator[tuple[str, list[str]]]:
     timing, own = layout.timing, {*move.sections, *move.overlap_sections}
     held, free = f"route {route} held", f"route {route} free"
-    is_blind = move.sections[0] not in move.detected if move.is_shunt else not move.rear
+    is_blind = (
+        move.sections[0] not in move.detected if move.is_shunt else move.may_be_approached_unseen
+    )
     cancelling = [f"cancel {route}", *_held_until(held, free, timing.release_s * is_blind, layout)]
     by_release = [
         f"cancel {route}",

@@ -9,6 +9,7 @@ from stellwerk._describing.layout.moves import (
     moves_of,
     shunt_signals_in,
     tied_to,
+    unseen_in_approaches,
 )
 from stellwerk._describing.layout.single_lines import SingleLine, single_lines_of, use_of
 from stellwerk._simulating.railway.boundaries import entrances
@@ -17,7 +18,9 @@ from stellwerk._simulating.railway.boundaries import entrances
 class Surveyed:
     """Where the rules leave a choice of flank protection, nothing is expected."""
 
-    def __init__(self, layout: Layout, move: Move, lines: list[SingleLine]) -> None:
+    def __init__(
+        self, layout: Layout, move: Move, lines: list[SingleLine], unseen: list[str]
+    ) -> None:
         flanks, overlap = Flanks(layout, move), move.overlaps[0] if move.overlaps else Run(())
         self.entry, self.exit_signal = move.entry, move.exit_signal
         self.path, self.sections = move.path.ways, move.path.sections
@@ -31,6 +34,7 @@ class Surveyed:
         self.is_shunt, self.line = move.is_shunt, use_of(layout, lines, move.path.ways)
         self.detected = [name for name in self.sections if name not in layout.undetected]
         self.rear = layout.seen_in_rear(move.entry)
+        self.may_be_approached_unseen = not self.rear or bool(unseen)
         self.awaited = layout.waits_for_train(move.entry, move.path.ways)
         self.passed_signals = [signal.name for _, signal in shunt_signals_in(layout, move)]
         self.roads = [
@@ -63,7 +67,8 @@ class Surveyed:
 
 def survey(layout: Layout) -> dict[str, Surveyed]:
     lines = list(single_lines_of(layout))
-    return {name: Surveyed(layout, move, lines) for name, move in moves_of(layout).items()}
+    unseen = unseen_in_approaches(layout, moves := moves_of(layout))
+    return {name: Surveyed(layout, move, lines, unseen[name]) for name, move in moves.items()}
 
 
 def first_seen_at_boundaries(layout: Layout) -> set[str]:

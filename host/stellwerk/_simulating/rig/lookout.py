@@ -119,6 +119,7 @@ class Lookout:
         entry = self._layout.signals[route.entry]
         if route.is_shunt:
             return route.sections[0] in self._layout.undetected
+        unseen = self._layout.undetected.intersection(self._rig.tables.control.approach_of(route))
         return not self._layout.seen_in_rear(entry) or bool(
-            self._layout.waits_for_train(entry, route.path)
+            unseen or self._layout.waits_for_train(entry, route.path)
         )

@@ -43,7 +43,7 @@ class _Visitor:
         shunts = [(ours, j) for ours, j in self.choices if guarantees.is_on_sight(j, self._section)]
         if shunts:
             names = ", ".join(journey.name for _, journey in shunts)
-            reason = f"Only its driver keeps a shunt from what stands there: {names}."
+            reason = f"Only its driver keeps a shunt from what is there: {names}."
             self._step.waivers.add(f"section {self._section}", reason)
         return self._words.some(is_ours for is_ours, _ in shunts)
 

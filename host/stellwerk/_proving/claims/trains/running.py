@@ -6,11 +6,12 @@ stop; properties 5 and 6 show them to be true.
 
 from collections.abc import Iterator
 
-from stellwerk._proving.claims.sightings import dark_berth_of, runs_out_of_berth
+from stellwerk._proving.claims.sightings import dark_berth_of, leaves_approach, runs_out_of_berth
 from stellwerk._proving.claims.trains import blades
 from stellwerk._proving.claims.trains.darkness import Darkness
 from stellwerk._proving.claims.trains.train import Train
 from stellwerk._proving.step import State, Step
+from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk._proving.walks.journeys import Journey, Sight
 from stellwerk_fw.rules import codes
@@ -24,6 +25,9 @@ _IN_THE_DARK = {
     "One is taken to be through or at rest in {:g} s, and is then forgotten.",
     Sight.NONE: "It has no track circuit, so a route may be set onto a vehicle there.",
 }
+_BEFORE_A_SIGNAL = (
+    "It has no track circuit, so flickers at signal {} can pass for a train that is still there."
+)
 
 
 def comes_off(step: Step, route: str) -> Truth:
@@ -41,13 +45,21 @@ def books_by_signal(step: Step, journey: Journey, train: Train) -> Truth:
 
 
 class Running:
-    """`approach` is that of its signal."""
+    """A way in has nothing `surveyed`."""
 
     def __init__(
-        self, step: Step, journey: Journey, train: Train, darkness: Darkness, approach: list[str]
+        self,
+        step: Step,
+        journey: Journey,
+        train: Train,
+        darkness: Darkness,
+        surveyed: Surveyed | None,
     ) -> None:
         self._step, self._words, self._journey = step, step.words, journey
-        self._train, self._darkness, self._approach = train, darkness, approach
+        self._train, self._darkness, self._surveyed = train, darkness, surveyed
+        self._approach = surveyed.approach if surveyed else []
+        is_partly_unseen = surveyed and surveyed.unseen_approach
+        self._may_come_unseen = bool(journey.is_shunt or not journey.rear or is_partly_unseen)
         self._before, self._after = train.before, train.after
 
     def with_route(self) -> Truth:
@@ -79,7 +91,7 @@ class Running:
 
     def is_approaching(self, state: State) -> Truth:
         """Or nothing could show whether it is."""
-        if self._journey.is_shunt or not self._journey.rear:
+        if self._may_come_unseen:
             return TRUE
         sections = map(self._step.numbers.sections.__getitem__, self._approach)
         return self._words.some(state.flag(each, e.Section.occupied) for each in sections)
@@ -129,7 +141,7 @@ class Running:
         before, after, number = self._before, self._after, step.numbers.routes[journey.name]
         has_waited = step.runs_out(number, e.Route.timer_ms, step.layout.timing.release_s)
         is_in_approach = words.some(map(step.is_occupied, self._approach))
-        is_in_approach = is_in_approach if journey.rear and not journey.is_shunt else TRUE
+        is_in_approach = TRUE if self._may_come_unseen else is_in_approach
         is_at_signal = step.is_occupied(journey.rear) if journey.rear else TRUE
         passes = words.both(before.has_head_on(-1), after.has_entered(0))
         yield words.implies(passes, words.both(is_at_signal, is_in_approach))
@@ -150,7 +162,11 @@ class Running:
             yield words.same(after.is_mistaken, words.some(signs))
 
     def _seems_to_pass(self) -> Truth:
-        step, move = self._step, self._journey.move
+        step, move, surveyed = self._step, self._journey.move, self._surveyed
+        if move and surveyed and surveyed.unseen_approach and self._journey.rear:
+            for name in surveyed.unseen_approach:
+                step.waivers.add(f"section {name}", _BEFORE_A_SIGNAL.format(move.entry.name))
+            return leaves_approach(step, surveyed)
         if not (move and (berth := dark_berth_of(step.layout, move))):
             return FALSE
         step.waivers.add(f"section {berth}", _IN_THE_DARK[Sight.REMEMBERED])

@@ -43,8 +43,8 @@ class TwoTrains:
 
     def _protection(self, journey: Journey) -> Protection:
         step, train = self._step, self._trains[0]
-        approach = self._survey.routes[journey.name].approach if journey.move else []
-        running = Running(step, journey, train, self._darkness, approach)
+        surveyed = self._survey.routes[journey.name] if journey.move else None
+        running = Running(step, journey, train, self._darkness, surveyed)
         return Protection(step, journey, train, running, is_met=self.is_met(journey))
 
     def _known_to_the_box(self, journey: Journey) -> list[tuple[Truth, str]]:
