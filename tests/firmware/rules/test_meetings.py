@@ -99,5 +99,6 @@ def test_a_way_into_the_siding_excuses_only_the_train_that_will_take_it(play):
 def test_a_train_that_comes_in_and_waits_out_of_sight_keeps_out_one_from_the_other_end(play):
     play(
         between("west In ~L1 BE> P.toe"),
-        "occupy In; wait 1s; vacate In; wait 20s; refused set SE-BW; release L1; wait 7s; set SE-BW",
+        """occupy In; wait 1s; vacate In; wait 20s; refused set SE-BW
+        release L1; wait 7s; set SE-BW""",
     )
