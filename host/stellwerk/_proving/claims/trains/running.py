@@ -28,6 +28,7 @@ _IN_THE_DARK = {
 _BEFORE_A_SIGNAL = (
     "It has no track circuit, so flickers at signal {} can pass for a train that is still there."
 )
+_BEFORE_A_ROAD = "It has no track circuit, so signal {} closes no road for a train that is there."
 
 
 def comes_off(step: Step, route: str) -> Truth:
@@ -58,7 +59,7 @@ class Running:
         self._step, self._words, self._journey = step, step.words, journey
         self._train, self._darkness, self._surveyed = train, darkness, surveyed
         self._approach = surveyed.approach if surveyed else []
-        is_partly_unseen = surveyed and surveyed.unseen_approach
+        is_partly_unseen = surveyed and surveyed.unseen_approach and not self._waits_for_train()
         self._may_come_unseen = bool(journey.is_shunt or not journey.rear or is_partly_unseen)
         self._before, self._after = train.before, train.after
 
@@ -164,8 +165,9 @@ class Running:
     def _seems_to_pass(self) -> Truth:
         step, move, surveyed = self._step, self._journey.move, self._surveyed
         if move and surveyed and surveyed.unseen_approach and self._journey.rear:
+            reason = _BEFORE_A_ROAD if self._waits_for_train() else _BEFORE_A_SIGNAL
             for name in surveyed.unseen_approach:
-                step.waivers.add(f"section {name}", _BEFORE_A_SIGNAL.format(move.entry.name))
+                step.waivers.add(f"section {name}", reason.format(move.entry.name))
             return leaves_approach(step, surveyed)
         if not (move and (berth := dark_berth_of(step.layout, move))):
             return FALSE
