@@ -17,6 +17,7 @@ from forks import Outcome, expect, in_forks
 from grounds import digest
 from journal import BROKEN, Fate, Journal
 from mutants import Mutant
+from packings import packs_alike, watch_packing
 from probes import Probes
 from stellwerk._building.staging.layout_uses import EVERYTHING
 from stellwerk._building.staging.rule_book import StagingError
@@ -30,7 +31,10 @@ _COLD_S = 0.5
 
 @dataclass
 class _Test:
-    """`noticed` has a bit for each mutant. `run` and `read` are as in `Probes`."""
+    """`noticed` has a bit for each mutant. `run` and `read` are as in `Probes`.
+
+    A test of the rules has what it `packed`, as in `watch_packing`.
+    """
 
     item: pytest.Item
     grounds: str
@@ -38,6 +42,7 @@ class _Test:
     noticed: int = 0
     run: list[int] = field(default_factory=list)
     read: list[int] = field(default_factory=list)
+    packed: dict[str, str] = field(default_factory=dict)
 
 
 class _Failures:
@@ -124,9 +129,10 @@ class Trials:
                 vars(test).update(entry)
 
     def _watch(self, tests: list[_Test], probed: str) -> Iterator[dict[str, Any]]:
-        probes = Probes(self._everyone)
+        probes, packed = Probes(self._everyone), watch_packing()
         for test in tests:
             probes.clear()
+            packed.clear()
             began = time.process_time()
             if error := self._failures.of(test.item):
                 raise RuntimeError(f"{test.item.nodeid} fails with no mutant") from error
@@ -135,6 +141,7 @@ class Trials:
                 "noticed": sum(map(self._bits.__getitem__, probes.noticed())),
                 "run": sorted(probes.run),
                 "read": sorted(probes.read),
+                "packed": packed if test.item.path.parent.name == "rules" else {},
             }
             self._surveys.write(test.item.nodeid, entry | {"of": [test.grounds, probed]})
             yield entry
@@ -193,6 +200,8 @@ class Trials:
             yield fate
             expect(test.seconds + _COLD_S)
             is_probed = test.noticed & self._bits[mutant]
+            if mutant.module.startswith("_") and test.packed and packs_alike(test.packed):
+                is_probed = 0
             error = self._failures.of(test.item) if is_probed or _differ(test.read) else None
             if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno):
                 raise error
