@@ -80,6 +80,7 @@ class BusRuntime(BoxRuntime):
                 box.journal.record(BUS_LOST, BOX)
         self.log_overdue()
         self._throw_afresh()
+        self._time_stops()
         has_followed = self._follow_stray(elapsed_ms)
         answer = NOT_YET if has_followed else super().scan(elapsed_ms, command, element)
         self._time_throws()
@@ -120,8 +121,17 @@ class BusRuntime(BoxRuntime):
                 return False
         return True
 
+    def is_in_the_way(self, drive: Output) -> bool:
+        """A vehicle that this order could move the blades under, or one that might come unseen."""
+        box = self.box
+        if not self.is_running:
+            return True
+        if drive.value_for(box.inputs[drive.byte]) == drive.value and not drive.blind:
+            return False
+        return any([box.report[at] & Section.occupied.mask for at in drive.sections])
+
     def knows_lie(self, points: Output) -> bool:
-        return bool(self.box.report[points.number] & BOTH)
+        return bool(self.box.report[points.byte] & BOTH)
 
     def lie_to_keep(self, points: Output) -> int:
         """By their contacts. With neither, that is waited for only until the box runs."""
@@ -129,12 +139,12 @@ class BusRuntime(BoxRuntime):
         return contacts if 0 < contacts < BOTH or not self.is_running else NORMAL
 
     def _is_unseen_but_free(self, section: int, points: Output) -> bool:
-        """With no detector, points are sent again only if a signal would wait for that for ever."""
+        """With no detector, points are sent again only if a throw would wait for that for ever."""
         box = self.box
         return bool(
             box.table[section * ROW + Section.kind.place] & Section.undetected.mask
             and not box.state[section * ROW + Section.flags.place] & Section.hides_train.mask
-            and points.blind
+            and (points.blind or box.report[points.number] & Points.throwing.mask)
             and self.knows_lie(points)
         )
 
@@ -163,6 +173,19 @@ class BusRuntime(BoxRuntime):
                 if not (drive.is_due or drive.unechoed):
                     drive.is_unsettled = False
                     bus.unsettled.pop(index)
+
+    def _time_stops(self) -> None:
+        """A signal with no contact counts as at stop `signal_s` after the order has arrived."""
+        table, state = self.box.table, self.box.state
+        for bus in self.buses:
+            for output in bus.unconfirmed:
+                row = output.signal * ROW
+                if (
+                    row
+                    and table[row + Signal.kind.place] & Signal.unchecked.mask
+                    and state[row + Signal.flags.place] & Signal.not_at_stop.mask
+                ):
+                    state[row + Signal.timer_ms.place] = 0
 
     def _stop(self) -> None:
         box, table = self.box, self.box.table
@@ -208,4 +231,5 @@ class BusRuntime(BoxRuntime):
         answer = self._scan_locked(elapsed_ms)
         if answer != ACCEPTED and box.report[points.number] & BOTH:
             box.state[points.number * ROW + Points.flags.place] |= Points.trailed.mask
+            box.unsaved = True  # there may be no other scan to report it
         return True

@@ -1,6 +1,7 @@
 """What all buses to other people's hardware share. They talk between scans, and never in one."""
 
 from stellwerk_fw.drivers.mapping import copy
+from stellwerk_fw.rules.codes import BOTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
         @property
         def is_running(self) -> bool: ...
         def may_move(self, points: "Output") -> bool: ...
+        def is_in_the_way(self, drive: "Output") -> bool: ...
         def knows_lie(self, points: "Output") -> bool: ...
         def lie_to_keep(self, points: "Output") -> int: ...
 
@@ -34,6 +36,7 @@ ON = 3
 _OUTPUTS_IN_A_STEP = 8
 # Solenoids share a supply, so they are not all sent at once.
 _BETWEEN_POINTS_MS = 100
+_ON_DECODERS = ("turnout", "accessory", "signal", "orders")
 
 
 def take(stream: "Stream", most: int) -> bytes:
@@ -45,7 +48,8 @@ def take(stream: "Stream", most: int) -> bytes:
 class Output:
     """It is sent what `values` has for the bits of its byte, or else `otherwise`.
 
-    Points have their `number`, and the `sections` that must be clear for them to be sent again.
+    Points on one address have their `number`. They, and each of a motor's two wires, have the
+    `sections` that must be clear for an order that is late.
     `signal` is the number of the signal that it is a part of, or 0. `blind` are the points that it
     drives, if they have no contacts to tell when they have moved.
     """
@@ -61,7 +65,9 @@ class Output:
         self.unechoed = 0
         # For so long it has been ordered safe, with no receipt; or -1.
         self.unconfirmed_ms = -1
-        self.may_show_proceed = self.is_unsettled = False
+        self.may_show_proceed = self.is_unsettled = self.is_undelivered = False
+        # When its value changed, when that left the queue, and how long a pulse was meant to be.
+        self.changed_ms = self.sent_ms = self.pulse_ms = -1
 
     def value_for(self, bits: int) -> int:
         return int(self.values.get(bits & self.mask, self.otherwise))
@@ -94,6 +100,8 @@ class Remote:
         # For the box to take: signals whose stop is late, and drives that may only now be moving.
         self.overdue: list[int] = []
         self.unsettled: list[Output] = []
+        # Signals and motors that went off too lately to be sure that their decoders had power.
+        self._unheard: list[Output] = []
         self.outputs = [Output(row) for row in settings["outputs"]]
         # For each: its address, whether it is on when active, and whether it must be heard.
         self.wires: list[Any] = settings["inputs"]
@@ -205,8 +213,14 @@ class Remote:
         self._awaits_scan = self._is_unsent = True
         self._points_ms = _BETWEEN_POINTS_MS
 
+    def note_sent(self, output: Output) -> None:
+        """Its order has left the queue."""
+        if output.is_undelivered:
+            output.sent_ms = self.now_ms
+
     def confirm(self, output: Output) -> None:
         """Its latest order has arrived, or no longer matters."""
+        output.is_undelivered = False
         if output.unconfirmed_ms >= 0:
             output.unconfirmed_ms, output.may_show_proceed = -1, False
             self.unconfirmed.remove(output)
@@ -220,12 +234,31 @@ class Remote:
 
     def miss_earlier(self, output: Output) -> None:
         """The order before its latest never arrived. A solenoid's pulse is not given again."""
-        if output.blind and self.is_sound:
-            for each in self.outputs:
-                is_on = each.value_for(self._ordered[each.byte]) != each.safe
-                if each.blind == output.blind and (is_on or each.number):
-                    return
+        if output.blind and self.is_sound and not self._steady_drives(output):
             self.lose("has missed the pulse for a point motor")
+
+    def note_live_track(self) -> None:
+        """The track has had its power until now, so the older orders have been heard."""
+        while self._unheard and self.since_ms(self._unheard[0].changed_ms) >= SILENCE_MS:
+            self._unheard.pop(0)
+
+    def take_power_back(self) -> None:
+        """Decoders heard nothing while it was off."""
+        while self._unheard:
+            output = self._unheard.pop()
+            if output.signal:
+                self.put_back(output)
+            else:
+                self.miss_earlier(output)
+        self.send_again(self.is_sound)
+
+    def must_withdraw(self, output: Output) -> bool:
+        """For an order that has had to wait. If so, it is due again once the points are free."""
+        if not self._is_blocked(output):
+            return False
+        output.is_due, self._is_unsent = not output.has_strayed, True
+        output.is_routine = False
+        return True
 
     def doubt_unechoed(self) -> None:
         """What was sent lately may have been lost."""
@@ -248,11 +281,44 @@ class Remote:
         if value == output.value or output.value == KEEP or output.has_strayed:
             return
         if not output.number:
-            self.doubt(output)
+            self.put_back(output)
+        elif output.is_undelivered and output.is_due:
+            pass  # they still lie as they did before its order
         # Points that the box does not know, as after a station's reset, are only sent again.
         elif self.is_sound and self.box and (self.box.knows_lie(output) or not output.is_due):
             output.has_strayed, output.is_due = True, False
             self.strays.append((output, value))
+
+    def put_back(self, output: Output) -> None:
+        """It has been changed. If it drives points with no contacts, they may have moved."""
+        self.doubt(output)
+        if output.signal and output.value == output.safe and output.unconfirmed_ms < 0:
+            self._await_receipt(output, True)
+        if output.blind and self.is_sound:
+            drives = self._steady_drives(output)
+            for drive in drives:
+                self.doubt(drive)
+            if not drives and self.box and self.box.knows_lie(output):
+                self.lose("has had a point motor worked by another")
+
+    def _is_blocked(self, output: Output) -> bool:
+        if not output.sections or output.value == output.safe:
+            return False
+        return not self.box or self.box.is_in_the_way(output)
+
+    def _steady_drives(self, output: Output) -> "list[Output]":
+        """Those that would bring its points right, if they were sent again."""
+        return [
+            each
+            for each in self.outputs
+            if each.blind == output.blind
+            and (each.number or each.value_for(self._ordered[each.byte]) != each.safe)
+        ]
+
+    def _await_receipt(self, output: Output, may_show_proceed: bool) -> None:
+        if self.has_receipts:
+            output.unconfirmed_ms, output.may_show_proceed = 0, may_show_proceed
+            self.unconfirmed.append(output)
 
     def _order(self) -> "Generator[bool, None, None]":
         while True:
@@ -264,7 +330,9 @@ class Remote:
             for is_safe in (True, False):
                 for index, output in enumerate(self.outputs):
                     value = output.value_for(ordered[output.byte])
-                    if is_safe == (value == output.safe) and self._must_send(output, value):
+                    if is_safe and self._is_pulse_short(output, ordered[output.byte]):
+                        self._are_points_due = True
+                    elif is_safe == (value == output.safe) and self._must_send(output, value):
                         while not self.send(output):
                             yield False
                         yield True
@@ -272,6 +340,17 @@ class Remote:
                         yield True
             self.end_orders()
             yield True
+
+    def _is_pulse_short(self, output: Output, bits: int) -> bool:
+        """A solenoid's pulse that has waited in a queue must end as much later."""
+        if output.number or not output.sections or bits & BOTH or not self.has_receipts:
+            return False
+        if output.value in (KEEP, output.safe) or output.is_due:
+            return False
+        if output.pulse_ms < 0:
+            output.pulse_ms = self.since_ms(output.changed_ms)
+        is_short = output.sent_ms < 0 or self.since_ms(output.sent_ms) < output.pulse_ms
+        return is_short and bool(self.box and self.box.is_running)
 
     def _must_send(self, output: Output, value: int) -> bool:
         is_new, output.ordered = value != output.ordered, value
@@ -292,19 +371,33 @@ class Remote:
             self._awaits_scan or value != output.value_for(self._ordered[output.byte])
         ):
             return False
+        elif self._is_blocked(output):
+            self._are_points_due = True
+            return False
         output.is_due, output.is_repeat = False, True
         return True
 
     def _change(self, output: Output, value: int) -> None:
+        was_on = output.value not in (KEEP, value)
         if value != output.safe:
             self.confirm(output)
-        elif self.has_receipts and output.unconfirmed_ms < 0:
-            output.unconfirmed_ms = 0
-            output.may_show_proceed = bool(output.signal) and output.value not in (KEEP, value)
-            self.unconfirmed.append(output)
+        elif output.unconfirmed_ms < 0:
+            self._await_receipt(output, bool(output.signal) and was_on)
+        if (output.blind or output.signal) and was_on and value == output.safe:
+            self._note_going_off(output)
         output.value = output.ordered = value
+        output.is_undelivered, output.changed_ms = self.has_receipts, self.now_ms
+        output.sent_ms = output.pulse_ms = -1
         output.is_due = output.has_strayed = output.is_routine = output.is_repeat = False
         self._unsettle(output)
+
+    def _note_going_off(self, output: Output) -> None:
+        if self.has_receipts and output.kind in _ON_DECODERS:
+            if output in self._unheard:
+                self._unheard.remove(output)
+            self._unheard.append(output)
+        if output.is_due and not output.is_routine:
+            self.miss_earlier(output)
 
     def _unsettle(self, output: Output) -> bool:
         if not output.blind or output.value == output.safe:

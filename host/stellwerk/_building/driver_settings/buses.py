@@ -67,12 +67,10 @@ def entries_of(tables: BoxTables) -> list[tuple[int, list[list[int]]]]:
 def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[object]:
     layout, numbers = wiring.tables.control.layout, wiring.tables.numbering
     off, on = (1, 0) if address.is_inverted else (0, 1)
-    values, otherwise, points, sections = {wire.value: on}, off, 0, []
+    values, otherwise, points = {wire.value: on}, off, 0
     kind, name = address.kind, bus.driver_name(address)
     if wire.role == "drive":
         values, otherwise, points = {codes.NORMAL: off, codes.REVERSE: on}, KEEP, wire.byte
-        linked = (layout.points[name] for name in layout.linked[wire.element])
-        sections = [numbers.sections[piece.section] for piece in linked]
     elif wire.role == "aspect":
         is_distant = bool(layout.signals[wire.element].repeats)
         shown, never = address.aspects or ASPECT_NUMBERS, wiring.heads[wire.element].never
@@ -87,7 +85,7 @@ def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[obje
         [pair for pair in values.items() if pair[1] != otherwise],
         otherwise,
         points,
-        sections,
+        [numbers.sections[layout.points[name].section] for name in driven],
         bool(points) and layout.points[wire.element].detection,
         numbers.signals.get(wire.element, 0),
         [numbers.points[name] for name in driven if not layout.points[name].detection],

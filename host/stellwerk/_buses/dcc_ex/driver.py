@@ -6,7 +6,7 @@ from stellwerk._buses.dcc_ex.batches import Batch, Batches
 from stellwerk._buses.dcc_ex.brackets import Brackets, numbers_in
 from stellwerk._buses.dcc_ex.outbox import WAITING, Outbox
 from stellwerk._buses.dcc_ex.words import EVERY_SIGNAL, FIRED, OWN_ID, OWN_SECTION, TITLE, order
-from stellwerk_fw.drivers.remote import ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
+from stellwerk_fw.drivers.remote import KEEP, ON, ON_ONCE, SILENCE_MS, UNHEARD, Output, Remote, take
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,6 +44,15 @@ class Driver(Remote):
         self._power = [index for index, wire in enumerate(self.wires) if isinstance(wire[0], str)]
         self._canaries: list[int] = settings["canaries"]
         self._turnouts = {each.address: each for each in self.outputs if each.kind == "turnout"}
+        self._signals = {
+            number: each
+            for each in self.outputs
+            if each.kind == "orders"
+            for kind, number, _ in each.address
+            if kind == "turnout"
+        }
+        # How each of those signals' turnouts was last reported.
+        self._lies: dict[int, int] = {}
         self._missed = bytearray(len(self.wires))
         self._tracks: dict[str, bool] = {}
         self._own_title, self._title = settings["dead_man"].encode(), b""
@@ -164,7 +173,12 @@ class Driver(Remote):
         else:
             # A refusal does not say which order it is for.
             most = 1 if self._refused_ms >= 0 else _MOST_IN_A_BATCH
+            for output in outbox.others[:]:
+                if self.must_withdraw(output):
+                    outbox.remove(output)
             outbox.fill(batch, room, most, bool(self.unconfirmed) or self._is_stranger)
+            for output, _ in batch.orders:
+                self.note_sent(output)
         if not (batch.text or (is_unsure and batches.has_room_to_ask())):
             return False
         self._stream.write(batches.seal(batch))
@@ -235,6 +249,8 @@ class Driver(Remote):
             output = self._turnouts.get(numbers[0])
             if output and not output.unechoed:
                 self.notice(output, numbers[1])
+            elif numbers[0] in self._signals:
+                self._take_signals_turnout(numbers[0], numbers[1])
         elif message[:2] in (b"p0", b"p1"):
             self._take_power(message[1:2] == b"1", message[2:].strip())
         elif message.startswith(b"iDCC-EX"):
@@ -246,6 +262,13 @@ class Driver(Remote):
             self._refused_ms = self.now_ms
             for batch in self._batches.unanswered:
                 batch.is_refused = True
+
+    def _take_signals_turnout(self, number: int, value: int) -> None:
+        """Those of the other aspects stay as they were left, so only a change tells anything."""
+        output, is_changed = self._signals[number], self._lies.get(number, value) != value
+        self._lies[number] = value
+        if is_changed and not output.unechoed:
+            self.notice(output, KEEP)
 
     def _take_answer(self, message: bytes) -> None:
         words = message.split(None, 3)
@@ -294,7 +317,7 @@ class Driver(Remote):
         else:
             return
         if is_on and not all([tracks.get(name, True) for name in names]):
-            self.send_again(self.is_sound)  # decoders heard nothing while it was off
+            self.take_power_back()
         for name in names:
             tracks[name] = is_on
         for index in self._power:
@@ -303,6 +326,9 @@ class Driver(Remote):
                 self._hear(index, all(states))
 
     def _end_poll(self) -> None:
+        watched = "".join([self.wires[index][0] for index in self._power]) or "A"
+        if all([self._tracks.get(name, self._tracks.get("")) for name in watched]):
+            self.note_live_track()
         for index, missed in enumerate(self._missed):
             if missed >= _MOST_MISSED and self.is_sound:
                 self.lose(self._lack_of(index))

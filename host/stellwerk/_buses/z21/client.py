@@ -34,7 +34,7 @@ class Client(Remote):
         self._stream, self._canaries = stream, settings["canaries"]
         packets = (packet for output in self.outputs for packet in packets_of(output))
         self._marks = Marks({packet.number for packet in packets if not packet.is_signal})
-        self._orders = Orders(self.outputs, self._marks, self.confirm)
+        self._orders = Orders(self.outputs, self._marks, self.confirm, self.miss_earlier)
         inputs = {POWER: Input(POWER, True, self._know_power)}
         for index, (name, is_on_if_active, _) in enumerate(self.wires):
             if name != POWER:
@@ -85,7 +85,12 @@ class Client(Remote):
         for output in self._orders.unanswered(now_ms):
             if not output.is_due:
                 self.doubt(output)
-        if now_ms >= self._refreshed_ms + _REFRESH_MS:
+        for output in self._orders.to_be_repeated(now_ms):
+            self.doubt(output)
+        if not self._was_dead:
+            self.note_live_track()
+        # Or a proceed could be the first thing that is heard when the power returns.
+        if now_ms >= self._refreshed_ms + _REFRESH_MS and not self._was_dead:
             self._refreshed_ms = now_ms
             self.refresh(("signal",))
         self._review()
@@ -105,6 +110,7 @@ class Client(Remote):
 
     def _poll(self, *, is_idle: bool) -> bool:
         now_ms, marks, orders = self._clock_ms, self._marks, self._orders
+        orders.waiting = [each for each in orders.waiting if not self.must_withdraw(each.output)]
         is_answered, waited_ms = marks.newest == marks.made, now_ms - self._polled_ms
         if self._is_gathering:
             is_due = False
@@ -125,7 +131,10 @@ class Client(Remote):
     def _send_poll(self) -> None:
         now_ms, marks, orders = self._clock_ms, self._marks, self._orders
         poll = [marks.make(now_ms), *[records.subscribe(self._flags)] * (not self._is_subscribed)]
+        waiting = orders.waiting[:]
         given = orders.give(marks.made + 1, now_ms)
+        for order in (order for order in waiting if order not in orders.waiting):
+            self.note_sent(order.output)
         poll += *given, *orders.questions(marks.made, now_ms)
         if len(given) <= MOST_ORDERS:
             poll += records.ASK_SUBSCRIPTION, *self._inputs.questions(marks.made, now_ms)
@@ -156,7 +165,7 @@ class Client(Remote):
                 self._review()
             case records.Echo() if order := self._orders.hear(news, now_ms):
                 # Putting a signal back does no harm, so that need not wait for certainty.
-                if not order.output.number:
+                if not order.output.sections:
                     self._put_right(order)
 
     def _review(self) -> None:
@@ -199,7 +208,7 @@ class Client(Remote):
     def _put_right(self, order: Order) -> None:
         order.doubt = None
         if not order.output.is_due:
-            self.doubt(order.output)
+            self.put_back(order.output)
             self._put_back.append(self._clock_ms)
         is_full = len(self._put_back) == _MOST_PUT_BACK
         if is_full and self._clock_ms < self._put_back[0] + SILENCE_MS and self._is_orderly():
@@ -216,7 +225,7 @@ class Client(Remote):
             if wire[0] == POWER:
                 self.know(index, known)
         if known == ON and self._was_dead:
-            self.send_again(self.is_sound)  # decoders heard nothing while it was off
+            self.take_power_back()
         self._was_dead = known == OFF or (self._was_dead and known != ON)
 
 
