@@ -57,7 +57,7 @@ class Output:
     def __init__(self, row: "list[Any]") -> None:
         self.kind, self.address, self.byte, self.mask, values, self.otherwise = row[:6]
         self.number, self.sections, self.has_contacts, self.signal, self.blind = row[6:]
-        self.values = dict(values)
+        self.values, self.is_coil = dict(values), bool(self.sections) and not self.number
         self.safe = self.value_for(0)
         self.value = self.ordered = KEEP
         self.is_due = self.has_strayed = self.is_routine = self.is_repeat = False
@@ -84,7 +84,8 @@ class Remote:
 
     inputs = first_in = 0
     has_outputs = True
-    has_receipts = False
+    # With a queue, it calls `note_sent` for each order that leaves it.
+    has_receipts = has_queue = False
     # What its user should know, though nothing has failed. It follows the bus's name.
     advice = ""
     start_ms = SILENCE_MS  # to answer in at first
@@ -215,7 +216,7 @@ class Remote:
 
     def note_sent(self, output: Output) -> None:
         """Its order has left the queue."""
-        if output.is_undelivered:
+        if output.is_undelivered or output.sent_ms < 0:
             output.sent_ms = self.now_ms
 
     def confirm(self, output: Output) -> None:
@@ -330,7 +331,7 @@ class Remote:
             for is_safe in (True, False):
                 for index, output in enumerate(self.outputs):
                     value = output.value_for(ordered[output.byte])
-                    if is_safe and self._is_pulse_short(output, ordered[output.byte]):
+                    if is_safe and output.is_coil and self._is_pulse_short(output, ordered):
                         self._are_points_due = True
                     elif is_safe == (value == output.safe) and self._must_send(output, value):
                         while not self.send(output):
@@ -341,9 +342,9 @@ class Remote:
             self.end_orders()
             yield True
 
-    def _is_pulse_short(self, output: Output, bits: int) -> bool:
+    def _is_pulse_short(self, output: Output, ordered: bytes) -> bool:
         """A solenoid's pulse that has waited in a queue must end as much later."""
-        if output.number or not output.sections or bits & BOTH or not self.has_receipts:
+        if not self.has_queue or ordered[output.byte] & BOTH:
             return False
         if output.value in (KEEP, output.safe) or output.is_due:
             return False

@@ -37,6 +37,9 @@ class Node:
         self.set_up, self.bits = bytes(set_up), bytearray(output_bytes)
         self.draft = bytearray(output_bytes)
         self.unseeded: list[Output] = []
+        # Motors' wires that are to go on; and those that were sent, with no reply since.
+        self.coils: list[Output] = []
+        self.sent_coils: list[Output] = []
         self.indexes: list[int] = []
         self.missed, self.heard_ms, self.set_up_ms = 0, 0, -SILENCE_MS
         self.must_set_up, self.has_new_bits = True, False
@@ -71,6 +74,8 @@ class Node:
 class Driver(Remote):
     """An address is a node's, and a bit of it from 0."""
 
+    has_queue = True
+
     def __init__(self, field: "Field", settings: "Settings", stream: "Stream") -> None:
         super().__init__(field, settings)
         self._stream = stream
@@ -92,7 +97,10 @@ class Driver(Remote):
                 self._nodes[output.address[0]].unseeded.append(output)
 
     def send(self, output: Output) -> bool:
-        self._set(self._nodes[output.address[0]].draft, output)
+        node = self._nodes[output.address[0]]
+        self._set(node.draft, output)
+        if output.is_coil and output.value != output.safe and output not in node.coils:
+            node.coils.append(output)
         return True
 
     def grow_older(self, elapsed_ms: int) -> None:
@@ -163,8 +171,10 @@ class Driver(Remote):
         if self.since_ms(node.ordered_ms) > node.orders * self._turn_ms:
             node.orders = 0
         self._write(node.frame(b"P", b""))
-        polled_at, orders = self._sent_bytes, node.orders
+        polled_at, orders, coils = self._sent_bytes, node.orders, len(node.sent_coils)
         body = yield from self._await_reply(node)
+        for _ in range(coils):
+            self._judge_coil(node, body is not None)
         # It has answered, or has had the time to, so it has read all up to the poll.
         node.read_up_to, node.orders = polled_at, node.orders - orders
         if polled_at == self._sent_bytes or self._has_room(node, len(self._orders_for(node))):
@@ -227,6 +237,32 @@ class Driver(Remote):
         if frame:
             self._write(frame)
             node.orders, node.ordered_ms = node.orders + 1, self.now_ms
+            if node.coils:
+                self._note_coils(node)
+
+    def _note_coils(self, node: Node) -> None:
+        for coil in node.coils[:]:
+            bit = coil.address[1]
+            if node.bits[bit >> 3] >> bit % 8 & 1 == coil.value:
+                node.coils.remove(coil)
+                if coil.value != coil.safe:
+                    coil.unechoed = 1
+                    self.note_sent(coil)
+                    node.sent_coils.append(coil)
+                elif coil not in node.sent_coils:
+                    coil.unechoed = 0
+                    self.miss_earlier(coil)
+
+    def _judge_coil(self, node: Node, has_answered: bool) -> None:
+        """A node that misses the poll behind a pulse may have missed the pulse too."""
+        coil = node.sent_coils.pop(0)
+        if has_answered:
+            coil.unechoed = int(coil in node.sent_coils)
+        elif coil.value != coil.safe:
+            node.coils.append(coil)
+        else:
+            coil.unechoed = 0
+            self.miss_earlier(coil)
 
     def _write(self, frame: bytes) -> None:
         self._stream.write(frame)

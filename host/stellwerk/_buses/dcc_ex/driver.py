@@ -35,7 +35,7 @@ _REMEDY = " `stellwerk wiring` prints the script"
 class Driver(Remote):
     """An input's address is a sensor's number, or for the power the letters of its tracks."""
 
-    has_receipts = True
+    has_receipts = has_queue = True
 
     def __init__(self, field: "Field", settings: "Settings", stream: "Stream") -> None:
         super().__init__(field, settings)

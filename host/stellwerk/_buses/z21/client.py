@@ -27,7 +27,7 @@ _OBJECTION_MS = 5000
 class Client(Remote):
     """An input's address is its words in the board file, like `rbus 17`."""
 
-    has_receipts = True
+    has_receipts = has_queue = True
 
     def __init__(self, field: Field, settings: dict[str, Any], stream: Stream) -> None:
         super().__init__(field, settings)

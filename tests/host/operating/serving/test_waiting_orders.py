@@ -5,9 +5,10 @@ from collections import Counter
 
 import pytest
 
-from bus_railways import DccEx
+from bus_railways import Cmri, DccEx
 from bus_rig import BehindBus
 from layouts import example, tables_of
+from slow_railways import SlowCmri
 from stellwerk._buses.z21 import records
 from stellwerk._simulating.scenario.script import Script
 from z21_railway import Z21
@@ -312,3 +313,39 @@ def test_routes_are_set_over_several_solenoids_at_once(behind, bus, delay_ms):
         # Of two calm scans, half of one may pass before it is sent, and 40 ms before it is heard.
         assert all(100 <= ms <= 500 for ms in pulses.values()), pulses
     assert "stands still" not in " ".join(event.text for event in rig.events)
+
+
+def pulses_on_nodes(behind, kind):
+    """`pulsed` has the wires of P1's solenoid that have been on."""
+    rig, do = behind(kind, NO_CONTACTS, board=lambda text: text + '[points.P1]\ndrive = "solenoid"')
+    hardware, pulsed, pass_time = rig.hardware, set(), rig.hardware.pass_time
+
+    def watch(ms, computer):
+        pass_time(ms, computer)
+        for role in ("drive-normal", "drive-reverse"):
+            pulsed.update([role] * hardware.shown(role, hardware.outputs["P1", role][0]))
+
+    hardware.pass_time = watch
+    return rig, do, pulsed
+
+
+def test_a_slow_node_gets_every_pulse(behind):
+    rig, do, pulsed = pulses_on_nodes(behind, SlowCmri)
+    for count, side in enumerate(["reverse", "normal"] * 5):
+        pulsed.clear()
+        do(f"wait {60 * count + 20}ms; lever P1 {side}; expect points P1 {side} within 4s")
+        assert pulsed == {f"drive-{side}"}
+    assert "stands still" not in " ".join(event.text for event in rig.events)
+
+
+@pytest.mark.parametrize("gap_ms", [200, 500, 1200])
+def test_no_signal_clears_over_a_solenoid_whose_pulse_fell_into_a_gap_on_the_line(behind, gap_ms):
+    rig, do, pulsed = pulses_on_nodes(behind, Cmri)
+    do("lever P1 normal; wait 2s")
+    rig.cut(is_cut=True)
+    do(f"set A-N2; wait {gap_ms}ms")
+    rig.cut(is_cut=False)
+    do("wait 3s")
+    assert "drive-reverse" in pulsed or rig.status.aspect("A") == "stop"
+    do("wait 6s")
+    assert not rig.computer.trouble()
