@@ -25,6 +25,8 @@ from bus_railways import DccEx, Mqtt  # type: ignore[import-not-found]
 from long_line import board_of, layout_of, proceeds, routes_of, station_for  # type: ignore[import-not-found]
 from stellwerk._buses.dcc_ex.model import Served
 from stellwerk._buses.dcc_ex.model_mega import Mega, UsbMega, WifiMega
+from stellwerk._buses.z21 import model as z21
+from z21_railway import Z21  # type: ignore[import-not-found]
 
 _TRIES = 60
 _SIGNALS = 64
@@ -61,8 +63,10 @@ def measure(name: str, folder: Path, board_type: type[Mega] | None = None) -> No
     layout = folder / "loop.toml"
     text = (EXAMPLES / "layouts/loop.toml").read_text().replace("format = 2", "format = 1")
     layout.write_text(text + _TIMING)
-    hardware = (DccEx if name == "DCC-EX" else Mqtt)(pack_tables(read_control_table(layout)))
-    served = None
+    hardware = {"DCC-EX": DccEx, "Z21": Z21, "MQTT": Mqtt}[name](
+        pack_tables(read_control_table(layout))
+    )
+    served: Served | z21.Served | None = z21.Served(hardware.station) if name == "Z21" else None
     if name == "DCC-EX":
         hardware.station.queue = None
         served = Served(hardware.station, board_type(hardware.station) if board_type else None)
@@ -76,6 +80,8 @@ def measure(name: str, folder: Path, board_type: type[Mega] | None = None) -> No
             hardware.sense(wire, hardware.inputs[wire], is_on != (wire.role == "clear"))
 
     def is_off() -> bool:
+        if isinstance(served, z21.Served):  # as for the others, when the station has the order
+            return bool(served.station.aspects.get(hardware.outputs["A", "aspect"][0] + 3))
         return bool(hardware.shown("aspect", hardware.outputs["A", "aspect"][0]))
 
     for wire in hardware.inputs:
@@ -130,7 +136,7 @@ def measure_farewell(board_type: type[Mega], folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    for each in ("DCC-EX", "MQTT"):
+    for each in ("DCC-EX", "Z21", "MQTT"):
         with TemporaryDirectory() as path:
             measure(each, Path(path))
     for kind in (UsbMega, WifiMega):

@@ -1,6 +1,6 @@
 """A railway's hardware behind a Z21, and the network on the way to it."""
 
-from bus_railways import Hardware
+from bus_railways import HARDWARE, Hardware
 from stellwerk._buses.z21.model import Station
 
 BOX = "the box"
@@ -110,3 +110,6 @@ class Z21WithLocoNet(Z21):
         if wire.role != "clear":
             return super().detect(wire, number, is_active)
         return self.station.set_loconet(249 + number, is_active=is_active)
+
+
+EVERY_BUS = HARDWARE | {"z21": Z21}

@@ -45,7 +45,7 @@ class Station:
         self.state = 0
         self.clients: dict[Hashable, _Client] = {}
         self._turnouts: dict[int, int] = {}
-        self._aspects: dict[int, int] = {}
+        self.aspects: dict[int, int] = {}
         self._rails: deque[tuple[str, int, int, bool]] = deque()
         self._rails_free_ms = self.now_ms
         self._answers: deque[tuple[float, int, int, bytes]] = deque()
@@ -152,7 +152,7 @@ class Station:
             case [0x44, high, low, 0] if has_aspects:
                 self._tell(sender, 0x40, self._aspect_info(256 * high + low))
             case [0x54, high, low, aspect, 0] if has_aspects:
-                self._aspects[address := 256 * high + low] = aspect
+                self.aspects[address := 256 * high + low] = aspect
                 self._rails.append(("signal", address, aspect, True))
                 self._tell_all(_SWITCHING, 0x40, self._aspect_info(address))
             case _:
@@ -170,8 +170,8 @@ class Station:
         return _checked(0x43, *divmod(address, 256), self._turnouts.get(address, -1) + 1)
 
     def _aspect_info(self, address: int) -> bytes:
-        status = 0 if address in self._aspects else 0xFF
-        return _checked(0x44, *divmod(address, 256), self._aspects.get(address, 0), status)
+        status = 0 if address in self.aspects else 0xFF
+        return _checked(0x44, *divmod(address, 256), self.aspects.get(address, 0), status)
 
     def _rbus_group(self, group: int) -> bytes:
         return bytes([group, *self.rbus[10 * group : 10 * group + 10]])

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import pytest
 
-from bus_railways import HARDWARE, Cmri, DccEx, Mqtt
+from bus_railways import Cmri, DccEx, Mqtt
 from bus_rig import BehindBus
 from layouts import example, tables_of
 from stellwerk._building.tables.maps import pack_maps
@@ -15,6 +15,7 @@ from stellwerk_fw.line import Line
 from stellwerk_fw.link.radio import WANTS_TO_MOVE
 from stellwerk_fw.rules.codes import ROW, STOP
 from stellwerk_fw.rules.elements import Signal
+from z21_railway import EVERY_BUS
 
 QUICK = "\n[timing]\nrelease_s = 4\noverlap_s = 1\n"
 LOOP = example("loop") + QUICK
@@ -54,9 +55,9 @@ def told(rig):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("bus", HARDWARE)
+@pytest.mark.parametrize("bus", EVERY_BUS)
 def test_a_link_that_is_cut_mid_route_and_restored_leaves_a_safe_box_that_works(behind, bus):
-    with behind(HARDWARE[bus]) as (rig, do):
+    with behind(EVERY_BUS[bus]) as (rig, do):
         do("set A-N2; set N2-east; expect signal N2 proceed within 5s; occupy WL; occupy WA")
         do("vacate WL; occupy P1; vacate WA; wait 2s")
         rig.cut(is_cut=True)

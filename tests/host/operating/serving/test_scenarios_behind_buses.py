@@ -2,12 +2,12 @@
 
 import pytest
 
-from bus_railways import HARDWARE
 from bus_rig import BehindBus
 from places import ROOT
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._simulating.scenario.reader import read_scenario
 from stellwerk._simulating.scenario.runner import run_scenario
+from z21_railway import EVERY_BUS
 
 pytestmark = pytest.mark.slow
 
@@ -20,7 +20,7 @@ SCENARIOS = [
 
 @pytest.mark.long
 @pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
-@pytest.mark.parametrize("bus", HARDWARE)
+@pytest.mark.parametrize("bus", EVERY_BUS)
 def test_a_scenario_passes_behind_a_bus(bus, path):
-    failure = run_scenario(read_scenario(path), BehindBus(HARDWARE[bus])).failure
+    failure = run_scenario(read_scenario(path), BehindBus(EVERY_BUS[bus])).failure
     assert not failure, str(failure)
