@@ -64,7 +64,7 @@ def serve(
     prefix: _Prefix = "",
     aspects: _Aspects = "basic",
 ) -> None:
-    """Run the box on this computer, and work a DCC-EX, C/MRI or MQTT railway."""
+    """Run the box on this computer, and work a DCC-EX, Z21, C/MRI or MQTT railway."""
     from stellwerk_cli._operate.serve import serve_box
 
     bridged = (broker or "localhost", prefix, aspects) if bridge or broker or prefix else None
