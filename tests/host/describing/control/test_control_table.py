@@ -9,11 +9,6 @@ from stellwerk._describing.control.conflicts import can_follow, conflicts_of
 
 
 @pytest.fixture
-def derive(tmp_path):
-    return lambda text: tables_of(text, tmp_path).control
-
-
-@pytest.fixture
 def mistakes(derive):
     def found(text):
         with pytest.raises(BadInputError) as refusal:
