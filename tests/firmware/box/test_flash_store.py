@@ -167,6 +167,13 @@ def test_a_start_writes_the_latch_file_though_no_sector_needs_erasing(monkeypatc
     assert sum(name.startswith("ledger") for name in chip.files.listdir("/")) == 4
 
 
+def test_a_latch_from_before_the_start_can_be_cleared_for_good(monkeypatch, tables):
+    booted = Booted(FlashChip(monkeypatch), tables)
+    booted.change(6)
+    booted.flush()
+    assert booted.stored_latches == [0, 1, 1]
+
+
 def test_the_log_and_the_counters_outlive_a_power_cut(monkeypatch, tables):
     chip = new_chip(monkeypatch, tables)
     booted = Booted(chip, tables)
@@ -221,6 +228,7 @@ def test_flash_that_fails_stops_the_signals_and_is_soon_left_alone(monkeypatch, 
     (booted.store.erase if work == "an erase" else booted.store.work)()
     log = booted.box.journal
     assert log.entry(log.written - 1)[1:] == (codes.STORE_UNWRITABLE, codes.BOX)
+    assert booted.store.wants_to_erase
     booted.change(1)
     written = log.written
     assert (booted.store.work(), tries) == (False, [work])

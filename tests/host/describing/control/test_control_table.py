@@ -339,3 +339,33 @@ def test_a_conflict_is_two_routes_that_can_be_set_in_neither_order(tmp_path, tex
         ]
         for first in routes
     }
+
+
+@pytest.mark.parametrize(("number", "space"), [(1, ()), (2, ("Y",))])
+def test_format_1_goes_without_flank_space(derive, number, space):
+    text = sketch("W w a, P a b c, E b e, Y c y, Z y z", "A a P, M y Y")
+    control = derive(text.replace("format = 2", f"format = {number}"))
+    assert control.routes["A-e"].flank.space == space
+
+
+def test_no_route_runs_into_a_trap(derive):
+    control = derive(sketch("W w a, P a trap b, E b e", "A a P", "traps = ['trap']"))
+    assert list(control.routes) == ["A-e"]
+
+
+def test_a_route_names_the_shortest_loop_on_which_it_crosses_itself(derive):
+    pieces = "W w a, X a b c d, L b e, Y e f g h, M f g, N h c, E d i"
+    piece, loop_m = derive(sketch(pieces, "A a X")).routes["A-i"].own_crossing
+    assert (piece.name, loop_m) == ("Y", 100)
+    assert derive(sketch("W w a, T a b, U b c", "A a T")).routes["A-c"].own_crossing is None
+
+
+def test_an_overlap_that_fouls_its_own_points_is_run_through_only_when_all_is_clear(derive):
+    pieces = "W w a, P a b c, L b d, M d c"
+    overlap = derive(sketch(pieces, "A a P, C d M overlap=150")).routes["A-C"].overlap
+    assert (overlap.sections, overlap.sections_but_last) == (("M", "P"), ("M",))
+
+
+def test_an_overlap_goes_once_round_an_oval(derive):
+    overlap = derive(sketch("T a b, U b a", "A a T, B b U overlap=900")).routes["A-B"].overlap
+    assert (overlap.sections, overlap.length_m) == (("U", "T"), 200)

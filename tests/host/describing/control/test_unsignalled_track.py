@@ -37,7 +37,8 @@ def test_a_train_that_comes_out_at_a_boundary_is_only_glimpsed(derive):
     [
         (["stop W A> T ~D ~E B> U stop2"], {"B": {"D", "E"}}),
         (["stop W A> ~D T B> U stop2"], {}),
-        (["stop W <Z S A> ~D <Y T B> U stop2"], {}),
+        (["stop W A> ~D <Y T B> U stop2"], {}),
+        (["stop W A> ~D Y>:shunt T B> U stop2"], {}),
         (["west W ~D B> U stop"], {"B": {"D"}}),
         (["stop W A> T <Z ~P.toe", "~P.normal ~N stop2", "~P.reverse ~R stop3"], {}),
     ],
