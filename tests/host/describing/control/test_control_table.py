@@ -369,3 +369,10 @@ def test_an_overlap_that_fouls_its_own_points_is_run_through_only_when_all_is_cl
 def test_an_overlap_goes_once_round_an_oval(derive):
     overlap = derive(sketch("T a b, U b a", "A a T, B b U overlap=900")).routes["A-B"].overlap
     assert (overlap.sections, overlap.length_m) == (("U", "T"), 200)
+
+
+def test_the_approach_reaches_back_to_a_distant_by_every_way_even_round_an_oval(derive):
+    pieces = "W w a, I a b, P c d b, T c e, R e f g, U f d, X g h, E h i"
+    short = "rules.approach = 0\nsupervision = { stopping = 40, braking = 30 }"
+    control = derive(sketch(pieces, "D a I repeats='A', A h E", short))
+    assert set(control.approaches["A"]) == {*"IPTRUX"}

@@ -102,6 +102,7 @@ def lines_of(derive, between, **more):
         ("K B> L <C M X> N", "B"),
         ("K <C L B> M <Y N", "B"),
         ("K B> L M", None),
+        ("K B>:shunt <C L M", None),
     ],
 )
 def test_a_single_line_has_block_signals_that_let_trains_in_from_both_ends(derive, between, keeper):
@@ -120,3 +121,8 @@ def test_a_route_up_to_an_automatic_signal_onto_a_line_needs_the_line(derive, is
     more = {"X": f"automatic = {str(is_automatic).lower()}"}
     control = derive(sketch(*ends, "P.toe X> K B> <C L Q.toe", **more))
     assert bool(control.routes["A-X"].line) == is_automatic
+
+
+def test_a_route_from_beside_the_points_does_not_start_on_the_line(derive):
+    routes = lines_of(derive, "X> K B> <C L Y> M").routes
+    assert (routes["X-B"].line.starts_on_it, routes["B-Y"].line.starts_on_it) == (False, True)

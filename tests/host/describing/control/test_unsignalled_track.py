@@ -83,16 +83,25 @@ def test_no_train_comes_in_against_one_way_track(derive):
     assert entrance.boundary == "west"
 
 
+def test_a_route_with_no_detector_has_none_to_stand_in(derive):
+    assert derive(line("W A> ~D ~E B> U")).routes["A-B"].watched == ("D", "E")
+
+
+# An oval with two ways on and two ways off, and no signal on it.
+ROUNDABOUT = (
+    "stop W1 A> I P.reverse",
+    "stop2 W2 B> Q.reverse",
+    "P.toe T R.toe",
+    "R.normal U Q.normal",
+    "Q.toe V S.toe",
+    "S.normal W P.normal",
+    "S.reverse E2 stop4",
+)
+
+
 def test_the_leads_of_every_route_are_in_running_order_though_routes_go_all_round_a_loop(derive):
-    names = "TUVWXY"
-    text = "format = 2\n" + "".join(
-        f"track.{name} = {{ ends = ['j{at}', 'j{(at + 1) % 6}'], length = 100 }}\n"
-        for at, name in enumerate(names)
-    )
-    text += "signal.A = { at = 'j0', into = 'T' }\n"
-    text += "signal.S = { at = 'j3', into = 'W', kind = 'shunt' }\n"
-    text += "signal.B = { at = 'j5', into = 'Y', kind = 'shunt' }\n"
-    control = derive(text)
+    control = derive(sketch(*ROUNDABOUT, "R.reverse E1 stop3"))
+    assert len(control.routes) == 4
     for route in control.routes.values():
         listed = ((lead.behind, lead.ahead) for lead in control.leads)
         assert all(step in listed for step in pairwise(route.sections)), route.name
