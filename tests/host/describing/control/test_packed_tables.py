@@ -89,3 +89,28 @@ def test_a_train_that_a_signal_at_one_boundary_sends_out_at_another_has_not_come
         sketch(*runs) + BRIEF + "clear_s = 0",
         f"set A-east; wait 1s; occupy T; wait 1s; {run('T P F E')}; wait 8s; lever P reverse",
     )
+
+
+def test_a_cancelled_shunt_keeps_the_last_points_that_it_may_still_reach(play):
+    runs = "stop W S>:shunt P.toe", "P.normal T Q.toe", "Q.normal N stop2", "Q.reverse R stop3"
+    play(
+        sketch(*runs, "P.reverse U stop4") + BRIEF + "clear_s = 0",
+        f"""occupy W; set S-stop2/s; expect signal S shunt within 5s; {run("W P T")}
+        cancel S-stop2/s; wait 8s; refused lever Q reverse""",
+    )
+
+
+def test_no_train_is_waited_for_at_a_shunt_signal(play):
+    play(
+        sketch("stop T Y>:shunt <Z:shunt E stop2") + BRIEF,
+        "occupy T; power-cycle; wait 5s; set Z-stop/s",
+    )
+
+
+def test_a_road_over_two_sections_stays_closed_until_both_are_passed(play):
+    text = sketch("stop W A> T U V B> E stop2") + "level_crossing.LC = { on = ['T', 'U'] }"
+    play(
+        text + BRIEF + "clear_s = 0",
+        f"""occupy W; set A-B; expect signal A proceed within 1min; {run("W T U")}
+        vacate U; expect barriers LC down for 3s""",
+    )
