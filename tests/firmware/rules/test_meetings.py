@@ -26,6 +26,10 @@ def test_one_is_let_in_if_the_other_is_bound_for_the_siding(play):
     play(WITH_SIDING_ROUTE, f"{UP_TO_BE}; refused set SE1-BW; set BE-end/s; set SE1-BW")
 
 
+def test_wagons_in_that_siding_change_nothing(play):
+    play(WITH_SIDING_ROUTE, f"occupy Siding; {UP_TO_BE}; set BE-end/s; set SE1-BW")
+
+
 def test_a_vehicle_that_is_put_down_may_be_heading_either_way(play):
     play(LINE, "occupy L1; wait 1s; refused set SE1-BW; vacate L1; wait 2s; set SE1-BW")
 
