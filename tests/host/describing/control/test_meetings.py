@@ -20,7 +20,7 @@ def met(control):
         (SIDING, False),
         (["P.normal F X> Q.normal", "P.reverse G Q.reverse", f"Q.toe {EAST}"], True),
         (["P.normal F Q.normal", "P.reverse G Q.reverse", f"Q.toe {EAST}"], False),
-        (["P.normal F <C G P.reverse"], True),
+        (["P.normal F <C G X> H P.reverse"], True),
         (["P.normal F G out", f"P.reverse {EAST}"], True),
         (["P.reverse F G out", f"P.normal {EAST}"], True),
         (["P.normal F G stop3", f"P.reverse {EAST}"], False),
