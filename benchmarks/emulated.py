@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from host import LIVERPOOL_STREET
+from host import LIVERPOOL_STREET, in_format_2
 from stations import oberhausen
 
 from stellwerk._building.board_files.choosing import wiring_for
@@ -106,10 +106,13 @@ def main() -> None:
             "reaction": reaction,
             "oberhausen": lambda: scans("Oberhausen's size", folder / "station.toml"),
             "liverpool": lambda: scans("Liverpool Street", LIVERPOOL_STREET),
+            "liverpool-2": lambda: scans(
+                "Liverpool Street in format 2", in_format_2(LIVERPOOL_STREET, folder)
+            ),
             "onboard": lambda: onboard(folder),
         }
         for case in sys.argv[1:] or cases:
-            if case != "liverpool" or LIVERPOOL_STREET.exists():
+            if not case.startswith("liverpool") or LIVERPOOL_STREET.exists():
                 cases[case]()
 
 

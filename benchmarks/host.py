@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from stellwerk._common.examples import EXAMPLES
 
@@ -20,6 +21,12 @@ def best_seconds(*arguments: object, runs: int = _RUNS) -> float:
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_format_2(layout: Path, folder: Path) -> Path:
+    copy = folder / layout.name
+    copy.write_text(layout.read_text("utf-8").replace("format = 1", "format = 2", 1), "utf-8")
+    return copy
 
 
 def main() -> None:
@@ -49,9 +56,10 @@ def main() -> None:
     seconds = best_seconds("soak", loop, "--trains", 2, "--hours", 1, runs=3)
     print(f"{'soak, the loop with two trains':<40} {3600 / seconds:6.0f} times real time")
     if LIVERPOOL_STREET.exists():
-        seconds = best_seconds("prove", LIVERPOOL_STREET, runs=1)
+        with TemporaryDirectory() as folder:
+            seconds = best_seconds("prove", in_format_2(LIVERPOOL_STREET, Path(folder)), runs=1)
         peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        print(f"{'prove, Liverpool Street':<40} {seconds:6.0f} s, {peak_mb:.0f} MB on Linux")
+        print(f"{'prove, Liverpool Street, format 2':<40} {seconds:6.0f} s, {peak_mb:.0f} MB")
 
 
 if __name__ == "__main__":
