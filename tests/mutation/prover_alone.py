@@ -23,7 +23,8 @@ _FOR_TABLES_ONLY = [
     *sorted(Path(__file__).with_name("layouts").glob("tables/*.toml")),
     EXAMPLES / "layouts/scissors.toml",
 ]
-LEAST_REFUSED = 0.4
+# The share in docs/figures.md, rounded down. The rest are held by the tests.
+LEAST_REFUSED = 0.49
 
 
 def _before_the_prover(mutants: list[Mutant], journal: Path, jobs: int) -> dict[Mutant, Fate]:

@@ -20,6 +20,8 @@ def watch_dark_stretches(route: Route) -> None:
                 hide_train(stretch.sections)
             elif _has_run_out(stretch) or _is_glimpsed(stretch):
                 _empty(stretch.sections)
+                if stretch.before:
+                    stretch.before.is_outrun = True
 
 
 def _goes_in(route: Route, stretch: DarkStretch) -> bool:
@@ -77,6 +79,20 @@ def pass_dark_stretches(route: Route) -> None:
             and stretch.last_step < route.passed
         ):
             _empty(stretch.sections)
+
+
+def skips_way_out(route: Route, tail: int) -> bool:
+    """Wagons or a flicker further on are not a train that has yet to be seen coming out."""
+    for stretch in route.dark_stretches:
+        if stretch.after and route.passed < stretch.first_step and stretch.last_step < tail:
+            is_going_in = (
+                stretch.before is not None
+                and stretch.before.just_cleared
+                and not stretch.before.is_outrun
+            )
+            if is_going_in or any_hides_train(stretch.sections):
+                return True
+    return False
 
 
 def may_be_in_the_dark(route: Route) -> bool:
@@ -144,7 +160,7 @@ def note_dark_track() -> None:
     for section in box.sections:
         section.may_come_to_hide = section.hides_train
         if not section.occupied:
-            section.has_run_on = False
+            section.has_run_on = section.is_outrun = False
     for route in box.dark_routes:
         if route.driver != UNCLEARED and _may_have_train(route):
             for stretch in route.dark_stretches:

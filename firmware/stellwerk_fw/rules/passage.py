@@ -17,7 +17,7 @@ from stellwerk_fw.rules.codes import (
     UNKNOWN,
     VACANT,
 )
-from stellwerk_fw.rules.dark_track import leaves_berth
+from stellwerk_fw.rules.dark_track import leaves_berth, skips_way_out
 from stellwerk_fw.rules.elements import Route, Section, box
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.sections import has_rear_cleared, is_rear_occupied, is_track_dead
@@ -206,20 +206,7 @@ def _has_come_out(route: Route, tail: int) -> bool:
 
 
 def _is_followed(route: Route, tail: int) -> bool:
-    """A shunt that goes into undetected track must not be mistaken for wagons further on."""
-    return route.in_sight and not (
-        route.shunting and route.partly_unseen and _skips_unseen_track(route, tail)
-    )
-
-
-def _skips_unseen_track(route: Route, tail: int) -> bool:
-    was_seen = False
-    for step, section in enumerate(route.sections):
-        if step >= route.passed and step < tail and tail < route.section_count:
-            if was_seen and section.undetected:
-                return True
-            was_seen = was_seen or not section.undetected
-    return False
+    return route.in_sight and not (route.partly_unseen and skips_way_out(route, tail))
 
 
 def _may_be_hidden(route: Route) -> bool:

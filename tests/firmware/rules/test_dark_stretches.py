@@ -3,7 +3,7 @@
 import pytest
 
 from layouts import BRIEF
-from sketches import flicker, moves, sketch
+from sketches import flicker, moves, run, sketch
 
 
 def line(run):
@@ -206,4 +206,45 @@ def test_one_may_be_coming_from_the_moment_that_a_signal_at_a_boundary_clears(pl
     play(
         line("west A> Near ~Dark Far east"),
         "set A-east; expect signal A proceed; power-cycle; wait 12s; expect section Dark locked",
+    )
+
+
+def beyond_the_dark(**keys):
+    runs = "stop W A> Near ~Dark P.toe", "P.normal Main B> Out east", "P.reverse Branch stop2"
+    return sketch(*runs, lengths={"W": 900}, **keys) + BRIEF + "clear_s = 0"
+
+
+ON_NEAR = "occupy W; set A-B; wait 500ms; occupy Near; wait 200ms; vacate W; wait 200ms"
+
+
+@pytest.mark.parametrize(
+    "then", ["wait 1s", "wait 30s", "wait 1s; occupy Out; wait 1s; vacate Main; wait 1s"]
+)
+def test_a_false_occupation_further_on_frees_no_points_ahead_of_a_train_out_of_sight(play, then):
+    play(beyond_the_dark(), f"{ON_NEAR}; occupy Main; vacate Near; {then}; refused lever P reverse")
+
+
+def test_that_train_still_frees_them_when_it_has_come_out(play):
+    play(
+        beyond_the_dark(),
+        f"{ON_NEAR}; occupy Main; vacate Near; wait 1s; {flicker('P')}; lever P reverse",
+    )
+
+
+@pytest.mark.parametrize("slow", ["Near", "W"])
+def test_a_train_that_outruns_a_slow_detector_frees_them_and_the_next_does_not(play, slow):
+    play(
+        beyond_the_dark(**{slow: "clear_s = 4"}),
+        f"""{ON_NEAR}; vacate Near; wait 200ms; occupy P; {run("P Main")}; wait 4s
+        expect section P free; expect section Dark free
+        set B-east; wait 500ms; {run("Main Out")}; vacate Out; wait 12s
+        {ON_NEAR}; occupy Main; vacate Near; wait 5s; refused lever P reverse""",
+    )
+
+
+def test_a_train_that_comes_from_no_detector_is_seen_to_come_out(play):
+    play(
+        line("west A> ~Dark Far Mid Out east"),
+        f"""set A-east; wait 500ms; {moves("~Dark", "Far", "Mid")}; wait 7s
+        expect section Dark free""",
     )
