@@ -1,6 +1,6 @@
 """Track with no detector remembers the train that went in, until that is seen to come out."""
 
-from stellwerk_fw.rules.codes import APPROACHED, AT_END, AWAITED, CLEARED, UNCLEARED
+from stellwerk_fw.rules.codes import APPROACHED, AT_END, AWAITED, CLEARED, ENTERED, UNCLEARED
 from stellwerk_fw.rules.elements import DarkStretch, Route, Section, Signal, box
 from stellwerk_fw.rules.fields import Listed
 from stellwerk_fw.rules.points import may_lie_for
@@ -16,12 +16,12 @@ def watch_dark_stretches(route: Route) -> None:
     for stretch in route.dark_stretches:
         if stretch.last_step >= route.released:
             _note_running_on(stretch)
+            if stretch.after:
+                _note_showing(route, stretch.after)
             if _goes_in(route, stretch):
                 hide_train(stretch.sections)
             elif _has_run_out(stretch) or _is_glimpsed(stretch):
                 _empty(stretch.sections)
-                if stretch.before:
-                    stretch.before.is_outrun = True
 
 
 def _goes_in(route: Route, stretch: DarkStretch) -> bool:
@@ -31,6 +31,19 @@ def _goes_in(route: Route, stretch: DarkStretch) -> bool:
     if stretch.first_step == 0:
         return route.driver != UNCLEARED
     return route.shunting or route.driver != CLEARED
+
+
+def _note_showing(route: Route, after: Section) -> None:
+    after.has_shown_train = route.train >= ENTERED and (after.occupied or after.has_shown_train)
+
+
+def skips_way_out(route: Route, tail: int) -> bool:
+    """What shows further on is not a train that has yet to show where it must come out."""
+    for stretch in route.dark_stretches:
+        is_skipped = route.passed < stretch.first_step and stretch.last_step < tail
+        if is_skipped and stretch.after and not stretch.after.has_shown_train:
+            return True
+    return False
 
 
 def _note_running_on(stretch: DarkStretch) -> None:
@@ -79,20 +92,6 @@ def pass_dark_stretches(route: Route) -> None:
             and stretch.last_step < route.passed
         ):
             _empty(stretch.sections)
-
-
-def skips_way_out(route: Route, tail: int) -> bool:
-    """Wagons or a flicker further on are not a train that has yet to be seen coming out."""
-    for stretch in route.dark_stretches:
-        if stretch.after and route.passed < stretch.first_step and stretch.last_step < tail:
-            is_going_in = (
-                stretch.before is not None
-                and stretch.before.just_cleared
-                and not stretch.before.is_outrun
-            )
-            if is_going_in or any_hides_train(stretch.sections):
-                return True
-    return False
 
 
 def may_be_in_the_dark(route: Route) -> bool:
@@ -160,7 +159,7 @@ def note_dark_track() -> None:
     for section in box.sections:
         section.may_come_to_hide = section.hides_train
         if not section.occupied:
-            section.has_run_on = section.is_outrun = False
+            section.has_run_on = False
     for route in box.dark_routes:
         if route.driver != UNCLEARED and _may_have_train(route):
             for stretch in route.dark_stretches:

@@ -104,8 +104,8 @@ class Section(Element):
     # It lies at a boundary, and a train that came in there is still on the way to its signal.
     has_let_in = notes.flag()
     stored = notes.all_of(may_come_to_hide, may_hide_more, has_let_in)
-    # Its detector is so slow that its train has already come out of the undetected track beyond.
-    is_outrun = notes.flag()
+    # It follows undetected track, and has been occupied since a train came into its route.
+    has_shown_train = notes.flag()
 
 
 class Points(Element):

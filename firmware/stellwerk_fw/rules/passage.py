@@ -206,7 +206,21 @@ def _has_come_out(route: Route, tail: int) -> bool:
 
 
 def _is_followed(route: Route, tail: int) -> bool:
-    return route.in_sight and not (route.partly_unseen and skips_way_out(route, tail))
+    """What goes into undetected track must not be mistaken for wagons or a flicker further on."""
+    return route.in_sight and not (
+        route.partly_unseen
+        and (skips_way_out(route, tail) or (route.shunting and _skips_unseen_track(route, tail)))
+    )
+
+
+def _skips_unseen_track(route: Route, tail: int) -> bool:
+    was_seen = False
+    for step, section in enumerate(route.sections):
+        if step >= route.passed and step < tail and tail < route.section_count:
+            if was_seen and section.undetected:
+                return True
+            was_seen = was_seen or not section.undetected
+    return False
 
 
 def _may_be_hidden(route: Route) -> bool:

@@ -231,20 +231,30 @@ def test_that_train_still_frees_them_when_it_has_come_out(play):
     )
 
 
-@pytest.mark.parametrize("slow", ["Near", "W"])
+@pytest.mark.parametrize(
+    "slow", [{"Near": 4}, {"W": 4}, {"Near": 1}, {"Near": 2, "W": 4}, {"Near": 4, "P": 2}], ids=str
+)
 def test_a_train_that_outruns_a_slow_detector_frees_them_and_the_next_does_not(play, slow):
     play(
-        beyond_the_dark(**{slow: "clear_s = 4"}),
-        f"""{ON_NEAR}; vacate Near; wait 200ms; occupy P; {run("P Main")}; wait 4s
-        expect section P free; expect section Dark free
+        beyond_the_dark(**{name: f"clear_s = {seconds}" for name, seconds in slow.items()}),
+        f"""{ON_NEAR}; vacate Near; wait 200ms; occupy P; wait 200ms; occupy Main; wait 300ms
+        vacate P; expect section P free within 7s; expect section Dark free
         set B-east; wait 500ms; {run("Main Out")}; vacate Out; wait 12s
         {ON_NEAR}; occupy Main; vacate Near; wait 5s; refused lever P reverse""",
     )
 
 
-def test_a_train_that_comes_from_no_detector_is_seen_to_come_out(play):
+def test_a_flicker_before_the_train_came_does_not_show_it_coming_out(play):
     play(
-        line("west A> ~Dark Far Mid Out east"),
-        f"""set A-east; wait 500ms; {moves("~Dark", "Far", "Mid")}; wait 7s
-        expect section Dark free""",
+        beyond_the_dark(),
+        f"""occupy W; set A-B; wait 500ms; {flicker("P")}; {run("W Near")}
+        occupy Main; vacate Near; wait 1s; refused lever P reverse""",
+    )
+
+
+def test_a_shunt_onto_wagons_is_not_taken_to_be_out_after_a_flicker(play):
+    play(
+        beyond_the_dark().replace("kind = 'main'", "kind = 'both'"),
+        f"""occupy Main; {ON_NEAR.replace("A-B", "A-B/s")}; {flicker("P")}; vacate Near; wait 1s
+        refused lever P reverse""",
     )
