@@ -244,6 +244,15 @@ def test_a_train_that_outruns_a_slow_detector_frees_them_and_the_next_does_not(p
     )
 
 
+def test_a_train_that_has_come_out_is_followed_though_the_next_route_is_set_behind_it(play):
+    runs = "stop W A> Near ~Dark P.toe", "P.normal Main Mid Far east", "P.reverse Branch stop2"
+    play(
+        sketch(*runs, one_way=True, lengths={"W": 900}) + BRIEF + "clear_s = 0",
+        f"""{ON_NEAR.replace("A-B", "A-east")}; vacate Near; wait 200ms; occupy P; {run("P Main")}
+        set A-stop2; wait 1s; {run("Main Mid")}; expect section Main free""",
+    )
+
+
 def test_a_flicker_before_the_train_came_does_not_show_it_coming_out(play):
     play(
         beyond_the_dark(),
