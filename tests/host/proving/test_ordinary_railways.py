@@ -16,6 +16,7 @@ from layouts import (
     working,
 )
 from proving import LIMIT_S, faults_in
+from sketches import sketch
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._proving.verdict import prove
 from stellwerk._simulating.commissioning.checks import checks_for
@@ -28,6 +29,7 @@ pytestmark = pytest.mark.slow
 
 NAMES = "crossing crossover dark-points fiddle-exit hand ladder single-line terminus three-way"
 LAYOUTS = {name: working(name) for name in NAMES.split()} | {
+    "dark approach": sketch("stop W ~Far Near A> T U stop2"),
     "station": STATION,
     "spring": SPRING_LOOP,
     "automatic line": AUTOMATIC_SINGLE_LINE,

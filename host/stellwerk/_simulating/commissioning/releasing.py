@@ -32,8 +32,11 @@ def passage(layout: Layout, route: str, move: Surveyed) -> Iterator[str]:
     timing, sections = layout.timing, [quoted(name) for name in move.sections]
     pause_s = layout.longest_clear_s + timing.signal_s + 1
     pause = f"wait {seconds(pause_s)}"
-    # At a boundary, a train that is not seen to come from the signal has come in.
-    is_in_doubt = move.sections[0] in first_seen_at_boundaries(layout)
+    # A train that is not seen to come from the signal may have come in at a boundary. Or it may
+    # be a flicker, with the real one still on undetected track in the approach.
+    is_in_doubt = (
+        move.sections[0] in first_seen_at_boundaries(layout) or move.may_be_approached_unseen
+    )
     behind_signal = [quoted(move.rear)] if move.rear and is_in_doubt else []
     yield from (f"occupy {name}" for name in (*behind_signal, sections[0]))
     yield from (f"vacate {name}" for name in behind_signal)
