@@ -29,7 +29,7 @@ pytestmark = pytest.mark.slow
 
 NAMES = "crossing crossover dark-points fiddle-exit hand ladder single-line terminus three-way"
 LAYOUTS = {name: working(name) for name in NAMES.split()} | {
-    "dark approach": sketch("stop W ~Far Near A> T U stop2"),
+    "dark approach": sketch("west ~Far Near A> T U stop", one_way=True),
     "station": STATION,
     "spring": SPRING_LOOP,
     "automatic line": AUTOMATIC_SINGLE_LINE,
