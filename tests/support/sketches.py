@@ -10,6 +10,7 @@ from itertools import pairwise
 
 from layouts import BRIEF
 
+DISTANT = 'signal.D = {{ at = "{}", into = "{}", repeats = {} }}\n'
 _LEGS = {
     "points": 'toe = "{0}_toe", normal = "{0}_normal", reverse = "{0}_reverse"',
     "crossing": 'ends = ["{0}_w", "{0}_e"], across = ["{0}_n", "{0}_s"]',

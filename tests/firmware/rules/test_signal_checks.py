@@ -1,9 +1,8 @@
 """A signal's own return check, and what a distant repeats."""
 
 from layouts import BRIEF
-from sketches import sketch
+from sketches import DISTANT, sketch
 
-DISTANT = 'signal.D = {{ at = "{}", into = "{}", repeats = {} }}\n'
 JUNCTION = sketch(
     "stop0 W A> P.toe", "P.normal T1 M>:both E1 stop1", "P.reverse T2 N>:both E2 stop2"
 ) + DISTANT.format("P_toe", "P", ["M", "N"])

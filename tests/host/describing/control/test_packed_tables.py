@@ -4,11 +4,10 @@ import pytest
 
 from hand_scanned import Frame
 from layouts import BRIEF, example, tables_of
-from sketches import run, sketch
+from sketches import DISTANT, run, sketch
 from stellwerk._building.tables import box
 from stellwerk._common.mistakes import BadInputError
 
-DISTANT = 'signal.D = {{ at = "{}", into = "{}", repeats = {} }}\n'
 TWO_LINES = (
     "stop W1 A> P.normal",
     "stop2 W2 P.reverse",
