@@ -45,6 +45,19 @@ def test_boxes_and_trains_know_each_layout_by_the_same_checksums(release, tmp_pa
         assert [tables.checksum, pack_maps(tables).checksum] == checksums, name
 
 
+def free_the_far_end_of_the_storage_yard(printed):
+    """Nothing comes against its one-way roads, so a train may leave one as another enters."""
+    routes = {route["name"]: route for route in printed["routes"]}
+    for side in "OI":
+        for road, other in ("12", "21"):
+            arrival = routes[f"{side}Y-{side}{road}"]
+            departure = routes[f"{side}{other}-{side}H"]
+            assert len(arrival["flank_points"]) == 1
+            arrival["flank_points"] = {}
+            arrival["conflicts"].remove(departure["name"])
+            departure["conflicts"].remove(arrival["name"])
+
+
 def layout_text(release, name):
     if name.endswith(".toml"):
         return bytes_of(release, name).decode()
@@ -73,6 +86,8 @@ def test_each_layout_gives_the_same_tables(release, folder, printed, command):
         # The packed tables are the firmware's own affair, and may grow or shrink.
         value.pop("table_bytes", None)
         now = printed(words)
+        if words == "routes layouts/oval/layout.toml":
+            free_the_far_end_of_the_storage_yard(value)
         if command == "check":
             # More may be warned of, but only the places that the proof makes exceptions for.
             control = read_control_table(Path(words.split()[1]))

@@ -170,6 +170,15 @@ def working(name, *replacements):
     return text
 
 
+def yard(name, *replacements):
+    """A layout of the shunting scenarios."""
+    text = (ROOT / f"tests/host/simulating/scenario/shunting/layouts/{name}.toml").read_text()
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
 # Main routes from A pass shunt signal S. It has a distant for two signals, and one on its post.
 STATION = """
 format = 2

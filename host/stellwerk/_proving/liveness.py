@@ -14,6 +14,11 @@ _SCANS = 5
 
 def routes_tried(tables: BoxTables) -> Iterator[tuple[str, bool]]:
     """Really runs the firmware, from start-up on an empty railway. True if the signal clears."""
+    for name, box in each_route_set(tables):
+        yield name, box.settle(tables.numbering.signals[tables.control.routes[name].entry])
+
+
+def each_route_set(tables: BoxTables) -> Iterator[tuple[str, "_SoundBox"]]:
     box = _SoundBox(tables)
     box.settle()
     for name in tables.control.standing:
@@ -24,7 +29,7 @@ def routes_tried(tables: BoxTables) -> Iterator[tuple[str, bool]]:
         box.state, box.outputs = resting[0][:], resting[1][:]
         box.prepare_for(route)
         box.scan(codes.SET, tables.numbering.routes[name])
-        yield name, box.settle(tables.numbering.signals[route.entry])
+        yield name, box
 
 
 class _SoundBox:

@@ -9,6 +9,7 @@ from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.layout.moves import moves_of
 from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._operating.commands.words import quoted
+from stellwerk._proving.harmless import harmful_flanks
 from stellwerk._proving.induction import Gap, Induction, Progress
 from stellwerk._proving.liveness import routes_tried
 from stellwerk._proving.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
@@ -101,6 +102,7 @@ def prove(
         verdict.witness = _witness_to(induction.gaps, survey, deadline, explore)
     elif not verdict.doubts:
         verdict.witness = _route_that_never_clears(tables, progress)
+        verdict.witness = verdict.witness or next(harmful_flanks(survey), None)
     verdict.seconds = time.monotonic() - began
     return verdict
 

@@ -69,9 +69,7 @@ class _FixedForm:
         self._control, self._numbers = control, numbers
         self._lists: dict[tuple[int, ...], int] = {}
         signals = control.layout.signals
-        self._rivals = conflicts_of(
-            [r for r in control.routes.values() if signals[r.entry].automatic]
-        )
+        self._rivals = conflicts_of([r for r in control.first_routes if signals[r.entry].automatic])
         needs = {tuple(route.points.items()) for route in control.routes.values()}
         self._starts = Counter(each[:cut] for each in needs for cut in range(1, len(each)))
         self._ends = Counter(each[cut:] for each in needs for cut in range(1, len(each)))
@@ -82,7 +80,7 @@ class _FixedForm:
         rows += self._lineside()
         for stretch in numbers.stretches:
             rows += [0, *map(self._set, (stretch.triggers, stretch.watched, stretch.berths))]
-        for route in control.routes.values():
+        for route in control.first_routes:
             rows += self._route(route)
         self.words[: len(rows)] = rows
 

@@ -30,7 +30,7 @@ class Numbering:
         self.signals = _count(list(layout.signals), self.first_signal)
         # So many have inputs and outputs.
         self.wired = self.first_signal + len(self.signals)
-        self.stretches = stretches_of(layout, list(control.routes.values()))
+        self.stretches = stretches_of(layout, control.first_routes)
         self.first_route = self.wired + len(self.stretches)
         stride = elements.Route.row // codes.ROW
         self.routes = _count(list(control.routes), self.first_route, stride)

@@ -9,8 +9,9 @@ from stellwerk._describing.control import objections, review
 from stellwerk._describing.control.approach import approach_of, unseen_approaches
 from stellwerk._describing.control.conflicts import conflicts_of
 from stellwerk._describing.control.entrances import entrances_of, ways_in
-from stellwerk._describing.control.flank import flank_of, with_tied_points
+from stellwerk._describing.control.flank import Care, flank_of, with_tied_points
 from stellwerk._describing.control.frame import Frame
+from stellwerk._describing.control.harm import Harm
 from stellwerk._describing.control.leads import leads_of
 from stellwerk._describing.control.meetings import meetings_of
 from stellwerk._describing.control.model import ControlTable, Flank, Overlap, Route, lies_of
@@ -55,6 +56,7 @@ def derive(layout: Layout) -> ControlTable:
         entrances=entrances,
         meetings=meetings_of(layout, routes, entrances, deriver.lines),
         unseen_approaches=unseen_approaches(layout, approaches, used),
+        first_routes=[deriver.first_forms.get(route.name, route) for route in routes],
     )
 
 
@@ -63,9 +65,11 @@ class _Deriver:
 
     def __init__(self, layout: Layout) -> None:
         self.endless: dict[str, Walk] = {}
+        self.first_forms: dict[str, Route] = {}
         self.lines = tuple(single_lines_of(layout))
         self._layout, self._budget = layout, Budget(layout)
         self._finder = OverlapFinder(layout, self._budget)
+        self._harm, self._first_budget = Harm(layout), Budget(layout)
 
     def named_paths(self) -> list[tuple[str, Signal, Walk, bool]]:
         """Each with its entry signal, and whether it is for shunting."""
@@ -90,37 +94,44 @@ class _Deriver:
     def route(self, name: str, entry: Signal, path: Walk, is_shunt: bool) -> Route:
         layout, exit_signal = self._layout, self._layout.signal_after(path[-1])
         own = with_ties(layout, lies_of(path)) or {}
-        overlaps = self._finder.beyond(exit_signal, own) if exit_signal and not is_shunt else ()
-        fixed = overlaps[0].points if overlaps else {}
-        flank = Flank()
-        if layout.rules.flank:
-            flank = flank_of(layout, path, (), fixed, self._budget, entry.name)
-        flank = with_tied_points(layout, path, flank, fixed)
-        return Route(
+        bare = Route(
             name=name,
             entry=entry.name,
             exit=self._exit_of(path),
             exit_signal=exit_signal.name if exit_signal else None,
             path=path,
-            flank=flank,
-            overlaps=tuple(
-                self._protected(overlap, entry, path, flank.points)
-                for overlap in overlaps
-                if all(
-                    flank.points.get(points, lie) == lie for points, lie in overlap.points.items()
-                )
-            ),
+            flank=Flank(),
+            overlaps=self._finder.beyond(exit_signal, own) if exit_signal and not is_shunt else (),
             is_shunt=is_shunt,
             line=use_of(layout, self.lines, path),
         )
+        care = Care(self._harm, is_shunt=is_shunt)
+        route = self._with_flanks(bare, care, self._budget)
+        if care.has_mattered:
+            careless = Care(None, is_shunt=is_shunt)
+            self.first_forms[name] = self._with_flanks(bare, careless, self._first_budget)
+        return route
+
+    def _with_flanks(self, route: Route, care: Care, budget: Budget) -> Route:
+        layout, path, flank = self._layout, route.path, Flank()
+        fixed = route.overlap.points
+        if layout.rules.flank:
+            flank = flank_of(layout, path, (), fixed, budget, route.entry, care)
+        flank = with_tied_points(layout, path, flank, fixed)
+        overlaps = tuple(
+            self._protected(overlap, route, flank.points, care, budget)
+            for overlap in route.overlaps
+            if all(flank.points.get(points, lie) == lie for points, lie in overlap.points.items())
+        )
+        return replace(route, flank=flank, overlaps=overlaps)
 
     def _protected(
-        self, overlap: Overlap, entry: Signal, path: Walk, fixed: dict[str, Lie]
+        self, overlap: Overlap, route: Route, fixed: dict[str, Lie], care: Care, budget: Budget
     ) -> Overlap:
         layout, flank = self._layout, Flank()
         if layout.rules.overlap_flanks:
-            flank = flank_of(layout, overlap.path, path, fixed, self._budget, entry.name)
-        flank = with_tied_points(layout, overlap.path, flank, fixed | lies_of(path))
+            flank = flank_of(layout, overlap.path, route.path, fixed, budget, route.entry, care)
+        flank = with_tied_points(layout, overlap.path, flank, fixed | route.points)
         return overlap if flank == overlap.flank else replace(overlap, flank=flank)
 
     def _exit_of(self, path: Walk) -> str:

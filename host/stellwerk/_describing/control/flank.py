@@ -1,18 +1,44 @@
 """Finds what keeps other vehicles out of the side of a route."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
+from stellwerk._describing.control.harm import Harm
 from stellwerk._describing.control.model import Flank, lies_of
 from stellwerk._describing.control.paths import Budget, Walk
 from stellwerk._describing.control.ties import ties_on_path, with_ties
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Lie, Passage
 
 
+class Care:
+    """What one route's searches must leave alone. With no `harm`, they take any points."""
+
+    def __init__(self, harm: Harm | None, *, is_shunt: bool) -> None:
+        self.has_mattered = False
+        self._harm, self._is_shunt = harm, is_shunt
+
+    def spares(self, needs: Iterable[tuple[str, Lie]]) -> bool:
+        harm, is_shunt = self._harm, self._is_shunt
+        return self._noted(any(harm and harm.is_done_by(*n, is_shunt=is_shunt) for n in needs))
+
+    def rules_out(self, way: Passage) -> bool:
+        return self._noted(bool(self._harm and self._harm.is_barred(way)))
+
+    def _noted(self, matters: bool) -> bool:
+        self.has_mattered |= matters
+        return matters
+
+
 def flank_of(
-    layout: Layout, path: Walk, rest: Walk, fixed: dict[str, Lie], budget: Budget, entry: str
+    layout: Layout,
+    path: Walk,
+    rest: Walk,
+    fixed: dict[str, Lie],
+    budget: Budget,
+    entry: str,
+    care: Care,
 ) -> Flank:
     """Search outwards from each unused leg, again whenever points prove to be needed both ways.
 
@@ -20,7 +46,7 @@ def flank_of(
     """
     passed_through: set[str] = set()
     while True:
-        search = _Search(layout, rest + path, fixed, passed_through)
+        search = _Search(layout, rest + path, fixed, passed_through, care)
         # From the far end first: what is found then is held for the last section that needs it.
         for step, leg in reversed(list(_unused_legs(path))):
             search.follow(leg, step)
@@ -61,9 +87,14 @@ def _ends(passage: Passage) -> tuple[tuple[str, str], ...]:
 
 class _Search:
     def __init__(
-        self, layout: Layout, path: Walk, fixed: dict[str, Lie], passed_through: set[str]
+        self,
+        layout: Layout,
+        path: Walk,
+        fixed: dict[str, Lie],
+        passed_through: set[str],
+        care: Care,
     ) -> None:
-        self._layout = layout
+        self._layout, self._care = layout, care
         self._own_ends = {joint for passage in path for joint in _ends(passage)}
         self._fixed = with_ties(layout, fixed | lies_of(path)) or fixed | lies_of(path)
         self._needed_for: dict[str, str] = {}
@@ -96,6 +127,8 @@ class _Search:
             if signal := self._layout.signal_before(passage.back):
                 self.signals.add(signal.name)
                 self._before_signals.append(passage)
+            elif self._care.rules_out(passage.back):
+                continue
             elif not onward:
                 self.boundaries |= {passage.end} - self._layout.buffers
             elif _ends(onward[0])[0] not in self._own_ends and not self._leads_away(
@@ -111,6 +144,8 @@ class _Search:
             return False
         needs = with_ties(self._layout, {name: OTHER_LIE[passage.lie]})
         if not needs or any(self._fixed.get(each, lie) != lie for each, lie in needs.items()):
+            return False
+        if name not in self._fixed and self._care.spares(needs.items()):
             return False
         for each, lie in needs.items():
             first = self._needed_for.setdefault(each, name)

@@ -198,6 +198,7 @@ class ControlTable:
     """`standing` names the automatic routes that are set from start-up.
 
     `opposing_signals` are by route, and the approaches and `meetings` by signal.
+    `first_routes` have flanks that may do harm, as the checksum and the numbering take them.
     """
 
     layout: Layout
@@ -211,6 +212,7 @@ class ControlTable:
     entrances: tuple[Entrance, ...] = ()
     meetings: dict[str, tuple[Meeting, ...]] = field(default_factory=dict)
     unseen_approaches: dict[str, frozenset[str]] = field(default_factory=dict)
+    first_routes: list[Route] = field(default_factory=list)
 
     def approach_of(self, route: Route) -> list[str]:
         """The sections that may hold its train. Some may have no detector."""

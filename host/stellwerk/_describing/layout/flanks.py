@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Lie, Passage, Signal
 from stellwerk._describing.layout.moves import Move, Run
+from stellwerk._describing.layout.running_lines import running_lines_of
 
 
 class Flanks:
@@ -13,7 +14,7 @@ class Flanks:
     """
 
     def __init__(self, layout: Layout, move: Move, overlap: Run | None = None) -> None:
-        self._layout = layout
+        self._layout, self._lines, self._is_shunt = layout, running_lines_of(layout), move.is_shunt
         ways = move.path.ways + (overlap.ways if overlap else ())
         is_wanted = layout.rules.overlap_flanks if overlap else layout.rules.flank
         self._used = {(way.piece, joint) for way in ways for joint in (way.start, way.end)}
@@ -43,8 +44,13 @@ class Flanks:
             return None
         return heel.piece.name, OTHER_LIE[heel.lie]
 
-    def can_serve(self, points: str) -> bool:
-        """Not if the move needs them, or any that are tied to them, or may need them both ways."""
+    def can_serve(self, points: str, lie: Lie) -> bool:
+        """Not if they would do harm, nor if the move needs them or may need them both ways.
+
+        The same goes for any that are tied to them.
+        """
+        if self._lines.harm_by(points, lie, is_shunt=self._is_shunt):
+            return False
         layout, tied = self._layout, [points]
         for name in tied:
             tied += (n for n in layout.linked[name] + layout.three_ways[name] if n not in tied)
@@ -53,15 +59,23 @@ class Flanks:
         return self._own.isdisjoint(pieces) and sum(not way.facing for way in met) < 2
 
     def beyond(self, way: Passage) -> list[Passage]:
-        return [on for on in self._layout.onward(way) if (on.piece, on.start) not in self._used]
+        onward = () if self._lines.is_never_taken(way.back) else self._layout.onward(way)
+        return [on for on in onward if (on.piece, on.start) not in self._used]
 
     def first_points(self) -> Iterator[tuple[int, str, Lie]]:
         """Those that must protect a step, with no choice left by the rules."""
         for step, leg in self.legs:
             for way in self._outwards([leg], past_points=False):
                 points = None if self.signal_at(way) else self.points_at(way)
-                if points and self.can_serve(points[0]):
+                if points and self.can_serve(*points):
                     yield step, *points
+
+    def spared_points(self) -> Iterator[tuple[str, Lie]]:
+        """The first that could lead a vehicle away, but would do harm by it; and that lie."""
+        for way in self._outwards([leg for _, leg in self.legs], past_points=False):
+            points = None if self.signal_at(way) else self.points_at(way)
+            if points and self._lines.harm_by(*points, is_shunt=self._is_shunt):
+                yield points
 
     def first_signals(self) -> set[str]:
         ways = self._outwards([leg for _, leg in self.legs], past_points=False)

@@ -149,7 +149,7 @@ class AspectClaims:
         leads_away = (
             words.both(self._rest(*points), self._is_proved(points[0])) if points else FALSE
         )
-        if points and flanks.can_serve(points[0]):
+        if points and flanks.can_serve(*points):
             return _Guard(leads_away, TRUE, FALSE)
         further = [self._guard(flanks, on, behind) for on in flanks.beyond(way)]
         by_signal = words.both(-leads_away, words.some(each.is_by_signal for each in further))

@@ -134,6 +134,12 @@ def _special_checks(
             yield f"waits for {points}", points, [pull, "wait 3s", f"refused set {quoted(name)}"]
             latches = f"expect points {quoted(points)} trailed within 3s"
             yield f"pulling {points} is a cut-through", points, [*clears, pull, drops, latches]
+    for points, harmful in move.spared_points.items():
+        if layout.points[points].is_driven:
+            laid = f"{quoted(points)} {OTHER_LIE[harmful]}"
+            wait = f"wait {seconds(lineside.throw_s(layout, len(layout.points)) + 1)}"
+            lines = [f"lever {laid}", wait, *clears, f"expect blades {laid}"]
+            yield f"leaves {points} alone", points, lines
     for road in move.roads:
         lines = [*clears, f"expect barriers {quoted(road)} down", f"jam {quoted(road)}", drops]
         yield f"level crossing {road} drops it", road, lines

@@ -26,6 +26,14 @@ class Surveyed:
         self.path, self.sections = move.path.ways, move.path.sections
         self.overlap, self.overlap_sections = overlap.ways, overlap.sections
         self.flank_points = {name: lie for _, name, lie in flanks.first_points()}
+        # Points that are tied to others may be needed on their account.
+        used = {way.piece.name for run in (move.path, *move.overlaps) for way in run.ways}
+        self.spared_points = {
+            name: lie
+            for name, lie in flanks.spared_points()
+            if used.isdisjoint(layout.linked[name])
+            and not any(layout.three_ways[each] for each in layout.linked[name])
+        }
         self.flank_signals = flanks.first_signals()
         self.flank_space, self.beside = flanks.first_space(), flanks.all_space()
         # The last step that each of those points protects.

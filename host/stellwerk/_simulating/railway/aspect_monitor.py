@@ -132,7 +132,7 @@ class _Judge:
             )
         # One that main routes pass stays off for a train which can no longer be stopped.
         if layout.rules.flank and signal.ends_main_routes:
-            yield from Flanks(track, path, path).threats()
+            yield from Flanks(track, path, path, is_shunt=True).threats()
 
     def _of_single_line(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
         """Trains must not be sent to meet at a block signal."""

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 
 from stellwerk._describing.layout.model import OTHER_LIE, Passage
+from stellwerk._describing.layout.running_lines import running_lines_of
 from stellwerk._simulating.railway.track import Track
 
 
 class Flanks:
     """Looks outwards from a path or its overlap, the way that a stray vehicle would come in."""
 
-    def __init__(self, track: Track, path: list[Passage], protected: list[Passage]) -> None:
-        self._track = track
+    def __init__(
+        self, track: Track, path: list[Passage], protected: list[Passage], *, is_shunt: bool = False
+    ) -> None:
+        self._track, self._lines, self._is_shunt = track, running_lines_of(track.layout), is_shunt
         self._path, self._protected = path, protected
         self._used = {(p.piece, joint) for p in path + protected for joint in (p.start, p.end)}
         self._came_from: dict[Passage, Passage] = {}
@@ -52,16 +55,20 @@ class Flanks:
                 stop_at_points and heel and self._turns_away(heel)
             ):
                 continue
-            for way in layout.onward(passage):
+            for way in self._beyond(passage):
                 if way not in seen and (way.piece, way.start) not in self._used:
                     seen.add(way)
                     pending.append(way)
                     if stop_at_points:
                         self._came_from[way] = passage
 
+    def _beyond(self, passage: Passage) -> tuple[Passage, ...]:
+        is_barred = self._lines.is_never_taken(passage.back)
+        return () if is_barred else self._track.layout.onward(passage)
+
     def _heel_after(self, passage: Passage) -> Passage | None:
         """The next way, if it enters points by a leg, so that they could turn a vehicle away."""
-        ways = self._track.layout.onward(passage)
+        ways = self._beyond(passage)
         if ways and ways[0].lie and not ways[0].facing:
             return None if (ways[0].piece, ways[0].start) in self._used else ways[0]
         return None
@@ -70,9 +77,12 @@ class Flanks:
         return heel.lie is not None and self._track.rests(heel.piece.name, OTHER_LIE[heel.lie])
 
     def _is_excused(self, heel: Passage) -> bool:
-        """Points may be sprung, wanted both ways, or wanted by the path or its overlap. So may any
-        that are tied to them.
+        """Points may be sprung, harmful, wanted both ways, or wanted by the path or its overlap.
+        So may any that are tied to them.
         """
+        away = OTHER_LIE[heel.lie or "normal"]
+        if self._lines.harm_by(heel.piece.name, away, is_shunt=self._is_shunt):
+            return True
         if (heel.piece.drive, heel.lie) == ("spring", "normal"):
             return True
         layout, tied = self._track.layout, [heel.piece.name]

@@ -124,10 +124,7 @@ def test_the_scissors_passes_through_points_that_are_needed_both_ways(derive):
     }
     assert control.approaches == {"U": ("UA",), "D": ("DA",), "B": ("UB",)}
     assert control.standing == {"B-up_out"}
-    assert said(control.warnings) == [
-        "signal.U: route U-down_out has no flank protection from the boundary up_out",
-        "signal.D: route D-B has no flank protection from the boundary down_out",
-    ]
+    assert said(control.warnings) == []
 
 
 def test_an_onward_route_over_reversed_facing_points_must_be_set_first(derive):
