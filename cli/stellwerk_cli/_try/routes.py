@@ -58,6 +58,8 @@ def _rows(control: ControlTable) -> list[dict[str, Any]]:
             control.layout.undetected.intersection(route.sections + route.overlap.sections)
         )
         pieces = {way.piece for way in route.path}
+        crossed = [name for name, road in roads.items() if not pieces.isdisjoint(road.pieces)]
+        relied_on.update(crossed)
         row = {
             "name": name,
             "entry": route.entry,
@@ -73,9 +75,7 @@ def _rows(control: ControlTable) -> list[dict[str, Any]]:
             "unchecked": [element for element in unchecked if element in relied_on],
             "shunt": route.is_shunt,
             "opposes": opposers[name],
-            "level_crossings": [
-                n for n, road in roads.items() if not pieces.isdisjoint(road.pieces)
-            ],
+            "level_crossings": crossed,
         }
         rows.append(row)
     return rows

@@ -5,8 +5,15 @@ from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.line import BOX_CHECKSUM, Line
-from stellwerk_fw.link.radio import HAS_LEFT, IS_MOVING, UNSURE, WANTS_TO_MOVE
-from stellwerk_fw.rules.elements import Section
+from stellwerk_fw.link.radio import (
+    AT_WALKING_PACE,
+    HAS_LEFT,
+    IS_MOVING,
+    IS_ON_SIGHT,
+    UNSURE,
+    WANTS_TO_MOVE,
+)
+from stellwerk_fw.rules.elements import Section, SignalBox
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,6 +60,7 @@ class Authorities:
             train.stand(line, ways, tail_m, high_m)
         if train.flags & UNSURE:
             return None
+        is_on_open_road = self._is_on_open_road(train, ways)
         start_m = 0.0
         while len(ways) > 1 and start_m + line.length_m(ways[0]) < low_m:
             start_m += line.length_m(ways.pop(0))
@@ -61,6 +69,9 @@ class Authorities:
         yield True
         while not box.is_standing_still and walk.step(self.trains):
             yield True
+        if is_on_open_road:
+            walk.pace = AT_WALKING_PACE
+        train.pace = walk.pace
 
         # A moving train may overrun a shortened authority, so it keeps what it has not reached.
         unreached = [s for s in train.reserved if not self._is_occupied(s)]
@@ -79,6 +90,19 @@ class Authorities:
             self._keep_reserved(train, [])
         if not (train.claims or train.reserved):
             del self.trains[train.number]
+
+    def _is_on_open_road(self, train: Train, ways: "list[int]") -> bool:
+        """A train that was called on keeps its pace until its tail is off the crossing."""
+        box = self._box
+        if box.table[SignalBox.kind.place] & SignalBox.has_call_on.mask and (
+            train.pace or train.flags & IS_ON_SIGHT
+        ):
+            for way in ways:
+                flags = box.state[self.line.section(way) + Section.flags.place]
+                is_in_use = flags & (Section.may_hold_train.mask | Section.route_locked.mask)
+                if is_in_use and flags & Section.has_open_road.mask:
+                    return True
+        return False
 
     def _may_hold_train(self, section: int) -> int:
         is_unseen = self._box.table[section + Section.kind.place] & Section.undetected.mask

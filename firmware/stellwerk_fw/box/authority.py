@@ -6,6 +6,7 @@ from stellwerk_fw.line import BOUNDARY, MOST_FACING, Line
 from stellwerk_fw.link.radio import (
     AT_DANGER,
     AT_TRAIN,
+    AT_WALKING_PACE,
     HAS_SIGNAL,
     IS_MOVING,
     IS_ON_SIGHT,
@@ -45,6 +46,8 @@ class Walk:
         self.choices = 0
         self.short_m = 0.0
         self.flags = 0
+        # AT_WALKING_PACE, or 0.
+        self.pace = 0
         self.reserved: list[int] = []
         self._table, self._state = box.table, box.state
         self._line = line
@@ -174,7 +177,11 @@ class Walk:
             )
         else:
             is_free = self._reserve(section, before)
-        return is_free and not flags & Section.has_open_road.mask
+        if is_free and flags & Section.has_open_road.mask:
+            if not (is_shunt and state[holder + Route.flags.place] & Route.may_pass_roads.mask):
+                return False
+            self.pace = AT_WALKING_PACE
+        return is_free
 
     def _leads(self, route: int, first: int, second: int) -> bool:
         """Whether the route runs from the one section straight into the other."""

@@ -179,5 +179,7 @@ class Dispatcher:
         if flags & WANTS_TO_MOVE and walk.room_m() > _ROOM_TO_START_M:
             train.due_ms = _MOVING_EVERY_MS
         return bytes(
-            struct.pack(AUTHORITY, stamp, walk.count, walk.choices, walk.short_m, walk.flags)
+            struct.pack(
+                AUTHORITY, stamp, walk.count | walk.pace, walk.choices, walk.short_m, walk.flags
+            )
         )

@@ -23,5 +23,7 @@ def answer(authorities: Authorities, request: bytes) -> bytes:
         except StopIteration as end:
             walk = end.value
     has_relocked, authorities.has_relocked = authorities.has_relocked, False
-    granted = (walk.count, walk.choices, walk.short_m, walk.flags) if walk else (0, 0, 0.0, 0)
+    granted = (
+        (walk.count | walk.pace, walk.choices, walk.short_m, walk.flags) if walk else (0, 0, 0.0, 0)
+    )
     return bytes(struct.pack(GRANT_REPLY, has_relocked, *granted))

@@ -9,6 +9,8 @@ class Train:
         self.flags = 0
         # A computer speaks for it, so the radio does not call it.
         self.is_hosted = False
+        # That of its last authority.
+        self.pace = 0
         self.silent_ms = 0
         self.due_ms = 0
         self.unanswered = 0

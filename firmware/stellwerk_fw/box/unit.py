@@ -18,6 +18,8 @@ from stellwerk_fw.rules.codes import (
     AIR_LOW,
     BOX,
     BOX_STARTED,
+    CALL_ON,
+    CALLED_ON,
     CHIP_LOST,
     CROSSING_FAILED,
     CUT_TOO_FAST,
@@ -104,6 +106,8 @@ class Box:
             self._count(RESET_DONE, element)
         elif reason == ACCEPTED and command == RELEASE:
             self._count(EMERGENCY_RELEASE, element)
+        elif reason == ACCEPTED and command == CALL_ON:
+            self.journal.record(CALLED_ON, element)
         if self._noted and _has_new_notes(self.table, self.state, self._noted):
             self.unsaved = True
         report = self.report

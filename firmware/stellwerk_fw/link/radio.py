@@ -42,6 +42,8 @@ LEAVES = 16
 AT_DANGER = 32  # it ends at a signal, an occupied section or a train
 AT_TRAIN = 64
 OVER_SHUNT_ROUTE = 128
+# Added to its count of ways, for want of a flag: it is at walking pace over level crossings.
+AT_WALKING_PACE = 128
 
 # A report's flags.
 WANTS_TO_MOVE = 1

@@ -6,6 +6,7 @@ from stellwerk_fw.link.radio import (
     ANYONE,
     AT_DANGER,
     AT_TRAIN,
+    AT_WALKING_PACE,
     AUTHORITY,
     AUTHORITY_BYTES,
     CALL,
@@ -50,7 +51,7 @@ class Authority:
         self._tries = 0
         self._chance = stock.number
         self._called_with = b""
-        self.is_on_sight = False
+        self.is_on_sight = self.is_called_on = False
         self.begin(0.0)
 
     def begin(self, head_m: float) -> None:
@@ -173,6 +174,7 @@ class Authority:
             self._radio.rejected += 1
             return
         self._stamp = b""
+        self.is_called_on, count = count >= AT_WALKING_PACE, count & ~AT_WALKING_PACE
         if (self._asked[0], count, choices) != self._laid:
             ways = path.line.unpack(path.ways[first], count, choices)
             if not ways:

@@ -47,11 +47,12 @@ class Plan:
         leaves: bool,
         adhesion: float,
         on_sight: bool = False,
+        called_on: bool = False,
     ) -> None:
         path = position.path
         self.offset_m = 0.0
         self.pages: list[list[array[float]]] = []
-        self.asked = (path.changes, leaves, adhesion, on_sight)
+        self.asked = (path.changes, leaves, adhesion, on_sight, called_on)
         self.asked_end_m = end_m
         self.widest_m = position.high_m - position.low_m + _SPARE_WIDTH_M
         self.end_m = end_m + stock.length_m + _BEYOND_BOUNDARY_M if leaves else end_m
@@ -61,7 +62,7 @@ class Plan:
         self._leaves = leaves
         self._from_m = position.tail_m - _SPARE_WIDTH_M / 2
         self._tail_m = position.tail_m
-        self._track = Stretches(stock, path, adhesion, on_sight)
+        self._track = Stretches(stock, path, adhesion, on_sight, called_on)
         self._ways = path.ways[: path.index_at(max(end_m, position.low_m)) + 1]
         self._start_m = path.start_m
 

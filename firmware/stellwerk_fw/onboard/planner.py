@@ -47,6 +47,7 @@ class Planner:
                 authority.leaves,
                 adhesion,
                 authority.is_on_sight,
+                authority.is_called_on,
             )
             self._draft = (plan, plan.work_out())
         else:
@@ -58,7 +59,13 @@ class Planner:
         return (
             not plan
             or plan.asked
-            != (position.path.changes, authority.leaves, adhesion, authority.is_on_sight)
+            != (
+                position.path.changes,
+                authority.leaves,
+                adhesion,
+                authority.is_on_sight,
+                authority.is_called_on,
+            )
             or abs(plan.asked_end_m - plan.offset_m - authority.end_m) > 0.1
             or position.high_m - position.low_m > max(0.9 * plan.widest_m, plan.widest_m - 30)
         )

@@ -11,7 +11,7 @@ PROFILE_WORDS = 8
 GRADIENT = 0
 RADIUS_MM = 1
 SPEED_MM_S = 2
-IN_TUNNEL = 3
+IN_TUNNEL = 3  # in its lowest bit; the rest is the mm/s for a train that is called on over a road
 STEEPEST_BEYOND = 4  # two words, one for each direction
 FIRST_BALISE = 6
 BALISES = 7
@@ -41,7 +41,10 @@ class Profile:
         return self._word(way, SPEED_MM_S) / 1000
 
     def in_tunnel(self, way: int) -> bool:
-        return bool(self._word(way, IN_TUNNEL))
+        return bool(self._word(way, IN_TUNNEL) & 1)
+
+    def walking_mps(self, way: int) -> float:
+        return (self._word(way, IN_TUNNEL) >> 1) / 1000
 
     def balises(self, way: int) -> "list[tuple[float, int]]":
         """Metres from the start of the way, and the tag; in running order."""

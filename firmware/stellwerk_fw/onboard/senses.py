@@ -39,6 +39,8 @@ if TYPE_CHECKING:
         ends_at_danger: bool
         is_for_moving: bool
         is_on_sight: bool
+        # It must keep to walking pace over level crossings.
+        is_called_on: bool
         next_signal: int
         # Negative if no signal is known.
         next_lamps: int

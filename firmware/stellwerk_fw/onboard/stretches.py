@@ -16,7 +16,9 @@ _MOST_WAYS_BEYOND = 24
 class Stretches:
     """Parallel arrays, by each stretch's start. The first and the last go on without end."""
 
-    def __init__(self, stock: Stock, path: Path, adhesion: float, on_sight: bool) -> None:
+    def __init__(
+        self, stock: Stock, path: Path, adhesion: float, on_sight: bool, called_on: bool = False
+    ) -> None:
         # In a list, each float would be an object of its own, and scatter the heap.
         self.starts = array("f")
         self.gradients = array("f")
@@ -27,6 +29,7 @@ class Stretches:
         self._stock = stock
         self._line, self._profile = path.line, path.profile
         self._adhesion = adhesion
+        self._is_called_on = called_on
         self._top_mps = min(stock.top_mps, stock.shunt_mps) if on_sight else stock.top_mps
 
     def read(
@@ -66,6 +69,8 @@ class Stretches:
     def _limit_squared(self, way: int) -> float:
         stock, profile = self._stock, self._profile
         limit_mps = min(self._top_mps, profile.speed_mps(way) or self._top_mps)
+        if self._is_called_on:
+            limit_mps = min(limit_mps, profile.walking_mps(way) or limit_mps)
         if self._line.points(way) > 3 and self._line.is_second(way):
             limit_mps = min(limit_mps, stock.turnout_mps)
         radius_m, squared = profile.radius_m(way), limit_mps * limit_mps

@@ -21,7 +21,7 @@ from stellwerk_fw.rules.elements import (
     box,
 )
 from stellwerk_fw.rules.fields import in_place
-from stellwerk_fw.rules.level_crossings import close_roads, is_train_coming
+from stellwerk_fw.rules.level_crossings import close_roads, is_train_coming, may_be_passed
 from stellwerk_fw.rules.passage import note_clearing
 from stellwerk_fw.rules.sections import is_rear_occupied, is_track_dead
 from stellwerk_fw.rules.single_lines import is_against_line
@@ -107,7 +107,9 @@ def _is_safe_to_proceed(route: Route) -> bool:
             return False
     # An automatic signal closes a road only for a train that approaches.
     for road in route.roads:
-        if not road.crossing.closed or (route.automatic and not is_train_coming(route, road)):
+        if not may_be_passed(route, road.crossing) or (
+            route.automatic and not is_train_coming(route, road)
+        ):
             return False
 
     if route.flank and not _is_protected(route.flank):

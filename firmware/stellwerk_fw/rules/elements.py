@@ -348,6 +348,9 @@ class LevelCrossing(Element):
     sections = List[Section]()
     close_ms = Long()
     own_lever = Link["Lever | None"](optional="a frame")
+    kind = Word(TABLE, optional="warning times")
+    unchecked = kind.flag(optional="warning times")
+    allows_call_on = kind.flag(optional="warning times")
 
     inputs = Word(INPUTS)
     proves_closed = inputs.flag(codes.CLOSED_PROVED)
@@ -365,7 +368,10 @@ class LevelCrossing(Element):
     needed = flags.flag()
     # In the last scan it would have been closed without its lever.
     was_due = flags.flag()
+    # It has been told to close for the whole of `close_ms`.
+    has_warned = flags.flag()
     timer_ms = Word(STATE)
+    warning_ms = Word(STATE)
 
 
 class Road(Record):
@@ -468,6 +474,9 @@ class Route(Element):
     left_rear = flags.flag()
     sightings = flags.any_of(beyond, approach_freed, in_sight, went_back, left_rear)
     holds_line = flags.flag()
+    # The signaller has called its shunt on; and each road still ahead is closed, or may be passed.
+    called_on = flags.flag()
+    may_pass_roads = flags.flag()
     dropped_ms = Word(STATE)
     timer_ms = Word(STATE)
     overlap_timer_ms = Word(STATE)
@@ -589,6 +598,7 @@ class SignalBox(Element):
     stores_sections = kind.flag(optional="stored sections")
     has_hidden_trains = kind.flag(optional="hidden trains")
     has_meetings = kind.flag(optional="meetings")
+    has_call_on = kind.flag(optional="warning times")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()

@@ -3,6 +3,7 @@
 from stellwerk_fw.rules.clearing import clear_signals
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
+    CALL_ON,
     CANCEL,
     LEVER_NORMAL,
     LEVER_REVERSE,
@@ -20,7 +21,7 @@ from stellwerk_fw.rules.dark_track import note_dark_track
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
 from stellwerk_fw.rules.frame import watch_frame, work_frame
-from stellwerk_fw.rules.level_crossings import check_level_crossings, drive_level_crossings
+from stellwerk_fw.rules.level_crossings import call_on, check_level_crossings, drive_level_crossings
 from stellwerk_fw.rules.levers import pull_lever, reset_points
 from stellwerk_fw.rules.lost_trains import lift, remember_trains
 from stellwerk_fw.rules.meetings import expect_trains
@@ -102,6 +103,10 @@ def _obey(command: int, target: Element) -> int:
         for route in box.routes:
             if route is target:
                 reason = cancel_route(route) if command == CANCEL else release_route(route)
+    if box.has_call_on and command == CALL_ON:
+        for route in box.routes:
+            if route is target:
+                reason = call_on(route)
     if command == RELEASE and target is box:
         reason = refuse(NOT_LOCKED, box, None)
     if command == RELEASE or command == LIFT:

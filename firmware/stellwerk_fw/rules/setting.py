@@ -246,6 +246,8 @@ def _take(route: Route) -> None:
         route.train = AWAITED
     await_next_train(route)
     route.cancelled = route.timing_cancel = route.emergency = False
+    if box.has_call_on:
+        route.called_on = False
     route.held = route.wanted = True
     route.held_overlap = route.asked_overlap
     route.timer_ms = route.overlap_timer_ms = route.passed = route.released = 0

@@ -11,7 +11,7 @@ from stellwerk._describing.layout.model import Lie
 from stellwerk._operating.clients.box import BoxClient
 from stellwerk._operating.clients.events import Moment, changes
 from stellwerk._operating.clients.status import Command, Notice, Status
-from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.rig.boards import BoardSource
 from stellwerk._simulating.rig.real_time import Pace
@@ -154,7 +154,7 @@ class PinRig(Rig):
                 group = [self.layout.points[each] for each in self.layout.linked[name]]
                 moving_ms = THROW_MS + 500 if all(each.detection for each in group) else throw_ms
                 self.run(moving_ms + timing.stagger_ms * len(group))
-        self.run(BARRIERS_MS if self.layout.level_crossings else 0)
+        self.run(longest_closing_ms(self.layout))
         for name in sorted(self.tables.control.standing):
             if self.status.route(name) == "free":
                 self._insist(Command("set", name))

@@ -96,6 +96,8 @@ class Bridge:
             topic = f"{self._top}/turnout/route/{_level(name)}"
             yield (topic, b"CLOSED"), ["cancel", name]
             yield (topic, b"THROWN"), ["set", name]
+        for name in self._view.tables.control.calling_on:
+            yield (f"{self._top}/turnout/call-on/{_level(name)}", b"THROWN"), ["call-on", name]
 
     def _on_connect(
         self, client: Client, _: object, __: object, reason: ReasonCode, ___: object
@@ -178,4 +180,6 @@ class Bridge:
         for name in self._view.tables.control.routes:
             state = "UNKNOWN" if not is_live else "THROWN" if name in held else "CLOSED"
             yield f"{self._top}/turnout/route/{_level(name)}", state
+        for name in self._view.tables.control.calling_on:  # a button, which springs back
+            yield f"{self._top}/turnout/call-on/{_level(name)}", "CLOSED"
         yield self._online, "ACTIVE" if is_live else "INACTIVE"

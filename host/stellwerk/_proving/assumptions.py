@@ -43,6 +43,18 @@ def assumptions_of(layout: Layout) -> list[str]:
         f"the distant; within {min(timing.release_s, timing.hold_s):g} s it has passed or stopped.",
         "An emergency release is used only on trains that are at rest, and stay so.",
         *frozen,
+        *(
+            f"Level crossing {name} is unchecked. Its road is taken to be closed "
+            f"{road.close_s:g} s after it is told to close."
+            for name, road in layout.level_crossings.items()
+            if not road.proving
+        ),
+        *(
+            f"A shunt that is called on over level crossing {name} may find the road open. Its "
+            "driver goes at walking pace, and looks out."
+            for name, road in layout.level_crossings.items()
+            if road.call_on
+        ),
         *(on_a_line if any(single_lines_of(layout)) else ()),
         *(by_hand if "hand" in drives else ()),
         *(shunts if any(signal.is_shunt for signal in layout.signals.values()) else ()),

@@ -40,10 +40,13 @@ class _SoundBox:
         self._by_hand: dict[int, int] = {}
         self._occupied: list[int] = []
         timing = self._layout.timing
+        roads = self._layout.level_crossings.values()
+        warning_s = max((road.close_s for road in roads if not road.proving), default=0)
         self._scan = staged_rules(tables.uses).scan
         self._table = tables.words
         self._elapsed_ms = round(
-            1000 * (self._layout.startup_s + timing.throw_s + timing.signal_s) + timing.stagger_ms
+            1000 * (self._layout.startup_s + timing.throw_s + timing.signal_s + warning_s)
+            + timing.stagger_ms
         )
         self.state = array("i", [0] * (self._numbers.elements * codes.ROW))
         self.outputs = bytearray(self._numbers.wired)

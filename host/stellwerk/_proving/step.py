@@ -221,11 +221,33 @@ class Step:
         return words.both(is_driven, words.equal(self.contacts(points), POSITIONS[lie]))
 
     def is_road_closed(self, name: str) -> Truth:
-        """It proves so, in answer to an order that still stands, and its contact is not welded."""
+        """It proves so, in answer to an order that still stands, and its contact is not welded.
+
+        An unchecked one is believed once it has given its warning.
+        """
+        if not self.layout.level_crossings[name].proving:
+            return self.has_warned(name)
         words, number = self.words, self.numbers.level_crossings[name]
         is_told = -words.either(self.before.proceeds(number), self.after.proceeds(number))
         is_proved = words.any_of(self.inputs[number], codes.CLOSED_PROVED)
         return words.every((is_told, is_proved, -self.after.flag(number, e.LevelCrossing.doubted)))
+
+    def has_warned(self, name: str) -> Truth:
+        """The order to close has stood for the whole of `close_s`, and still does."""
+        words, number = self.words, self.numbers.level_crossings[name]
+        close_ms = round(1000 * self.layout.level_crossings[name].close_s)
+        has_run = words.at_most(close_ms, self.after.word(number, e.LevelCrossing.warning_ms))
+        return words.every((has_run, -self.before.proceeds(number), -self.after.proceeds(number)))
+
+    def may_pass_road(self, name: str, route: int, *, is_shunt: bool) -> Truth:
+        """It is closed; or it has failed, has given its warning, and this shunt is called on."""
+        if not (is_shunt and self.layout.level_crossings[name].call_on):
+            return self.is_road_closed(name)
+        has_failed = self.after.flag(self.numbers.level_crossings[name], e.LevelCrossing.failed)
+        is_called = self.words.every(
+            (self.after.flag(route, e.Route.called_on), has_failed, self.has_warned(name))
+        )
+        return self.words.either(self.is_road_closed(name), is_called)
 
     def is_frame_out(self) -> Truth:
         return self.words.any_of(self.inputs[codes.BOX], codes.FRAME_OUT)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.moves import moves_of
 from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._operating.commands.words import quoted
@@ -70,7 +71,20 @@ def properties_of(tables: BoxTables) -> dict[int, str]:
         LINES: list(single_lines_of(layout)) or facing_signals(layout, moves_of(layout)),
     }
     needs |= {FRAME: layout.frame}
-    return {number: words for number, words in _PROPERTIES.items() if needs.get(number, True)}
+    wordings = _PROPERTIES | {ROADS: _of_roads(layout)}
+    return {number: words for number, words in wordings.items() if needs.get(number, True)}
+
+
+def _of_roads(layout: Layout) -> str:
+    words, roads = _PROPERTIES[ROADS], layout.level_crossings.values()
+    if not all(road.proving for road in roads):
+        words += ", or, if it is unchecked, has been told to close for its warning time"
+    if any(road.call_on for road in roads):
+        words += (
+            "; but a shunt that the signaller calls on passes one that has failed, "
+            "once that has been told to close for its warning time"
+        )
+    return words
 
 
 def prove(

@@ -1,5 +1,6 @@
 """The walk that gives a train its authority, over a state that the test sets."""
 
+import struct
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -7,10 +8,14 @@ import pytest
 
 from set_railway import LAYOUT, Railway
 from stellwerk_fw.box import authority
+from stellwerk_fw.box.authorities import Authorities
 from stellwerk_fw.box.authority import Walk, reserve
+from stellwerk_fw.box.hosted_trains import answer
+from stellwerk_fw.link.messages import GRANT_REPLY, GRANT_REQUEST
 from stellwerk_fw.link.radio import (
     AT_DANGER,
     AT_TRAIN,
+    AT_WALKING_PACE,
     HAS_SIGNAL,
     IS_MOVING,
     IS_ON_SIGHT,
@@ -302,3 +307,25 @@ def test_unseen_track_beyond_a_signal_at_stop_is_the_trains_own_only_within_its_
 def test_it_ends_before_a_road_that_is_not_proved_closed(railway):
     railway.state[railway.at("A3")] |= e.Section.has_open_road.mask
     assert railway.walk()[0] == 200
+
+
+def test_a_train_that_is_called_on_keeps_its_pace_until_it_is_off_the_crossing(tmp_path):
+    layout = LAYOUT.replace('into = "B"', 'into = "B", kind = "both"')
+    railway = Railway(tmp_path, layout + 'level_crossing.LC = { on = ["B"], call_on = true }')
+    route, road = railway.hold("S-T/s"), railway.at("B")
+    railway.state[road] |= e.Section.has_open_road.mask
+    authorities = Authorities(railway.box, railway.line)
+
+    def granted(piece, joint, flags):
+        way = railway.way[piece, joint]
+        request = struct.pack(GRANT_REQUEST, 1, flags, way, 1, 0, 10, 20, 20, 20)
+        return struct.unpack(GRANT_REPLY, answer(authorities, request))[1]
+
+    railway.occupy("A3")
+    assert granted("A3", "s", IS_SLOW) == 1
+    railway.state[route] |= e.Route.may_pass_roads.mask
+    assert granted("A3", "s", IS_SLOW) == 3 | AT_WALKING_PACE
+    railway.state[road] |= e.Section.occupied.mask
+    assert granted("B", "b", 0) & AT_WALKING_PACE
+    railway.state[road] &= ~e.Section.has_open_road.mask
+    assert not granted("B", "b", 0) & AT_WALKING_PACE

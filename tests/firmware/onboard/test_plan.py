@@ -206,7 +206,7 @@ def test_a_plan_is_drawn_again_only_when_it_no_longer_fits():
     unit = unit_on()
     planner, position = unit.planner, position_of(unit, 300, 302)
     position.path.reach(1500)
-    authority = SimpleNamespace(end_m=900.0, leaves=False, is_on_sight=False)
+    authority = SimpleNamespace(end_m=900.0, leaves=False, is_on_sight=False, is_called_on=False)
 
     def replans(adhesion=ADHESION):
         before = planner.plan

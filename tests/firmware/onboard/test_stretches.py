@@ -71,3 +71,13 @@ def test_a_sharp_curve_and_the_reverse_leg_have_limits_but_not_a_straight_leg_or
     stock, ways = unit.stock, (B, ("P", "r"), C, ("P", "n"), ("X", "x3"))
     limits = [stock.curve_speed_squared(150), stock.turnout_mps**2, *[stock.top_mps**2] * 3]
     assert [read(unit, way).limits_squared[0] for way in ways] == pytest.approx(limits)
+
+
+@pytest.mark.parametrize("is_called_on", [False, True])
+def test_a_train_that_is_called_on_walks_over_the_road_and_nowhere_else(is_called_on):
+    unit = unit_on(LAYOUT + 'level_crossing.LC = { on = ["A2"], call_on = true }')
+    path = Path(unit.line, unit.profile, [unit.way[A], unit.way[A2], unit.way[B]], 0.0)
+    track = Stretches(unit.stock, path, 0.1, on_sight=True, called_on=is_called_on)
+    list(track.read(path.ways, 0.0, 0, 0))
+    kmh = [round(3.6 * sqrt(each)) for each in track.limits_squared]
+    assert kmh == ([20, 6, 20] if is_called_on else [20, 20])

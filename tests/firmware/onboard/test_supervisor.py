@@ -50,6 +50,7 @@ class PerfectSenses:
             ends_at_danger=True,
             is_for_moving=True,
             is_on_sight=False,
+            is_called_on=False,
             is_fresh=True,
             next_signal=0,
             next_lamps=-1,

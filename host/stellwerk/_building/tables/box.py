@@ -128,6 +128,7 @@ class _Packer(Packer):
             stores_sections=self._stores_sections,
             has_hidden_trains=self._dark.is_remembered,
             has_meetings=bool(self._met_signals),
+            has_call_on=any(road.call_on for road in layout.level_crossings.values()),
             scan_ms=timing.scan_ms,
             trail_ms=timing.trail_ms,
             clear_ms=round(1000 * timing.clear_s),
@@ -176,6 +177,8 @@ class _Packer(Packer):
                 self._numbers.level_crossings[name],
                 sections=self._any_order(road.sections),
                 close_ms=round(1000 * road.close_s),
+                unchecked=not road.proving,
+                allows_call_on=road.call_on,
                 own_lever=self._lever(self._frame.lever_for("crossing", name)),
             )
 

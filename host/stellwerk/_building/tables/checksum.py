@@ -49,6 +49,9 @@ def _later_keys(layout: Layout) -> Iterator[object]:
         if signal.kind != "main" or signal.repeats[1:]:
             yield at, signal.kind, signal.final, signal.repeats
     yield from ((road.sections, road.close_s) for road in layout.level_crossings.values())
+    for at, road in enumerate(layout.level_crossings.values()):
+        if road.call_on or not road.proving:
+            yield at, road.proving, road.call_on
     yield from filter(None, [layout.timing.stagger_ms])
     yield from ((lever.number, lever.kind, lever.names) for lever in layout.frame.values())
 

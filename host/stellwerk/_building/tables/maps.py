@@ -86,13 +86,15 @@ def _profile_words(layout: Layout, lines: list[Passage], balises: list[Balise]) 
     steepest = _steepest_beyond(layout)
     rows = [profile.FORMAT] + [0] * (profile.PROFILE_WORDS - 1)
     listed: list[int] = []
+    walked = {p for road in layout.level_crossings.values() if road.call_on for p in road.pieces}
+    walking_mm_s = int(1000 * layout.supervision.walking_speed * KMH)
     for way in lines:
         piece = way.piece
         rows += [
             round(1000 * piece.gradient_per_mille),
             _millimetres(piece.radius_m) if piece.radius_m else 0,
             _millimetres(piece.speed_kmh * KMH) if piece.speed_kmh else 0,
-            piece.tunnel,
+            piece.tunnel | (walking_mm_s << 1 if piece in walked else 0),
             round(1000 * steepest.get(way, 0)),
             round(1000 * steepest.get(way.back, 0)),
             profile.PROFILE_WORDS * (len(lines) + 1) + len(listed),

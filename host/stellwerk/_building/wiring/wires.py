@@ -82,10 +82,13 @@ def box_wires(
         elif name in heads:
             yield from _plain_signal_wires(heads[name], number)
     for name, number in numbers.level_crossings.items():
-        yield Wire(name, "closed", "input", "the barriers are down", number, codes.CLOSED_PROVED)
-        yield _output(
-            name, "open", "the barriers are held up", number, codes.OPEN_ROAD, optional=False
-        )
+        meaning = "the road's lights are held off"
+        if layout.level_crossings[name].proving:
+            yield Wire(
+                name, "closed", "input", "the barriers are down", number, codes.CLOSED_PROVED
+            )
+            meaning = "the barriers are held up"
+        yield _output(name, "open", meaning, number, codes.OPEN_ROAD, optional=False)
     for name, number in numbers.yards.items():
         meaning = "the retarder lets a cut through"
         yield _output(name, "release", meaning, number, codes.LET_THROUGH, optional=False)
@@ -221,6 +224,9 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
         rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, section)))
     for name, number in numbers.yards.items():
         rows.append((name, "reset", "lets a caught cut go", (codes.RESET, number, 0, 0)))
+    for name in tables.control.calling_on:
+        calls = (codes.CALL_ON, numbers.routes[name], 0, 0)
+        rows.append((name, "call-on", "calls it on over a failed level crossing", calls))
     on_opening = codes.CANCEL if style == "levers" else 0
     for name, number in () if by_ends else numbers.routes.items():
         rows.append((name, "set", "asks for the route", (codes.SET, number, on_opening, number)))

@@ -220,6 +220,17 @@ class ControlTable:
         approach = () if route.is_shunt else self.approaches[route.entry]
         return [name for name in approach if name not in route.sections and name not in idle]
 
+    @cached_property
+    def calling_on(self) -> dict[str, list[str]]:
+        """The shunt routes that can be called on, each with the level crossings that allow it."""
+        roads = [road for road in self.layout.level_crossings.values() if road.call_on]
+        found = {
+            name: [road.name for road in roads if any(w.piece in road.pieces for w in route.path)]
+            for name, route in self.routes.items()
+            if route.is_shunt
+        }
+        return {name: crossings for name, crossings in found.items() if crossings}
+
     def meetings_of(self, route: Route) -> tuple[Meeting, ...]:
         """A shunt goes no further, and an automatic signal only passes on what was let in."""
         layout = self.layout

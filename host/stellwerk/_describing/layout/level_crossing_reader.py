@@ -22,5 +22,8 @@ def read_level_crossings(
             cause = f'there is no piece "{piece}"'
             file.blame((*key, "on"), cause, suggestion(piece, layout.pieces))
         pieces = tuple(layout.pieces[each] for each in keys.on if each in layout.pieces)
-        found[name] = LevelCrossing(name, pieces, keys.close_s)
+        if keys.call_on and not keys.proving:
+            cause = "a crossing with no contact is never known to have failed"
+            file.blame((*key, "call_on"), cause, "Remove `call_on`, or fit a contact.")
+        found[name] = LevelCrossing(name, pieces, keys.close_s, keys.proving, keys.call_on)
     return found

@@ -125,6 +125,8 @@ class LevelCrossing:
     name: str
     pieces: tuple[Piece, ...]
     close_s: float
+    proving: bool = True
+    call_on: bool = False
 
     @property
     def sections(self) -> list[str]:
@@ -303,11 +305,12 @@ class Layout:
 
     @property
     def unchecked(self) -> list[str]:
-        """Points without detection, signals without proving, and sections without a detector."""
+        """All that has no contact to prove it, and the sections without a detector."""
         names = [name for name, piece in self.points.items() if not piece.detection]
         names += (
             n for n, each in self.signals.items() if not each.proving and each.kind != "board"
         )
+        names += (name for name, road in self.level_crossings.items() if not road.proving)
         return list(dict.fromkeys(names + [n for n in self.sections if n in self.undetected]))
 
     def passages(self) -> Iterator[Passage]:

@@ -173,6 +173,8 @@ class LevelCrossingKeys(Table):
         description='List the pieces that the road crosses: on = ["T1"]'
     )
     close_s: Annotated[float, _seconds("the time allowed to close", 0.1)] = 10
+    proving: Annotated[bool, _switch("whether an input proves that it is closed")] = True
+    call_on: Annotated[bool, _switch("whether a shunt may be called on when it fails")] = False
 
 
 class LeverKeys(Table):

@@ -33,6 +33,7 @@ class Supervision(Table):
         le=60,
         description="Give km/h for a train that is on sight, from 5 to 60.",
     )
+    walking_speed: float = _between(6, 5, 15, "km/h over a level crossing that has failed")
     dry: Share = _adhesion(1 / 6)
     wet: Share = _adhesion(1 / 8)
     greasy: Share = _adhesion(1 / 10)

@@ -10,7 +10,17 @@ from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
 Verb = Literal[
-    "set", "cancel", "release", "lever", "reset", "lift", "hold", "resume", "pull", "replace"
+    "set",
+    "cancel",
+    "release",
+    "lever",
+    "reset",
+    "lift",
+    "hold",
+    "resume",
+    "pull",
+    "replace",
+    "call-on",
 ]
 
 _CATCHES = {
@@ -40,6 +50,8 @@ class Command:
             return codes.RESET, numbering.points.get(self.name) or numbering.yards[self.name]
         if self.verb == "pull" or self.verb == "replace":
             return codes.SET if self.verb == "pull" else codes.CANCEL, numbering.levers[self.name]
+        if self.verb == "call-on":
+            return codes.CALL_ON, numbering.routes[self.name]
         if self.verb == "lift":
             return codes.LIFT, numbering.sections[self.name]
         if self.verb == "hold" or self.verb == "resume":
@@ -68,6 +80,8 @@ class Notice:
             words = "section {element} is held for an overlap"
         elif code == codes.STARTING_UP and element in numbering.levers.values():
             words = "lever " + words
+        elif code == codes.NO_SUCH_COMMAND and element in numbering.routes.values():
+            words = "route {element} goes over no level crossing that has `call_on = true`"
         spoken = "the air drives" if element == codes.BOX else name
         held_by = numbering.names.get(holder, "")
         return cls(reason, name, words.format(element=spoken, holder=held_by), held_by)

@@ -73,6 +73,13 @@ WORDS = {
     codes.AT_CHECK_LOCK: ("at-check-lock", "lever {element} waits for its signal to prove stop"),
     codes.SIGNALS_NOT_OFF: ("signals-not-off", "not all that distant {element} repeats is off"),
     codes.ROAD_NEEDED: ("road-needed", "level crossing {element} must stay closed"),
+    codes.NOT_A_SHUNT: ("not-a-shunt", "only a shunt is called on, and {element} is a main route"),
+    codes.ROUTE_NOT_SET: ("route-not-set", "route {element} must be set before it is called on"),
+    codes.NO_CROSSING_FAILED: (
+        "no-crossing-failed",
+        "no level crossing that allows a call-on has failed on route {element}",
+    ),
+    codes.CALLED_ON: ("called-on", "route {element} is called on over a failed level crossing"),
     codes.FRAME_IS_OUT: ("frame-is-out", "lever {element} is in a frame that is switched out"),
     codes.LEVER_IS_REAL: ("lever-is-real", "lever {element} is a real one, and is moved by hand"),
     codes.LEVERS_UNHEARD: ("levers-unheard", "lever {element} is locked while a chip is lost"),

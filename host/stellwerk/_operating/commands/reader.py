@@ -10,6 +10,11 @@ COMMANDS = (
     Form("set ROUTE", "Ask for a route", lambda name: Command("set", name)),
     Form("cancel ROUTE", "Give a route up", lambda name: Command("cancel", name)),
     Form("release ROUTE|SECTION", "Emergency release", lambda name: Command("release", name)),
+    Form(
+        "call-on ROUTE",
+        "Let a shunt pass a failed level crossing, at walking pace",
+        lambda name: Command("call-on", name),
+    ),
     Form("lever POINTS normal|reverse", "Throw points", lambda *values: Command("lever", *values)),
     Form(
         "reset POINTS|YARD",

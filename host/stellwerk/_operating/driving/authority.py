@@ -43,6 +43,7 @@ class Authority:
         fields = (self._number, flags, ways[0], len(ways), choices, tail_m, low_m, high_m, low_m)
         reply = self._ask(struct.pack(GRANT_REQUEST, *fields))
         _, count, choices, short_m, granted = struct.unpack(GRANT_REPLY, reply)
+        self.is_called_on, count = count >= radio.AT_WALKING_PACE, count & ~radio.AT_WALKING_PACE
         first = max(path.index_at(low_m), first)
         if not count:
             self._void(low_m)
@@ -77,6 +78,6 @@ class Authority:
     def _void(self, head_m: float) -> None:
         self.end_m = head_m
         self.leaves = self.ends_at_danger = self.is_for_moving = self.is_fresh = False
-        self.is_over_shunt_route = False
+        self.is_over_shunt_route = self.is_called_on = False
         self.next_signal, self.next_lamps = 0, -1
         self.ways_with_ends = []

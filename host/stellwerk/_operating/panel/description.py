@@ -44,6 +44,7 @@ def describe(view: View, drawing: Drawing) -> Json:
         "worked_by": _worked_by(frame),
         "drives": {name: piece.drive for name, piece in layout.points.items()},
         "shunts": [name for name, route in control.routes.items() if route.is_shunt],
+        "calling_on": control.calling_on,
         "berths": _berths(layout, drawing),
         "spots": {name: _spot(layout, name, drawing) for name in layout.sections},
         "classes": _classes(layout),

@@ -64,6 +64,10 @@ def _alarms(sight: Sight, tables: BoxTables) -> Iterator[Notice]:
             (kind, advice), cause = _LASTING[code], WORDS[code][1].format(element=_listed(names))
             if code == codes.POINTS_UNPROVED:
                 cause = cause.partition(" until")[0]
+            if code == codes.CROSSING_FAILED and any(
+                set(names) & set(roads) for roads in tables.control.calling_on.values()
+            ):
+                advice += " Meanwhile, set a shunt over it, and call that on."
             yield _notice("alarm", f"{cause}. {advice}".rstrip(), kind, names[0])
     for name, yard in tables.control.layout.yards.items():
         if status.caught(name) != "nothing":

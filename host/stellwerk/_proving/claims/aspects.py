@@ -60,7 +60,8 @@ class AspectClaims:
         yield from self._sides(self._surveyed.flanks)
         for name, road in step.layout.level_crossings.items():
             if any(way.piece in road.pieces for way in move.path.ways):
-                yield ROADS, step.is_road_closed(name), f"level crossing {name} is not closed"
+                may_pass = step.may_pass_road(name, self._number, is_shunt=move.is_shunt)
+                yield ROADS, may_pass, f"level crossing {name} is not closed"
         faced = {way.piece.name for way in move.path.ways if way.lie and way.facing}
         for number, lever in step.layout.frame.items():
             if lever.kind == "locks" and faced.intersection(lever.names):

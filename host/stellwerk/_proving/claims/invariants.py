@@ -148,6 +148,8 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     is_in_time = words.at_most(state.word(number, e.Route.dropped_ms), release_ms)
     yield words.either(flag(e.Route.approach_freed), is_in_time)
     yield words.implies(has_time, is_ending)
+    if not move.is_shunt and any(road.call_on for road in step.layout.level_crossings.values()):
+        yield -flag(e.Route.called_on)
     yield words.implies(state.has(number, e.Route.overlap_timer_ms), flag(HAS_ARRIVED))
     yield words.implies(is_overdue, words.equal(released, count))
     yield words.implies(is_overdue, -flag(e.Route.cancelled, e.Route.emergency))

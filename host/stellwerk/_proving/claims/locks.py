@@ -7,6 +7,7 @@ release is claimed in turn to follow from the inputs and commands.
 from collections.abc import Iterator
 
 from stellwerk._describing.layout.moves import tied_to
+from stellwerk._proving.claims import roads
 from stellwerk._proving.claims.points import stay
 from stellwerk._proving.claims.sightings import Sightings
 from stellwerk._proving.step import (
@@ -101,6 +102,7 @@ class LockClaims:
             shown = (("expect", "blades", name, lie, "for", "1s"),)
             yield Claim(3, words.implies(is_locked, stay(step, name)), fault, shown)
         yield from self._closing_roads()
+        yield from roads.calling_on(step, self._name, self._move)
         is_new = words.both(
             step.asks(codes.SET, number),
             words.both(-self._was(e.Route.held), self._is(e.Route.held)),

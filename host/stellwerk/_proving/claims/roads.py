@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from stellwerk._describing.layout.moves import Move
 from stellwerk._proving.step import ROADS, Claim, State, Step
-from stellwerk._proving.symbolic.circuit import Truth
+from stellwerk._proving.symbolic.circuit import TRUE, Truth
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -40,6 +40,52 @@ def claims_of(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Claim]:
     for bar, when in bars:
         yield Claim(ROADS, -words.both(opens, bar), f"level crossing {name} opens {when}", shown)
 
+    if road.call_on or not road.proving:
+        yield _warning(step, name)
+    if road.proving:
+        yield _alarm(step, name)
+        yield from _welded_contact(step, name, moves)
+
+
+def calling_on(step: Step, route: str, move: Move) -> Iterator[Claim]:
+    """Only the signaller calls a shunt on, and only then is a train given authority to pass."""
+    words, number, roads = step.words, step.numbers.routes[route], step.layout.level_crossings
+    if not any(road.call_on for road in roads.values()):
+        return
+    crossed = [
+        (at, n) for at, way in move.path.steps for n in roads if way.piece in roads[n].pieces
+    ]
+    was, now = (state.flag(number, e.Route.called_on) for state in (step.before, step.after))
+    has_failed = words.some(
+        step.after.flag(step.numbers.level_crossings[name], e.LevelCrossing.failed)
+        for _, name in crossed
+        if move.is_shunt and roads[name].call_on
+    )
+    is_asked = words.both(step.asks(codes.CALL_ON, number), has_failed)
+    is_kept = words.both(was, -step.takes(number))
+    fault = f"route {route} is called on, though nobody asked that since it was set"
+    shown = (("expect", "signal", move.entry.name, "stop"),)
+    yield Claim(ROADS, words.implies(now, words.either(is_asked, is_kept)), fault, shown)
+    is_let_over = step.after.flag(number, e.Route.may_pass_roads)
+    for at, name in crossed:
+        is_due = words.both(is_let_over, step.after.locks(number, at))
+        may_pass = step.may_pass_road(name, number, is_shunt=move.is_shunt)
+        fault = f"a train on {route} may be given authority over level crossing {name} too soon"
+        yield Claim(ROADS, words.implies(is_due, may_pass), fault)
+
+
+def _warning(step: Step, name: str) -> Claim:
+    """Its time counts only while the road is told to close, and starts afresh with each order."""
+    words, number = step.words, step.numbers.level_crossings[name]
+    timer = e.LevelCrossing.warning_ms
+    was_open = TRUE if step.is_first else step.before.proceeds(number)
+    is_true = words.chosen(was_open, -step.after.has(number, timer), step.keeps_time(number, timer))
+    return Claim(ROADS, is_true, f"the warning of level crossing {name} is cut short")
+
+
+def _alarm(step: Step, name: str) -> Claim:
+    words, number, after = step.words, step.numbers.level_crossings[name], step.after
+    road, opens = step.layout.level_crossings[name], after.proceeds(number)
     timer = e.LevelCrossing.timer_ms
     is_told = words.both(step.before.flag(number, e.LevelCrossing.told_to_close), -opens)
     is_awaited = words.both(is_told, -words.any_of(step.inputs[number], codes.CLOSED_PROVED))
@@ -47,8 +93,7 @@ def claims_of(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Claim]:
     is_late = step.has_run(number, timer, road.close_s)
     is_timed = words.chosen(is_late, is_ringing, step.gains_elapsed(number, timer))
     fault = f"level crossing {name} fails to close, with no alarm"
-    yield Claim(ROADS, words.implies(is_awaited, is_timed), fault, (("expect", "bell", "on"),))
-    yield from _welded_contact(step, name, moves)
+    return Claim(ROADS, words.implies(is_awaited, is_timed), fault, (("expect", "bell", "on"),))
 
 
 def _welded_contact(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Claim]:

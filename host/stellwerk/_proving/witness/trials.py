@@ -160,7 +160,7 @@ class _Surroundings:
         for name, road in layout.level_crossings.items():
             late = wait_of(road.close_s + 1)
             self.deeds.append([("jam", name), late])
-            self.deeds.append([("weld", name), late, late])
+            self.deeds += [[("weld", name), late, late]] * road.proving
         for name in sections:
             self.deeds += (
                 [("occupy", name), moment],

@@ -12,7 +12,7 @@ from stellwerk._simulating.breadboard.board import BusFault
 from stellwerk._simulating.breadboard.wired_railway import WiredRailway, hastened
 from stellwerk._simulating.commissioning.campaign import Finding
 from stellwerk._simulating.commissioning.lineside import throw_s
-from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 
 LASTING = "and it stays so"
 _ROUTES_FOR_EACH = 2
@@ -95,9 +95,7 @@ class BusCampaign:
         run.command(Command("set", route.name))
         is_slow = layout.unchecked or layout.timing.stagger_ms or any(layout.three_ways.values())
         moving_s = throw_s(layout, len(layout.points)) if is_slow else THROW_MS / 1000 + 1
-        for _ in range(
-            round(2 * max(moving_s, BARRIERS_MS / 1000 * bool(layout.level_crossings))) + 2
-        ):
+        for _ in range(round(2 * max(moving_s, longest_closing_ms(layout) / 1000)) + 2):
             if run.status.aspect(route.entry) == "stop":
                 run.run(0.5)
         run.run(1)

@@ -11,7 +11,7 @@ from stellwerk._simulating.commissioning import lineside, releasing
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
-from stellwerk._simulating.railway.lineside import BARRIERS_MS
+from stellwerk._simulating.railway.lineside import longest_closing_ms
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,8 @@ def _yard_checks(
 
 def clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
     moving_s = max(
-        lineside.throw_s(layout, len(layout.points)), BARRIERS_MS / 1000 * bool(move.roads)
+        lineside.throw_s(layout, len(layout.points)),
+        longest_closing_ms(layout) / 1000 * bool(move.roads),
     )
     settling, aspect = (
         seconds(moving_s + layout.timing.signal_s + 1),
@@ -141,8 +142,8 @@ def _special_checks(
             lines = [f"lever {laid}", wait, *clears, f"expect blades {laid}"]
             yield f"leaves {points} alone", points, lines
     for road in move.roads:
-        lines = [*clears, f"expect barriers {quoted(road)} down", f"jam {quoted(road)}", drops]
-        yield f"level crossing {road} drops it", road, lines
+        for title, lines in lineside.of_route_over(layout, name, move, road, clears):
+            yield title, road, lines
     for signal in move.passed_signals:
         yield f"{signal} clears with it", signal, [*clears, f"expect signal {quoted(signal)} shunt"]
 

@@ -8,7 +8,7 @@ from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.commissioning.lineside import throw_s
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed
-from stellwerk._simulating.railway.lineside import BARRIERS_MS
+from stellwerk._simulating.railway.lineside import BARRIERS_MS, longest_closing_ms
 
 _Test = tuple[str, list[str]]
 
@@ -16,7 +16,10 @@ _Test = tuple[str, list[str]]
 class LeverChecks:
     def __init__(self, frame: Frame, moves: dict[str, Surveyed]) -> None:
         self._frame, self._layout, self._moves = frame, frame.layout, moves
-        moving_s = max(throw_s(self._layout, len(self._layout.points)), BARRIERS_MS / 1000)
+        moving_s = max(
+            throw_s(self._layout, len(self._layout.points)),
+            max(BARRIERS_MS, longest_closing_ms(self._layout)) / 1000,
+        )
         self._settling = seconds(moving_s + self._layout.timing.signal_s + 1)
 
     def of(self, lever: Lever) -> Iterator[_Test]:

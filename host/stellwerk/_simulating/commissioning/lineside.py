@@ -1,11 +1,12 @@
-"""The commissioning tests of points and level crossings, with no route set."""
+"""The commissioning tests of points and level crossings."""
 
 from collections.abc import Iterator
 
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, LevelCrossing, Lie, Piece
 from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.commissioning.releasing import seconds
-from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.commissioning.survey import Surveyed
+from stellwerk._simulating.railway.lineside import THROW_MS, closing_ms
 
 # A title and statements.
 _Test = tuple[str, list[str]]
@@ -94,7 +95,7 @@ def _of_spring_points(layout: Layout, points: str) -> Iterator[_Test]:
 
 
 def of_level_crossing(layout: Layout, road: LevelCrossing) -> Iterator[_Test]:
-    name, moving_s = quoted(road.name), BARRIERS_MS / 1000 + 1
+    name, moving_s = quoted(road.name), closing_ms(road) / 1000 + 1
     is_up = f"expect barriers {name} up within {seconds(moving_s + layout.longest_clear_s)}"
     is_down = f"expect barriers {name} down within {seconds(moving_s)}"
     detected = [quoted(each) for each in road.sections if each not in layout.undetected]
@@ -103,8 +104,36 @@ def of_level_crossing(layout: Layout, road: LevelCrossing) -> Iterator[_Test]:
             f"closes for {section}",
             [is_up, f"occupy {section}", is_down, f"vacate {section}", is_up],
         )
-    for section in detected[:1]:
+    for section in detected[:1] if road.proving else ():
         alarm = f"expect bell on within {seconds(road.close_s + 1)}"
         yield "a jam is found", [is_up, f"jam {name}", f"occupy {section}", alarm]
     if layout.startup_s > moving_s:
         yield "closes in the start-up hold", [is_up, "power-cycle", is_down]
+
+
+def of_route_over(
+    layout: Layout, name: str, move: Surveyed, crossing: str, clears: list[str]
+) -> Iterator[_Test]:
+    """The last of `clears` waits for the signal."""
+    road, route, entry = layout.level_crossings[crossing], quoted(name), quoted(move.entry.name)
+    is_down, jam = f"expect barriers {quoted(crossing)} down", f"jam {quoted(crossing)}"
+    at_stop = f"expect signal {entry} stop"
+    if not road.proving:
+        is_open = (
+            f"expect barriers {quoted(crossing)} up within {seconds(layout.longest_clear_s + 1)}"
+        )
+        waits = f"{at_stop} for {seconds(0.8 * road.close_s)}"
+        yield (
+            f"waits for the warning of {crossing}",
+            [is_open, *clears[:-1], waits, clears[-1], is_down],
+        )
+        return
+    yield f"level crossing {crossing} drops it", [*clears, is_down, jam, at_stop]
+    if road.call_on:
+        call = f"call-on {route}"
+        failing = [jam, *clears[:-1], f"{at_stop} for {seconds(road.close_s + 1)}"]
+        if move.is_shunt:
+            yield f"is not called on while {crossing} works", [*clears, f"refused {call}"]
+            yield f"is called on over {crossing}", [*failing, call, clears[-1], "expect bell on"]
+        else:
+            yield f"is not called on over {crossing}", [*failing, f"refused {call}", at_stop]

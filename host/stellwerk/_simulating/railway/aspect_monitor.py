@@ -81,7 +81,11 @@ class _Judge:
             yield "the track ahead ends in a trap"
         for name, road in self._layout.level_crossings.items():
             is_crossed = any(passage.piece in road.pieces for passage in path)
-            if is_crossed and self._track.barriers[name].state != "down":
+            barriers = self._track.barriers[name]
+            is_called_on = name in self._track.called_on.get(signal.name, ()) and not (
+                barriers.has_current or self._lamps(signal) & PROCEED
+            )
+            if is_crossed and barriers.state != "down" and not is_called_on:
                 yield f"level crossing {name} is not closed"
 
     def _wrong_points(self, passage: Passage) -> Iterator[str]:

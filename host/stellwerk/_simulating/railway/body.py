@@ -49,6 +49,8 @@ class Body:
         self.head_m = passage.piece.length_m - short_m
         self.tail_m = self.head_m - length_m
         self.is_on_sight = False
+        # The level crossings that it has been called on over, and has yet to clear.
+        self.called_over: list[str] = []
         self._track = track
         for behind in track.follow(track.layout.onward(passage.back)):
             if self.tail_m >= 0:

@@ -1,10 +1,12 @@
 """Point machines, signal heads and barriers, with their faults."""
 
-from stellwerk._describing.layout.model import OTHER_LIE, Lie
+from stellwerk._describing.layout.model import OTHER_LIE, Layout, LevelCrossing, Lie
 
 THROW_MS = 2000
 PROVE_MS = 300
 BARRIERS_MS = 5000
+# On pins, an order may be seen this much after the box began to time it.
+_LATE_MS = 60
 # Nothing is due to change.
 FOR_EVER_MS = 1 << 40
 
@@ -97,10 +99,23 @@ class SignalHead:
         self.is_jammed = False
 
 
-class Barriers:
-    """They fall with no current. Jammed ones fall no further, and are not quite down."""
+def closing_ms(road: LevelCrossing) -> int:
+    return BARRIERS_MS if road.proving else round(1000 * road.close_s)
 
-    def __init__(self) -> None:
+
+def longest_closing_ms(layout: Layout) -> int:
+    return max(map(closing_ms, layout.level_crossings.values()), default=0)
+
+
+class Barriers:
+    """They fall with no current. Jammed ones fall no further, and are not quite down.
+
+    Lights alone go out at once, and count as down when they have shown for their warning time.
+    """
+
+    def __init__(self, road: LevelCrossing) -> None:
+        self._are_lights = not road.proving
+        self._travel_ms = max(closing_ms(road) - _LATE_MS * self._are_lights, 1)
         self.has_current = self.is_welded = self.is_jammed = False
         # They have been jammed since they were last down.
         self.were_disturbed = False
@@ -108,7 +123,7 @@ class Barriers:
 
     @property
     def state(self) -> str:
-        return {0: "down", BARRIERS_MS: "up"}.get(self._raised_ms, "part way")
+        return {0: "down", self._travel_ms: "up"}.get(self._raised_ms, "part way")
 
     @property
     def proves_closed(self) -> bool:
@@ -117,12 +132,13 @@ class Barriers:
     @property
     def quiet_ms(self) -> int:
         if self.has_current:
-            return (BARRIERS_MS - self._raised_ms or FOR_EVER_MS) if self._raised_ms else 1
+            return (self._travel_ms - self._raised_ms or FOR_EVER_MS) if self._raised_ms else 1
         return FOR_EVER_MS if self.is_jammed else self._raised_ms or FOR_EVER_MS
 
     def advance(self, ms: int) -> None:
         if self.has_current:
-            self._raised_ms = min(self._raised_ms + ms, BARRIERS_MS)
+            risen_ms = self._travel_ms if self._are_lights else ms
+            self._raised_ms = min(self._raised_ms + risen_ms, self._travel_ms)
         elif not self.is_jammed:
             self._raised_ms = max(self._raised_ms - ms, 0)
             self.were_disturbed = self.were_disturbed and bool(self._raised_ms)

@@ -55,6 +55,12 @@ class SpeedMonitor:
         rules, body = self._rules, self._body
         limits = [(self._train.top_speed / 3.6, "its class")]
         limits += [(rules.shunt_kmh / 3.6, "shunting")] if body.is_on_sight else []
+        for name in body.called_over:
+            pieces = self._track.layout.level_crossings[name].pieces
+            if self._track.barriers[name].state != "down" and any(
+                w.piece in pieces for w in body.ways
+            ):
+                limits.append((rules.walking_speed / 3.6, f"the failed level crossing {name}"))
         for way in body.ways:
             piece = way.piece
             if piece.speed_kmh:

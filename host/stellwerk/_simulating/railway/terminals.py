@@ -52,7 +52,8 @@ class Terminals:
         for name in layout.undetected:
             inputs[wiring.sections[name]] = 0
         for name, number in wiring.level_crossings.items():
-            inputs[number] = codes.CLOSED_PROVED * track.barriers[name].proves_closed
+            proved = layout.level_crossings[name].proving and track.barriers[name].proves_closed
+            inputs[number] = codes.CLOSED_PROVED * proved
         for name, piece in layout.points.items():
             is_told = piece.detection and name not in railway.pushed_aside
             inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told
@@ -93,6 +94,7 @@ class Terminals:
                 if not outputs[number]:
                     track.dropped_ms[name] = railway.now_ms
                     track.being_passed.discard(name)
+                    track.called_on.pop(name, None)
 
     def switch_frame(self, *, is_out: bool) -> None:
         self._frame_is_out, self._railway.changed = is_out, True

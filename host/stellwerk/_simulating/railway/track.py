@@ -47,7 +47,9 @@ class Track:
             name: SignalHead(PROVE_MS if signal.proving else prove_ms)
             for name, signal in layout.signals.items()
         }
-        self.barriers = {name: Barriers() for name in layout.level_crossings}
+        self.barriers = {name: Barriers(road) for name, road in layout.level_crossings.items()}
+        # The signals from which a shunt is called on, each with the crossings that allow it.
+        self.called_on: dict[str, list[str]] = {}
         self.spans: Callable[[], Iterable[Span]] = tuple
         # The trains that have passed a signal which was off, and have not turned since; and those
         # of them that the box has not forgotten in a power cut.

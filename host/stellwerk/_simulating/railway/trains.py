@@ -61,6 +61,14 @@ class Train:
                 is_on_main_route = name in track.signalled and not self.body.is_on_sight
                 if signal.ends_main_routes or not is_on_main_route:
                     self.body.is_on_sight = not lamps & PROCEED
+                still_under = (
+                    road
+                    for road in self.body.called_over
+                    if any(
+                        w.piece in track.layout.level_crossings[road].pieces for w in self.body.ways
+                    )
+                )
+                self.body.called_over = [*still_under, *track.called_on.get(signal.name, ())]
                 track.heads[signal.name].taken_by = name
                 track.signalled.add(name)
                 track.remembered.add(name)

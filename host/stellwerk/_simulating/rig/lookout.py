@@ -8,7 +8,7 @@ from itertools import islice
 
 from stellwerk._describing.control.model import Route
 from stellwerk._describing.layout.model import Lie, Piece
-from stellwerk._simulating.railway.lineside import BARRIERS_MS, THROW_MS
+from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 from stellwerk._simulating.railway.supervised import SupervisedTrain
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.rig.rig import Rig
@@ -111,7 +111,7 @@ class Lookout:
         throw_ms = max(round(1000 * timing.throw_s), THROW_MS) * (
             1 + any(layout.three_ways.values())
         )
-        road_ms = BARRIERS_MS if layout.level_crossings else 0
+        road_ms = longest_closing_ms(layout)
         return max(throw_ms + timing.stagger_ms * len(layout.points), road_ms)
 
     def is_cancel_timed(self, route: Route) -> bool:

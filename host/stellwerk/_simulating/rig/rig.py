@@ -12,7 +12,7 @@ from stellwerk._describing.layout.model import Layout
 from stellwerk._operating.clients.box import BoxClient
 from stellwerk._operating.clients.events import Event, Moment
 from stellwerk._operating.clients.status import Command, Notice, Status
-from stellwerk._simulating.railway.lineside import BARRIERS_MS
+from stellwerk._simulating.railway.lineside import longest_closing_ms
 from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.railway.track import ViolationError
@@ -115,6 +115,10 @@ class Rig:
             self._tell_of(command, refusal)
         if command.verb == "release" and not refusal:
             self.railway.take_signallers_word()
+        if command.verb == "call-on" and not refusal:
+            control = self.tables.control
+            entry = control.routes[command.name].entry
+            self.railway.track.called_on[entry] = control.calling_on[command.name]
         self.post.is_settled = False
         self._take(
             (post, self.box.status() if post is self.post else post.scan(self._period_ms, 1)[1])
@@ -239,7 +243,7 @@ class Rig:
         throws_ms = round(1000 * timing.throw_s) + 2000 if unknown else 0
         if timing.stagger_ms or any(layout.three_ways.values()):
             throws_ms += (timing.stagger_ms + LONGEST_SCAN_MS) * len(unknown)
-        self.run(max(throws_ms, BARRIERS_MS if layout.level_crossings else 0))
+        self.run(max(throws_ms, longest_closing_ms(layout)))
 
     def _sample(self) -> None:
         for post in self.posts:

@@ -32,6 +32,11 @@ def _weld(rig: Rig, crossing: str) -> None:
     rig.react()
 
 
+def _check_weld(layout: Layout, name: str) -> None:
+    if not layout.level_crossings[name].proving:
+        raise SlipError(f"level crossing {name} has no contact", "Remove its `proving = false`.")
+
+
 def _check_hand(layout: Layout, name: str, _: str) -> None:
     if layout.points[name].drive != "hand":
         raise SlipError(
@@ -77,7 +82,9 @@ ACTIONS = (
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
     Form("hand POINTS normal|reverse", "Pull hand points over", _hand, _check_hand),
     Form("jam POINTS|SIGNAL|CROSSING", "It does not close, or does not prove stop", _jam),
-    Form("weld CROSSING", "Its contact proves closed, wherever the barriers are", _weld),
+    Form(
+        "weld CROSSING", "Its contact proves closed, wherever the barriers are", _weld, _check_weld
+    ),
     Form(
         "mend POINTS|SIGNAL|CROSSING",
         "Undo a jam or a weld",

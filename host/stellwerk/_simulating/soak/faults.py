@@ -13,6 +13,7 @@ from stellwerk._simulating.soak.crews import Crews
 _CHANCE_PER_STEP = 0.04
 # To bring them in, reset them, and throw them over and back; and one to spare.
 _STEPS_TO_RESTORE = 5
+_STEPS_OF_CALLING_ON = 30
 # No box can save a train whose points are forced open right in front of it.
 _TOO_LATE_M = 1200.0
 
@@ -74,6 +75,7 @@ class Faults:
         layout = self._rig.layout
         blind = {name for name, piece in layout.points.items() if not piece.detection}
         blind |= {name for name, signal in layout.signals.items() if not signal.proving}
+        blind |= {name for name, road in layout.level_crossings.items() if not road.proving}
         return [name for name in names if name not in blind]
 
     def _trail(self) -> _Fault:
@@ -114,8 +116,20 @@ class Faults:
             self._checked([*layout.points, *layout.signals, *layout.level_crossings])
         ):
             self._cause("jam", name)
+            if name in layout.level_crossings and layout.level_crossings[name].call_on:
+                yield from self._call_on_over(name)
             yield from self._for_a_while()
             self._script.do("mend", name)
+
+    def _call_on_over(self, crossing: str) -> _Fault:
+        """It stays jammed for long enough that some shunt is likely to need it."""
+        rig = self._rig
+        for _ in range(_STEPS_OF_CALLING_ON):
+            for route, roads in rig.tables.control.calling_on.items():
+                is_waiting = rig.status.route(route) == "held" and not rig.status.is_showing(route)
+                if is_waiting and crossing in roads:
+                    self._script.ask(Command("call-on", route))
+            yield
 
     def _track_circuit(self) -> _Fault:
         for name in self._pick(list(self._rig.layout.sections)):

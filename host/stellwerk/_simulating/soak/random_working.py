@@ -137,6 +137,12 @@ class Working(RuleBasedStateMachine):
             rig.terminals.switch_frame(is_out=is_out)
             rig.react()
 
+    @precondition(lambda self: self.rigs and self.rig.tables.control.calling_on)
+    @rule(choice=choices)
+    def call_on(self, choice: int) -> None:
+        for name in pick(self.rig.tables.control.calling_on, choice):
+            self.command("call-on", name)
+
     @rule(choice=choices)
     def reset(self, choice: int) -> None:
         for name in pick(self.layout.points, choice):
@@ -195,7 +201,8 @@ class Working(RuleBasedStateMachine):
     def jam(self, choice: int, jammed: bool) -> None:
         names = [name for name, piece in self.layout.points.items() if piece.detection]
         names += (name for name, signal in self.layout.signals.items() if signal.proving)
-        for name in pick([*names, *self.layout.level_crossings], choice):
+        names += (name for name, road in self.layout.level_crossings.items() if road.proving)
+        for name in pick(names, choice):
             self.set_jam(name, jammed)
 
     def set_jam(self, name: str, jammed: bool) -> None:

@@ -24,6 +24,7 @@ def case(path):
     """Supervised trains take long."""
     is_long = path.parent.name in ("train", "onboard", "automatic") or path.stem in (
         "demo",
+        "call-on",
         "counter-departure",
     )
     return pytest.param(path, id=path.stem, marks=[pytest.mark.long] * is_long)

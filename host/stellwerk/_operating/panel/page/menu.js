@@ -118,11 +118,21 @@ export class Menu {
     const { kind, name } = element;
     const { routes, paths, drives } = this.layout;
     const held = routes.filter(([route]) => picture.routes?.includes(route));
+    const callingOn = held
+      .filter(([route, entry]) =>
+        this.layout.calling_on[route]?.some(
+          (road) =>
+            picture.crossings?.[road] === "failed" && name === (kind === "signal" ? entry : road),
+        ),
+      )
+      .map(([route]) => [`Call ${route} on, at walking pace`, "call-on", route]);
+    if (kind === "crossing") return callingOn;
     if (kind === "signal") {
       const [yard, { opposed }] = [this.#yardAt(element), this.choice];
       /** @param {string} route */
       const release = (route) => [`Emergency release of ${route}`, "release", route];
       return [
+        ...callingOn,
         ...held
           .filter(([, entry]) => entry === name)
           .flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], release(route)]),

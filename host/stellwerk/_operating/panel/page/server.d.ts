@@ -45,6 +45,8 @@ export interface Description {
   worked_by: [kind: string, name: string, lever: number][];
   drives: Record<string, "air" | "electric" | "hand" | "spring">;
   shunts: string[];
+  /** The shunts that can be called on, each with the level crossings that allow it. */
+  calling_on: Record<string, string[] | undefined>;
   berths: Record<string, Berth[] | undefined>;
   /** Each section's middle, and its outer joints: 1 if a train heads right to reach one. */
   spots: Record<string, [middle: Place, ends: [joint: string, way: number][]]>;
