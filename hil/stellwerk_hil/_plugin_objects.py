@@ -40,6 +40,9 @@ class Dut(_Handle):
     def route(self, name: str) -> str:
         return self._rig.status.route(self._known("ROUTE", name))
 
+    def ground_frame(self, name: str) -> str:
+        return self._rig.status.ground_frame(self._known("FRAME", name))
+
     @property
     def bell(self) -> bool:
         return self._rig.status.bell

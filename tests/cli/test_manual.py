@@ -12,7 +12,7 @@ from places import ROOT
 RUNS_UNTIL_STOPPED = ("panel", "serve")
 FIRST_READ = ["first-layout", "signalling", "working", "frame", "buses"]
 LOOKED_UP = ["layout", "scenarios", "boards", "heads", "supervision", "trains", "testing"]
-LOOKED_UP += ["import", "yard", "calc", "safety", "driving", "automatic"]
+LOOKED_UP += ["import", "yard", "calc", "safety", "driving", "automatic", "shunting"]
 FOLLOWED = [*FIRST_READ, *(pytest.param(name, marks=pytest.mark.slow) for name in LOOKED_UP)]
 
 

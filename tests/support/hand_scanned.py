@@ -56,5 +56,5 @@ class Frame:
         """The reason for a refusal, or an empty string."""
         reason = self.scan(20, *Command(*words.split()).encoded(self.numbers))
         element = self.state[e.SignalBox.obstacle.place] >> 2
-        notice = Notice.decode(self.numbers, reason, element)
+        notice = Notice.decode(self.numbers, reason, element, verb=words.split()[0])
         return f"{notice.reason} {notice.element}" if reason else ""

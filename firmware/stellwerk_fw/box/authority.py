@@ -130,7 +130,7 @@ class Walk:
             return way
         flags = self._state[points + Points.flags.place]
         if (
-            flags & (Points.trailed.mask | Points.unproved.mask)
+            flags & (Points.trailed.mask | Points.unproved.mask | Points.given.mask)
             or not flags & Points.indicated.mask
         ):
             return 0

@@ -30,6 +30,8 @@ STORED_LOST = 8
 STORED_HIDDEN = 16
 STORED_MORE_HIDDEN = 32
 STORED_LET_IN = 64
+# Only of points, which are never lost.
+STORED_GIVEN = STORED_LOST
 
 
 def pack_latches(stored: "Stored") -> bytes:

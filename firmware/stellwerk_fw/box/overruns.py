@@ -2,13 +2,15 @@
 
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.drivers.mapping import copy
-from stellwerk_fw.rules.elements import Section
+from stellwerk_fw.rules.codes import FRAME_IS_GIVEN
+from stellwerk_fw.rules.elements import Section, SignalBox
 
 
 class Overruns:
     """`entries` has, for each section, every way in: the section before, and its signal.
 
-    Either is 0 where there is none, or where the section before has no detector.
+    Either is 0 where there is none, or where the section before has no detector. In place of
+    a signal there may be the points of a ground frame, to which a shunter calls trains on.
     """
 
     def __init__(self, box: Box, entries: "list[tuple[int, list[list[int]]]]") -> None:
@@ -28,7 +30,10 @@ class Overruns:
     def _blamed(self, ways: "list[list[int]]") -> int:
         found = 0
         for before, signal in ways:
-            if not before or self._report[before] & Section.occupied.mask:
+            if 0 < signal < self._box.table[SignalBox.signals.place]:
+                if self._outputs[signal] & FRAME_IS_GIVEN:
+                    return 0
+            elif not before or self._report[before] & Section.occupied.mask:
                 if not signal or self._outputs[signal]:
                     return 0
                 found = signal if before or not found else found

@@ -4,6 +4,7 @@ from array import array
 
 from stellwerk_fw.box.journal import Journal
 from stellwerk_fw.box.latches import (
+    STORED_GIVEN,
     STORED_GIVEN_UP,
     STORED_HIDDEN,
     STORED_LET_IN,
@@ -21,6 +22,7 @@ from stellwerk_fw.rules.codes import (
     CALL_ON,
     CALLED_ON,
     CHIP_LOST,
+    COMPLETE,
     CROSSING_FAILED,
     CUT_TOO_FAST,
     EMERGENCY_RELEASE,
@@ -34,8 +36,10 @@ from stellwerk_fw.rules.codes import (
     RESET_DONE,
     ROW,
     SECTION_LOST,
+    SHUNT_COMPLETED,
     SIGNAL_FAILED,
     STORE_UNREADABLE,
+    TAKE,
     TIMED_CANCEL,
     TOO_FAST,
 )
@@ -108,6 +112,9 @@ class Box:
             self._count(EMERGENCY_RELEASE, element)
         elif reason == ACCEPTED and command == CALL_ON:
             self.journal.record(CALLED_ON, element)
+        elif reason == ACCEPTED and COMPLETE <= command <= TAKE:
+            self.journal.record(SHUNT_COMPLETED + command - COMPLETE, element)
+            self.unsaved = self.unsaved or command != COMPLETE
         if self._noted and _has_new_notes(self.table, self.state, self._noted):
             self.unsaved = True
         report = self.report
@@ -236,6 +243,8 @@ def _latch_of(table: ptr16, state: ptr32, element: int) -> int:
             latch |= STORED_TRAILED
         if flags & Points.unproved.mask:
             latch |= STORED_UNPROVED
+        if flags & Points.given.mask:
+            latch |= STORED_GIVEN
     else:
         notes = state[element * ROW + Section.notes.place]
         if flags & Section.lost.mask:
@@ -259,6 +268,9 @@ def _restore(table: ptr16, state: ptr32, element: int, latch: int) -> None:
             flags |= Points.trailed.mask
         if latch & STORED_UNPROVED:
             flags |= Points.unproved.mask
+        kind = table[element * ROW + Points.kind.place]
+        if latch & STORED_GIVEN and kind & Points.at_ground_frame.mask:
+            flags |= Points.given.mask
     else:
         notes = 0
         if latch & STORED_LOST:

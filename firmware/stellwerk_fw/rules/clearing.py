@@ -199,6 +199,7 @@ def _lies_as_needed(need: Need) -> bool:
         and need.points.indicated
         and not need.points.trailed
         and not need.points.unproved
+        and not (need.points.at_ground_frame and need.points.given)
     )
 
 

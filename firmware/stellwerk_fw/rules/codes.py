@@ -28,6 +28,9 @@ WHITE_PLUS = 4
 WHITE_MINUS = 8
 RED = 16
 LEVER_FREE = 32
+# Of points at a ground frame: its electric lock; and, with no wire, that it is given.
+FRAME_FREE = 64
+FRAME_IS_GIVEN = 128
 STOP = 0
 PROCEED = 1
 NEXT_CLEAR = 2
@@ -80,6 +83,10 @@ LEVER_NORMAL = 4
 LEVER_REVERSE = 5
 RESET = 6
 LIFT = 7
+COMPLETE = 8
+# To any points of a ground frame.
+GIVE = 9
+TAKE = 10
 CALL_ON = 11
 
 # The answer to a command: accepted, or why not.
@@ -128,6 +135,10 @@ TRAINS_WOULD_MEET = 73
 NOT_A_SHUNT = 106
 ROUTE_NOT_SET = 107
 NO_CROSSING_FAILED = 108
+MAIN_ROUTE = 74
+POINTS_GIVEN = 75
+POINTS_NOT_GIVEN = 76
+POINTS_NOT_NORMAL = 77
 
 # Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32
@@ -153,3 +164,7 @@ EMERGENCY_RELEASE = 50
 TIMED_CANCEL = 51
 STOP_UNCONFIRMED = 52
 CALLED_ON = 59
+# In the order of their commands.
+SHUNT_COMPLETED = 53
+FRAME_GIVEN = 54
+FRAME_TAKEN = 55

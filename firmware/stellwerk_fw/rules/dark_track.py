@@ -158,6 +158,8 @@ def note_dark_track() -> None:
     """For the store. While the power is off, a train that is coming may run out of sight."""
     for section in box.sections:
         section.may_come_to_hide = section.hides_train
+        if box.has_shunting and not section.hides_train:
+            section.hides_shunt = False
         if not section.occupied:
             section.has_run_on = False
     for route in box.dark_routes:

@@ -106,6 +106,8 @@ class Section(Element):
     stored = notes.all_of(may_come_to_hide, may_hide_more, has_let_in)
     # It follows undetected track, and has been occupied since a train came into its route.
     has_shown_train = notes.flag()
+    # What it hides is a shunt that the signaller has seen finish there.
+    hides_shunt = notes.flag()
 
 
 class Points(Element):
@@ -115,6 +117,7 @@ class Points(Element):
     by_hand = kind.flag(optional=True)
     sprung = kind.flag(optional=True)
     in_frame = kind.flag(optional="a frame")
+    at_ground_frame = kind.flag(optional="ground frames")
     section = Link[Section]()
     # The others on its lever.
     linked = List["Points"](optional="tied points")
@@ -122,6 +125,8 @@ class Points(Element):
     tag = Long()
     # These must lie normal before it is reversed.
     three_way = List["Points"](optional="tied points")
+    # All of its ground frame's. It is among them.
+    given_with = List["Points"](optional="ground frames")
 
     inputs = Word(INPUTS)
     contacts = inputs.bits(codes.BOTH)
@@ -131,6 +136,8 @@ class Points(Element):
     white_minus = outputs.flag(codes.WHITE_MINUS)
     red = outputs.flag(codes.RED)
     lever_free = outputs.flag(codes.LEVER_FREE)
+    frame_free = outputs.flag(codes.FRAME_FREE)
+    shown_as_given = outputs.flag(codes.FRAME_IS_GIVEN)
     report = Word(REPORT)
 
     flags = Word(STATE)
@@ -152,13 +159,17 @@ class Points(Element):
     # Where the route that is being asked for needs them, and that no overlap stands in its way.
     asked = flags.number(codes.BOTH)
     may_swing = flags.flag()
+    # Of hand points: a main route holds them, and not only shunts.
+    held_for_train = flags.flag()
     # These are worked out afresh in each scan.
-    marked = flags.any_of(indicated, on_path, asked, may_swing)
+    marked = flags.any_of(indicated, on_path, asked, may_swing, held_for_train)
     # Where throws are delayed: its motor has yet to start, and is still driven this way.
     waiting = flags.flag()
     driven = flags.number(codes.BOTH)
     # A lever of the frame holds them: a facing-point lock, or a signal's that is over.
     bolted = flags.flag()
+    # The shunter at their ground frame may work them.
+    given = flags.flag()
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     overlap_holder = Remembered["Route | None"]()
@@ -477,6 +488,8 @@ class Route(Element):
     # The signaller has called its shunt on; and each road still ahead is closed, or may be passed.
     called_on = flags.flag()
     may_pass_roads = flags.flag()
+    # The signaller has seen its shunt finish. It waits only for its signal to prove stop.
+    completed = flags.flag()
     dropped_ms = Word(STATE)
     timer_ms = Word(STATE)
     overlap_timer_ms = Word(STATE)

@@ -16,10 +16,14 @@ def lock_route(route: Route) -> None:
         if need.points.section.holder is route:
             need.points.holder = route
             need.points.on_path = True
+            if need.points.by_hand and not route.shunting:
+                need.points.held_for_train = True
     if route.flank:
         for guard in route.flank.points:
             if guard.protects.holder is route:
                 guard.points.holder = route
+                if guard.points.by_hand and not route.shunting:
+                    guard.points.held_for_train = True
 
     for overlap in route.overlaps:
         if route.held_overlap == overlap.choice:

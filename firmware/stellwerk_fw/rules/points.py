@@ -188,6 +188,9 @@ def drive_points() -> None:
             # With no contacts, every throw takes the whole of `throw_s`.
             if not (points.unchecked and points.throwing and not points.trailed):
                 box.bell = True
+        if points.at_ground_frame and points.given:
+            points.shown_as_given = True
+            points.frame_free = not box.in_startup_hold
         points.report = points.reported
 
 

@@ -10,6 +10,7 @@ from stellwerk_fw.rules.codes import (
     NOT_LOCKED,
     UNCLEARED,
 )
+from stellwerk_fw.rules.completing import move_hidden_shunt, occupied_junction, refuse_completing
 from stellwerk_fw.rules.dark_track import (
     may_be_in_the_dark,
     pass_dark_stretches,
@@ -34,6 +35,15 @@ def cancel_route(route: Route) -> int:
     route.cancelled = True
     keep_at_stop(route)
     return ACCEPTED
+
+
+def complete_route(route: Route) -> int:
+    """If a vehicle comes onto its points before its signal proves stop, it is only cancelled."""
+    reason = refuse_completing(route)
+    if reason == ACCEPTED:
+        route.completed = True
+        reason = cancel_route(route)
+    return reason
 
 
 def release_route(route: Route) -> int:
@@ -78,6 +88,14 @@ def _may_be_ending(route: Route) -> bool:
 def _release(route: Route, elapsed_ms: int) -> None:
     # After the first section has gone, the entry signal may rightly clear for another route.
     awaits_stop = route.entry.not_at_stop and not (route.released and route.entry.was_showing)
+    if route.shunting and route.completed:
+        if occupied_junction(route):
+            route.completed = False
+        elif not awaits_stop:
+            if box.has_hidden_trains:
+                move_hidden_shunt(route)
+            _free(route)
+            return
     if route.emergency:
         route.timer_ms += elapsed_ms
     elif awaits_stop:

@@ -5,6 +5,8 @@ from stellwerk_fw.rules.codes import (
     ACCEPTED,
     CALL_ON,
     CANCEL,
+    COMPLETE,
+    GIVE,
     LEVER_NORMAL,
     LEVER_REVERSE,
     LIFT,
@@ -16,11 +18,13 @@ from stellwerk_fw.rules.codes import (
     RESET,
     REVERSE,
     SET,
+    TAKE,
 )
 from stellwerk_fw.rules.dark_track import note_dark_track
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
 from stellwerk_fw.rules.frame import watch_frame, work_frame
+from stellwerk_fw.rules.ground_frames import give_ground_frame, take_ground_frame
 from stellwerk_fw.rules.level_crossings import call_on, check_level_crossings, drive_level_crossings
 from stellwerk_fw.rules.levers import pull_lever, reset_points
 from stellwerk_fw.rules.lost_trains import lift, remember_trains
@@ -28,7 +32,7 @@ from stellwerk_fw.rules.meetings import expect_trains
 from stellwerk_fw.rules.motors import start_motors
 from stellwerk_fw.rules.points import check_points, drive_points
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.release import cancel_route, hold_routes, release_route
+from stellwerk_fw.rules.release import cancel_route, complete_route, hold_routes, release_route
 from stellwerk_fw.rules.section_release import release_section, time_section_releases
 from stellwerk_fw.rules.sections import read_track_circuits, report_sections, watch_track_power
 from stellwerk_fw.rules.setting import request_route
@@ -107,6 +111,10 @@ def _obey(command: int, target: Element) -> int:
         for route in box.routes:
             if route is target:
                 reason = call_on(route)
+    if box.has_shunting and command == COMPLETE:
+        for route in box.routes:
+            if route is target:
+                reason = complete_route(route)
     if command == RELEASE and target is box:
         reason = refuse(NOT_LOCKED, box, None)
     if command == RELEASE or command == LIFT:
@@ -123,4 +131,6 @@ def _obey(command: int, target: Element) -> int:
             reason = reset_points(points)
         elif points is target and (command == LEVER_NORMAL or command == LEVER_REVERSE):
             reason = pull_lever(points, NORMAL if command == LEVER_NORMAL else REVERSE)
+        elif points.at_ground_frame and points is target and (command == GIVE or command == TAKE):
+            reason = give_ground_frame(points) if command == GIVE else take_ground_frame(points)
     return reason

@@ -6,6 +6,7 @@ from stellwerk_fw.rules.codes import (
     LEVER_NEEDED,
     NO_SUCH_COMMAND,
     OPPOSING_SIGNAL_FAILED,
+    POINTS_GIVEN,
     POINTS_TRAILED,
     POINTS_UNPROVED,
     REVERSE,
@@ -214,6 +215,8 @@ def _refuse_occupied(section: Section) -> int:
 
 
 def _refuse_points(points: Points, position: int) -> int:
+    if points.at_ground_frame and points.given:
+        return refuse(POINTS_GIVEN, points, None)
     if points.trailed:
         return refuse(POINTS_TRAILED, points, None)
     if points.unproved:
@@ -245,7 +248,7 @@ def _take(route: Route) -> None:
         route.driver = UNCLEARED
         route.train = AWAITED
     await_next_train(route)
-    route.cancelled = route.timing_cancel = route.emergency = False
+    route.cancelled = route.timing_cancel = route.emergency = route.completed = False
     if box.has_call_on:
         route.called_on = False
     route.held = route.wanted = True

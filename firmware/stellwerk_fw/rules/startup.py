@@ -10,6 +10,7 @@ from stellwerk_fw.rules.dark_track import see_strays_out
 from stellwerk_fw.rules.elements import Lead, Section, box
 from stellwerk_fw.rules.entrances import admit_trains, follow_trains_in
 from stellwerk_fw.rules.fields import in_place
+from stellwerk_fw.rules.ground_frames import recall_ground_frame
 from stellwerk_fw.rules.points import may_lie_for
 from stellwerk_fw.rules.sections import clear_ms_of, is_track_dead
 
@@ -21,6 +22,10 @@ def begin() -> None:
         if points.sprung:
             points.lever = NORMAL
             points.trailed = points.unproved = False  # it latches nothing
+        elif points.by_hand and points.unchecked:
+            points.trailed = points.unproved = False  # nothing could ever prove them
+        elif points.at_ground_frame:
+            recall_ground_frame(points)
         elif points.unchecked:
             pass  # where they lie is unknown until they are first thrown
         elif points.contacts == NORMAL or points.contacts == REVERSE:

@@ -22,6 +22,7 @@ _KEEP_ALIVE_S = 5
 _MOST_WAITING = 50
 # A request that has waited longer, as for a lost board, is dropped.
 _STALE_S = 2.0
+_FRAMES = {"locked": "CLOSED", "given": "THROWN"}
 _TURNOUTS = {"normal": "CLOSED", "reverse": "THROWN", "undetected": "UNKNOWN"}
 
 
@@ -92,12 +93,21 @@ class Bridge:
             topic = f"{self._top}/turnout/{_level(name)}"
             yield (topic, b"CLOSED"), ["lever", name, "normal"]
             yield (topic, b"THROWN"), ["lever", name, "reverse"]
+        for name in self._layout.ground_frames:
+            topic = f"{self._top}/turnout/ground-frame/{_level(name)}"
+            yield (topic, b"CLOSED"), ["take", name]
+            yield (topic, b"THROWN"), ["give", name]
+        for name in self._shunts():
+            yield (f"{self._top}/turnout/complete/{_level(name)}", b"THROWN"), ["complete", name]
         for name in self._view.tables.control.routes:
             topic = f"{self._top}/turnout/route/{_level(name)}"
             yield (topic, b"CLOSED"), ["cancel", name]
             yield (topic, b"THROWN"), ["set", name]
         for name in self._view.tables.control.calling_on:
             yield (f"{self._top}/turnout/call-on/{_level(name)}", b"THROWN"), ["call-on", name]
+
+    def _shunts(self) -> list[str]:
+        return [name for name, route in self._view.tables.control.routes.items() if route.is_shunt]
 
     def _on_connect(
         self, client: Client, _: object, __: object, reason: ReasonCode, ___: object
@@ -176,6 +186,11 @@ class Bridge:
         for name in self._layout.points:
             state = picture["points"][name]["state"] if is_live else "undetected"
             yield f"{self._top}/turnout/{_level(name)}", _TURNOUTS.get(state, "INCONSISTENT")
+        for name in self._layout.ground_frames:
+            state = _FRAMES.get(picture["ground_frames"][name] if is_live else "", "UNKNOWN")
+            yield f"{self._top}/turnout/ground-frame/{_level(name)}", state
+        for name in self._shunts():  # a push-button, which springs back
+            yield f"{self._top}/turnout/complete/{_level(name)}", "CLOSED"
         held = set(picture.get("routes", ()))
         for name in self._view.tables.control.routes:
             state = "UNKNOWN" if not is_live else "THROWN" if name in held else "CLOSED"

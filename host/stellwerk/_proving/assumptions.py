@@ -14,11 +14,13 @@ def assumptions_of(layout: Layout) -> list[str]:
     timing = layout.timing
     frozen = ["No train moves while the track has no power."] if layout.rules.power_input else []
     drives = {piece.drive for piece in layout.points.values()}
-    by_hand = ["Nobody pulls hand points over that are locked, or under a vehicle."]
+    by_hand = ["Nobody pulls hand points over under a vehicle, or ahead of one that is signalled."]
     shunts = [
         "A shunt move is on sight, and stops short of its signal if that drops. Where it has no "
         "points, crossing or road ahead, it is at rest within "
         f"{timing.release_s:g} s of a cancel.",
+        "`complete` is given only for a shunt that has finished: it is at rest, clear of all "
+        "points, and has left nothing on undetected track along its route.",
         f"A train has stopped at its signal {timing.overlap_s:g} s after it could have crept there "
         "at 20 km/h.",
     ]

@@ -76,7 +76,9 @@ class _Bystander:
         box.state[at] = box.state[at] | flag.mask if is_set else box.state[at] & ~flag.mask
         box.report[element] = box.state[element * codes.ROW] & reported
         box.unsaved = False
-        box.take_note(0, codes.NO_COMMAND, 0, codes.ACCEPTED)
+        # That only a command changes this one is a claim.
+        command = codes.GIVE if is_set else codes.TAKE
+        box.take_note(0, command if flag is e.Points.given else codes.NO_COMMAND, 0, codes.ACCEPTED)
         if box.unsaved:
             self._saved = latches.pack_latches(box.stored())
 

@@ -3,7 +3,7 @@
 import pytest
 
 from idle_box import IdleBox
-from layouts import BLOCK_LINE, example
+from layouts import BLOCK_LINE, example, yard
 from stellwerk._building.tables.numbering import tag_of
 from stellwerk_fw.box.latches import Store, pack_latches, unpack_latches
 from stellwerk_fw.checksum import sealed
@@ -127,3 +127,29 @@ def test_in_a_new_layout_an_automatic_route_that_was_given_up_is_known_by_its_na
 def test_the_store_has_each_automatic_route_under_the_tag_that_other_releases_give_it(tmp_path):
     tags = {tag_of("route\nA-B"), tag_of("route\nB-C")}
     assert set(IdleBox(BLOCK_LINE, tmp_path).stored()[1]) == tags
+
+
+def test_a_ground_frame_is_stored_as_given_but_not_for_points_that_have_left_it(tmp_path):
+    box = IdleBox(text := yard("ground-frame"), tmp_path)
+    points = box.numbers.points["P1"]
+    box.show(points, 0)
+    box.state[points * codes.ROW] = e.Points.given.mask
+    box.take_note(20, codes.GIVE, points, codes.ACCEPTED)
+    assert (box.unsaved, box.news()) == (True, [(codes.FRAME_GIVEN, points)])
+    unframed = IdleBox(text.partition("[ground_frame]")[0], tmp_path)
+    for each in (unframed, box):
+        each.start(box.stored())
+    assert (box.flags(points), unframed.flags(points)) == (e.Points.given.mask, 0)
+    box.start(None)
+    assert box.flags(points) == TRAILED
+
+
+@pytest.mark.parametrize(
+    ("command", "entry"), [(codes.COMPLETE, codes.SHUNT_COMPLETED), (codes.TAKE, codes.FRAME_TAKEN)]
+)
+def test_a_shunters_command_is_logged_if_it_is_accepted(tmp_path, command, entry):
+    box = IdleBox(yard("ground-frame"), tmp_path)
+    box.show(codes.BOX, 0)
+    for answer in (codes.NOT_LOCKED, codes.ACCEPTED):
+        box.take_note(20, command, 9, answer)
+    assert (box.news(), box.unsaved) == ([(entry, 9)], command == codes.TAKE)

@@ -196,13 +196,12 @@ def test_an_overlap_of_only_its_points_stays_as_the_onward_route_needs_it(play):
 # Q leads its siding towards P or towards K, so it can protect only one of them.
 TRAPPED = """
 format = 2
-buffers = ["stop"]
 rules = { overlap = 20, overlap_flanks = true }
 [track]
 T0 = { ends = ["in", "a"], length = 900 }
 T1 = { ends = ["a", "b"], length = 300 }
 N = { ends = ["n", "north"], length = 300 }
-Sdg = { ends = ["s", "stop"], length = 100 }
+Branch = { ends = ["s", "south"], length = 100 }
 U0 = { ends = ["west", "c"], length = 900 }
 U1 = { ends = ["u", "east"], length = 900 }
 [points]

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from command_line import LOOP, stellwerk
-from layouts import example, tables_of
+from layouts import example, tables_of, yard
 from live_box import LiveBox
 from mosquitto import Mosquitto, Peer, free_port
 from serving import running
@@ -121,3 +121,16 @@ def test_a_bridge_that_is_ended_leaves_stop_and_occupied_behind(port, ending):
 
 def test_a_prefix_with_a_wildcard_is_refused():
     assert "--prefix" in stellwerk("bridge", LOOP, "--prefix", "a/#", status=2).stderr
+
+
+@pytest.mark.long
+def test_jmri_gives_a_ground_frame_and_completes_a_shunt(tmp_path, port):
+    tables_of(yard("ground-frame", ('into = "P1"', 'into = "P1", kind = "both"')), tmp_path)
+    frame, route = "track/turnout/ground-frame/GF", "track/turnout/route/A-east%2Fs"
+    with broker(port) as jmri, bridge(tmp_path / "layout.toml", port, "--on", "cpython"):
+        jmri.sees(frame, "CLOSED")
+        for topic, state in ((frame, "THROWN"), (frame, "CLOSED"), (route, "THROWN")):
+            jmri.send(f"{topic}/set", state)
+            jmri.sees(topic, state)
+        jmri.send("track/turnout/complete/A-east%2Fs/set", "THROWN")
+        jmri.sees(route, "CLOSED")

@@ -117,7 +117,7 @@ FAULTS = [
     (
         "hand",
         "unworked_points",
-        "if not (points.holder or points.overlap_holder):",
+        "if _may_be_pulled(points):",
         "if True:",
         "locks them",
     ),

@@ -8,6 +8,7 @@ from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
 from stellwerk._buses.addresses import ASPECT_NUMBERS, Address, stand_in
 from stellwerk._buses.interface import Bus
+from stellwerk._describing.layout.model import Layout, Passage
 from stellwerk_fw.drivers.remote import KEEP
 from stellwerk_fw.rules import codes
 
@@ -62,11 +63,22 @@ def entries_of(tables: BoxTables) -> list[tuple[int, list[list[int]]]]:
                     numbers.signals[signal.name] if signal and signal.kind != "board" else 0,
                 )
             )
+            for frame in _ground_frames_beyond(layout, way) if signal else ():
+                ways_in[section].add((0, numbers.ground_frames[frame]))
     return [
         (numbers.sections[name], [list(way) for way in sorted(ways)])
         for name, ways in ways_in.items()
         if any(signal for _, signal in ways)
     ]
+
+
+def _ground_frames_beyond(layout: Layout, first: Passage) -> set[str]:
+    """Up to the next signals."""
+    ways = [first] if layout.ground_frames else []
+    for way in ways:
+        if not layout.signal_after(way):
+            ways += [on for on in layout.onward(way) if on not in ways]
+    return {frame for way in ways if (frame := layout.ground_frame_of.get(way.piece.name))}
 
 
 def _output(wiring: Wiring, bus: Bus, wire: Wire, address: Address) -> list[object]:

@@ -196,6 +196,8 @@ class _Packer(Packer):
                 by_hand=piece.drive == "hand",
                 sprung=piece.drive == "spring",
                 in_frame=bool(self._frame.lever_for("points", name)),
+                at_ground_frame=bool(frame := self._layout.ground_frame_of.get(name, "")),
+                given_with=sorted(numbers[n] for n in self._layout.ground_frames.get(frame, ())),
                 linked=sorted(
                     numbers[other] for other in self._layout.linked[name] if other != name
                 ),

@@ -53,6 +53,7 @@ def _later_keys(layout: Layout) -> Iterator[object]:
         if road.call_on or not road.proving:
             yield at, road.proving, road.call_on
     yield from filter(None, [layout.timing.stagger_ms])
+    yield from (("ground frame", points) for points in layout.ground_frames.values())
     yield from ((lever.number, lever.kind, lever.names) for lever in layout.frame.values())
 
 

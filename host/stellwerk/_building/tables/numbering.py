@@ -26,6 +26,9 @@ class Numbering:
         self.sections = _count(_in_runs(control), self.first_section)
         self.first_points = self.first_section + len(self.sections)
         self.points = _count(list(layout.points), self.first_points)
+        # A ground frame goes by the number of its first points.
+        self.ground_frames = {n: self.points[each[0]] for n, each in layout.ground_frames.items()}
+        self.ground_frame_at = {self.points[p]: n for p, n in layout.ground_frame_of.items()}
         self.first_signal = self.first_points + len(self.points)
         self.signals = _count(list(layout.signals), self.first_signal)
         # So many have inputs and outputs.

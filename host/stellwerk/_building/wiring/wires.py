@@ -73,6 +73,9 @@ def box_wires(
         )
     for name, number in numbers.points.items():
         yield from _points_wires(layout, name, number, keys, drives[name])
+    for name, number in numbers.ground_frames.items():
+        meaning = "its electric lock lets the shunter work it"
+        yield _output(name, "free", meaning, number, codes.FRAME_FREE, optional=False)
     own_bytes = head_bytes(tables, heads)
     for name, number in numbers.signals.items():
         if layout.signals[name].proving:
@@ -147,7 +150,7 @@ def _points_wires(
             name, "servo", "servo", "the servo's pulses", number, is_optional=may_share_drive
         )
     lamps = {"white-plus": codes.WHITE_PLUS, "white-minus": codes.WHITE_MINUS, "red": codes.RED}
-    for role, bit in lamps.items() if keys.indicators else ():
+    for role, bit in lamps.items() if keys.indicators and not piece.is_in_hand_yard else ():
         yield _output(name, role, f"the indicator shows {role}", number, bit, optional=True)
     if keys.controls == "levers" and piece.has_lever:
         meaning = "the check lock frees the last third"
@@ -221,7 +224,11 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
                 (name, "lever-reverse", "asks for reverse", (codes.LEVER_REVERSE, number, 0, 0))
             )
         section = numbers.sections[piece.section]
-        rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, section)))
+        if not piece.is_in_hand_yard:
+            rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, section)))
+    for name, number in numbers.ground_frames.items():
+        rows.append((name, "give", "gives it to the shunter", (codes.GIVE, number, 0, 0)))
+        rows.append((name, "take", "takes it back", (codes.TAKE, number, 0, 0)))
     for name, number in numbers.yards.items():
         rows.append((name, "reset", "lets a caught cut go", (codes.RESET, number, 0, 0)))
     for name in tables.control.calling_on:

@@ -83,7 +83,7 @@ class Harm:
         for way in layout.passages():
             signal = layout.signal_before(way)
             comes_in = not self._before(way) and way.start not in layout.stops
-            if (signal.is_main if signal else comes_in) and not _is_wrong_way(way):
+            if (signal.is_main if signal else comes_in) and _takes_trains(way):
                 starts.append(way)
         return starts
 
@@ -113,7 +113,7 @@ class Harm:
 
     def _main_onward(self, way: Passage) -> list[Passage]:
         onward = () if self._ends_main_route(way) else self._layout.onward(way)
-        return [on for on in onward if not _is_wrong_way(on)]
+        return [on for on in onward if _takes_trains(on)]
 
     def _ends_main_route(self, way: Passage) -> bool:
         signal = self._layout.signal_after(way)
@@ -125,6 +125,10 @@ class Harm:
 
 def _is_wrong_way(way: Passage) -> bool:
     return way.piece.one_way and not way.forward
+
+
+def _takes_trains(way: Passage) -> bool:
+    return not (_is_wrong_way(way) or way.piece.is_in_hand_yard)
 
 
 def _turns_off(way: Passage) -> bool:

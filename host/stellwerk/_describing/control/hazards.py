@@ -12,6 +12,7 @@ _MOST_NAMED = 4
 
 def hazards_of(control: ControlTable) -> Iterator[Mistake]:
     yield from _at_boundaries(control)
+    yield from _out_of_hand_yards(control)
     yield from _routes_across_themselves(control)
     yield from _automatic_signals_onto_single_lines(control)
 
@@ -55,6 +56,28 @@ def _cure_at(layout: Layout, joint: str) -> str:
         ends = f' and ends = ["{inner}", "{joint}"]' if piece.joints[0] == joint else ""
         cure += f" If trains only leave there, give it one_way = true{ends}."
     return f"{cure} If none runs there, list the joint in `closed`."
+
+
+def _out_of_hand_yards(control: ControlTable) -> Iterator[Mistake]:
+    """Its moves are on sight up to the next signal, which should come before the box's track."""
+    layout, routes = control.layout, control.routes.values()
+    guarded = {w.piece for r in routes for w in r.path if not r.is_shunt or w.piece.kind != "track"}
+    yard = [way for way in layout.passages() if way.piece.is_in_hand_yard]
+    seen = set(yard)
+    for way in yard:
+        for on in () if layout.signal_after(way) else layout.onward(way):
+            is_kept_in = on.lie == "reverse" and on.piece.name in layout.ground_frame_of
+            if on in seen or is_kept_in:
+                continue
+            seen.add(on)
+            if on.piece not in guarded:
+                yard.append(on)
+            elif on is layout.onward(way)[0]:
+                cause = "a move may come onto it out of a hand-worked yard, with no signal"
+                fix = (
+                    f'Add a signal with at = "{on.start}", into = "{on.piece.name}", kind = "shunt"'
+                )
+                yield layout.mistake((on.piece.kind, on.piece.name), cause, fix)
 
 
 def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:

@@ -17,7 +17,7 @@ class OverlapFinder:
 
     def beyond(self, signal: Signal, own: dict[str, Lie]) -> tuple[Overlap, ...]:
         """The overlaps for a route that needs points to lie as `own`, normal before reverse."""
-        if signal.overlap_m == 0:
+        if signal.overlap_m == 0 or self._layout.pieces[signal.into].is_in_hand_yard:
             return ()
         if signal not in self._unhindered:
             found = self._unhindered[signal] = self._search(signal, {})
@@ -36,7 +36,8 @@ class OverlapFinder:
             self._budget.spend(signal.name, 1 + len(path) // 8)
             ahead = self._layout.onward(path[-1]) if path else self._layout.beyond(signal)
             long_enough = length_m >= signal.overlap_m
-            if not ahead or (long_enough and ahead[0].piece.section != path[-1].piece.section):
+            is_at_end = not ahead or ahead[0].piece.is_in_hand_yard
+            if is_at_end or (long_enough and ahead[0].piece.section != path[-1].piece.section):
                 found.append(self._overlap(signal, path, length_m, own, None))
                 continue
             fixed = own | lies_of(path)

@@ -1,4 +1,4 @@
-"""Finds every path from a signal to the next signal, buffer stop or boundary."""
+"""Finds every path from a signal to the next signal, buffer stop, boundary or hand yard."""
 
 from collections.abc import Iterator
 
@@ -51,7 +51,7 @@ def paths_from(
         depth, passage = pending.pop()
         budget.spend(signal.name)
         is_wrong_way = passage.piece.one_way and not (passage.forward or is_shunt)
-        if is_wrong_way or passage.end in layout.traps:
+        if is_wrong_way or passage.end in layout.traps or passage.piece.is_in_hand_yard:
             continue
         taken.difference_update(path[depth:])
         del path[depth:]
@@ -62,6 +62,8 @@ def paths_from(
         path.append(passage)
         taken.add(passage)
         onward, ahead = layout.onward(passage), layout.signal_after(passage)
+        if is_shunt and onward and onward[0].piece.is_in_hand_yard:
+            onward = ()
         if onward and not (ahead and (is_shunt or ahead.ends_main_routes)):
             pending.extend((depth + 1, following) for following in reversed(onward))
         else:

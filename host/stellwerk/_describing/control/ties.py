@@ -4,10 +4,12 @@ from stellwerk._describing.layout.model import Layout, Lie
 
 
 def with_ties(layout: Layout, lies: dict[str, Lie]) -> dict[str, Lie] | None:
-    """None if they cannot all lie so at once."""
+    """None if the box cannot have them all lie so at once."""
     needs, pending = dict(lies), list(lies.items())
     for name, lie in pending:
-        if lie == "reverse" and layout.points[name].drive == "spring":
+        if layout.points[name].is_in_hand_yard or (
+            lie == "reverse" and layout.is_kept_normal(name)
+        ):
             return None
         following: dict[str, Lie] = dict.fromkeys(layout.linked[name], lie)
         following |= dict.fromkeys(layout.three_ways[name] if lie == "reverse" else (), "normal")

@@ -40,7 +40,9 @@ class Flanks:
     def points_at(self, way: Passage) -> tuple[str, Lie] | None:
         """Points at the far end that could lead a vehicle away, and how they must lie for that."""
         heel = next((on for on in self.beyond(way) if not on.facing), None)
-        if not (heel and heel.lie) or (heel.piece.drive, heel.lie) == ("spring", "normal"):
+        if not (heel and heel.lie) or heel.piece.is_in_hand_yard:
+            return None
+        if heel.lie == "normal" and self._layout.is_kept_normal(heel.piece.name):
             return None
         return heel.piece.name, OTHER_LIE[heel.lie]
 

@@ -54,6 +54,13 @@ def _check_place(layout: Layout, signal: Signal, blame: Blame) -> None:
     elif pieces and signal.into not in names:
         cause = f'{signal.into} does not touch joint "{joint}"'
         blame((*key, "into"), cause, f"Name {' or '.join(names[:2])}, or move the signal.")
+    elif (
+        (into := layout.pieces.get(signal.into)) and into.is_in_hand_yard and signal.kind != "board"
+    ):
+        cause = f"the box knows nothing of hand points {into.name}, so no route could begin here"
+        blame(
+            (*key, "into"), cause, "Put a piece of plain track between the signal and the points."
+        )
     elif len(pieces) == 1 and joint in layout.buffers:
         cause = f'joint "{joint}" is the end of the track, so no train can come to this signal'
         blame((*key, "at"), cause, "Add a piece in rear of the signal, where a train can wait.")

@@ -45,6 +45,11 @@ class Piece:
         return self.kind == "points" and self.drive in ("air", "electric")
 
     @property
+    def is_in_hand_yard(self) -> bool:
+        """Points of which the box knows nothing, so that no route runs over them."""
+        return self.drive == "hand" and not self.detection
+
+    @property
     def has_lever(self) -> bool:
         return self.is_driven and not self.moves_with
 
@@ -221,6 +226,8 @@ class Layout:
     level_crossings: dict[str, LevelCrossing] = field(default_factory=dict)
     frame: dict[int, Lever] = field(default_factory=dict)
     treadles: dict[str, Treadle] = field(default_factory=dict)
+    # The points of each, with all that are linked to those that it lists.
+    ground_frames: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:
@@ -265,6 +272,14 @@ class Layout:
             if piece.three_way in others:
                 others[name][piece.three_way] = others[piece.three_way][name] = None
         return {name: list(found) for name, found in others.items()}
+
+    @cached_property
+    def ground_frame_of(self) -> dict[str, str]:
+        return {name: frame for frame, names in self.ground_frames.items() for name in names}
+
+    def is_kept_normal(self, points: str) -> bool:
+        """No route can have them reversed: they are sprung, or locked at a ground frame."""
+        return self.points[points].drive == "spring" or points in self.ground_frame_of
 
     @cached_property
     def undetected(self) -> frozenset[str]:
@@ -353,7 +368,8 @@ class Layout:
             elif not self.onward(way):
                 ends |= {way.end} - self.traps
             else:
-                ways += (fresh := [on for on in self.onward(way) if on not in seen])
+                onward = (on for on in self.onward(way) if not on.piece.is_in_hand_yard)
+                ways += (fresh := [on for on in onward if on not in seen])
                 seen.update(fresh)
         return ends
 

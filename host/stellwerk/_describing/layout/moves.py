@@ -73,7 +73,7 @@ def _following(layout: Layout, name: str, lie: Lie) -> Iterator[tuple[str, Lie]]
     yield from ((mate, lie) for mate in layout.linked[name])
     if lie == "reverse":
         yield from ((other, "normal") for other in layout.three_ways[name])
-    if layout.points[name].drive == "spring":
+    if layout.is_kept_normal(name):
         yield name, "normal"
 
 
@@ -211,7 +211,12 @@ def _moves_from(layout: Layout, signal: Signal, *, is_shunt: bool) -> Iterator[M
         if last.end in layout.traps or (last.piece.one_way and not (last.forward or is_shunt)):
             continue
         exit_signal, onward = layout.signal_after(last), layout.onward(last)
-        if onward and not (exit_signal and (is_shunt or exit_signal.ends_main_routes)):
+        is_at_yard = is_shunt and any(way.piece.is_in_hand_yard for way in onward)
+        if last.piece.is_in_hand_yard:
+            continue
+        if onward and not (
+            is_at_yard or (exit_signal and (is_shunt or exit_signal.ends_main_routes))
+        ):
             pending += [(*ways, way) for way in reversed(onward) if _is_new(way, ways)]
         elif _is_possible(layout, (path := Run(ways)).lies):
             overlaps = _overlaps(layout, exit_signal, path) if exit_signal and not is_shunt else ()
@@ -229,6 +234,9 @@ def _overlaps(layout: Layout, signal: Signal, path: Run) -> Iterator[Run]:
     while pending:
         ways = pending.pop()
         ahead = layout.onward(ways[-1]) if ways else layout.beyond(signal)
+        if ahead and ahead[0].piece.is_in_hand_yard:
+            yield from [Run(ways)] if ways else ()
+            continue
         is_long = sum(way.piece.length_m for way in ways) >= signal.overlap_m
         if not ahead or (is_long and ahead[0].piece.section != ways[-1].piece.section):
             yield Run(ways)

@@ -25,9 +25,6 @@ def _objections(layout: Layout, piece: Piece, unreadable: set[str]) -> Iterator[
             yield "track_circuit", cause, "Give it a section of its own, or remove this key."
         if piece.clear_s is not None:
             yield "clear_s", "it has no detector to read clear", "Remove this key."
-    if piece.drive == "hand" and not piece.detection:
-        fix = "Fit contacts; or if they are never moved, describe them as plain track."
-        yield "detection", "the box could never know how these hand points lie", fix
     for key, name in (("with", piece.moves_with), ("three_way", piece.three_way)):
         if name is None or name in unreadable:
             continue
@@ -55,6 +52,9 @@ def _of_link(layout: Layout, piece: Piece, leader: Piece) -> Iterator[_Objection
     elif piece.is_driven != leader.is_driven:
         cause = f"only one of these and {leader.name} is worked by hand"
         yield "with", cause, "Give both the same `drive`."
+    elif piece.is_in_hand_yard != leader.is_in_hand_yard:
+        cause = f"only one of these hand points and {leader.name} has contacts"
+        yield "with", cause, "Give both the same `detection`."
 
 
 def _of_three_way(layout: Layout, piece: Piece, other: Piece) -> Iterator[_Objection]:

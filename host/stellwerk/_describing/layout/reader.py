@@ -8,6 +8,7 @@ from stellwerk._common.toml import TomlFile
 from stellwerk._describing.layout import schema
 from stellwerk._describing.layout.balise_reader import read_balises
 from stellwerk._describing.layout.frame_reader import read_frame
+from stellwerk._describing.layout.ground_frame_reader import read_ground_frames
 from stellwerk._describing.layout.joining import check_joining
 from stellwerk._describing.layout.level_crossing_reader import read_level_crossings
 from stellwerk._describing.layout.model import Kind, Layout, Piece, Signal
@@ -90,7 +91,10 @@ def read_layout(path: Path) -> Layout:
         _check_hints(file, layout, unreadable | lost)
     yard_table = _named(file, top, "yard")
     _refuse_past_limit(file, "yard", len(yard_table), schema.MAX_YARDS, "yard tracks")
+    frames = _named(file, top, "ground_frame")
+    _refuse_past_limit(file, "ground_frame", len(frames), schema.MAX_GROUND_FRAMES, "ground frames")
     if not file.mistakes:
+        layout.ground_frames.update(read_ground_frames(file, frames, layout))
         layout.yards.update(read_yards(file, yard_table, layout))
         layout.frame.update(read_frame(file, _named(file, top, "frame"), layout))
     file.raise_mistakes()
@@ -186,6 +190,7 @@ def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[s
         "yard",
         "level_crossing",
         "frame",
+        "ground_frame",
         "treadle",
     }
     unread = [

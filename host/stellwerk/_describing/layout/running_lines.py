@@ -90,7 +90,7 @@ class RunningLines:
 
     def _main_run(self, first: Passage, may_take: Callable[[Passage], bool]) -> list[Passage]:
         def is_open(way: Passage) -> bool:
-            return may_take(way) and not _is_against(way)
+            return may_take(way) and not (_is_against(way) or way.piece.is_in_hand_yard)
 
         ways = self._walk(first, lambda way: is_open(way) and not self._must_stop(way))
         return list(filter(is_open, ways))

@@ -17,6 +17,7 @@ MAX_SIGNALS = 1000
 MAX_YARDS = 32
 MAX_LEVERS = 200
 MAX_LEVEL_CROSSINGS = 100
+MAX_GROUND_FRAMES = 100
 MAX_TREADLES = 1000
 MAX_LINKED = 16
 MAX_BENDS = 60
@@ -177,6 +178,12 @@ class LevelCrossingKeys(Table):
     call_on: Annotated[bool, _switch("whether a shunt may be called on when it fails")] = False
 
 
+class GroundFrameKeys(Table):
+    points: Annotated[list[Name], Field(min_length=1, max_length=MAX_LINKED)] = Field(
+        description='List the hand points that it works: points = ["P5"]'
+    )
+
+
 class LeverKeys(Table):
     """Just one of these. But for a lock, a bare name will do."""
 
@@ -289,4 +296,5 @@ class LayoutKeys(Heading):
     signal: dict[str, SignalKeys] = Field(default_factory=dict)
     yard: dict[str, YardKeys] = Field(default_factory=dict)
     level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)
+    ground_frame: dict[str, GroundFrameKeys] = Field(default_factory=dict)
     frame: dict[str, str | LeverKeys] = Field(default_factory=dict)

@@ -306,7 +306,9 @@ class Dispatcher:
     def _obstacles_shown(self) -> list[Obstacle]:
         glance, obstacles, ours = self.glance, self._obstacles, self._signalman.ours
         named = {way.piece.section for seen in glance.trains.values() for way in seen.ways}
-        if self._shown[0] != (key := (glance.status.report, named, set(ours))):
+        # Only the outputs show that a ground frame is given.
+        shown = glance.status.report + glance.status.outputs
+        if self._shown[0] != (key := (shown, named, set(ours))):
             self._shown = key, list(obstacles.shown_by(glance.status, named, ours))
         return [
             *(obstacles.held_signal(name, self._let_past) for name in sorted(self.held)),

@@ -73,6 +73,10 @@ class Obstacles:
             elif state == "failed":
                 lies = [lie] if (lie := status.lie_asked(name)) else list(OTHER_LIE)
                 yield self._points(name, lies, "give no return indication")
+            elif (frame := layout.ground_frame_of.get(name)) and status.ground_frame(
+                frame
+            ) == "given":
+                yield self._points(name, OTHER_LIE, f"are given to ground frame {frame}")
             elif piece.drive == "hand" and state in OTHER_LIE:
                 lies = [lie for lie in OTHER_LIE if lie != state]
                 yield self._points(name, lies, f"must be pulled {lies[0]} by hand")

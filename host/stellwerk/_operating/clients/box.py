@@ -37,7 +37,9 @@ class BoxClient:
         """None if the box accepts it; else the refusal."""
         request = struct.pack(messages.COMMAND_REQUEST, *command.encoded(self._numbering))
         reply, _ = _split(messages.COMMAND_REPLY, self.link.request(messages.COMMAND, request))
-        return None if reply[0] == codes.ACCEPTED else Notice.decode(self._numbering, *reply)
+        if reply[0] == codes.ACCEPTED:
+            return None
+        return Notice.decode(self._numbering, *reply, verb=command.verb)
 
     def status(self) -> Status:
         return self._status(self.link.request(messages.STATUS))

@@ -53,6 +53,9 @@ def changes(before: Status, after: Status) -> Iterator[tuple[str, str]]:
         for name, number in named:
             if numbers.get(name) == number and state(before, name) != state(after, name):
                 yield kind, f"{kind} {name} {verb} {state(after, name)}"
+    for name in numbering.ground_frames:
+        if before.ground_frame(name) != after.ground_frame(name):
+            yield "points", f"ground frame {name} is {after.ground_frame(name)}"
     if before.bell != after.bell:
         yield "bell", "the bell rings" if after.bell else "the bell stops"
     if before.starting_up and not after.starting_up:

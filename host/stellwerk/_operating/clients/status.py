@@ -21,6 +21,9 @@ Verb = Literal[
     "pull",
     "replace",
     "call-on",
+    "complete",
+    "give",
+    "take",
 ]
 
 _CATCHES = {
@@ -52,6 +55,11 @@ class Command:
             return codes.SET if self.verb == "pull" else codes.CANCEL, numbering.levers[self.name]
         if self.verb == "call-on":
             return codes.CALL_ON, numbering.routes[self.name]
+        if self.verb == "give" or self.verb == "take":
+            code = codes.GIVE if self.verb == "give" else codes.TAKE
+            return code, numbering.ground_frames[self.name]
+        if self.verb == "complete":
+            return codes.COMPLETE, numbering.routes[self.name]
         if self.verb == "lift":
             return codes.LIFT, numbering.sections[self.name]
         if self.verb == "hold" or self.verb == "resume":
@@ -71,20 +79,28 @@ class Notice:
     holder: str = field(default="", compare=False)
 
     @classmethod
-    def decode(cls, numbering: Numbering, code: int, element: int, holder: int = 0) -> "Notice":
-        reason, words = WORDS.get(code, (f"code-{code}", f"code {code} for {{element}}"))
+    def decode(
+        cls, numbering: Numbering, code: int, element: int, holder: int = 0, *, verb: str = ""
+    ) -> "Notice":
+        """`verb` is that of the command which was refused."""
         name = numbering.names.get(element, f"element {element}")
+        if verb == "complete" and code == codes.NO_SUCH_COMMAND and not name.endswith("/s"):
+            code = codes.MAIN_ROUTE  # a box with no shunts does not know the command
+        reason, words = WORDS.get(code, (f"code-{code}", f"code {code} for {{element}}"))
         if code == codes.RESET_DONE and element in numbering.yards.values():
             words = "the cut that {element} had caught was let go"
         elif code == codes.SECTION_HELD and not holder:
             words = "section {element} is held for an overlap"
         elif code == codes.STARTING_UP and element in numbering.levers.values():
             words = "lever " + words
-        elif code == codes.NO_SUCH_COMMAND and element in numbering.routes.values():
+        elif code == codes.NO_SUCH_COMMAND and verb == "call-on":
             words = "route {element} goes over no level crossing that has `call_on = true`"
+        elif code == codes.STARTING_UP and element in numbering.ground_frame_at:
+            words = "ground frame " + words.replace("element", "frame")
         spoken = "the air drives" if element == codes.BOX else name
         held_by = numbering.names.get(holder, "")
-        return cls(reason, name, words.format(element=spoken, holder=held_by), held_by)
+        frame = numbering.ground_frame_at.get(element, "")
+        return cls(reason, name, words.format(element=spoken, holder=held_by, frame=frame), held_by)
 
     @property
     def is_alarm(self) -> bool:
@@ -168,6 +184,10 @@ class Status:
         lamps = self.outputs[self.numbering.points[points]]
         words = {codes.WHITE_PLUS: "white +", codes.WHITE_MINUS: "white -", codes.RED: "red"}
         return next((word for lamp, word in words.items() if lamps & lamp), "dark")
+
+    def ground_frame(self, name: str) -> str:
+        is_given = self.outputs[self.numbering.ground_frames[name]] & codes.FRAME_IS_GIVEN
+        return "given" if is_given else "locked"
 
     def level_crossing(self, name: str) -> str:
         flags = self.report[self.numbering.level_crossings[name]]

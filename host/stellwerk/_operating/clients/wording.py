@@ -39,6 +39,19 @@ WORDS = {
         "trains-would-meet",
         "a train is let in from the other way as far as {element}, and the two could not pass",
     ),
+    codes.MAIN_ROUTE: (
+        "main-route",
+        "route {element} is a main route, and only a shunt can be completed",
+    ),
+    codes.POINTS_GIVEN: (
+        "ground-frame-given",
+        "ground frame {frame} is given, so the shunter has points {element}",
+    ),
+    codes.POINTS_NOT_GIVEN: ("ground-frame-not-given", "ground frame {frame} has not been given"),
+    codes.POINTS_NOT_NORMAL: (
+        "points-not-normal",
+        "points {element} of ground frame {frame} are not back to normal",
+    ),
     codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
     codes.POINTS_NOT_WORKED: (
         "points-not-worked",
@@ -131,6 +144,9 @@ WORDS = {
     codes.BOX_STARTED: ("started", "the box has started"),
     codes.RESET_DONE: ("reset", "points {element} were reset"),
     codes.EMERGENCY_RELEASE: ("emergency-release", "emergency release of {element}"),
+    codes.SHUNT_COMPLETED: ("completed", "shunt {element} was seen to finish"),
+    codes.FRAME_GIVEN: ("given", "ground frame {frame} was given"),
+    codes.FRAME_TAKEN: ("taken", "ground frame {frame} was taken back"),
     codes.TIMED_CANCEL: ("timed-cancel", "route {element} is cancelled, and held for a train"),
 }
 ALARMS = {

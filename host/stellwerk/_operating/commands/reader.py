@@ -15,6 +15,7 @@ COMMANDS = (
         "Let a shunt pass a failed level crossing, at walking pace",
         lambda name: Command("call-on", name),
     ),
+    Form("complete ROUTE", "Free a shunt that you saw finish", lambda r: Command("complete", r)),
     Form("lever POINTS normal|reverse", "Throw points", lambda *values: Command("lever", *values)),
     Form(
         "reset POINTS|YARD",
@@ -24,6 +25,8 @@ COMMANDS = (
     Form("pull LEVER", "Pull a lever of the frame", lambda number: Command("pull", number)),
     Form("replace LEVER", "Put it back", lambda number: Command("replace", number)),
     Form("lift SECTION", "Say that its stock will be lifted off", lambda s: Command("lift", s)),
+    Form("give FRAME", "Let a shunter work a ground frame", lambda name: Command("give", name)),
+    Form("take FRAME", "Lock it again", lambda name: Command("take", name)),
     Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
     Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
 )

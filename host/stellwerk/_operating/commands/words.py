@@ -104,6 +104,7 @@ class Names:
         if all(known is not None and word not in known for known in choices):
             known = [name for names in choices for name in names or ()]
             cause = f"there is no {' or '.join(kinds)} {shortened(word)}"
+            cause = cause.replace("is no frame", "is no ground frame", 1)
             raise SlipError(cause.replace("is no points", "are no points"), suggestion(word, known))
         return word
 
@@ -136,6 +137,7 @@ class Names:
             "signal": layout.signals,
             "yard": layout.yards,
             "crossing": layout.level_crossings,
+            "frame": layout.ground_frames,
             "lever": list(map(str, layout.frame)),
             "piece": layout.pieces,
             "joint": layout.joints,

@@ -43,6 +43,8 @@ def describe(view: View, drawing: Drawing) -> Json:
         "frame": [plate._asdict() for plate in plates_of(frame)],
         "worked_by": _worked_by(frame),
         "drives": {name: piece.drive for name, piece in layout.points.items()},
+        "ground_frames": layout.ground_frame_of,
+        "hand_yard": [name for name, piece in layout.points.items() if piece.is_in_hand_yard],
         "shunts": [name for name, route in control.routes.items() if route.is_shunt],
         "calling_on": control.calling_on,
         "berths": _berths(layout, drawing),

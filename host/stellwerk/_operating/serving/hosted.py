@@ -35,7 +35,7 @@ class HostedBox:
             elapsed_ms = 0
         if reason == ACCEPTED:
             return None
-        return Notice.decode(self._numbering, reason, *self._box.refusal())
+        return Notice.decode(self._numbering, reason, *self._box.refusal(), verb=command.verb)
 
     def status(self) -> Status:
         box, numbering = self._box, self._numbering

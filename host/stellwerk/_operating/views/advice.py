@@ -27,6 +27,10 @@ def advice_on(command: Command, refusal: Notice, status: Status, frame: Frame) -
         post = frame.layout.junction_post(distant)
         levers = map(frame.sole_lever, [post.name] if post else distant.repeats)
         return _sentence(_pulls(filter(None, levers), status))
+    if reason == "ground-frame-given" and command.verb != "give":
+        return f"Take {frame.layout.ground_frame_of[element]} back first."
+    if reason == "points-unproved" and element in frame.layout.ground_frame_of:
+        return f"Give {frame.layout.ground_frame_of[element]}, for the shunter to do that."
     if reason in ("points-unknown", "points-unproved"):
         number = frame.lever_for("points", element)
         return f"Move lever {number} over and back." if number else ""

@@ -86,6 +86,10 @@ def _waits(sight: Sight, tables: BoxTables) -> Iterator[Notice]:
     for name, route in tables.control.routes.items():
         if status.route(name) == "held" and (text := _of_route(sight, name)):
             yield _notice("wait", text, "signal", route.entry)
+    for name, points in tables.control.layout.ground_frames.items():
+        if status.ground_frame(name) == "given":
+            text = f"ground frame {name} is given. Take it back once its points are normal."
+            yield _notice("wait", text, "points", points[0])
     arriving = {}
     for number, timer in timers.items():
         name = numbers.names[number]

@@ -51,6 +51,9 @@ class Sight:
         state = self.status.points(name)
         return UNKNOWN if self.is_standing and state == "undetected" else state
 
+    def ground_frame(self, name: str) -> str:
+        return UNKNOWN if self.is_standing else self.status.ground_frame(name)
+
     def crossing(self, name: str) -> str:
         return UNKNOWN if self.is_standing else self.status.level_crossing(name)
 

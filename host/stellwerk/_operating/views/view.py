@@ -106,6 +106,7 @@ def _states(sight: Sight, tables: BoxTables) -> Json:
         "notices": notices_of(sight, tables),
         "retarders": {name: status.retarder(name) for name in numbers.yards},
         "crossings": {name: sight.crossing(name) for name in numbers.level_crossings},
+        "ground_frames": {name: sight.ground_frame(name) for name in numbers.ground_frames},
         "lines": [_direction(status, line) for line in lines if not sight.is_standing],
         "directions": [
             0 if not (way := status.direction(line)) else 1 if way == FORWARD else -1

@@ -100,6 +100,11 @@ def of_points(step: Step, state: State, name: str) -> Iterator[Truth]:
         yield words.both(words.equal(lever, codes.NORMAL), -is_latched)
     if not piece.detection:
         yield -has_failed
+    if piece.is_in_hand_yard:
+        is_known = state.flag(number, e.Points.trailed, e.Points.unproved, e.Points.indicated)
+        yield words.both(words.equal(lever, 0), -is_known)
+    if name in step.layout.ground_frame_of:
+        yield words.either(state.flag(number, e.Points.given), words.equal(lever, codes.NORMAL))
 
 
 def of_signal(step: Step, state: State, number: int) -> Iterator[Truth]:
@@ -150,6 +155,9 @@ def of_route(step: Step, state: State, number: int, move: Move, choices: int) ->
     yield words.implies(has_time, is_ending)
     if not move.is_shunt and any(road.call_on for road in step.layout.level_crossings.values()):
         yield -flag(e.Route.called_on)
+    yield words.implies(
+        flag(e.Route.completed), flag(e.Route.cancelled) if move.is_shunt else FALSE
+    )
     yield words.implies(state.has(number, e.Route.overlap_timer_ms), flag(HAS_ARRIVED))
     yield words.implies(is_overdue, words.equal(released, count))
     yield words.implies(is_overdue, -flag(e.Route.cancelled, e.Route.emergency))

@@ -18,6 +18,7 @@ from stellwerk._proving.step import (
     IS_DISTURBED,
     ROADS,
     Claim,
+    State,
     Step,
 )
 from stellwerk._proving.survey import Surveyed
@@ -66,6 +67,7 @@ class LockClaims:
                 ),
                 words.every((self._was(e.Route.went_back), has_waited, -self._occupied[-1])),
                 words.both(self._was(e.Route.emergency), self._is_timed),
+                words.both(self._was(e.Route.completed), self._is_clear_of_junctions(step.before)),
             )
         )
         # The route is over, and is set afresh in the same scan.
@@ -77,6 +79,7 @@ class LockClaims:
         yield from self._releasing()
         yield from self._remembering()
         yield from self._timing()
+        yield from self._completing()
         if self._overlaps:
             yield from self._overlapping()
 
@@ -85,6 +88,36 @@ class LockClaims:
 
     def _is(self, *flags: Flag) -> Truth:
         return self._step.after.flag(self._number, *flags)
+
+    def _is_clear_of_junctions(self, state: State) -> Truth:
+        """Only a shunt can be completed."""
+        step, words = self._step, self._step.words
+        fouled = (
+            words.both(state.locks(self._number, at), step.is_occupied(name))
+            for at, name in enumerate(self._move.path.sections)
+            if name in step.layout.junction_sections
+        )
+        return -words.some(fouled) if self._move.is_shunt else FALSE
+
+    def _completing(self) -> Iterator[Claim]:
+        step, words, number = self._step, self._step.words, self._number
+        roads = {piece for road in step.layout.level_crossings.values() for piece in road.pieces}
+        is_on_road = words.some(
+            words.both(step.after.locks(number, at), step.is_occupied(way.piece.section))
+            for at, way in self._move.path.steps
+            if way.piece in roads
+        )
+        is_allowed = words.every(
+            (
+                step.asks(codes.COMPLETE, number),
+                self._is_clear_of_junctions(step.after),
+                -is_on_road,
+                -step.is_dead(),
+            )
+        )
+        is_new = words.both(self._is(e.Route.completed), -self._was(e.Route.completed))
+        fault = f"route {self._name} counts as complete unasked, or with a vehicle in danger"
+        yield Claim(5, words.implies(is_new, is_allowed), fault, self._as_held)
 
     def _holding(self) -> Iterator[Claim]:
         step, words, number = self._step, self._step.words, self._number
@@ -98,6 +131,9 @@ class LockClaims:
             is_locked = words.every(
                 (step.before.locks(number, at), step.after.locks(number, at), -self._starts_anew)
             )
+            piece = step.layout.points[name]
+            if piece.drive == "hand" and self._move.is_shunt:
+                is_locked = words.both(is_locked, step.is_occupied(piece.section))
             fault = f"points {name} start to move, though route {self._name} locks them"
             shown = (("expect", "blades", name, lie, "for", "1s"),)
             yield Claim(3, words.implies(is_locked, stay(step, name)), fault, shown)
@@ -205,13 +241,14 @@ class LockClaims:
             f"route {self._name} counts its train as stopping while {entry} may be off, or unseen"
         )
         yield Claim(5, words.implies(grows, words.both(is_at_stop, -step.is_dead())), fault)
-        for flag, command in (
-            (e.Route.cancelled, codes.CANCEL),
-            (e.Route.emergency, codes.RELEASE),
+        for flag, commands in (
+            (e.Route.cancelled, (codes.CANCEL, *[codes.COMPLETE] * self._move.is_shunt)),
+            (e.Route.emergency, (codes.RELEASE,)),
         ):
             is_new = words.both(self._is(flag), -self._was(flag))
             is_asked = words.both(
-                step.asks(command, number), words.either(is_cleared, self._was(e.Route.emergency))
+                words.some(step.asks(command, number) for command in commands),
+                words.either(is_cleared, self._was(e.Route.emergency)),
             )
             fault = f"route {self._name} starts its release unasked, or with time already counted"
             yield Claim(5, words.implies(is_new, is_asked), fault, waiting)

@@ -14,7 +14,7 @@ from stellwerk_fw.rules.fields import Flag
 def of_points(step: Step, name: str) -> Iterator[Claim]:
     piece = step.layout.points[name]
     yield from _throws(step, name)
-    if piece.drive != "spring":
+    if piece.drive != "spring" and not piece.is_in_hand_yard:
         yield from _latches(step, name)
     yield from _indicators(step, name)
     if piece.is_driven:
@@ -30,7 +30,15 @@ def of_points(step: Step, name: str) -> Iterator[Claim]:
             step.middle.has(number, e.Points.overlap_holder),
             -after.flag(number, e.Points.may_swing),
         )
-        is_held = words.either(step.middle.has(number, e.Points.holder), is_pinned)
+        is_held = step.middle.has(number, e.Points.holder)
+        if piece.drive == "hand":
+            is_for_train = step.middle.flag(number, e.Points.held_for_train)
+            is_held = words.both(
+                is_held, words.either(is_for_train, step.is_occupied(piece.section))
+            )
+        is_held = words.either(is_held, is_pinned)
+        if name in step.layout.ground_frame_of:
+            is_held = FALSE if step.is_first else -step.before.flag(number, e.Points.given)
         yield Claim(LEMMA, words.implies(is_held, stay(step, name)), "")
 
 

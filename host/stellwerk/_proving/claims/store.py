@@ -11,6 +11,7 @@ OUTLIVING: dict[type[Element], dict[Flag, tuple[str, str]]] = {
     e.Points: {
         e.Points.trailed: ("that points {} are trailed", "trailed"),
         e.Points.unproved: ("that points {} are unproved", "unproved"),
+        e.Points.given: ("that the ground frame of points {} is given", ""),
     },
     e.Section: {
         e.Section.lost: ("the train that {} has lost", "lost"),
@@ -29,6 +30,8 @@ def kept_in_store(step: Step, kind: type[Element], number: int) -> Iterator[Clai
     words, name = step.words, step.numbers.names[number]
     for flag, (meaning, state) in OUTLIVING[kind].items():
         if flag is e.Section.lost and not step.layout.rules.remember_trains:
+            continue
+        if flag is e.Points.given and name not in step.layout.ground_frame_of:
             continue
         was = step.prior.flag(number, flag)
         if kind is e.Route:

@@ -7,6 +7,7 @@ from functools import partial
 from stellwerk._describing.layout.moves import shunt_signals_in
 from stellwerk._proving.claims import (
     box,
+    ground_frames,
     invariants,
     meetings,
     overlaps,
@@ -91,6 +92,7 @@ class Subjects:
             "taking": (survey.moves, self._taking),
             "holding": ([""], self._holding),
             "points": (layout.points, self._points),
+            "ground frame": (layout.ground_frames, self._ground_frame),
             "road": (layout.level_crossings, self._road),
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
@@ -220,6 +222,11 @@ class Subjects:
         subject.cuts = self._cuts.at_track_circuits
         return subject
 
+    def _ground_frame(self, name: str) -> Subject:
+        step, of = self._step, partial(ground_frames.invariant, self._step, frame=name)
+        claims = ground_frames.claims_of(step, name)
+        return self._with_invariant(claims, self._numbers.ground_frames[name], of, rows=0)
+
     def _taking(self, name: str) -> Subject:
         claims = self._exclusion.on_taking(name, len(self._survey.routes[name].overlaps))
         return Subject(list(claims), keeps=self._is_about_taking)
@@ -293,6 +300,13 @@ class Subjects:
         number = self._numbers.routes[name]
         of, rows = partial(self._route_invariant, name), e.Route.row // codes.ROW
         subject = self._with_invariant(self._exclusion.on_keeping(name), number, of, rows)
+        step, about = self._step, self._survey.routes[name]
+        # These are claims of the next state, so they may be assumed of the last.
+        kept = (
+            () if step.is_first else ground_frames.kept_from_shunter(step, step.before, name, about)
+        )
+        subject.assumed += (truth for truth, _ in kept)
+        subject.claims += ground_frames.of_route(step, name, about)
         subject.keeps, subject.route = lambda origin: origin.route == number, number
         subject.more, subject.cuts = (
             partial(self._rest_of_route, name, subject),

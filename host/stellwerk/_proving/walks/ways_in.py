@@ -57,7 +57,7 @@ def _runs(layout: Layout, first: list[Passage]) -> Iterator[Run]:
     pending: list[tuple[Passage, ...]] = [(way,) for way in reversed(first)]
     while pending:
         ways = pending.pop()
-        if ways[-1].piece.drive == "spring" and ways[-1].need == "reverse":
+        if ways[-1].need == "reverse" and layout.is_kept_normal(ways[-1].piece.name):
             continue
         taken = {way.piece for way in ways if way.piece.kind != "crossing"}
         onward = () if layout.signal_after(ways[-1]) else layout.onward(ways[-1])

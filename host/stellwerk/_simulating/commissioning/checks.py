@@ -7,7 +7,7 @@ from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._operating.commands.words import quoted
-from stellwerk._simulating.commissioning import lineside, releasing
+from stellwerk._simulating.commissioning import by_hand, lineside, releasing
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
@@ -124,17 +124,16 @@ def _must_be_clear(layout: Layout, move: Surveyed) -> list[str]:
 def _special_checks(
     layout: Layout, name: str, move: Surveyed, clears: list[str]
 ) -> Iterator[tuple[str, str, list[str]]]:
-    drops = f"expect signal {quoted(move.entry.name)} stop"
     # What is put down at a boundary is a train that has come in.
     plain = set(move.detected) - layout.junction_sections - first_seen_at_boundaries(layout)
     if move.is_shunt and plain:
         yield "clears on to stock", "", [*(f"occupy {quoted(s)}" for s in sorted(plain)), *clears]
     for points, lie in move.lies(overlap=True).items():
         if layout.points[points].drive == "hand":
-            pull = f"hand {quoted(points)} {OTHER_LIE[lie]}"
-            yield f"waits for {points}", points, [pull, "wait 3s", f"refused set {quoted(name)}"]
-            latches = f"expect points {quoted(points)} trailed within 3s"
-            yield f"pulling {points} is a cut-through", points, [*clears, pull, drops, latches]
+            for title, lines in by_hand.of_route(layout, name, move, (points, lie), clears):
+                yield title, points, lines
+    for title, lines in by_hand.of_completing(layout, name, move):
+        yield title, "", clears + lines
     for points, harmful in move.spared_points.items():
         if layout.points[points].is_driven:
             laid = f"{quoted(points)} {OTHER_LIE[harmful]}"

@@ -21,6 +21,12 @@ def of_points(layout: Layout, piece: Piece, lie: Lie) -> Iterator[_Test]:
     if piece.is_driven:
         yield from _of_driven_points(layout, piece, lie)
         yield from _of_ties(layout, piece, lie)
+    elif piece.is_in_hand_yard:
+        points = quoted(piece.name)
+        lines = [f"refused lever {points} {lie}", f"hand {points} {lie}", "expect bell off for 3s"]
+        yield "the box leaves them alone", [*lines, f"expect blades {points} {lie}"]
+    elif frame := layout.ground_frame_of.get(piece.name):
+        yield from _of_ground_frame(layout, quoted(frame), quoted(piece.name), lie)
     elif piece.drive == "hand":
         yield from _of_hand_points(quoted(piece.name), lie)
     elif piece.detection and lie == "normal":
@@ -83,6 +89,22 @@ def _of_hand_points(points: str, lie: Lie) -> Iterator[_Test]:
             f"expect points {points} {each}",
         ]
     yield "follows the blades", lines
+
+
+def _of_ground_frame(layout: Layout, frame: str, points: str, lie: Lie) -> Iterator[_Test]:
+    is_locked, is_free = (f"expect ground-frame {frame} {state}" for state in ("locked", "free"))
+    give, take = [is_locked, f"give {frame}", is_free], [f"take {frame}", is_locked]
+    over, back = (
+        [f"hand {points} {to}", "expect bell off for 3s", f"expect points {points} {to}"]
+        for to in ("reverse", "normal")
+    )
+    if lie == "normal":
+        yield "are given and taken back", [*give, *over, f"refused take {frame}", *back, *take]
+        forced = [f"hand {points} reverse", f"expect points {points} trailed within 3s"]
+        yield "latch if they are forced", [is_locked, *forced, "expect bell on"]
+    else:
+        restart = ["power-cycle", f"{is_free} within {seconds(layout.startup_s + 3)}"]
+        yield "stay given through a power cut", [*give, *over, *restart, *back, *take]
 
 
 def _of_spring_points(layout: Layout, points: str) -> Iterator[_Test]:

@@ -10,6 +10,7 @@ from stellwerk._simulating.exploring.world import World
 from stellwerk._simulating.railway.body import Body, NoRoomError
 from stellwerk._simulating.railway.boundaries import entrances, up_to_signal
 from stellwerk._simulating.railway.trains import Train
+from stellwerk._simulating.rig.shunts import has_finished
 
 WAIT = Step("wait")
 
@@ -49,8 +50,11 @@ class Choices:
 
     def workings(self) -> Iterator[Step]:
         """With every command that the signaller may rightly try."""
+        routes = self._world.tables.control.routes
         for command in self._commands:
             covered = self._covered_by(command) if command.verb == "release" else []
+            if command.verb == "complete" and not has_finished(self._railway, routes[command.name]):
+                continue
             if not any(train.speed_mps for train in covered):
                 yield Step("command", tuple(train.body.name for train in covered), command)
         for name, train in self._railway.trains.items():
@@ -134,6 +138,7 @@ class Choices:
         status, trains = self._world.status, self._railway.trains.values()
         return (
             bool(self._track.machines[name].lie)
+            and (name in self._track.unlocked or name not in self._layout.ground_frame_of)
             and all(status.section(piece.section) == "free" for piece in group)
             and not any(way.piece in group for t in trains for way in reach_of(self._track, t))
         )
@@ -172,6 +177,9 @@ class Choices:
 def _commands(layout: Layout, routes: list[str]) -> Iterator[Command]:
     for route in routes:
         yield from (Command("set", route), Command("cancel", route), Command("release", route))
+    yield from (Command("complete", route) for route in routes if route.endswith("/s"))
+    for frame in layout.ground_frames:
+        yield from (Command("give", frame), Command("take", frame))
     yield from (Command("release", section) for section in layout.sections)
     for name, piece in layout.points.items():
         if piece.has_lever:

@@ -16,6 +16,8 @@ def features_of(control: ControlTable) -> dict[str, bool]:
     drives = ("air", "electric", "hand", "spring")
     return {f"{drive} points": any(each.drive == drive for each in points) for drive in drives} | {
         "unchecked points": any(not each.detection for each in points),
+        "hand-worked yards": any(each.is_in_hand_yard for each in points),
+        "ground frames": bool(layout.ground_frames),
         "linked points": any(each.moves_with for each in points),
         "three-ways": any(each.three_way for each in points),
         "traps": bool(layout.traps),

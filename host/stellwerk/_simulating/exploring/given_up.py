@@ -20,6 +20,7 @@ OPEN_END = "a train was on undetected track that leads only out of the layout"
 LEFT_UNSEEN = "a train was released while it stood on undetected track"
 TAIL_UNSEEN = "a train had come out of undetected track, and stopped with its tail still on it"
 MIMICKED = "a false occupation looked like a train coming out of undetected track"
+HAND_YARD = "a train was in a hand-worked yard, where the box locks nothing"
 TOO_LONG = "a train was longer than the loop by which it crossed its own way"
 
 
@@ -33,6 +34,8 @@ def why_given_up(railway: Railway, notes: dict[str, Notes], wreck: ViolationErro
         return next(filter(None, (_of_undetected(railway.layout, *each) for each in places)), "")
     if len(trains) == 2 and trains[0] is trains[1]:
         return TOO_LONG if _crosses_itself(railway.layout, trains[0], piece) else ""
+    if piece.is_in_hand_yard or any(notes[train.body.name].is_in_hand_yard for train in trains):
+        return HAND_YARD
     for train in trains:
         own, others = notes[train.body.name], [each for each in trains if each is not train]
         reason = _of_arrival(own, piece, wreck) or _of_undetected(railway.layout, train, own, piece)

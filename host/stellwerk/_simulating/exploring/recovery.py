@@ -109,11 +109,15 @@ class Recovery:
                 break
         if layout.frame:
             self._do(Step("frame-out"))
+        self._do(*[_command("give", frame) for frame in layout.ground_frames])
+        for name in layout.ground_frame_of:
+            self._do(self._throw(name, "normal"), self._settle)
         for name in layout.points:
             if self._world.status.points(name) not in _PROVING:
                 self._do(_command("reset", name))
                 for lie in _PROVING:
                     self._do(self._throw(name, lie), self._settle)
+        self._do(*[_command("take", frame) for frame in layout.ground_frames])
 
     def _throw(self, name: str, lie: Lie) -> Step:
         if self._layout.points[name].drive == "hand":

@@ -34,6 +34,8 @@ class Notes(NamedTuple):
     is_mimicked: bool = False
     # It has stood with its head on detected track and its tail not, and its head is still there.
     has_left_tail_unseen: bool = False
+    # It has run over the points of a hand-worked yard, and has passed no signal since.
+    is_in_hand_yard: bool = False
 
     @property
     def excuses_box(self) -> bool:
@@ -73,6 +75,8 @@ class Witness:
                 notes = self._first_seen(train, notes, status)
             elif notes.contested and notes.contested.isdisjoint(self._taken(train, status)):
                 notes = notes._replace(contested=frozenset())
+            if ways[-1].piece.is_in_hand_yard:
+                notes = notes._replace(is_in_hand_yard=True)
             if train.set_speed_mps and not train.is_busy:
                 notes = notes._replace(has_halted=True)
             is_half_seen = ways[-1].piece.track_circuit and not ways[0].piece.track_circuit

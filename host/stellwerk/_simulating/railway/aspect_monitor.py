@@ -51,6 +51,8 @@ class _Judge:
                 ahead.ends_main_routes or not is_main
             ):
                 break
+            if not is_main and any(on.piece.is_in_hand_yard for on in self._layout.onward(passage)):
+                break
         return path
 
     def _of_distant(self, distant: Signal) -> Iterator[str]:
@@ -93,6 +95,8 @@ class _Judge:
             for name in self._layout.linked[passage.piece.name]:
                 if not self._track.rests(name, passage.need):
                     yield f"points {name} do not lie for the train"
+                if name in self._track.unlocked:
+                    yield f"the ground frame of points {name} is unlocked"
 
     def _vehicles(self, ways: list[Passage]) -> Iterator[str]:
         for section in (way.piece.section for way in ways):
@@ -102,6 +106,8 @@ class _Judge:
     def _of_main(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
         track, layout, lamps = self._track, self._layout, self._lamps(signal)
         yield from self._vehicles(path)
+        if any(way.piece.is_in_hand_yard for way in path):
+            yield "it leads into a hand-worked yard"
         if any(way.piece.one_way and not way.forward for way in path):
             yield "it leads the wrong way along a one-way line"
         for passed in filter(None, map(layout.signal_before, path[1:])):
@@ -167,6 +173,8 @@ def _overlap(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator
     taken = {passage.piece for passage in path}
     for passage in track.follow(track.layout.beyond(exit_signal)):
         # Round a loop, the overlap ends at points that the same move needs the other way.
+        if passage.piece.is_in_hand_yard:
+            return
         if length_m >= exit_signal.overlap_m or (
             passage.piece in taken and not track.is_set_for(passage)
         ):

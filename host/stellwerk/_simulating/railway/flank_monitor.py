@@ -29,6 +29,8 @@ class Flanks:
             heel = None if signal else self._heel_after(passage)
             if heel and not self._turns_away(heel) and not self._is_excused(heel):
                 yield f"points {heel.piece.name} on its flank do not lead away"
+            elif heel and heel.piece.name in self._track.unlocked and not self._is_excused(heel):
+                yield f"the ground frame of points {heel.piece.name} on its flank is unlocked"
 
     def _standing_foul(self, last: Passage) -> Iterator[str]:
         passage: Passage | None = last
@@ -83,7 +85,9 @@ class Flanks:
         away = OTHER_LIE[heel.lie or "normal"]
         if self._lines.harm_by(heel.piece.name, away, is_shunt=self._is_shunt):
             return True
-        if (heel.piece.drive, heel.lie) == ("spring", "normal"):
+        if heel.piece.is_in_hand_yard:
+            return True
+        if heel.lie == "normal" and self._track.layout.is_kept_normal(heel.piece.name):
             return True
         layout, tied = self._track.layout, [heel.piece.name]
         for name in tied:

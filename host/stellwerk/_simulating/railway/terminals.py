@@ -77,6 +77,9 @@ class Terminals:
         before, self._outputs = self._outputs, outputs
         for name, number in wiring.yards.items():
             (track.released.add if outputs[number] else track.released.discard)(name)
+        for name, number in wiring.ground_frames.items():
+            points, is_free = self._layout.ground_frames[name], outputs[number] & codes.FRAME_FREE
+            (track.unlocked.update if is_free else track.unlocked.difference_update)(points)
         for name, number in wiring.points.items():
             if outputs[number] != before[number] and self._layout.points[name].is_driven:
                 if (wires := outputs[number] & codes.BOTH) not in _VALVES:

@@ -66,6 +66,7 @@ class Track:
         self.unseen: set[str] = set()
         self.has_power = True
         self.released: set[str] = set()  # the yards whose retarders have current
+        self.unlocked: set[str] = set()  # the points whose ground frames' locks have current
         self.rail = self.declared_rail = "wet"
         self.rail_changed_ms = -FOR_EVER_MS
         self.dropped_ms: dict[str, int] = {}

@@ -32,6 +32,8 @@ class Train:
         self.has_unit = True
         # It saw its next signal off, and is too close to stop there.
         self.overruns = False
+        # A shunter has called it past its next signal.
+        self.is_waved_on = False
         self._track = track
 
     @property
@@ -41,7 +43,7 @@ class Train:
 
     def change_ends(self) -> None:
         self.body.change_ends()
-        self.overruns = False
+        self.overruns = self.is_waved_on = False
         self._track.signalled.discard(self.body.name)
 
     def run(self, seconds: float) -> float:
@@ -56,7 +58,10 @@ class Train:
         track, name = self._track, self.body.name
         for signal in filter(None, map(track.layout.signal_before, entered)):
             lamps = track.heads[signal.name].lamps or PROCEED * self.overruns
-            self.overruns = False
+            if self.is_waved_on and not lamps:
+                self.body.is_on_sight = True
+                track.signalled.discard(name)
+            self.overruns = self.is_waved_on = False
             if lamps:
                 is_on_main_route = name in track.signalled and not self.body.is_on_sight
                 if signal.ends_main_routes or not is_on_main_route:
@@ -90,4 +95,4 @@ class Train:
         """A driver who is on sight sees that the aspect was for the train ahead of him."""
         head = self._track.heads[signal.name]
         is_taken = self.body.is_on_sight and head.taken_by not in ("", self.body.name)
-        return self.overruns or (bool(head.lamps) and not is_taken)
+        return self.overruns or self.is_waved_on or (bool(head.lamps) and not is_taken)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from stellwerk._describing.control.model import Route
-from stellwerk._describing.layout.model import Lie, Piece
+from stellwerk._describing.layout.model import Lie, Passage, Piece
 from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 from stellwerk._simulating.railway.supervised import SupervisedTrain
 from stellwerk._simulating.railway.trains import Train
@@ -55,6 +55,8 @@ class Lookout:
         others = [train for train in trains if any(way.piece in pieces for way in train.body.ways)]
         if route.is_shunt and any(t.speed_mps or isinstance(t, SupervisedTrain) for t in others):
             return False
+        if not self._is_yard_ready(route):
+            return False
         if not self._layout.undetected:
             return True
         # A shunt may go on to those, but not past the side of one.
@@ -64,6 +66,33 @@ class Lookout:
         lies = [needs_of(route), *(overlap.needs for overlap in route.overlaps)]
         moved = (name for each in lies for name, lie in each.items() if not self._stays(name, lie))
         return pieces.isdisjoint(self.unguarded() - standing) and all(map(self.may_throw, moved))
+
+    def road_in_yard(self, way: Passage) -> list[Passage]:
+        """Beyond this way and up to a signal, as the points lie, if that is through a hand yard."""
+        layout, road = self._layout, [way]
+        for on in islice(self._rig.railway.track.follow(layout.onward(way)), _MOST_WAYS):
+            if layout.signal_before(on):
+                break
+            road.append(on)
+        return road[1:] if any(on.piece.is_in_hand_yard for on in road[1:]) else []
+
+    def is_road_clear(self, road: list[Passage], own: Train | None = None) -> bool:
+        """No other train is on it or coming, and it leads onto nothing that the box works."""
+        rig = self._rig
+        others = (train for train in rig.railway.trains.values() if train is not own)
+        taken = {piece for train in others for piece in self.reach(train)}
+        return all(
+            way.piece not in taken
+            and (way.piece.is_in_hand_yard or way.piece.kind == "track")
+            and rig.status.section(way.piece.section) != "locked"
+            and way.end not in self._layout.traps
+            for way in road
+        )
+
+    def _is_yard_ready(self, route: Route) -> bool:
+        road, track = self.road_in_yard(route.path[-1]), self._rig.railway.track
+        lies = (track.rests(way.piece.name, way.lie) for way in road if way.lie)
+        return all(lies) and self.is_road_clear(road)
 
     def _stays(self, name: str, lie: Lie) -> bool:
         return self._rig.status.points(name) == lie
@@ -94,6 +123,8 @@ class Lookout:
             lies = [needs_of(route), *(overlap.needs for overlap in route.overlaps)]
             if rig.status.route(route.name) == "held" and any(name in each for each in lies):
                 return False
+        if name in self._layout.ground_frame_of and name not in rig.railway.track.unlocked:
+            return False
         near = {piece.name for train in rig.railway.trains.values() for piece in self.reach(train)}
         return near.isdisjoint(group)
 
@@ -113,6 +144,12 @@ class Lookout:
         )
         road_ms = longest_closing_ms(layout)
         return max(throw_ms + timing.stagger_ms * len(layout.points), road_ms)
+
+    def needs_release(self, route: Route) -> bool:
+        """No detector can show that a train has not passed its signal, so no cancel frees it."""
+        is_rear_seen = self._layout.seen_in_rear(self._layout.signals[route.entry])
+        starts_unseen = route.sections[0] in self._layout.undetected
+        return starts_unseen and not is_rear_seen and route.last_seen >= 0
 
     def is_cancel_timed(self, route: Route) -> bool:
         """Even with no train to be seen."""

@@ -118,17 +118,19 @@ class Sticking:
         )
 
     def _near_vehicles(self) -> set[str]:
-        """Where a vehicle is, or could run to from there without passing a signal."""
-        layout, track = self._layout, self._rig.railway.track
-        names = [
-            *track.occupied,
-            *(s for s in self._needed_ms if self._rig.status.section(s) == "lost"),
-        ]
-        ways = [way for name in names for piece in layout.sections[name] for way in piece.passages]
-        seen = set(ways)
-        for way in ways:
-            signal = layout.signal_after(way)
-            if not signal or track.heads[signal.name].lamps:
-                ways += (fresh := [on for on in layout.onward(way) if on not in seen])
-                seen.update(fresh)
-        return {way.piece.section for way in ways}
+        rig = self._rig
+        lost = (name for name in self._needed_ms if rig.status.section(name) == "lost")
+        return sections_near(rig, [*rig.railway.track.occupied, *lost])
+
+
+def sections_near(rig: Rig, names: Collection[str]) -> set[str]:
+    """These, and where a vehicle could run to from them without passing a signal."""
+    layout, track = rig.layout, rig.railway.track
+    ways = [way for name in names for piece in layout.sections[name] for way in piece.passages]
+    seen = set(ways)
+    for way in ways:
+        signal = layout.signal_after(way)
+        if not signal or track.heads[signal.name].lamps:
+            ways += (fresh := [on for on in layout.onward(way) if on not in seen])
+            seen.update(fresh)
+    return {way.piece.section for way in ways}

@@ -46,6 +46,13 @@ def _lever(rig: Rig, number: str, wanted: str) -> Verdict:
     return wanted in (state, stand), f"lever {number} is {stand}, and {state}"
 
 
+def _ground_frame(rig: Rig, name: str, wanted: str) -> Verdict:
+    state = rig.status.ground_frame(name)
+    is_free = rig.railway.track.unlocked.issuperset(rig.layout.ground_frames[name])
+    holds = is_free if wanted == "free" else state == wanted and (state == "given" or not is_free)
+    return holds, f"ground frame {name} is {state}, and its lock is {'off' if is_free else 'on'}"
+
+
 def _blades(rig: Rig, name: str, wanted: str) -> Verdict:
     lie = rig.railway.track.machines[name].lie
     return lie == wanted, f"the blades of {name} lie {lie or 'open'}"
@@ -149,6 +156,7 @@ CLAIMS = (
         _points,
     ),
     Form("lever LEVER free|locked|normal|reverse", "Its lock, or where it stands", _lever),
+    Form("ground-frame FRAME given|free|locked", "Free if its lock is off", _ground_frame),
     Form("route ROUTE held|free", "The box's report", _route),
     Form("section SECTION occupied|lost|locked|free", "The box's report", _section),
     Form("blades POINTS normal|reverse", "The railway", _blades),

@@ -111,11 +111,20 @@ def _haul(rig: Rig, name: str, kmh: float) -> None:
     rig.fleet.haul(name).set_speed_mps = kmh * KMH
 
 
-def _overrun(rig: Rig, name: str) -> None:
+def _at_set_speed(rig: Rig, name: str) -> Train:
     train = _without_decoder(rig, name)
     if isinstance(train, SupervisedTrain):
         raise FailureError(f"train {name} at a set speed", "its unit is on")
-    train.overruns = True
+    return train
+
+
+def _overrun(rig: Rig, name: str) -> None:
+    _at_set_speed(rig, name).overruns = True
+
+
+def _wave_on(rig: Rig, name: str) -> None:
+    train = _at_set_speed(rig, name)
+    train.is_waved_on = train.body.is_on_sight = True
 
 
 def _change_ends(rig: Rig, name: str) -> None:
@@ -215,6 +224,7 @@ TRAIN_ACTIONS = (
     ),
     Form("drive TRAIN at KMH", "Run at a set speed, with its unit off", _haul, _check_speed),
     Form("overrun TRAIN", "At a set speed, it fails to stop at its next signal", _overrun),
+    Form("wave TRAIN", "At a set speed, a shunter calls it past its next signal", _wave_on),
     Form("change-ends TRAIN", "Make the tail of a train at rest its head", _change_ends),
     Form("uncouple TRAIN NAME METRES", "Leave so much of its rear behind, braked", _uncouple),
     Form("couple TRAIN TRAIN", "Join the second to the first; both stand, within 5 m", _couple),

@@ -1,9 +1,10 @@
 """The fault model of the proof: track circuits that lie, and track power that fails."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from stellwerk._operating.clients.status import Command
+from stellwerk._simulating.rig.sticking import sections_near
 from stellwerk._simulating.scenario.script import Script
 
 _CHANCE_PER_STEP = 0.12
@@ -33,9 +34,18 @@ class DetectionFaults:
         """The signaller looks, and sees that nothing is there."""
         rig = self._rig
         lost = {name for name in rig.layout.sections if rig.status.section(name) == "lost"}
+        lost.update(self._remembering_nothing())
         for name in sorted(lost - self._releasing - rig.railway.track.occupied):
             self.released += self._script.ask(Command("release", name))
         self._releasing = lost - rig.railway.track.occupied
+
+    def _remembering_nothing(self) -> Iterator[str]:
+        """Undetected track that a power cut has left locked, with no train able to come to it."""
+        rig = self._rig
+        locked = list(filter(rig.status.is_locked_for_train, rig.layout.undetected))
+        if locked and not rig.status.starting_up:
+            near = sections_near(rig, rig.railway.track.occupied)
+            yield from (name for name in locked if name not in near)
 
     def _blips(self) -> None:
         """Mostly along a held route and in running order, as a train would seem."""

@@ -56,7 +56,8 @@ class Faults:
 
     def restore_all_points(self) -> None:
         has_three_way = any(self._rig.layout.three_ways.values())
-        for _ in range(_STEPS_TO_RESTORE * (1 + 2 * has_three_way)):
+        takes_longer = has_three_way or bool(self._rig.layout.ground_frames)
+        for _ in range(_STEPS_TO_RESTORE * (1 + 2 * takes_longer)):
             self._restore_points()
             self._script.do("wait", f"{self._lookout.clearing_ms + 3000}ms")
 
@@ -96,12 +97,27 @@ class Faults:
         rig, ask = self._rig, self._script.ask
         for name, piece in rig.layout.points.items():
             state, lie = rig.status.points(name), rig.railway.track.machines[name].lie
+            frame = rig.layout.ground_frame_of.get(name)
             if state == "trailed":
                 ask(Command("reset", name))
-            elif state in ("unproved", "failed", "undetected") and piece.drive != "spring":
+            elif frame and state in ("normal", "reverse"):
+                self._hand_back(frame, name)
+            elif frame and state == "unproved" and rig.status.ground_frame(frame) == "locked":
+                ask(Command("give", frame))
+            elif piece.drive == "spring" or piece.is_in_hand_yard:
+                continue
+            elif state in ("unproved", "failed", "undetected"):
                 for half in rig.layout.three_ways[name] if lie == "normal" else ():
                     self._move(half, "normal")
                 self._move(name, "reverse" if lie == "normal" else "normal")
+
+    def _hand_back(self, frame: str, name: str) -> None:
+        status = self._rig.status
+        states = set(map(status.points, self._rig.layout.ground_frames[frame]))
+        if status.points(name) == "reverse":
+            self._move(name, "normal")
+        elif states == {"normal"} and status.ground_frame(frame) == "given":
+            self._script.ask(Command("take", frame))
 
     def _move(self, name: str, lie: str) -> None:
         if self._rig.layout.points[name].drive == "hand":

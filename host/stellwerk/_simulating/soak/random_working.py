@@ -26,6 +26,7 @@ from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.rig.lookout import Lookout
 from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.rig.shunts import has_finished
 from stellwerk._simulating.rig.sticking import Sticking
 from stellwerk._simulating.rig.target import Target
 
@@ -111,6 +112,21 @@ class Working(RuleBasedStateMachine):
         names = [name for name in names if not (busy and self.routes[name].line)]
         for name in pick(names + ([] if busy else list(self.layout.sections)), choice):
             self.command("release", name)
+
+    @precondition(lambda self: self.rigs and any(r.is_shunt for r in self.routes.values()))
+    @rule(choice=choices)
+    def complete(self, choice: int) -> None:
+        held = [
+            route for name, route in self.routes.items() if self.rig.status.route(name) == "held"
+        ]
+        for route in pick((r for r in held if has_finished(self.rig.railway, r)), choice):
+            self.command("complete", route.name)
+
+    @precondition(lambda self: self.rigs and self.layout.ground_frames)
+    @rule(choice=choices, verb=st.sampled_from(["give", "take"]))
+    def work_ground_frame(self, choice: int, verb: Verb) -> None:
+        for name in pick(self.layout.ground_frames, choice):
+            self.command(verb, name)
 
     @rule(choice=choices, position=st.sampled_from(["normal", "reverse"]))
     def lever(self, choice: int, position: Lie) -> None:
@@ -304,6 +320,10 @@ class Working(RuleBasedStateMachine):
                 self.command("release", name)
         self.wait(round(1000 * (timing.hold_s + 2 * timing.release_s + timing.signal_s + 3)))
         points = [name for name, piece in self.layout.points.items() if piece.drive != "spring"]
+        for name in self.layout.ground_frames:
+            self.command("give", name)
+        for name in self.layout.ground_frame_of:
+            self.move(name, "normal")
         # Each half of a three-way needs the other to be normal.
         for name in (name for name in points if self.layout.three_ways[name]):
             self.command("reset", name)
@@ -313,6 +333,8 @@ class Working(RuleBasedStateMachine):
             self.move(name, "normal")
             self.move(name, "reverse")
             self.move(name, "normal")
+        for name in self.layout.ground_frames:
+            assert self.command("take", name) is None
         assert not self.rig.status.bell
 
     def move(self, name: str, lie: Lie) -> None:

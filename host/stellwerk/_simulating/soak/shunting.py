@@ -2,6 +2,7 @@
 
 import random
 
+from stellwerk._describing.control.model import Route
 from stellwerk._describing.layout.model import Signal
 from stellwerk._simulating.railway.coupling import COUPLING_M
 from stellwerk._simulating.railway.supervised import SupervisedTrain
@@ -40,11 +41,17 @@ class Shunting:
         if plan := self._plans.get(train.body.name):
             self._plans[train.body.name] = plan[0], False
 
-    def begin(self, train: Train) -> None:
+    def begin(self, train: Train, route: Route) -> None:
         """Its route is set. It goes on sight; or with its unit off, and perhaps without wagons."""
         body = train.body
         self.shunts += 1
-        if isinstance(train, SupervisedTrain) and self._chance.random() < _CHANCE_TO_KEEP_UNIT_ON:
+        # A unit gets no authority over the points of a hand yard.
+        may_keep_unit = not self._lookout.road_in_yard(route.path[-1])
+        if (
+            isinstance(train, SupervisedTrain)
+            and may_keep_unit
+            and self._chance.random() < _CHANCE_TO_KEEP_UNIT_ON
+        ):
             self._script.do("drive", body.name, "careful")
             return
         self.haul(train)

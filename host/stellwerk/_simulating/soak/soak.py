@@ -110,7 +110,7 @@ class Soak:
             progress(rig.now_ms)
 
     def _clear_up(self) -> None:
-        """With no emergency release, but that of a section which is lost."""
+        """With no emergency release, but where the box cannot know that the track is empty."""
         rig, script, timing = self._rig, self.script, self._rig.layout.timing
         for name in list(rig.railway.trains):
             script.do("remove", name)
@@ -119,7 +119,8 @@ class Soak:
         self._detection.release_lost()
         for name in rig.tables.control.routes:
             if rig.status.route(name) == "held":
-                script.ask(Command("cancel", name))
+                is_in_doubt = Lookout(rig).needs_release(rig.tables.control.routes[name])
+                script.ask(Command("release" if is_in_doubt else "cancel", name))
         script.do(
             "wait", f"{timing.hold_s + 2 * timing.release_s + rig.layout.longest_clear_s + 10:f}s"
         )
@@ -142,7 +143,7 @@ class Soak:
             script.do("expect", "signal", route.entry, "proceed", "within", f"{limit_ms}ms")
             if rear:
                 script.do("vacate", rear)
-            script.do("cancel", name)
+            script.do("release" if lookout.needs_release(route) else "cancel", name)
             timed_ms = round(1000 * layout.timing.release_s) * lookout.is_cancel_timed(route)
             script.do("expect", "route", name, "free", "within", f"{limit_ms + timed_ms}ms")
             if route.line:

@@ -15,6 +15,7 @@ from stellwerk._simulating.rig.lookout import Lookout
 from stellwerk._simulating.rig.sticking import Sticking
 from stellwerk._simulating.scenario.script import Script
 from stellwerk._simulating.soak.crews import Crews
+from stellwerk._simulating.soak.ground_staff import GroundStaff
 from stellwerk._simulating.soak.incomers import Incomers
 from stellwerk._simulating.soak.shunting import Shunting
 
@@ -37,6 +38,7 @@ class Traffic:
         self.shunting = Shunting(script, chance)
         self.crews = Crews(script, chance)
         self.incomers = Incomers(script, chance)
+        self._ground_staff = GroundStaff(script, chance)
         self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
@@ -64,6 +66,7 @@ class Traffic:
             if name in trains:
                 self._mind_standing(name, trains[name])
         self.crews.work()
+        self._ground_staff.work()
         self._clear_away_routes()
 
     def _driven(self) -> int:
@@ -187,7 +190,7 @@ class Traffic:
 
     def _start(self, train: Train, route: Route) -> None:
         if route.is_shunt:
-            self.shunting.begin(train)
+            self.shunting.begin(train, route)
             self._moved_ms[train.body.name] = self._rig.now_ms
         elif not (isinstance(train, SupervisedTrain) or train.speed_mps):
             self.crews.take_over(train.body.name)
@@ -219,7 +222,11 @@ class Traffic:
     def _turn(self, name: str, train: Train) -> None:
         if isinstance(train, SupervisedTrain) and train.display.doubt_m < 0:
             return  # no signal would protect it
-        if not self.shunting.has_company(train):
+        if train.body.is_on_sight and self._lookout.road_in_yard(train.body.ways[0].back):
+            if not self._ground_staff.lead_out(train):
+                return
+            self.shunting.haul(train)
+        elif not self.shunting.has_company(train):
             self._script.do("change-ends", name)
             self.crews.take_over(name)
         elif self.shunting.may_set_back_on_sight(train):

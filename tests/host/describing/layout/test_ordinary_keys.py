@@ -83,7 +83,6 @@ MISTAKES = [
     ("crossing", ("[signal]", '[rules]\nno_routes = ["A-C"]\n[signal]'), "no_r", 'no route "A-C"'),
     ("crossing", ("length = 15", 'length = "15 yards"'), "Road", "a number and its unit"),
     ("crossing", ('"In" }', '"In", final = true }'), "A = ", "can be final"),
-    ("hand", ('drive = "hand"', 'drive = "hand", detection = false'), "P1", "never know"),
     ("three-way", ("length = 2,", "length = 2, track_circuit = false,"), "PL", "has a detector"),
     ("terminus", ('traps = ["trap"]', 'traps = ["t"]'), "traps", "cannot be a trap"),
 ]

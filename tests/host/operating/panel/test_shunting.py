@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from browsing import add_train, click, do, element, open_page, press, says, shows
 from command_line import stellwerk
+from layouts import yard
 from places import ROOT
 from serving import panel
 
@@ -126,3 +127,21 @@ def test_on_sight_the_throttle_counts_the_metres_to_the_wagons(page):
     expect(page.locator("#loco-signal")).to_have_text("stop, 0 m to go")
     do(page, "set", "A-N1/s")
     expect(page.locator("#loco-signal")).to_have_text("50 m to W")
+
+
+@pytest.mark.long
+def test_a_ground_frame_is_given_and_a_shunt_completed_by_clicks(page, tmp_path):
+    path = tmp_path / "layout.toml"
+    path.write_text(yard("ground-frame", ('into = "P1"', 'into = "P1", kind = "both"')))
+    with panel(path, "--on", "cpython") as (url, _):
+        open_page(page, url)
+        click(page, "points", "P1")
+        press(page, "Give GF")
+        says(page, "#menu", "Ground frame GF is given.")
+        assert "the shunter has points P1" in refusal_of(page, "set", "A-east")
+        press(page, "Take GF back")
+        says(page, "#menu", "Ground frame GF is locked.")
+        do(page, "set", "A-east/s")
+        click(page, "signal", "A")
+        press(page, "A-east/s is complete")
+        says(page, "#events", "route A-east/s is free")

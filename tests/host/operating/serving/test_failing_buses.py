@@ -8,7 +8,7 @@ import pytest
 
 from bus_railways import Cmri, DccEx, Mqtt
 from bus_rig import BehindBus
-from layouts import example, tables_of
+from layouts import example, tables_of, yard
 from stellwerk._building.tables.maps import pack_maps
 from stellwerk._simulating.scenario.script import Script
 from stellwerk_fw.line import Line
@@ -339,6 +339,22 @@ def test_a_train_that_comes_in_past_a_signal_at_stop_halts_all(behind, moves, ha
         do(f"{moves}; wait 1s")
         assert ("<!>" in rig.hardware.station.commands) == halts
         assert ("a train has passed signal W at stop" in told(rig)) == halts
+
+
+@pytest.mark.parametrize(("first", "halts"), [("wait 1s", True), ("give GF", False)])
+def test_a_train_that_is_waved_on_to_a_ground_frame_halts_nothing(behind, first, halts):
+    with behind(DccEx, yard("ground-frame") + QUICK, with_keys("halt = true")) as (rig, do):
+        do(f"{first}; occupy W; wait 1s; occupy P1; wait 1s")
+        assert ("<!>" in rig.hardware.station.commands) == halts
+
+
+def test_a_ground_frame_stays_given_while_its_bus_is_lost(behind):
+    with behind(DccEx, yard("ground-frame") + QUICK) as (rig, do):
+        do("give GF; hand P1 reverse; wait 3s")
+        rig.cut(is_cut=True)
+        rig.run(3000)
+        rig.cut(is_cut=False)
+        do("wait 10s; expect ground-frame GF free; expect points P1 reverse; refused set A-east")
 
 
 @pytest.mark.slow

@@ -15,6 +15,8 @@ SCENARIOS = [
     *sorted(EXAMPLES.glob("scenarios/box/*.scn")),
     EXAMPLES / "scenarios/working/run-round.scn",
     *ROOT.glob("tests/host/simulating/scenario/working/*run*round*.scn"),
+    *ROOT.glob("tests/host/simulating/scenario/shunting/ground-frame*.scn"),
+    ROOT / "tests/host/simulating/scenario/shunting/quick-run-round.scn",
 ]
 
 

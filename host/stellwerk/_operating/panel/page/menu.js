@@ -11,6 +11,7 @@ import { TrainMenu } from "./train-menu.js";
 /** @import { Description, Picture } from "./server.js" */
 
 const HINT = "Choose a signal and then an exit, to set a route. Choose anything else to work it.";
+const IN_HAND_YARD = "They are in a hand-worked yard, so the box does not know how they lie.";
 
 export class Menu {
   #shown = "";
@@ -102,7 +103,12 @@ export class Menu {
     const levers = this.layout.worked_by
       .filter(([kind, name]) => kind === element.kind && name === element.name)
       .map(([, , lever]) => lever);
+    const isPoints = element.kind === "points";
+    const frame = isPoints && this.layout.ground_frames[element.name];
+    const state = frame && picture.ground_frames?.[frame];
     return [
+      ...(state ? [`Ground frame ${frame} is ${state}.`] : []),
+      ...(isPoints && this.layout.hand_yard.includes(element.name) ? [IN_HAND_YARD] : []),
       ...(retarder ? [`The retarder of ${yard} is ${retarder}.`] : []),
       ...(levers.length ? [`Worked by lever ${levers.join(" or ")}.`] : []),
     ];
@@ -116,7 +122,7 @@ export class Menu {
    */
   #deeds(element, picture) {
     const { kind, name } = element;
-    const { routes, paths, drives } = this.layout;
+    const { routes, paths, drives, shunts } = this.layout;
     const held = routes.filter(([route]) => picture.routes?.includes(route));
     const callingOn = held
       .filter(([route, entry]) =>
@@ -127,6 +133,11 @@ export class Menu {
       )
       .map(([route]) => [`Call ${route} on, at walking pace`, "call-on", route]);
     if (kind === "crossing") return callingOn;
+    /** @param {string} route */
+    const endings = (route) => [
+      [`Cancel ${route}`, "cancel", route],
+      ...(shunts.includes(route) ? [[`${route} is complete`, "complete", route]] : []),
+    ];
     if (kind === "signal") {
       const [yard, { opposed }] = [this.#yardAt(element), this.choice];
       /** @param {string} route */
@@ -135,18 +146,21 @@ export class Menu {
         ...callingOn,
         ...held
           .filter(([, entry]) => entry === name)
-          .flatMap(([route]) => [[`Cancel ${route}`, "cancel", route], release(route)]),
+          .flatMap(([route]) => [...endings(route), release(route)]),
         ...(opposed ? [release(opposed)] : []),
         ...(yard ? yardDeeds(yard) : this.#holds(name, picture)),
       ];
     }
     if (kind === "points") {
+      if (this.layout.hand_yard.includes(name)) return [];
+      const frame = this.layout.ground_frames[name];
       const throws = [
         ["Normal", "lever", name, "normal"],
         ["Reverse", "lever", name, "reverse"],
       ];
       return [
         ...(["hand", "spring"].includes(drives[name]) ? [] : throws),
+        ...(frame ? [frameDeed(frame, picture)] : []),
         ["Reset", "reset", name],
       ];
     }
@@ -156,7 +170,7 @@ export class Menu {
       ["Its stock will be lifted off", "lift", name],
       ...held
         .filter(([route]) => paths[route].some(([, , , section]) => section === name))
-        .map(([route]) => [`Cancel ${route}`, "cancel", route]),
+        .flatMap(([route]) => endings(route)),
     ];
   }
 
@@ -189,6 +203,15 @@ export class Menu {
 }
 
 const LIES = ["normal", "reverse"];
+
+/**
+ * @param {string} frame
+ * @param {Picture} picture
+ */
+const frameDeed = (frame, picture) =>
+  picture.ground_frames?.[frame] === "given"
+    ? [`Take ${frame} back`, "take", frame]
+    : [`Give ${frame}`, "give", frame];
 
 /** @param {string} yard */
 const yardDeeds = (yard) => [

@@ -44,6 +44,10 @@ export interface Description {
   frame: Plate[];
   worked_by: [kind: string, name: string, lever: number][];
   drives: Record<string, "air" | "electric" | "hand" | "spring">;
+  /** By the names of their points. */
+  ground_frames: Record<string, string | undefined>;
+  /** The points of which the box knows nothing. */
+  hand_yard: string[];
   shunts: string[];
   /** The shunts that can be called on, each with the level crossings that allow it. */
   calling_on: Record<string, string[] | undefined>;
@@ -200,6 +204,7 @@ interface States extends About {
   trouble?: string;
   sections?: Record<string, string>;
   signals?: Record<string, string>;
+  ground_frames?: Record<string, string>;
   crossings?: Record<string, string>;
   points?: Record<string, Points>;
   levers?: Record<string, { state: string; pulled: boolean; free: boolean }>;

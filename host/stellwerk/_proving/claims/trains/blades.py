@@ -44,11 +44,17 @@ def claims_of(step: Step, name: str) -> Iterator[Claim]:
     is_hidden = words.some(step.hides_train(after, each) for each in sections)
     is_under = words.some(map(step.is_occupied, sections))
     is_in_use = words.either(is_under, is_hidden)
-    if (own := step.layout.points[name].section) in step.layout.undetected:
+    if step.layout.points[name].is_in_hand_yard:
+        reason = "A hand-worked yard begins here. The box locks nothing, and moves are on sight."
+        step.waivers.add(f"points {name}", reason)
+    elif (own := step.layout.points[name].section) in step.layout.undetected:
         reason = f"Points {name} may move under a tail, or a vehicle that was left there."
         step.waivers.add(f"section {own}", reason)
+    if frame := step.layout.ground_frame_of.get(name):
+        reason = "While it is given, its moves are on sight, and must keep off the track of routes."
+        step.waivers.add(f"ground frame {frame}", reason)
     for lie, position in POSITIONS.items():
-        if lie == "reverse" and step.layout.points[name].drive == "spring":
+        if lie == "reverse" and step.layout.is_kept_normal(name):
             continue  # no train needs them so
         lay, lies = (rest(step, state, name, lie) for state in (step.before, after))
         lay_true = words.both(lay, read_true(step, name, lie))

@@ -43,6 +43,8 @@ class Darkness:
                 signs = [self.shows_anything(each) for each in journey.sections[at + 1 :]]
                 is_another = -has_route if journey is own else TRUE
                 signs.append(words.both(is_another, step.before.flag(number, e.Route.in_sight)))
+                if journey.is_shunt:
+                    signs.append(step.before.flag(number, e.Route.completed))
                 yield words.both(step.before.locks(number, max(at, 0)), words.some(signs))
 
     def _of_strays(self, region: set[str], own: Journey, at: int, place: Place) -> Iterator[Truth]:

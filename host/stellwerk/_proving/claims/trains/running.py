@@ -158,6 +158,8 @@ class Running:
         )
         yield words.implies(after.has_head_on(-1), words.both(may_pass, -self._seems_to_pass()))
         yield -words.both(has_waited, self._is_at_rest_in_time())
+        if journey.is_shunt:
+            yield -step.before.flag(number, e.Route.completed)
         if journey.dark_steps:
             signs = before.is_mistaken, self._is_anything_beyond_the_dark(), self._seems_left()
             yield words.same(after.is_mistaken, words.some(signs))

@@ -15,6 +15,7 @@ from stellwerk._simulating.exploring.tiny.track_plan import Keys, TrackPlan
 _MOST_PIECES = 10
 _FEWEST_ROUTES = 2
 _MOST_ROUTES = 12
+_SHARE_WITH_SHUNTERS = 0.3
 
 
 def write_tiny_layout(seed: int, path: Path) -> BoxTables:
@@ -33,7 +34,27 @@ def write_tiny_layout(seed: int, path: Path) -> BoxTables:
                 if chance.random() < likelihood:
                     control = _written(tables := add(tables, control, chance), path)
             if control.routes:
+                # With dice of their own, so that a seed's track does not depend on them.
+                control = _with_shunters(tables, control, Random(f"shunters {seed}"), path)
                 return pack_tables(control)
+
+
+def _with_shunters(tables: Keys, control: ControlTable, chance: Random, path: Path) -> ControlTable:
+    """Some points may go to a ground frame, or begin a hand-worked yard, if routes are left."""
+    points = tables.get("points")
+    if not isinstance(points, dict) or chance.random() >= _SHARE_WITH_SHUNTERS:
+        return control
+    name = chance.choice(list(points))
+    is_yard = chance.random() < 0.5
+    changed = _with(
+        tables, "points", {name: points[name] | {"drive": "hand", "detection": not is_yard}}
+    )
+    if not is_yard:
+        changed = _with(changed, "ground_frame", {"GF": {"points": [name]}})
+    with suppress(BadInputError):
+        if len((found := _written(changed, path)).routes) >= _FEWEST_ROUTES:
+            return found
+    return _written(tables, path)
 
 
 def _leave_out(tables: Keys, control: ControlTable, chance: Random) -> Keys:
