@@ -14,7 +14,7 @@ from stellwerk._operating.clients.status import Command
 from stellwerk._simulating.rig.target import Target
 from stellwerk_fw.box import latches
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
-from stellwerk_fw.link.radio import KEY_BYTES
+from stellwerk_fw.link.seal import KEY_BYTES
 from stellwerk_fw.rules import codes
 from stellwerk_hil._emulator.harness import Harness
 from stellwerk_hil._emulator.image import emulator_image

@@ -37,6 +37,8 @@ class Frame:
     def number(self, name):
         """Where a name is used twice, `#` marks the section."""
         numbers = self.numbers
+        if isinstance(name, int):
+            return name
         return (
             numbers.sections[name[1:]]
             if name[0] == "#"

@@ -12,6 +12,8 @@ from stellwerk_fw.box.server import Server
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import (
     BENCH,
+    BLOCK,
+    BLOCK_REQUEST,
     FIELD,
     FIELD_REPLY,
     FIELD_REQUEST,
@@ -28,6 +30,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
+    from stellwerk_fw.box.bench_lines import BenchLines
     from stellwerk_fw.box.dispatcher import Dispatcher
     from stellwerk_fw.box.latches import Stored
     from stellwerk_fw.rules.fields import Scan
@@ -90,6 +93,7 @@ class Bench(Server):
         super().__init__(box, max(_FIELD_BYTES + len(box.inputs), _LONGEST_HEARD))
         self._folder = folder
         self._dispatcher: Dispatcher | None = None
+        self._lines: BenchLines | None = None
 
     @property
     def dispatcher(self) -> "Dispatcher | None":
@@ -115,6 +119,11 @@ class Bench(Server):
             from stellwerk_fw.box.hosted_trains import answer
 
             self.reply(answer(self.dispatcher.authorities, payload))
+        elif kind == BLOCK and self.box.lines and len(payload) >= struct.calcsize(BLOCK_REQUEST):
+            from stellwerk_fw.box.bench_lines import BenchLines
+
+            self._lines = self._lines or BenchLines(self.runtime, payload)
+            self.reply(self._lines.answer(payload))
         elif kind == RESTART:
             self._restart(as_new=any(payload))
             self.reply()
@@ -156,6 +165,7 @@ class Bench(Server):
         table, scan, stored = self.box.table, self.box.scan, self.box.stored()
         if as_new:
             stored = ([0, 0, 0], {tag: 0 for tag in stored[1]}, 0, stored[3])  # noqa: C420
+        self._lines = None
         del self.box, self.log, self.runtime  # a large station's state does not fit twice
         self.runtime = _open_runtime(table, Memory(stored), scan)
         self.box, self.log = self.runtime.box, self.runtime.box.journal

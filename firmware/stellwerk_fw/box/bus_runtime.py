@@ -193,7 +193,8 @@ class BusRuntime(BoxRuntime):
         latched = Points.trailed.mask | Points.unproved.mask
         for element in range(len(box.report)):
             is_points = table[SignalBox.points.place] <= element < table[SignalBox.points.place + 1]
-            box.report[element] &= latched if is_points else 0
+            if not (box.lines and element in box.lines.latching):
+                box.report[element] &= latched if is_points else 0
         for element in range(len(box.outputs)):
             box.outputs[element] = 0
         for signal in range(table[SignalBox.signals.place], len(box.outputs)):

@@ -10,7 +10,7 @@ ENTRY = "<IIBH"  # serial number, seconds since start-up, code, element
 class Journal:
     def __init__(self) -> None:
         self.written = 0
-        self._seconds = 0
+        self.seconds = 0
         self._spare_ms = 0
         self._times = array("i", bytes(4 * CAPACITY))
         self._codes = bytearray(CAPACITY)
@@ -19,12 +19,12 @@ class Journal:
     def tick(self, elapsed_ms: int) -> None:
         self._spare_ms += elapsed_ms
         if self._spare_ms >= 1000:
-            self._seconds += self._spare_ms // 1000
+            self.seconds += self._spare_ms // 1000
             self._spare_ms %= 1000
 
     def record(self, code: int, element: int) -> None:
         slot = self.written % CAPACITY
-        self._times[slot] = self._seconds
+        self._times[slot] = self.seconds
         self._codes[slot] = code
         self._elements[slot] = element
         self.written += 1

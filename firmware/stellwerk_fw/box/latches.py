@@ -32,6 +32,8 @@ STORED_MORE_HIDDEN = 32
 STORED_LET_IN = 64
 # Only of points, which are never lost.
 STORED_GIVEN = STORED_LOST
+# A block line has two entries, each with these bits of a word of its state.
+STORED_OF_LINE = 127
 
 
 def pack_latches(stored: "Stored") -> bytes:
@@ -59,6 +61,8 @@ def unpack_latches(data: bytes) -> "Stored | None":
 
 class Store:
     """One file, replaced whole, so that a power cut leaves the old contents or the new."""
+
+    is_behind = False
 
     def __init__(self, path: str) -> None:
         self._path = path

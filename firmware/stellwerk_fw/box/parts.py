@@ -29,6 +29,10 @@ class Keeper(Protocol):
 
     @property
     def is_stuck(self) -> bool: ...
+    @property
+    def is_behind(self) -> bool:
+        """It has taken a change that a power cut would still lose."""
+
     def load(self) -> "Stored | None": ...
     def begin(self, box: Box) -> None: ...
     def work(self) -> bool:
@@ -38,3 +42,21 @@ class Keeper(Protocol):
 class Heap(Protocol):
     def heap_lock(self) -> object: ...
     def heap_unlock(self) -> object: ...
+
+
+class Neighbour(Protocol):
+    """The other end of a block line. `heard` and `flags` are that line's inputs.
+
+    `trouble` is why it is refused, or 0. Notes pass both ways, and `post` fails if one cannot.
+    """
+
+    heard: int
+    flags: int
+    trouble: int
+    inbox: list[bytes]
+
+    @property
+    def quiet_ms(self) -> int: ...
+    def grow_older(self, elapsed_ms: int) -> None: ...
+    def say(self, said: int) -> None: ...
+    def post(self, note: bytes) -> bool: ...

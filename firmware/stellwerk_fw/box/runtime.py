@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from stellwerk_fw.box.authorities import Authorities
     from stellwerk_fw.box.controls import Controls
     from stellwerk_fw.box.inferences import Inferences
+    from stellwerk_fw.box.neighbours import Neighbours
     from stellwerk_fw.box.output_guard import OutputGuard
     from stellwerk_fw.box.parts import Heap, Keeper, Shaper, Wires
     from stellwerk_fw.line import Line
@@ -27,6 +28,7 @@ class BoxRuntime:
         self.box, self.field, self.store = box, field, store
         self.controls: Controls | None = None
         self.inferences: Inferences | None = None
+        self.neighbours: Neighbours | None = None
         self.shapers: list[Shaper] = []
         # The number of the first real lever, and that after the last.
         self.levers: list[int] | None = None
@@ -85,6 +87,8 @@ class BoxRuntime:
             self.inferences.infer(box.inputs, elapsed_ms)
         if self.levers:
             box.inputs[BOX] |= REAL_LEVERS
+        if self.neighbours:
+            self.neighbours.give(box.inputs)
         if field.is_faulty:
             box.inputs[BOX] |= WIRING_FAULT | ALL_STOP if field.has_lost_outputs else WIRING_FAULT
         if self.store.is_stuck:

@@ -6,6 +6,8 @@ from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.box.timers import timer_of
 from stellwerk_fw.box.unit import Box
 from stellwerk_fw.link.messages import (
+    BEAT,
+    BELLS,
     COMMAND,
     COMMAND_REPLY,
     COMMAND_REQUEST,
@@ -50,6 +52,8 @@ class Server(Session):
         elif kind == TIMERS and not len(payload) % 2:
             elements = struct.unpack("<" + "H" * (len(payload) // 2), payload)
             self.reply(b"".join([timer_of(self.box, element) for element in elements]))
+        elif kind in (BEAT, BELLS) and self.box.lines:
+            self.box.lines.bells.handle(self, kind, payload)
         elif kind in (COMMAND, LOG, TIMERS):
             self.reject(MALFORMED)
         else:

@@ -10,6 +10,7 @@ from stellwerk_fw.box.latches import (
     STORED_LET_IN,
     STORED_LOST,
     STORED_MORE_HIDDEN,
+    STORED_OF_LINE,
     STORED_TRAILED,
     STORED_UNPROVED,
 )
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from stellwerk_fw.box.latches import Stored
+    from stellwerk_fw.box.line_records import LineRecords
     from stellwerk_fw.rules.fields import Scan
 
     class _Store(Protocol):
@@ -90,6 +92,11 @@ class Box:
         self._noticed = bytearray(elements)
         stores_sections = table[SignalBox.kind.place] & SignalBox.stores_sections.mask
         self._noted = bytearray(table[SignalBox.sections.place + 1] if stores_sections else 0)
+        self.lines: LineRecords | None = None
+        if table[SignalBox.kind.place] & SignalBox.has_lines.mask:
+            from stellwerk_fw.box import line_records
+
+            self.lines = line_records.LineRecords(table, self.report, self.journal)
         self.start(store.load())
 
     def decide(self, elapsed_ms: int, command: int, element: int) -> int:
@@ -129,11 +136,13 @@ class Box:
         return state[SignalBox.obstacle.place] // ROW, state[SignalBox.obstacle_holder.place] // ROW
 
     def latching_elements(self) -> "Iterator[int]":
-        """The points, the routes that stand from start-up, and in some layouts the sections.
+        """Block lines, points, routes that stand from start-up, and in some layouts the sections.
 
         A large station has no room for a list of them.
         """
         table = self.table
+        if self.lines:
+            yield from self.lines.latching
         first = table[SignalBox.points.place]
         if table[SignalBox.kind.place] & SignalBox.stores_sections.mask:
             first = table[SignalBox.sections.place]
@@ -147,6 +156,8 @@ class Box:
 
     def tag_of(self, element: int) -> int:
         table = self.table
+        if self.lines and element in self.lines.numbers:
+            return self.lines.tag_of(element)
         if element >= self._first_route:
             at = table[element * ROW + Route.tag.spill] + Route.tag.place
         elif element >= table[SignalBox.points.place]:
@@ -173,6 +184,8 @@ class Box:
         for element in self.latching_elements():
             # Points that the store does not know are new, and have yet to be proved.
             latch = stored[1].get(self.tag_of(element), STORED_UNPROVED) if stored else _UNREADABLE
+            if self.lines and element in self.lines.numbers:
+                latch = self.lines.latch_in(stored, element)
             _restore(self.table, self.state, element, latch)
 
     def doubt_points(self) -> None:
@@ -194,6 +207,8 @@ class Box:
                 self.journal.record(AIR_LOW, BOX)
             if raised & SignalBox.wiring_faulty.mask:
                 self.journal.record(CHIP_LOST, BOX)
+        elif self.lines and self.lines.first <= element < table[SignalBox.sections.place]:
+            self.unsaved = self.lines.notice(element, changed) or self.unsaved
         elif element < table[SignalBox.yards.place + 1]:
             for cause in range(4):
                 if raised & TOO_FAST << cause:
@@ -245,6 +260,8 @@ def _latch_of(table: ptr16, state: ptr32, element: int) -> int:
             latch |= STORED_UNPROVED
         if flags & Points.given.mask:
             latch |= STORED_GIVEN
+    elif element < table[SignalBox.sections.place]:
+        latch = flags & STORED_OF_LINE  # a word of a block line
     else:
         notes = state[element * ROW + Section.notes.place]
         if flags & Section.lost.mask:
@@ -271,6 +288,8 @@ def _restore(table: ptr16, state: ptr32, element: int, latch: int) -> None:
         kind = table[element * ROW + Points.kind.place]
         if latch & STORED_GIVEN and kind & Points.at_ground_frame.mask:
             flags |= Points.given.mask
+    elif element < table[SignalBox.sections.place]:
+        flags = latch & STORED_OF_LINE
     else:
         notes = 0
         if latch & STORED_LOST:

@@ -11,6 +11,8 @@ LOG = 4
 MAINTAIN = 5
 METER = 6
 TIMERS = 7
+BEAT = 8
+BELLS = 9
 # Only bench builds take these: the first two a box, the others an onboard unit.
 FIELD = 16
 RADIO = 17
@@ -19,6 +21,7 @@ MARSHAL = 21
 PLACE = 19
 RESTART = 20  # a box again
 GRANT = 22  # likewise
+BLOCK = 23  # likewise
 REPLY = 128
 ERROR = 255
 
@@ -43,6 +46,9 @@ FIELD_REQUEST = "<IHH"  # idle ms, ms per scan, most scans; then inputs
 FIELD_REPLY = "<HB"  # scans run, 1 if more would change nothing; then as for STATUS
 GRANT_REQUEST = "<BBHBIffff"  # the train; then as its report by radio, from the flags on
 GRANT_REPLY = "<BBIfB"  # 1 if a lock changed; then as an authority by radio, from the ways on
+BLOCK_REQUEST = "<I8s"  # ms that have passed, the epoch of this start; then the bytes heard
+BLOCK_REPLY = "<BHI"  # 1 if an input changed, ms with nothing to do, bell codes; then bytes to send
+BELL_ENTRY = "<IIHB8s"  # its number, seconds since start-up, line, 1 if heard, beats in each group
 
 DISPLAY_REPLY = "<HB10f"  # outputs, message, speeds and distances; for CYCLE, then what it sends
 CYCLE_REQUEST = "<IIIBI"  # now in us, pulses, last edge in us, switches, tag; then what it hears

@@ -2,17 +2,16 @@
 
 import os
 import struct
-from hashlib import sha256
 
 from stellwerk_fw.line import Line
 from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.link.seal import KEY_BYTES, SEAL_BYTES, Hmac
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
 KEY_FILE = "link.key"
-KEY_BYTES = 32
 
 # The high four bits of a kind are the protocol's version.
 CALL = 0x11
@@ -54,22 +53,6 @@ TAKES_REPEATS = 16  # a train of the first release drops a call that has any
 IS_SLOW = 32  # enough to be given a shunt route
 IS_ON_SIGHT = 64
 
-_SEAL_BYTES = 8
-_BLOCK_BYTES = 64
-
-
-class Hmac:
-    """HMAC-SHA-256 as in RFC 2104, which MicroPython lacks."""
-
-    def __init__(self, key: bytes) -> None:
-        key = sha256(key).digest() if len(key) > _BLOCK_BYTES else key
-        key += bytes(_BLOCK_BYTES - len(key))
-        self._inner = bytes([byte ^ 0x36 for byte in key])
-        self._outer = bytes([byte ^ 0x5C for byte in key])
-
-    def digest(self, message: bytes) -> bytes:
-        return bytes(sha256(self._outer + sha256(self._inner + message).digest()).digest())
-
 
 class RadioEnd:
     """What both ends share. The layout is part of the key, so another layout is not understood."""
@@ -78,7 +61,7 @@ class RadioEnd:
         if len(key) != KEY_BYTES:
             raise ValueError("the link key is damaged")
         self.deframer = Deframer(
-            CALL_HEAD_BYTES - 1 + (1 + MOST_REPEATS) * (1 + AUTHORITY_BYTES) + _SEAL_BYTES
+            CALL_HEAD_BYTES - 1 + (1 + MOST_REPEATS) * (1 + AUTHORITY_BYTES) + SEAL_BYTES
         )
         self.rejected = 0
         self._hmac = Hmac(Hmac(key).digest(layout))
@@ -97,12 +80,12 @@ class RadioEnd:
         return self._epoch + struct.pack("<H", self._sequence)
 
     def frame(self, message: bytes) -> bytes:
-        return framed(message + self._hmac.digest(message)[:_SEAL_BYTES])
+        return framed(message + self._hmac.digest(message)[:SEAL_BYTES])
 
     def unsealed(self, sealed: bytes) -> bytes:
         """Empty if the seal is wrong."""
-        message = sealed[:-_SEAL_BYTES]
-        if message and self._hmac.digest(message)[:_SEAL_BYTES] == sealed[-_SEAL_BYTES:]:
+        message = sealed[:-SEAL_BYTES]
+        if message and self._hmac.digest(message)[:SEAL_BYTES] == sealed[-SEAL_BYTES:]:
             return message
         self.rejected += 1
         return b""

@@ -10,6 +10,7 @@ Proceed alone is caution. It becomes clear when the exit signal is off too, or a
 A shunt route has an aspect of its own, which lets a move go on sight as far as the track is clear.
 """
 
+from stellwerk_fw.rules.block_sending import may_depart
 from stellwerk_fw.rules.codes import ENTERED, UNCLEARED
 from stellwerk_fw.rules.elements import (
     Flank,
@@ -44,7 +45,10 @@ def clear_signals() -> None:
 
 
 def _is_next_off(route: Route) -> bool:
-    return route.leaves_layout or (route.exit is not None and route.exit.shows_proceed)
+    """What the next box's home signal shows is not known."""
+    return (route.leaves_layout and not route.block_line) or (
+        route.exit is not None and route.exit.shows_proceed
+    )
 
 
 @in_place  # for speed alone
@@ -95,6 +99,8 @@ def _is_safe_to_proceed(route: Route) -> bool:
     # A single line must be worked this way.
     if is_against_line(route):
         return False
+    if route.block_line and not may_depart(route, route.block_line):
+        return False
 
     # A train that has no route, such as one that was found at start-up, may have it locked.
     for section in route.sections:
@@ -119,7 +125,7 @@ def _is_safe_to_proceed(route: Route) -> bool:
     # points there is a choice of overlaps, and the route must hold one.
     for overlap in route.overlaps:
         if route.held_overlap == overlap.choice:
-            return _is_overlap_safe(overlap)
+            return is_overlap_safe(overlap)
     return not route.overlaps
 
 
@@ -164,7 +170,7 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
     return False
 
 
-def _is_overlap_safe(overlap: Overlap) -> bool:
+def is_overlap_safe(overlap: Overlap) -> bool:
     for section in overlap.sections:
         if section.may_hold_train or section.locked_for_train:
             return False

@@ -58,6 +58,44 @@ UNKNOWN = 0
 VACANT = 1
 GONE = 2
 
+# What one end of a block line tells the other. docs/block.md draws it.
+# Of a train that is `going`, and of one that is `coming`, when there is none.
+IDLE = 0
+OFFERING = 1
+HAS_CLEAR = 2
+SENT = 3
+OUT_OF_SIGHT = 4
+WITHDRAWN = 5
+GIVEN_CLEAR = 1
+ON_ITS_WAY = 2
+CLOSED = 3
+# The line's `repair`: none is needed; it is; this signaller has released it; and both have.
+SOUND = 0
+IN_DOUBT = 1
+ASKED = 2
+AGREED = 3
+# A train's `arrival`, after IDLE: its head, and then all of it, has passed the home signal; and
+# the signaller has said so.
+HEAD_IN = 1
+WHOLLY_IN = 2
+GIVEN_OUT = 3
+# A block line's inputs. All but the first two come from the drivers.
+TOKEN_DRAWN = 1
+TOKEN_RETURNED = 2
+REAL_TOKENS = 32
+LINKED = 64
+SENIOR = 128
+# Its outputs: the two needles, a lamp, and the token's lock. The drivers strike the bell.
+GOING_CLEAR = 1
+GOING_TRAIN = 2
+COMING_CLEAR = 4
+COMING_TRAIN = 8
+TRAIN_OFFERED = 16
+TOKEN_FREE = 32
+BLOCK_BELL = 64
+# What a box has asked of itself in vain, it asks again after this.
+RETRY_MS = 1000
+
 # After a stall, timers gain no more than this: nothing was watched in the meantime.
 LONGEST_SCAN_MS = 1000
 # No time in a layout is longer than an hour.
@@ -88,6 +126,10 @@ COMPLETE = 8
 GIVE = 9
 TAKE = 10
 CALL_ON = 11
+OFFER = 16
+ACCEPT = 17
+WITHDRAW = 18
+TRAIN_OUT = 19
 
 # The answer to a command: accepted, or why not.
 ACCEPTED = 0
@@ -139,6 +181,21 @@ MAIN_ROUTE = 74
 POINTS_GIVEN = 75
 POINTS_NOT_GIVEN = 76
 POINTS_NOT_NORMAL = 77
+LINK_LOST = 122  # also an alarm
+LINE_IN_DOUBT = 123  # likewise
+LINE_IN_USE = 124
+NO_LINE_CLEAR = 125
+NO_OFFER = 126
+NOTHING_TO_WITHDRAW = 127
+NO_ARRIVAL = 128
+LINE_BLOCKED_BACK = 129
+LINE_IS_ONE_WAY = 130
+TOKEN_IS_OUT = 131
+POINTS_KEPT_FOR_LINE = 132
+SECTION_KEPT_FOR_LINE = 133
+LINE_HAS_ROUTE = 134
+LINE_NEEDS_NO_RELEASE = 135
+BELL_IS_BUSY = 136
 
 # Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32
@@ -168,3 +225,20 @@ CALLED_ON = 59
 SHUNT_COMPLETED = 53
 FRAME_GIVEN = 54
 FRAME_TAKEN = 55
+# The train register. The first five are in the order of a train that is going, and the next three
+# of one that is coming.
+TRAIN_WAS_OFFERED = 140
+LINE_CLEAR_HAD = 141
+TRAIN_WAS_SENT = 142
+TRAIN_WAS_RECEIVED = 143
+OFFER_WAS_WITHDRAWN = 144
+LINE_CLEAR_GIVEN = 145
+TRAIN_IS_COMING = 146
+TRAIN_WAS_GIVEN_OUT = 147
+LINE_WAS_RELEASED = 148
+# Why a neighbour is refused. These are alarms.
+OTHER_KEY = 149
+OTHER_LINE = 150
+OTHER_KIND = 151
+OTHER_DIRECTION = 152
+THIRD_END = 153

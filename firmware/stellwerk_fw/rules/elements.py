@@ -163,6 +163,8 @@ class Points(Element):
     held_for_train = flags.flag()
     # These are worked out afresh in each scan.
     marked = flags.any_of(indicated, on_path, asked, may_swing, held_for_train)
+    # So many block lines have them in the overlap for a train that is accepted.
+    kept_for_lines = flags.number(3)
     # Where throws are delayed: its motor has yet to start, and is still driven this way.
     waiting = flags.flag()
     driven = flags.number(codes.BOTH)
@@ -460,6 +462,8 @@ class Route(Element):
     dark_rear = Link["DarkStretch | None"](optional="hidden trains")
     # Those of its exit signal.
     meetings = List[Meeting](optional="meetings")
+    # It ends at that line's boundary.
+    block_line = Link["BlockLine | None"](optional="block lines")
 
     report = Word(REPORT)
 
@@ -585,6 +589,108 @@ class Yard(Element):
     timer_ms = Word(STATE)
 
 
+class Arrival(Record):
+    """A route from a block line's home signal."""
+
+    route = Link[Route]()
+    # The first of its sections that has a detector.
+    first = Link["Section | None"]()
+    # The train runs on beyond that, so its tail is seen to pass.
+    shows_tail = Word(TABLE)
+
+
+class BlockLine(Element):
+    """This end of a line to the next box. Its first number is for wires, the next for the link."""
+
+    row = 3 * codes.ROW
+
+    # As for points. `notes` are stored under the next.
+    tag = Long()
+    kind = Word(TABLE)
+    automatic = kind.flag()
+    has_token = kind.flag()
+    sends = kind.flag()
+    receives = kind.flag()
+    # The section at the boundary.
+    last = Link[Section]()
+    departures = List[Route]()
+    # From the boundary up to the home signal.
+    way_in = List[Section]()
+    home = Link["Signal | None"]()
+    arrivals = List[Arrival]()
+    overlaps = List[Overlap]()
+    meetings = List[Meeting]()
+    # Those that start at the home signal, or in its overlap.
+    onward_routes = List[Route]()
+    # Each of these takes in a whole overlap, so it may move the points of another.
+    swinging_routes = List[Route]()
+    # The box sets this by itself for each train that is coming.
+    passed_on_by = Link["Route | None"]()
+    # The departures that are so set, which wait as long as the answer is no.
+    patient_routes = List[Route]()
+    # The time for a train to stop at the home signal, from when it is seen there.
+    stop_ms = Long()
+
+    inputs = Word(INPUTS)
+    reads_token_drawn = inputs.flag(codes.TOKEN_DRAWN)
+    reads_token_returned = inputs.flag(codes.TOKEN_RETURNED)
+    has_real_tokens = inputs.flag(codes.REAL_TOKENS)
+    is_linked = inputs.flag(codes.LINKED)
+    # Where offers cross, this end's stands.
+    is_senior = inputs.flag(codes.SENIOR)
+    # The other end's `told`, as it lately was.
+    heard = Word(INPUTS)
+    heard_going = heard.bits(7)
+    heard_coming = heard.bits(3 << 3)
+    heard_repair = heard.bits(3 << 5)
+    is_declined = heard.flag(128)
+
+    outputs = Word(OUTPUTS)
+    shows_going_clear = outputs.flag(codes.GOING_CLEAR)
+    shows_going_train = outputs.flag(codes.GOING_TRAIN)
+    shows_coming_clear = outputs.flag(codes.COMING_CLEAR)
+    shows_coming_train = outputs.flag(codes.COMING_TRAIN)
+    shows_offer = outputs.flag(codes.TRAIN_OFFERED)
+    frees_token = outputs.flag(codes.TOKEN_FREE)
+    said = Word(OUTPUTS)
+    says_no = said.flag(128)
+
+    report = Word(REPORT)
+    reported_notes = Word(REPORT)
+    reported_flags = Word(REPORT)
+
+    # This and `notes` are stored whole, so each begins a row of the state.
+    told = Word(STATE)
+    going = told.bits(7)
+    coming = told.bits(3 << 3)
+    repair = told.bits(3 << 5)
+    flags = Word(STATE)
+    # The signaller has offered a train, and it has yet to go.
+    has_offered = flags.flag(1)
+    # The way in is locked, and line clear waits for the points of the overlap.
+    is_accepting = flags.flag(2)
+    declines = flags.flag(4)
+    releasing = flags.flag(8)
+    was_linked = flags.flag(16)
+    other_end_doubts = flags.flag(32)
+    # The signaller has put back the signal that passes trains on.
+    holds_back = flags.flag(64)
+    keeps_overlap = flags.flag(128)
+    # How long the train that is coming has been seen at the home signal.
+    waited_ms = Word(STATE)
+    retry_ms = Word(STATE)
+    notes = Word(STATE)
+    # A signal has come off onto the line, and its route is still held.
+    is_signalled = notes.flag(1)
+    # A shunt has gone out onto the line, and has not been seen to come back.
+    is_blocked_back = notes.flag(2)
+    arrival = notes.bits(3 << 2)
+    token_is_out = notes.flag(16)
+    token_is_back = notes.flag(32)
+    # On an automatic line, since all of the train was past that signal.
+    arriving_ms = Word(STATE)
+
+
 class SignalBox(Element):
     """The box itself, which is element 0. The others follow in the order given here."""
 
@@ -612,6 +718,7 @@ class SignalBox(Element):
     has_hidden_trains = kind.flag(optional="hidden trains")
     has_meetings = kind.flag(optional="meetings")
     has_call_on = kind.flag(optional="warning times")
+    has_lines = kind.flag(optional="block lines")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -633,6 +740,8 @@ class SignalBox(Element):
     entrances = List[Entrance](optional="entrances")
     # Those that have a dark stretch.
     dark_routes = List[Route](optional="hidden trains")
+    # They are numbered just before the sections.
+    lines = Every[BlockLine](optional="block lines")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)
@@ -672,7 +781,7 @@ class SignalBox(Element):
     since_motor_ms = Word(STATE)
     # What the box would ask of itself in the next scan, if nobody asks for anything else.
     own_request = Word(STATE)
-    own_command = own_request.number(codes.LIFT)
+    own_command = own_request.number(codes.TRAIN_OUT)
     own_target = Remembered["Element | None"]()
     # What that lever asks of the rest of the box, and with which overlap.
     lever_command = Word(STATE)

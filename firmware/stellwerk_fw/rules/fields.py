@@ -4,7 +4,7 @@ This runs only on the host. There it tells mypy what a rule may do, the packer w
 value, and staging which word of which array a name stands for.
 
 An element's address is four times its number. It has a row at that address in the table and in the
-state, and a byte at its number in each of the other arrays.
+state, and a byte at each of its numbers in the other arrays.
 """
 
 from array import array
@@ -229,7 +229,7 @@ class Record:
     def __init_subclass__(cls) -> None:
         own = {name: each for name, each in vars(cls).items() if isinstance(each, Field)}
         cls.fields = cls.fields | own
-        for name in (TABLE, STATE):
+        for name in (TABLE, STATE, INPUTS, OUTPUTS, REPORT):
             _lay_out([each for each in cls.fields.values() if each.array == name], cls.row)
 
 

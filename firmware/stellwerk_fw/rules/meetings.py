@@ -35,9 +35,13 @@ def _comes_unsignalled(signal: Signal) -> bool:
 
 def refuse_meeting(route: Route) -> int:
     for meeting in route.meetings:
-        if meeting.signal.expects_train and not _is_either_bound_away(meeting):
+        if would_meet(meeting):
             return refuse(TRAINS_WOULD_MEET, meeting.signal, None)
     return ACCEPTED
+
+
+def would_meet(meeting: Meeting) -> bool:
+    return meeting.signal.expects_train and not _is_either_bound_away(meeting)
 
 
 def _is_either_bound_away(meeting: Meeting) -> bool:

@@ -11,6 +11,7 @@ from stellwerk_fw.rules.codes import (
     NEITHER,
     NORMAL,
     POINTS_BOLTED,
+    POINTS_KEPT_FOR_LINE,
     POINTS_LOCKED,
     POINTS_NOT_WORKED,
     POINTS_OCCUPIED,
@@ -31,6 +32,8 @@ def check_points(elapsed_ms: int) -> None:
     for points in box.points:
         points.marked = False
         points.holder = points.overlap_holder = None
+        if box.has_lines:
+            points.kept_for_lines = 0
         if is_worked(points):
             check_return(points, elapsed_ms)
 
@@ -126,6 +129,8 @@ def refuse_throw(points: Points) -> int:
         return refuse(POINTS_LOCKED, points, points.holder)
     if points.overlap_holder and not points.may_swing:
         return refuse(POINTS_LOCKED, points, points.overlap_holder)
+    if box.has_lines and points.kept_for_lines:
+        return refuse(POINTS_KEPT_FOR_LINE, points, None)
     # A throw would hide a cut-through that has not yet outlasted the filter.
     if points.lever and not (points.indicated or points.throwing or points.failed):
         return refuse(POINTS_UNDETECTED, points, None)

@@ -1,5 +1,8 @@
 """One scan of the box: a pure step from state, inputs and one command to state and outputs."""
 
+from stellwerk_fw.rules.block_arrivals import note_arrivals
+from stellwerk_fw.rules.block_lines import drive_lines, obey_line, watch_lines
+from stellwerk_fw.rules.block_sending import note_departures
 from stellwerk_fw.rules.clearing import clear_signals
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
@@ -61,8 +64,11 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     check_signals(elapsed_ms)
     check_level_crossings(elapsed_ms)
 
+    note_departures()
+    note_arrivals(elapsed_ms)
     hold_routes(elapsed_ms)
     hold_startup(elapsed_ms)
+    watch_lines(elapsed_ms)
     if box.has_meetings:
         expect_trains()
     watch_unworked_points(elapsed_ms)
@@ -91,6 +97,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
         follow_single_lines()
     if box.has_frame:
         watch_frame(elapsed_ms)
+    if box.has_lines:
+        drive_lines(elapsed_ms)
     if box.has_hidden_trains:
         note_dark_track()
     box.report = box.reported
@@ -121,6 +129,9 @@ def _obey(command: int, target: Element) -> int:
         for section in box.sections:
             if section is target:
                 reason = release_section(section) if command == RELEASE else lift(section)
+    for line in box.lines:
+        if line is target:
+            reason = obey_line(line, command)
     for yard in box.yards:
         if yard is target and command == RESET:
             reason = reset_yard(yard)

@@ -1,5 +1,7 @@
 """Setting a route: it is granted whole, at once, or refused. Nothing is queued."""
 
+from stellwerk_fw.rules.block_locks import refuse_way_in
+from stellwerk_fw.rules.block_sending import refuse_departure
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AWAITED,
@@ -146,13 +148,19 @@ def _is_asked_for(section: Section, may_be_overlap: bool) -> bool:
 
 
 def _refuse_route(route: Route) -> int:
+    if box.has_lines:
+        reason = refuse_departure(route, route.block_line) if route.block_line else ACCEPTED
+        if reason == ACCEPTED:
+            reason = refuse_way_in(route)
+        if reason != ACCEPTED:
+            return reason
     if route.single_line:
         reason = refuse_line(route, route.single_line)
         if reason != ACCEPTED:
             return reason
     for section in route.sections:
         if section.may_hold_train and (not route.shunting or section.has_junction):
-            return _refuse_occupied(section)
+            return refuse_occupied(section)
     for section in route.sections:
         if section.locked_for_train:
             return refuse(SECTION_START_LOCKED, section, None)
@@ -179,14 +187,14 @@ def _refuse_route(route: Route) -> int:
             return reason
     for overlap in route.overlaps:
         if route.asked_overlap == overlap.choice:
-            return _refuse_overlap(overlap)
+            return refuse_overlap(overlap)
     return ACCEPTED
 
 
-def _refuse_overlap(overlap: Overlap) -> int:
+def refuse_overlap(overlap: Overlap) -> int:
     for section in overlap.sections:
         if section.may_hold_train:
-            return _refuse_occupied(section)
+            return refuse_occupied(section)
     for section in overlap.sections:
         if section.locked_for_train:
             return refuse(SECTION_START_LOCKED, section, None)
@@ -204,11 +212,11 @@ def _refuse_flank(flank: Flank) -> int:
             return reason
     for section in flank.space:
         if section.may_hold_train:
-            return _refuse_occupied(section)
+            return refuse_occupied(section)
     return ACCEPTED
 
 
-def _refuse_occupied(section: Section) -> int:
+def refuse_occupied(section: Section) -> int:
     if box.has_hidden_trains and section.hides_train:
         return refuse(SECTION_HIDES_TRAIN, section, None)
     return refuse(SECTION_LOST if section.lost else SECTION_OCCUPIED, section, None)

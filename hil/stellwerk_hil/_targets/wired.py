@@ -19,7 +19,7 @@ from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.real_time import Clock, Pace
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.rig.target import Target
-from stellwerk_fw.link.radio import KEY_BYTES
+from stellwerk_fw.link.seal import KEY_BYTES
 from stellwerk_fw.onboard import schima
 from stellwerk_hil._fixture.cab import FixtureCab
 from stellwerk_hil._fixture.cabling import Cabling

@@ -9,6 +9,13 @@ from stellwerk._describing.planning.siting import time_warnings
 from stellwerk._describing.trains.model import CLASSES
 from stellwerk._describing.trains.reader import classes_for
 
+_OF_BLOCK_LINES = (
+    "The box at the other end of each block line is proved too, or keeps to the same steps. "
+    "Its link hands on only what it has said, in that order, however late.",
+    "A train is given out of section, or its token put back, only once all of it is off the line.",
+    "A shunt onto a block line stops short of the next box's track, and comes back whole.",
+)
+
 
 def assumptions_of(layout: Layout) -> list[str]:
     timing = layout.timing
@@ -57,6 +64,7 @@ def assumptions_of(layout: Layout) -> list[str]:
             for name, road in layout.level_crossings.items()
             if road.call_on
         ),
+        *(_OF_BLOCK_LINES if layout.block_lines else ()),
         *(on_a_line if any(single_lines_of(layout)) else ()),
         *(by_hand if "hand" in drives else ()),
         *(shunts if any(signal.is_shunt for signal in layout.signals.values()) else ()),

@@ -53,6 +53,15 @@ class Widths:
         self._row(e.SignalBox, codes.BOX, asked)
         for number in numbers.levers.values():
             self._row(e.Lever, number, {"way": MAX_WAYS.bit_length()})
+        for name, number in numbers.lines.items():
+            way_m = sum(way.piece.length_m for way in control.layout.block_lines[name].way_in)
+            waited_ms = round(1000 * (timing.overlap_s + creep_s_over(way_m) + 2))
+            own = {
+                "waited_ms": waited_ms.bit_length(),
+                "arriving_ms": waited_ms.bit_length(),
+                "notes": e.BlockLine.repair.mask.bit_length(),
+            }
+            self._row(e.BlockLine, number, own)
         creeps_s = [route.creep_s for route in control.routes.values()]
         creeps_s += (
             creep_s_over(sum(w.piece.length_m for w in each.ways)) for each in control.entrances

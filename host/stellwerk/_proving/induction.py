@@ -16,7 +16,7 @@ from stellwerk._proving.forked import Forked, can_fork
 from stellwerk._proving.free_scan import any_state, free_scan
 from stellwerk._proving.prover import Prover
 from stellwerk._proving.restart import lost_on_the_way, restart
-from stellwerk._proving.step import FRAME, LEMMA, Claim, Step
+from stellwerk._proving.step import BLOCK, LEMMA, Claim, Step
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.circuit import TRUE
 from stellwerk._proving.symbolic.source import Source
@@ -64,7 +64,7 @@ class Induction:
 
     def __init__(self, source: Source, survey: Survey, deadline: float, progress: Progress) -> None:
         self.gaps: list[Gap] = []
-        self.counts = dict.fromkeys(range(FRAME + 1), 0)
+        self.counts = dict.fromkeys(range(BLOCK + 1), 0)
         self.waivers = Waivers()
         self.waivers.take_in(survey.waivers)
         self._source, self._survey = source, survey

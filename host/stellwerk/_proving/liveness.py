@@ -8,6 +8,7 @@ from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._describing.control.model import Route
 from stellwerk_fw.rules import codes
+from stellwerk_fw.rules.elements import BlockLine
 
 _SCANS = 5
 
@@ -28,6 +29,7 @@ def each_route_set(tables: BoxTables) -> Iterator[tuple[str, "_SoundBox"]]:
     for name, route in tables.control.routes.items():
         box.state, box.outputs = resting[0][:], resting[1][:]
         box.prepare_for(route)
+        box.get_line_clear(route)
         box.scan(codes.SET, tables.numbering.routes[name])
         yield name, box
 
@@ -63,6 +65,12 @@ class _SoundBox:
         rear = layout.waits_for_train(layout.signals[route.entry], route.path)
         self._occupied = [numbers.sections[rear]] if rear else []
 
+    def get_line_clear(self, route: Route) -> None:
+        line = None if route.exit_signal else self._layout.block_line_at.get(route.exit)
+        if line and line.kind != "automatic" and not route.is_shunt:
+            self.scan(codes.OFFER, self._numbers.lines[line.name])
+            self.settle()
+
     def settle(self, signal: int = 0) -> bool:
         # Delayed motors start one in each scan.
         for _ in range(_SCANS + 2 * len(self._layout.points) if signal else _SCANS):
@@ -83,6 +91,10 @@ class _SoundBox:
             inputs[number] = 0 if outputs[number] else codes.STOP_PROVED
         for number in numbers.level_crossings.values():
             inputs[number] = 0 if outputs[number] else codes.CLOSED_PROVED
+        for number in numbers.lines.values():
+            is_asked = outputs[number + BlockLine.said.place] & BlockLine.going.mask
+            answer = codes.GIVEN_CLEAR << BlockLine.coming.shift if is_asked else codes.IDLE
+            inputs[number], inputs[number + BlockLine.heard.place] = codes.LINKED, answer
         report = bytearray(numbers.elements)
         target = element * codes.ROW
         self._scan(

@@ -28,6 +28,7 @@ TRAINS = 9
 ROADS = 10
 LINES = 11
 FRAME = 12
+BLOCK = 13
 
 
 class Claim(NamedTuple):

@@ -10,10 +10,11 @@ from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.moves import moves_of
 from stellwerk._describing.layout.single_lines import single_lines_of
 from stellwerk._operating.commands.words import quoted
+from stellwerk._proving.block.two_ends import proved_protocol
 from stellwerk._proving.harmless import harmful_flanks
 from stellwerk._proving.induction import Gap, Induction, Progress
 from stellwerk._proving.liveness import routes_tried
-from stellwerk._proving.step import FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
+from stellwerk._proving.step import BLOCK, FRAME, INVARIANT, LINES, ROADS, TRAINS, YARD
 from stellwerk._proving.survey import Survey
 from stellwerk._proving.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proving.walks.facing import facing_signals
@@ -35,6 +36,8 @@ _PROPERTIES = {
     LINES: "No main route lets two trains in towards each other where they cannot pass, "
     "unless one is then bound for a siding or a branch",
     FRAME: "Levers move just as the locking table and their lock outputs say",
+    BLOCK: "A train goes to the next box only with line clear, one at a time, "
+    "and one that is accepted has its way in kept free",
 }
 _CAN_CLEAR = 7
 _SEARCH_S = 60
@@ -70,7 +73,7 @@ def properties_of(tables: BoxTables) -> dict[int, str]:
         ROADS: layout.level_crossings,
         LINES: list(single_lines_of(layout)) or facing_signals(layout, moves_of(layout)),
     }
-    needs |= {FRAME: layout.frame}
+    needs |= {FRAME: layout.frame, BLOCK: layout.block_lines}
     wordings = _PROPERTIES | {ROADS: _of_roads(layout)}
     return {number: words for number, words in wordings.items() if needs.get(number, True)}
 
@@ -97,6 +100,8 @@ def prove(
     """`explore` is another search for a wreck, which shares nothing with the proof."""
     began, verdict, survey = time.monotonic(), Verdict(), Survey(tables)
     verdict.doubts += survey.doubts
+    if survey.layout.block_lines and (fault := proved_protocol().fault):
+        verdict.doubts.append(f"between two boxes, {fault}")
     induction = Induction(source or staged_for(tables.uses), survey, began + limit_s, progress)
     try:
         if not survey.doubts:  # or the claims themselves would be wrong

@@ -16,17 +16,18 @@ from stellwerk._simulating.scenario.script import Script
 from stellwerk_fw.box.dispatcher import Dispatcher
 from stellwerk_fw.link import radio
 from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.link.seal import Hmac
 from stellwerk_fw.onboard.unit import CYCLE_MS
 
 
 @given(st.binary(max_size=100), st.binary(max_size=100))
 def test_the_seal_is_hmac_sha_256(key, message):
-    assert radio.Hmac(key).digest(message) == hmac.digest(key, message, hashlib.sha256)
+    assert Hmac(key).digest(message) == hmac.digest(key, message, hashlib.sha256)
 
 
 @pytest.mark.parametrize("key", [b"k" * 64, b"k" * 65], ids=len)
 def test_only_a_key_longer_than_a_block_is_hashed_first(key):
-    assert radio.Hmac(key).digest(b"call") == hmac.digest(key, b"call", hashlib.sha256)
+    assert Hmac(key).digest(b"call") == hmac.digest(key, b"call", hashlib.sha256)
 
 
 @pytest.mark.parametrize("size", [0, 31, 33])

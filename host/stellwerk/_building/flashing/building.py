@@ -7,7 +7,7 @@ from typing import Any
 from stellwerk._building.driver_settings.wires import pack_wiring
 from stellwerk._building.flashing.compiling import compile_modules
 from stellwerk._building.flashing.objections import objections_to
-from stellwerk._building.staging.layout_uses import uses_among
+from stellwerk._building.staging.layout_uses import has_block_lines, uses_among
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.maps import pack_maps
 from stellwerk._building.wiring.boards import Board
@@ -20,7 +20,8 @@ from stellwerk_fw.box import latches
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
 from stellwerk_fw.checksum import sealed
 from stellwerk_fw.drivers import mapping
-from stellwerk_fw.link.radio import KEY_BYTES, KEY_FILE
+from stellwerk_fw.link.radio import KEY_FILE
+from stellwerk_fw.link.seal import KEY_BYTES
 from stellwerk_fw.onboard import profile, schima
 
 # A bench build's radio is only a serial request, so its key guards nothing.
@@ -81,6 +82,7 @@ def service_build(
             tables.fresh_latches if inspected else tables.uninspected_latches
         )
         modules.append("box.output_guard")
+        modules += ["box.line_records"] * has_block_lines(files)
         modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
     entries |= {"wired": True, "module": "onboard.service" if wiring.train else "box.service"}
     files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)
@@ -92,6 +94,8 @@ def bench_files(
 ) -> dict[str, bytes]:
     """Adds the bench firmware to a unit's data."""
     modules = [f"{unit}.bench_main", "box.dispatcher"] if unit == "box" else [f"{unit}.bench_main"]
+    if unit == "box" and has_block_lines(files):
+        modules += ["box.line_records", "box.bench_lines"]
     entries = {"wired": False, "module": "board.bench_loop", "unit": unit}
     return _with_firmware(board, entries, modules, files, native)
 

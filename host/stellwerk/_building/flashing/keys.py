@@ -7,7 +7,7 @@ from pathlib import Path
 
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._common.text import read_text
-from stellwerk_fw.link.radio import KEY_BYTES
+from stellwerk_fw.link.seal import KEY_BYTES
 
 _HEADING = "stellwerk-key-1"
 

@@ -41,7 +41,7 @@ class Access:
     def index(self, word: int = 0) -> str:
         field, address = self.field, self.address
         if field.array not in (TABLE, STATE):
-            return f"{address} >> 2"
+            return f"({address} >> 2) + {field.place}" if field.place else f"{address} >> 2"
         if field.spill:
             address = f"table[{_plus(address, field.spill)}]"
         return _plus(address, field.place + word)

@@ -52,3 +52,7 @@ def uses_among(files: Mapping[str, bytes]) -> int:
 
 def is_left_out(field: Field[Any], uses: int) -> bool:
     return bool(field.optional) and not uses & _BITS[_feature(field)]
+
+
+def has_block_lines(files: Mapping[str, bytes]) -> bool:
+    return not is_left_out(elements.SignalBox.lines, uses_among(files))

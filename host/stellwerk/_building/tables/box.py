@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stellwerk._building.staging.layout_uses import EVERYTHING, uses_in, uses_of, words_in
+from stellwerk._building.tables.block_rows import BlockPacker
 from stellwerk._building.tables.checksum import layout_checksum
 from stellwerk._building.tables.entrance_rows import EntrancePacker
 from stellwerk._building.tables.lever_rows import LeverPacker
@@ -75,6 +76,7 @@ def _packed(control: ControlTable, numbers: Numbering, checksum: int, uses: int)
     lineside.pack()
     routes.pack()
     LeverPacker(control, numbers, rows).pack()
+    BlockPacker(control, numbers, rows).pack_lines()
     lines = list(map(routes.single_line, control.single_lines))
     # Its own row may be the first to use a field.
     for _ in range(2):
@@ -103,7 +105,9 @@ class _Packer(Packer):
             more_uses=uses >> 32,
             yards=range(numbers.first_yard, numbers.first_crossing),
             level_crossings=range(numbers.first_crossing, numbers.first_lever),
-            levers=range(numbers.first_lever, numbers.first_section),
+            levers=range(numbers.first_lever, numbers.first_line),
+            lines=range(numbers.first_line, numbers.first_section),
+            has_lines=bool(numbers.lines),
             has_frame=bool(layout.frame),
             sections=range(numbers.first_section, numbers.first_points),
             points=range(numbers.first_points, numbers.first_signal),
@@ -149,7 +153,11 @@ class _Packer(Packer):
     @cached_property
     def _met_signals(self) -> set[str]:
         control = self._control
-        return {m.signal for route in control.routes.values() for m in control.meetings_of(route)}
+        met = [control.meetings_of(route) for route in control.routes.values()]
+        met += (
+            control.meetings.get(line.home or "", ()) for line in self._layout.block_lines.values()
+        )
+        return {meeting.signal for meetings in met for meeting in meetings}
 
     def _yard(self, yard: Yard) -> None:
         sections = self._numbers.sections

@@ -54,6 +54,10 @@ def _later_keys(layout: Layout) -> Iterator[object]:
             yield at, road.proving, road.call_on
     yield from filter(None, [layout.timing.stagger_ms])
     yield from (("ground frame", points) for points in layout.ground_frames.values())
+    for line in layout.block_lines.values():
+        home = layout.signals[line.home] if line.home else None
+        place = list(layout.joints).index(line.joint)
+        yield line.name, place, line.kind, line.sends, line.passes_on, home and home.overlap_m
     yield from ((lever.number, lever.kind, lever.names) for lever in layout.frame.values())
 
 

@@ -22,7 +22,10 @@ class Numbering:
         self.level_crossings = _count(list(layout.level_crossings), self.first_crossing)
         self.first_lever = self.first_crossing + len(self.level_crossings)
         self.levers = _count(list(map(str, layout.frame)), self.first_lever)
-        self.first_section = self.first_lever + len(self.levers)
+        self.first_line = self.first_lever + len(self.levers)
+        line_stride = elements.BlockLine.row // codes.ROW
+        self.lines = _count(list(layout.block_lines), self.first_line, line_stride)
+        self.first_section = self.first_line + line_stride * len(self.lines)
         self.sections = _count(_in_runs(control), self.first_section)
         self.first_points = self.first_section + len(self.sections)
         self.points = _count(list(layout.points), self.first_points)
@@ -44,6 +47,7 @@ class Numbering:
             self.yards,
             self.level_crossings,
             self.levers,
+            self.lines,
             self.sections,
             self.points,
             self.signals,
@@ -56,6 +60,11 @@ class Numbering:
 def tag_of(name: str) -> int:
     """Stands for a name in the store. It has 30 bits, so that it is a small int on the board."""
     return zlib.crc32(name.encode()) >> 2
+
+
+def line_tag_of(name: str) -> int:
+    """It is even, since a line's second entry in the store takes the next."""
+    return tag_of(f"line\n{name}") & ~1
 
 
 def _count(names: list[str], first: int, stride: int = 1) -> dict[str, int]:

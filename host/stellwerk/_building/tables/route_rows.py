@@ -33,6 +33,7 @@ class RoutePacker(Packer):
 
     def _route(self, route: Route) -> None:
         layout, numbers = self._layout, self._numbers
+        onto = None if route.exit_signal else layout.block_line_at.get(route.exit)
         is_standing = route.name in self._control.standing
         unseen_end = route.sections[route.last_seen + 1 :]
         on_roads = {name for road in layout.level_crossings.values() for name in road.sections}
@@ -59,7 +60,7 @@ class RoutePacker(Packer):
             approach=self._any_order(self._control.approach_of(route)),
             opposing_signals=self._opposing(route),
             flank=self._flank(route.flank, route.sections),
-            overlaps=[self._overlap(route, *each) for each in enumerate(route.overlaps, 1)],
+            overlaps=self._overlaps(route.overlaps, route.exit, route.creep_s),
             tag=tag_of(f"route\n{route.name}") if is_standing else 0,
             watched=self._watched(route),
             unseen_at_end=route.unseen_at_end,
@@ -76,6 +77,7 @@ class RoutePacker(Packer):
             dark_stretches=list(map(self._stretch, self._dark.stretches.get(route.name, ()))),
             dark_rear=self._stretch(self._dark.in_rear_of(route)),
             meetings=list(map(self._meeting, self._control.meetings_of(route))),
+            block_line=numbers.lines[onto.name] if onto else 0,
         )
 
     def _stretch(self, stretch: DarkStretch | None) -> int:
@@ -155,13 +157,16 @@ class RoutePacker(Packer):
     def _opposing(self, route: Route) -> list[int]:
         return list(map(self._signal, self._control.opposing_signals[route.name]))
 
-    def _overlap(self, route: Route, choice: int, overlap: Overlap) -> int:
+    def _overlaps(self, overlaps: Sequence[Overlap], signal: str, creep_s: int) -> list[int]:
+        return [self._overlap(signal, creep_s, *each) for each in enumerate(overlaps, 1)]
+
+    def _overlap(self, signal: str, creep_s: int, choice: int, overlap: Overlap) -> int:
         numbers = self._numbers
         return self._rows.record(
             e.Overlap,
             choice=choice,
-            creep_s=route.creep_s,
-            signal=numbers.signals[route.exit],
+            creep_s=creep_s,
+            signal=numbers.signals[signal],
             sections=self._any_order(overlap.sections),
             sections_but_last=self._any_order(set(overlap.sections_but_last)),
             points=self._needs(overlap.points),

@@ -19,7 +19,7 @@ from stellwerk._describing.control.opposing import opposing_signals_of
 from stellwerk._describing.control.overlaps import OverlapFinder
 from stellwerk._describing.control.paths import Budget, Walk, paths_from
 from stellwerk._describing.control.ties import with_ties
-from stellwerk._describing.layout.model import Layout, Lie, Signal
+from stellwerk._describing.layout.model import BlockLine, Layout, Lie, Signal
 from stellwerk._describing.layout.reader import read_layout
 from stellwerk._describing.layout.single_lines import single_lines_of, use_of
 
@@ -57,6 +57,7 @@ def derive(layout: Layout) -> ControlTable:
         meetings=meetings_of(layout, routes, entrances, deriver.lines),
         unseen_approaches=unseen_approaches(layout, approaches, used),
         first_routes=[deriver.first_forms.get(route.name, route) for route in routes],
+        block_overlaps={n: deriver.beyond_home(line) for n, line in layout.block_lines.items()},
     )
 
 
@@ -81,7 +82,8 @@ class _Deriver:
                     if not ends:
                         self.endless.setdefault(signal.name, path)
                     elif with_ties(layout, lies_of(path)) is not None:
-                        stem = f"{signal.name}-{self._exit_of(path)}"
+                        end = self._exit_of(path)
+                        stem = f"{signal.name}-{layout.own_names.get(end, end)}"
                         by_ends[stem, is_shunt].append((signal, path))
         named = []
         for (stem, is_shunt), found in by_ends.items():
@@ -124,6 +126,15 @@ class _Deriver:
             if all(flank.points.get(points, lie) == lie for points, lie in overlap.points.items())
         )
         return replace(route, flank=flank, overlaps=overlaps)
+
+    def beyond_home(self, line: BlockLine) -> tuple[Overlap, ...]:
+        if not line.home:
+            return ()
+        home = self._layout.signals[line.home]
+        way_in = Route(line.name, home.name, home.name, home.name, line.way_in, Flank(), ())
+        care = Care(self._harm, is_shunt=False)
+        overlaps = self._finder.beyond(home, {})
+        return tuple(self._protected(each, way_in, {}, care, self._budget) for each in overlaps)
 
     def _protected(
         self, overlap: Overlap, route: Route, fixed: dict[str, Lie], care: Care, budget: Budget

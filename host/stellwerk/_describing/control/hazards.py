@@ -21,6 +21,8 @@ def _at_boundaries(control: ControlTable) -> Iterator[Mistake]:
     layout, entered = control.layout, ways_in(control.layout)
     reaches = {joint: {way.piece.section for way in ways} for joint, ways in entered.items()}
     for joint, ways in entered.items():
+        if joint in layout.block_line_at:
+            continue
         reach = reaches[joint]
         routes = [name for name, r in control.routes.items() if not reach.isdisjoint(r.sections)]
         others = [name for name in reaches if name != joint and reach & reaches[name]]
@@ -55,6 +57,7 @@ def _cure_at(layout: Layout, joint: str) -> str:
         inner = next(end for end in piece.joints if end != joint)
         ends = f' and ends = ["{inner}", "{joint}"]' if piece.joints[0] == joint else ""
         cure += f" If trains only leave there, give it one_way = true{ends}."
+    cure += " If it leads to another box, name it in [block]."
     return f"{cure} If none runs there, list the joint in `closed`."
 
 

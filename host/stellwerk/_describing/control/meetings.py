@@ -20,6 +20,7 @@ def meetings_of(
     """By signal. Those on one of the `lines` are left to its direction."""
     finder = _Finder(layout, routes)
     exits = {route.exit_signal for route in routes if route.exit_signal and not route.is_shunt}
+    exits.update(line.home for line in layout.block_lines.values() if line.home)
     waiting = exits.union(*(entrance.signals for entrance in entrances))
     ahead = {name: finder.signals_met_from(name) for name in layout.signals if name in waiting}
     found = {

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from stellwerk._common.mistakes import Mistake
-from stellwerk._describing.layout.model import Layout, Lie, Passage, Piece
+from stellwerk._describing.layout.model import BlockLine, Layout, Lie, Passage, Piece
 from stellwerk._describing.layout.single_lines import LineUse, SingleLine
 
 _CREEP_M_PER_S = 20 / 3.6
@@ -213,6 +213,14 @@ class ControlTable:
     meetings: dict[str, tuple[Meeting, ...]] = field(default_factory=dict)
     unseen_approaches: dict[str, frozenset[str]] = field(default_factory=dict)
     first_routes: list[Route] = field(default_factory=list)
+    # By block line, those of its home signal.
+    block_overlaps: dict[str, tuple[Overlap, ...]] = field(default_factory=dict)
+
+    def departures_onto(self, line: BlockLine) -> list[Route]:
+        return [r for r in self.routes.values() if not r.exit_signal and r.exit == line.joint]
+
+    def arrivals_off(self, line: BlockLine) -> list[Route]:
+        return [route for route in self.routes.values() if route.entry == line.home]
 
     def approach_of(self, route: Route) -> list[str]:
         """The sections that may hold its train. Some may have no detector."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from stellwerk._common.mistakes import Mistake, shortened, suggestion
 from stellwerk._describing.control.model import Route
-from stellwerk._describing.layout.model import Layout, Signal
+from stellwerk._describing.layout.model import BlockLine, Layout, Signal
 
 _MOST_UNKNOWN = 50
 
@@ -27,6 +27,11 @@ def mistakes(layout: Layout, routes: Sequence[Route], all_names: list[str]) -> I
             yield from _automatic_mistakes(layout, name, by_entry[name])
         for cause, fix in _of_distant(layout, signal, by_entry) if signal.repeats else ():
             yield layout.mistake(("signal", name, "repeats"), cause, fix)
+    for name, line in layout.block_lines.items():
+        if name in names:
+            yield layout.mistake(("block", name), "a route has this name too", "Rename the line.")
+        if line.home:
+            yield from _of_home(layout, line, layout.signals[line.home], by_entry[line.home])
     for name, yard in layout.yards.items():
         kept = set(yard.sections) - (set(yard.ahead) & layout.junction_sections)
         for route in routes:
@@ -36,6 +41,20 @@ def mistakes(layout: Layout, routes: Sequence[Route], all_names: list[str]) -> I
             if any({yard.retarder, *yard.ahead[:1]} <= set(o.sections) for o in route.overlaps):
                 cause = f"the overlap of route {route.name} reaches through its retarder"
                 yield layout.mistake(("yard", name), cause, f"Shorten that of signal {route.exit}.")
+
+
+def _of_home(
+    layout: Layout, line: BlockLine, home: Signal, routes: list[Route]
+) -> Iterator[Mistake]:
+    if not routes:
+        cause = f"its home signal {home.name} has no route, so no train could pass it"
+        yield layout.mistake(("block", line.name), cause, "Give it track to read into.")
+    elif not layout.seen_in_rear(home) and all(route.last_seen < 0 for route in routes):
+        cause = f"no detector would see a train pass its home signal {home.name}"
+        yield layout.mistake(("block", line.name), cause, "Fit one on either side of that signal.")
+    if line.passes_on and len(routes) > 1:
+        cause = f"an automatic signal has one route, not {len(routes)}"
+        yield layout.mistake(("signal", home.name, "automatic"), cause, "Remove `automatic`.")
 
 
 def _automatic_mistakes(layout: Layout, name: str, routes: list[Route]) -> Iterator[Mistake]:

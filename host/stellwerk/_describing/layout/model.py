@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from stellwerk._common.mistakes import Mistake
-from stellwerk._describing.layout.schema import Diagram, Power, Rules, SignalKind, Timing
+from stellwerk._describing.layout.schema import BlockKind, Diagram, Power, Rules, SignalKind, Timing
 from stellwerk._describing.layout.supervision import Supervision
 
 LeverKind = Literal["signal", "points", "route", "crossing", "locks", "spare"]
@@ -166,6 +166,26 @@ class Treadle:
     at_m: float
 
 
+@dataclass(frozen=True)
+class BlockLine:
+    """This end of a line to the next box. `way_in` runs from the boundary up to the `home` signal.
+
+    If trains only leave by it, it has neither. The box itself sets a home that `passes_on`.
+    """
+
+    name: str
+    joint: str
+    kind: BlockKind
+    sends: bool
+    way_in: tuple[Passage, ...] = ()
+    home: str | None = None
+    passes_on: bool = False
+
+    @property
+    def sections(self) -> list[str]:
+        return list(dict.fromkeys(way.piece.section for way in self.way_in))
+
+
 @dataclass(frozen=True, eq=False)
 class Yard:
     """One track of a gravity yard. `ways` are its blocking distance, up to the next signal."""
@@ -228,6 +248,9 @@ class Layout:
     treadles: dict[str, Treadle] = field(default_factory=dict)
     # The points of each, with all that are linked to those that it lists.
     ground_frames: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    block_lines: dict[str, BlockLine] = field(default_factory=dict)
+    # Where it is one box of a railway: what its own file calls each signal and joint.
+    own_names: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:
@@ -248,6 +271,10 @@ class Layout:
     def stops(self) -> frozenset[str]:
         """The ends of the track that no train may pass."""
         return self.buffers | self.closed
+
+    @cached_property
+    def block_line_at(self) -> dict[str, BlockLine]:
+        return {line.joint: line for line in self.block_lines.values()}
 
     @cached_property
     def points(self) -> dict[str, Piece]:

@@ -219,7 +219,9 @@ def _moves_from(layout: Layout, signal: Signal, *, is_shunt: bool) -> Iterator[M
         ):
             pending += [(*ways, way) for way in reversed(onward) if _is_new(way, ways)]
         elif _is_possible(layout, (path := Run(ways)).lies):
-            overlaps = _overlaps(layout, exit_signal, path) if exit_signal and not is_shunt else ()
+            overlaps = (
+                overlaps_beyond(layout, exit_signal, path) if exit_signal and not is_shunt else ()
+            )
             yield Move(signal, exit_signal, path, tuple(overlaps), is_shunt)
 
 
@@ -229,7 +231,7 @@ def _is_new(way: Passage, ways: tuple[Passage, ...]) -> bool:
     return all(way.piece is not taken.piece for taken in ways)
 
 
-def _overlaps(layout: Layout, signal: Signal, path: Run) -> Iterator[Run]:
+def overlaps_beyond(layout: Layout, signal: Signal, path: Run) -> Iterator[Run]:
     pending: list[tuple[Passage, ...]] = [()] if signal.overlap_m else []
     while pending:
         ways = pending.pop()

@@ -7,6 +7,7 @@ from stellwerk._common.mistakes import BadInputError, shortened, suggestion
 from stellwerk._common.toml import TomlFile
 from stellwerk._describing.layout import schema
 from stellwerk._describing.layout.balise_reader import read_balises
+from stellwerk._describing.layout.block_reader import with_block_lines
 from stellwerk._describing.layout.frame_reader import read_frame
 from stellwerk._describing.layout.ground_frame_reader import read_ground_frames
 from stellwerk._describing.layout.joining import check_joining
@@ -93,7 +94,10 @@ def read_layout(path: Path) -> Layout:
     _refuse_past_limit(file, "yard", len(yard_table), schema.MAX_YARDS, "yard tracks")
     frames = _named(file, top, "ground_frame")
     _refuse_past_limit(file, "ground_frame", len(frames), schema.MAX_GROUND_FRAMES, "ground frames")
+    lines = _named(file, top, "block")
+    _refuse_past_limit(file, "block", len(lines), schema.MAX_BLOCK_LINES, "block lines")
     if not file.mistakes:
+        layout = with_block_lines(file, lines, layout)
         layout.ground_frames.update(read_ground_frames(file, frames, layout))
         layout.yards.update(read_yards(file, yard_table, layout))
         layout.frame.update(read_frame(file, _named(file, top, "frame"), layout))
@@ -192,6 +196,7 @@ def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[s
         "frame",
         "ground_frame",
         "treadle",
+        "block",
     }
     unread = [
         value

@@ -19,6 +19,7 @@ MAX_LEVERS = 200
 MAX_LEVEL_CROSSINGS = 100
 MAX_GROUND_FRAMES = 100
 MAX_TREADLES = 1000
+MAX_BLOCK_LINES = 16
 MAX_LINKED = 16
 MAX_BENDS = 60
 FURTHEST = 1_000_000
@@ -65,6 +66,7 @@ def _scale(value: object) -> object:
 
 Power = Literal["air", "electric", "hand", "spring"]
 SignalKind = Literal["main", "shunt", "both", "board"]
+BlockKind = Literal["instrument", "automatic", "token"]
 _MOTORS = ("valves", "motor", "solenoid", "servo")
 Name = Annotated[str, AfterValidator(checked_name)]
 _Title = Annotated[str, Field(max_length=200), AfterValidator(_checked_title)]
@@ -184,6 +186,13 @@ class GroundFrameKeys(Table):
     )
 
 
+class BlockKeys(Table):
+    at: Name = Field(description='Name the boundary at which the line leaves: at = "east"')
+    kind: Annotated[BlockKind, BeforeValidator(lower_case)] = Field(
+        default="instrument", description='Write "instrument", "automatic" or "token".'
+    )
+
+
 class LeverKeys(Table):
     """Just one of these. But for a lock, a bare name will do."""
 
@@ -298,3 +307,4 @@ class LayoutKeys(Heading):
     level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)
     ground_frame: dict[str, GroundFrameKeys] = Field(default_factory=dict)
     frame: dict[str, str | LeverKeys] = Field(default_factory=dict)
+    block: dict[str, BlockKeys] = Field(default_factory=dict)

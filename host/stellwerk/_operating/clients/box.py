@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._common.link import Link, LinkError, UnknownRequestError
+from stellwerk._operating.clients.bell_codes import BellCode, beats_of, bell_codes_in
 from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._operating.clients.timers import Timers, timers_of
 from stellwerk_fw.box import journal
@@ -35,8 +36,13 @@ class BoxClient:
 
     def command(self, command: Command) -> Notice | None:
         """None if the box accepts it; else the refusal."""
-        request = struct.pack(messages.COMMAND_REQUEST, *command.encoded(self._numbering))
-        reply, _ = _split(messages.COMMAND_REPLY, self.link.request(messages.COMMAND, request))
+        if command.verb == "beat":
+            line = struct.pack("<H", self._numbering.lines[command.name])
+            answer = self.link.request(messages.BEAT, line + beats_of(command.position))
+        else:
+            request = struct.pack(messages.COMMAND_REQUEST, *command.encoded(self._numbering))
+            answer = self.link.request(messages.COMMAND, request)
+        reply, _ = _split(messages.COMMAND_REPLY, answer)
         if reply[0] == codes.ACCEPTED:
             return None
         return Notice.decode(self._numbering, *reply, verb=command.verb)
@@ -74,6 +80,25 @@ class BoxClient:
             LogEntry(serial, seconds, Notice.decode(self._numbering, code, element))
             for serial, seconds, code, element in struct.iter_unpack(journal.ENTRY, reply)
         ]
+
+    def bell_codes(self, since: int = 0) -> list[BellCode]:
+        """The last that were beaten or heard since start-up."""
+        found: list[BellCode] = []
+        while self._numbering.lines:
+            first = struct.pack("<I", found[-1].number + 1 if found else since)
+            reply = self.link.request(messages.BELLS, first)
+            if len(reply) % struct.calcsize(messages.BELL_ENTRY):
+                raise LinkError("the box's bell codes are cut short")
+            if not reply:
+                break
+            found += bell_codes_in(reply, self._numbering)
+        return found
+
+    def block(self, heard: bytes, elapsed_ms: int, epoch: bytes) -> tuple[bool, int, int, bytes]:
+        """On a bench build: the fields of `BLOCK_REPLY`, and what it sends to its neighbours."""
+        request = struct.pack(messages.BLOCK_REQUEST, elapsed_ms, epoch) + heard
+        fields, spoken = _split(messages.BLOCK_REPLY, self.link.request(messages.BLOCK, request))
+        return bool(fields[0]), fields[1], fields[2], spoken
 
     def field(
         self, inputs: bytes, idle_ms: int, period_ms: int, most: int

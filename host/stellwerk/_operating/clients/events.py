@@ -56,6 +56,9 @@ def changes(before: Status, after: Status) -> Iterator[tuple[str, str]]:
     for name in numbering.ground_frames:
         if before.ground_frame(name) != after.ground_frame(name):
             yield "points", f"ground frame {name} is {after.ground_frame(name)}"
+    for name in numbering.lines:
+        if (words := after.block(name).words) != before.block(name).words:
+            yield "block", f"line {name} {words}"
     if before.bell != after.bell:
         yield "bell", "the bell rings" if after.bell else "the bell stops"
     if before.starting_up and not after.starting_up:

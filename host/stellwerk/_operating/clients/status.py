@@ -5,6 +5,7 @@ from typing import Literal
 
 from stellwerk._building.tables.numbering import Numbering
 from stellwerk._describing.layout.single_lines import SingleLine
+from stellwerk._operating.clients.block_status import BlockStatus
 from stellwerk._operating.clients.wording import ALARMS, WORDS
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
@@ -24,8 +25,20 @@ Verb = Literal[
     "complete",
     "give",
     "take",
+    "offer",
+    "accept",
+    "withdraw",
+    "arrived",
+    "beat",
 ]
 
+_FOR_LINES = {
+    "offer": codes.OFFER,
+    "accept": codes.ACCEPT,
+    "withdraw": codes.WITHDRAW,
+    "arrived": codes.TRAIN_OUT,
+    "release": codes.RELEASE,
+}
 _CATCHES = {
     codes.TOO_FAST: "too-fast",
     codes.TOO_CLOSE: "too-close",
@@ -36,7 +49,7 @@ _CATCHES = {
 
 @dataclass(frozen=True)
 class Command:
-    """`position` is for the lever."""
+    """`position` is for the lever, or is a bell code."""
 
     verb: Verb
     name: str
@@ -46,6 +59,8 @@ class Command:
         return f"{self.verb} {self.name} {self.position}".rstrip()
 
     def encoded(self, numbering: Numbering) -> tuple[int, int]:
+        if self.name in numbering.lines and self.verb in _FOR_LINES:
+            return _FOR_LINES[self.verb], numbering.lines[self.name]
         if self.verb == "lever":
             code = codes.LEVER_NORMAL if self.position == "normal" else codes.LEVER_REVERSE
             return code, numbering.points[self.name]
@@ -97,6 +112,8 @@ class Notice:
             words = "route {element} goes over no level crossing that has `call_on = true`"
         elif code == codes.STARTING_UP and element in numbering.ground_frame_at:
             words = "ground frame " + words.replace("element", "frame")
+        elif code == codes.STARTING_UP and element in numbering.lines.values():
+            words = "line " + words
         spoken = "the air drives" if element == codes.BOX else name
         held_by = numbering.names.get(holder, "")
         frame = numbering.ground_frame_at.get(element, "")
@@ -218,6 +235,10 @@ class Status:
     def direction(self, line: SingleLine) -> int:
         """Forward, backward, or 0."""
         return self.report[self.numbering.signals[line.signal]] >> e.Signal.reported_direction.shift
+
+    def block(self, line: str) -> BlockStatus:
+        number = self.numbering.lines[line]
+        return BlockStatus(self.outputs[number], *self.report[number : number + 3])
 
     def retarder(self, yard: str) -> str:
         return "released" if self.outputs[self.numbering.yards[yard]] else "applied"

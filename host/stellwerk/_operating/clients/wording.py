@@ -1,5 +1,6 @@
 """Each refusal and entry of the log: its name for programs, and its words for a signaller."""
 
+from stellwerk._operating.clients.block_wording import BLOCK_ALARMS, BLOCK_WORDS
 from stellwerk_fw.rules import codes
 
 WORDS = {
@@ -100,6 +101,7 @@ WORDS = {
         "points-unknown",
         "where points {element} lie is unknown until they are thrown over and back",
     ),
+    **BLOCK_WORDS,
     codes.LEVER_MISPLACED: (
         "lever-misplaced",
         "lever {element} does not stand where the box has it, and must be put back",
@@ -150,6 +152,7 @@ WORDS = {
     codes.TIMED_CANCEL: ("timed-cancel", "route {element} is cancelled, and held for a train"),
 }
 ALARMS = {
+    *BLOCK_ALARMS,
     "points-trailed",
     "points-failed",
     "signal-failed",

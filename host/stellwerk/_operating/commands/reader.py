@@ -1,5 +1,7 @@
 """Turns the words of one line into a command for a box."""
 
+from functools import partial
+
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._describing.trains.reader import simulated_classes
 from stellwerk._operating.clients.status import Command
@@ -9,7 +11,7 @@ from stellwerk._operating.commands.words import Names
 COMMANDS = (
     Form("set ROUTE", "Ask for a route", lambda name: Command("set", name)),
     Form("cancel ROUTE", "Give a route up", lambda name: Command("cancel", name)),
-    Form("release ROUTE|SECTION", "Emergency release", lambda name: Command("release", name)),
+    Form("release ROUTE|SECTION|LINE", "Emergency release", lambda name: Command("release", name)),
     Form(
         "call-on ROUTE",
         "Let a shunt pass a failed level crossing, at walking pace",
@@ -29,6 +31,11 @@ COMMANDS = (
     Form("take FRAME", "Lock it again", lambda name: Command("take", name)),
     Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
     Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
+    Form("offer LINE", "Ask the next box for line clear", partial(Command, "offer")),
+    Form("accept LINE", "Give line clear", partial(Command, "accept")),
+    Form("withdraw LINE", "Take back an offer or line clear", partial(Command, "withdraw")),
+    Form("arrived LINE", "Give train out of section", partial(Command, "arrived")),
+    Form("beat LINE BEATS", "Ring a bell code, such as 3-1", partial(Command, "beat")),
 )
 
 

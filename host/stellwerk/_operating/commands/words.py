@@ -9,6 +9,7 @@ from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.schema import checked_name
 from stellwerk._describing.trains.model import BUILT_IN, TrainClass
 from stellwerk._describing.trains.services import NoPlaceError, Place, place_named, seconds_of_day
+from stellwerk._operating.clients.bell_codes import beats_of
 
 LONGEST_TIME_MS = 24 * 3600 * 1000
 LONGEST_LINE = 1000
@@ -70,6 +71,14 @@ def number(word: str) -> float:
     return float(word)
 
 
+def _bell_code(word: str) -> str:
+    try:
+        beats_of(word)
+    except ValueError as error:
+        raise SlipError(f"{shortened(word)} is no bell code", str(error)) from None
+    return word
+
+
 def _time_of_day(word: str) -> int:
     if (seconds := seconds_of_day(word)) is None:
         raise SlipError(f"{shortened(word)} is no time of day", "Write it like 06:45.")
@@ -83,6 +92,9 @@ class Names:
     control: ControlTable | None
     classes: dict[str, TrainClass]
     trains: set[str] = field(default_factory=set)
+    # The boxes that are joined to this one. Their names are written without the `prefix` they have.
+    boxes: dict[str, "Names"] = field(default_factory=dict)
+    prefix: str = ""
 
     def value(self, slot: str, word: str) -> object:
         if slot == "TIME":
@@ -95,18 +107,31 @@ class Names:
             return self._place(word)
         if slot == "CLOCK":
             return _time_of_day(word)
+        if slot == "BEATS":
+            return _bell_code(word)
         if slot == "NAME":
             return self._new_train(word)
         if slot == "CLASS" and (kind := self.classes.get(word) or self._built_in(word.lower())):
             return kind
         kinds = slot.lower().split("|")
+        if "line" in kinds[1:] and not (self.control and self.control.layout.block_lines):
+            kinds.remove("line")
         choices = [self._of_kind(kind) for kind in kinds]
+        if self.prefix:
+            placed = {self._own(name): name for names in choices for name in names or ()}
+            if word in placed:
+                return placed[word]
+            choices = [placed]
         if all(known is not None and word not in known for known in choices):
             known = [name for names in choices for name in names or ()]
             cause = f"there is no {' or '.join(kinds)} {shortened(word)}"
             cause = cause.replace("is no frame", "is no ground frame", 1)
             raise SlipError(cause.replace("is no points", "are no points"), suggestion(word, known))
         return word
+
+    def _own(self, name: str) -> str:
+        own_names = self.control.layout.own_names if self.control else {}
+        return own_names.get(name, name.removeprefix(self.prefix))
 
     def _place(self, word: str) -> Place:
         try:
@@ -136,6 +161,7 @@ class Names:
             "points": layout.points,
             "signal": layout.signals,
             "yard": layout.yards,
+            "line": layout.block_lines,
             "crossing": layout.level_crossings,
             "frame": layout.ground_frames,
             "lever": list(map(str, layout.frame)),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from stellwerk._building.staging.rules import staged_rules
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._operating.clients.bell_codes import beats_of
 from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._operating.clients.timers import Timers, timers_of
 from stellwerk_fw.box import journal
@@ -29,6 +30,11 @@ class HostedBox:
         if not command:
             self._runtime.scan(elapsed_ms, NO_COMMAND, BOX)
             return None
+        if command.verb == "beat" and self._box.lines:
+            line = self._numbering.lines[command.name]
+            reason = self._box.lines.bells.beat(line, beats_of(command.position))
+            self._runtime.scan(elapsed_ms, NO_COMMAND, BOX)
+            return None if reason == ACCEPTED else Notice.decode(self._numbering, reason, line)
         encoded = command.encoded(self._numbering)
         # Contacts and strayed points come first.
         while (reason := self._runtime.scan(elapsed_ms, *encoded)) == NOT_YET:

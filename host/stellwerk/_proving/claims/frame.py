@@ -13,6 +13,8 @@ from stellwerk._describing.control.frame import Frame, Way
 from stellwerk._describing.control.locking_table import rows_of
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import Lever
+from stellwerk._proving.claims.block.end import LineEnd
+from stellwerk._proving.claims.block.sending import lets_work
 from stellwerk._proving.claims.printed_table import PrintedTable
 from stellwerk._proving.step import FRAME, Claim, State, Step
 from stellwerk._proving.symbolic.circuit import TRUE, Truth
@@ -98,7 +100,9 @@ class FrameClaims:
             )
             yield words.implies(is_pulled, words.every(off)), "is free before its signals are off"
         else:
-            is_due = words.every((is_plain, is_allowed, self._needs_no_throw(lever)))
+            is_due = words.every(
+                (is_plain, is_allowed, self._needs_no_throw(lever), self._has_line(lever))
+            )
             yield words.implies(is_due, is_moved), "is locked, though the locking table frees it"
 
     def _of_movement(self, lever: Lever) -> Iterator[tuple[Truth, str]]:
@@ -154,6 +158,18 @@ class FrameClaims:
             self._words.equal(step.before.lever(number), step.after.lever(number))
             if is_sent
             else TRUE
+        )
+
+    def _has_line(self, lever: Lever) -> Truth:
+        """Nor does the table say how the block lines must stand."""
+        routes = [way.route for way in self._frame.ways[lever.number]]
+        onto = {(route.exit, route.is_shunt) for route in routes if not route.exit_signal}
+        lines = self._step.layout.block_lines.values()
+        return self._words.every(
+            lets_work(
+                LineEnd(self._step, line.name, {}), {s for end, s in onto if end == line.joint}
+            )
+            for line in lines
         )
 
     def _needs_no_throw(self, lever: Lever) -> Truth:

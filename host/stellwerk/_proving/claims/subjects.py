@@ -19,6 +19,7 @@ from stellwerk._proving.claims import (
     yards,
 )
 from stellwerk._proving.claims.aspects import AspectClaims
+from stellwerk._proving.claims.block.steps import block_claims
 from stellwerk._proving.claims.cuts import Cuts, Use
 from stellwerk._proving.claims.exclusion import Exclusion
 from stellwerk._proving.claims.frame import FrameClaims
@@ -105,6 +106,7 @@ class Subjects:
             "line": (survey.single_lines, self._line),
             "waiting": (facing, self._waiting),
             "meeting": (to_facing, self._meeting),
+            "block": (layout.block_lines, self._block),
             "frame": ([""] if layout.frame else [], self._frame),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
@@ -279,6 +281,15 @@ class Subjects:
     def _line(self, name: str) -> Subject:
         claims = LineClaims(self._step, self._survey.single_lines[name], self._survey.moves)
         return self._with_invariant(claims, self._numbers.signals[name], claims.invariant, rows=0)
+
+    def _block(self, name: str) -> Subject:
+        step, moves, rows = self._step, self._survey.moves, e.BlockLine.row // codes.ROW
+        subject = self._with_invariant([], self._numbers.lines[name], lambda _: iter(()), rows)
+        for route in moves if not step.is_first else ():
+            subject.privately += self._route_invariant(route, step.before)
+        subject.keeps, subject.uses = lambda _: True, [("box", "", "")]
+        subject.more = partial(block_claims, step, name, moves)
+        return subject
 
     def _levers(self, _: str) -> Subject:
         """The routes may need the frame's invariant, which is proved last."""

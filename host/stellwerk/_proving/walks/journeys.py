@@ -69,6 +69,24 @@ class Journey:
             return Sight.REMEMBERED
         return Sight.TIMED if self.exit_signal or at <= self.last_danger else Sight.NONE
 
+    def is_under_block(self, at: int) -> bool:
+        """It is in a block section, which only a signaller's word gives back for the next train."""
+        line = self.layout.block_line_at.get(self.path.ways[-1].end)
+        if not line or line.kind == "automatic" or self.is_shunt or self.exit_signal:
+            return False
+        return not line.home or self.sections[at] in line.sections
+
+    @cached_property
+    def starts_in_block_section(self) -> bool:
+        """Its train waits on a way in that has no detector, so only the block knows of it."""
+        layout, entry = self.layout, self.move.entry.name if self.move else None
+        return any(
+            line.home == entry
+            and layout.undetected.issuperset(line.sections)
+            and not any(layout.signal_after(way.back) for way in line.way_in)
+            for line in layout.block_lines.values()
+        )
+
     def seen_before(self, at: int) -> str | None:
         """The last section before a step that has a track circuit, which may be behind a signal."""
         seen = [name for name in self.sections[:at] if name not in self.layout.undetected]

@@ -20,7 +20,7 @@ def ways_in(layout: Layout, moves: dict[str, Move], waivers: Waivers) -> Iterato
         place, reach = f"boundary {joint}", reaches[joint]
         rivals = [f"route {n}" for n, move in moves.items() if reach & set(move.path.sections)]
         rivals += (f"a train from {n}" for n in reaches if n != joint and reach & reaches[n])
-        if rivals:
+        if rivals and joint not in layout.block_line_at:
             named = ", ".join(rivals[:_MOST_NAMED]) + (", ..." if rivals[_MOST_NAMED:] else "")
             waivers.add(place, f"A train that comes in may meet another on its way: {named}.")
         runs = list(islice(_runs(layout, first), _MOST_WAYS + 1))

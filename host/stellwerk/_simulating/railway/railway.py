@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from stellwerk._describing.layout.model import Layout, Lie, Passage
 from stellwerk._simulating.railway.aspect_monitor import check_aspects
+from stellwerk._simulating.railway.block_monitor import check_blocks
 from stellwerk._simulating.railway.body import NoRoomError
 from stellwerk._simulating.railway.line_monitor import check_lines
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
@@ -57,7 +58,9 @@ class Railway:
 
     def judge_aspects(self) -> None:
         try:
-            check_aspects(self.track)
+            for part in self.track.parts:
+                check_aspects(self.track.seen_from(part))
+            check_blocks(self.track)
             check_yards(self.track)
         except ViolationError as violation:
             self.object_to(violation)

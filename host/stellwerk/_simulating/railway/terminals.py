@@ -23,6 +23,7 @@ class Terminals:
         self._railway, self._layout, self._wiring = railway, layout, wiring
         self._frame_is_out = False
         self._pulled: set[str] = set()
+        self._token_contacts: dict[str, int] = {}
         self._outputs = bytes(wiring.wired)
 
     @property
@@ -42,6 +43,8 @@ class Terminals:
         inputs[codes.BOX] = codes.AIR_OK * railway.has_air | codes.FRAME_OUT * self._frame_is_out
         for lever in self._pulled:
             inputs[wiring.levers[lever]] = codes.PULLED
+        for line, contacts in self._token_contacts.items():
+            inputs[wiring.lines[line]] = codes.REAL_TOKENS | contacts
         if layout.rules.power_input and track.has_power:
             inputs[codes.BOX] |= codes.TRACK_POWER
         blind = railway.deaf | railway.layout.undetected
@@ -105,3 +108,7 @@ class Terminals:
     def move_real_lever(self, number: str, *, is_pulled: bool) -> None:
         (self._pulled.add if is_pulled else self._pulled.discard)(number)
         self._railway.changed = True
+
+    def work_token(self, line: str, contacts: int) -> None:
+        """From now on, that line has a real token instrument."""
+        self._token_contacts[line], self._railway.changed = contacts, True

@@ -1,6 +1,7 @@
 """The track as it truly lies at one moment, and how a run ends when it goes wrong."""
 
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from typing import NamedTuple
 
 from stellwerk._describing.layout.model import Layout, Lie, Passage, Piece
@@ -36,6 +37,8 @@ class Span(NamedTuple):
 class Track:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
+        # Each box's signals are judged as far as its own track goes, and by its own rules.
+        self.parts = [layout]
         # A box can only trust unchecked equipment to be as quick as its layout says.
         throw_ms = min(THROW_MS, round(1000 * layout.timing.throw_s))
         prove_ms = min(PROVE_MS, round(1000 * layout.timing.signal_s))
@@ -70,6 +73,14 @@ class Track:
         self.rail = self.declared_rail = "wet"
         self.rail_changed_ms = -FOR_EVER_MS
         self.dropped_ms: dict[str, int] = {}
+
+    def seen_from(self, part: Layout) -> "Track":
+        """For this moment only."""
+        if part is self.layout:
+            return self
+        track = copy(self)
+        track.layout = part
+        return track
 
     def is_seen_on(self, section: str) -> bool:
         return section in self.occupied and section not in self.unseen

@@ -72,6 +72,8 @@ class Fleet:
     def place(self, name: str, kind: TrainClass, piece: str, joint: str, short_m: float) -> None:
         body = self.body_at(name, kind, piece, joint, short_m)
         self._railway.add(Train(body, self._railway.track, kind))
+        if self._is_shared:
+            return
         try:
             self.supervise(name)
         except NoRoomError:

@@ -9,6 +9,7 @@ from stellwerk._operating.clients.status import Status
 from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.rig.boards import Board
+from stellwerk._simulating.rig.joined_boxes import PlacedTables
 
 
 class Post:
@@ -21,11 +22,20 @@ class Post:
     def __init__(self, tables: BoxTables, railway: Railway) -> None:
         self.tables, self.layout = tables, tables.control.layout
         self.terminals = Terminals(railway, self.layout, tables.numbering)
+        # What its news begins with, on a railway of several boxes.
+        self.title = f"in {tables.box}, " if isinstance(tables, PlacedTables) else ""
         self.inputs = b""
-        self.is_settled = False
-        self.idle_ms = self._log_read = 0
+        self.is_settled = self.has_power = False
+        self.idle_ms = self._log_read = self.starts = 0
+
+    def own_words(self, text: str) -> str:
+        """Its parts are then called as its own layout calls them."""
+        if isinstance(self.tables, PlacedTables):
+            return self.title + text.replace(f" {self.tables.box}:", " ")
+        return text
 
     def boot(self) -> None:
+        self.has_power, self.starts = True, self.starts + 1
         self.client = BoxClient(self.board.power_on(), self.tables)
         if not hasattr(self, "status"):
             self.status = self.client.status()

@@ -1,9 +1,8 @@
 """Boxes and one simulated railway, run in lockstep."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import Self
 
 from stellwerk._building.tables.box import BoxTables
@@ -16,6 +15,7 @@ from stellwerk._simulating.railway.lineside import longest_closing_ms
 from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.railway.track import ViolationError
+from stellwerk._simulating.rig.block_links import BlockLinks
 from stellwerk._simulating.rig.boards import Board, BoardSource, Stepping
 from stellwerk._simulating.rig.control_room import ControlRoom
 from stellwerk._simulating.rig.depot import Depot
@@ -51,17 +51,20 @@ class Rig:
         self.railway = Railway(self.layout, lambda text: self.tell("train", text))
         self.posts = [Post(each, self.railway) for each in (tables, *neighbours)]
         self.post = self.posts[0]
+        self.links = BlockLinks(self.posts, self.railway, self.tell)
+        if self.links.joins_boxes:
+            self.railway.track.parts = [post.layout for post in self.posts]
         self.violation: ViolationError | None = None
         # Time that is skipped would run ahead of a real board's.
         self.stepping: Stepping = "every-scan" if source.pace else source.stepping
         self.trace: list[Moment] | None = None
         self._zero_ms = 0
-        self._has_power = True
         self._period_ms = min(post.layout.timing.scan_ms for post in self.posts)
         self.fleet = Fleet(self.railway, tables, source, self._work_radio, self.tell)
         self.depot = Depot(self.railway, self.post, self.fleet, self.tell)
-        ask = partial(self.command, tells_refusal=False)
-        self.control_room = ControlRoom(self.railway, self.post, self.depot, ask, self.tell)
+        self.control_room = ControlRoom(
+            self.railway, self.post, self.depot, self._ask_first_box, self.tell
+        )
         self.pace: Pace | None = None
         self._start(source)
 
@@ -120,25 +123,37 @@ class Rig:
             entry = control.routes[command.name].entry
             self.railway.track.called_on[entry] = control.calling_on[command.name]
         self.post.is_settled = False
+        self.links.wake(self.post)
         self._take(
             (post, self.box.status() if post is self.post else post.scan(self._period_ms, 1)[1])
-            for post in self.posts
+            for post in self._running
         )
         self._end_scan()
         return refusal
 
     def power_cycle(self, off_ms: int = 0) -> None:
-        self.tell("box", "the box loses power")
+        self.power_off()
+        if off_ms:
+            self._pass_time(off_ms)
+            self.tell("box", f"{self.post.title}the box has power again")
+        self._boot()
+
+    def power_off(self) -> None:
+        self.tell("box", f"{self.post.title}the box loses power")
         self.board.power_off()
+        self.post.has_power = False
         self.railway.track.remembered.clear()
         self.terminals.obey(bytes(len(self.status.outputs)))
-        self.depot.lose_box()
-        if off_ms:
-            self._has_power = False
-            self.railway.advance(off_ms)
-            self._has_power = True
-            self.tell("box", "the box has power again")
-        self._boot()
+        if self.post is self.posts[0]:
+            self.depot.lose_box()
+
+    @contextmanager
+    def at(self, post: Post) -> Iterator[None]:
+        before, self.post = self.post, post
+        try:
+            yield
+        finally:
+            self.post = before
 
     def lift_off(self, train: str) -> None:
         """A box that remembers trains is told first, or it would take this one for lost."""
@@ -168,14 +183,35 @@ class Rig:
             left_ms = end_ms - self.railway.now_ms
             if left_ms <= 0:
                 return False
-            self._scan(-(-min(left_ms, self.railway.quiet_ms) // self._period_ms))
+            self._scan_for(left_ms)
             self.control_room.work()
             while self.depot.is_open and self.depot.desk.commands:
-                self.command(self.depot.desk.commands.pop(0), tells_refusal=False)
+                self._ask_first_box(self.depot.desk.commands.pop(0))
         return True
 
+    @property
+    def _running(self) -> list[Post]:
+        return [post for post in self.posts if post.has_power]
+
+    def _ask_first_box(self, command: Command) -> Notice | None:
+        """For the desk and the dispatcher, which work the first box."""
+        with self.at(self.posts[0]):
+            return self.command(command, tells_refusal=False)
+
+    def _scan_for(self, most_ms: int) -> None:
+        quiet_ms = min(most_ms, self.railway.quiet_ms, self.links.quiet_ms)
+        self._scan(max(-(-quiet_ms // self._period_ms), 1))
+
+    def _pass_time(self, ms: int) -> None:
+        """While one box has no power."""
+        end_ms = self.railway.now_ms + ms
+        while self._running and self.railway.now_ms < end_ms:
+            self._scan_for(end_ms - self.railway.now_ms)
+        self.railway.advance(max(end_ms - self.railway.now_ms, 0))
+
     def _tell_of(self, command: Command, refusal: Notice | None) -> None:
-        self.tell("command", f"{command} is refused: {refusal}" if refusal else str(command))
+        text = f"{command} is refused: {refusal}" if refusal else str(command)
+        self.tell("command", self.post.own_words(text))
 
     def _start(self, source: BoardSource) -> None:
         self._boards = ExitStack()
@@ -206,7 +242,7 @@ class Rig:
 
     def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
         post = self.posts[0]
-        if post is self.post and not self._has_power:
+        if not post.has_power:
             return b""
         has_relocked, spoken = post.client.radio(heard, elapsed_ms)
         post.is_settled = post.is_settled and not has_relocked
@@ -251,7 +287,7 @@ class Rig:
 
     def _scan(self, most: int) -> None:
         """Up to `most` scans with the same inputs, ending at the first that shows anything."""
-        railway, period_ms, posts = self.railway, self._period_ms, self.posts
+        railway, period_ms, posts = self.railway, self._period_ms, self._running
         changed = railway.changed
         if changed:
             self._sample()
@@ -262,6 +298,7 @@ class Rig:
             for post in posts:
                 post.idle_ms += most * period_ms
             railway.advance(most * period_ms)
+            self.links.work()
             return
         elapsed_ms, most = period_ms, min(most, _MOST_SCANS_AT_ONCE)
         if (railway.is_ticking or self.stepping == "coarse") and most > 1:
@@ -284,17 +321,21 @@ class Rig:
         if self.pace:
             self.pace.wait(self.railway.now_ms + self._period_ms)
         self.railway.advance(self._period_ms)
+        self.links.work()
 
     def _take(self, news: Iterable[tuple[Post, Status]]) -> None:
         """The monitors judge once every box has had its say."""
         for post, status in news:
             for kind, text in post.take(status):
-                self.tell(kind, text)
-            if self.trace is not None and post is self.post:
+                self.tell(kind, post.own_words(text))
+            if self.trace is not None and post is self.posts[0]:
                 self.trace.append(self._moment())
             post.terminals.drive(status.outputs)
         self.railway.judge_aspects()
-        self.depot.take_status()
+        if self.posts[0].has_power:
+            self.depot.take_status()
 
     def _moment(self) -> Moment:
-        return Moment(self.now_ms, self.post.inputs, self.status.outputs, self.status.report)
+        post = self.posts[0]
+        status = self.status if post is self.post else post.status
+        return Moment(self.now_ms, post.inputs, status.outputs, status.report)

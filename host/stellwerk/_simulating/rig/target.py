@@ -2,6 +2,7 @@
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._simulating.rig.boards import BoardSource
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.rig.rig import Rig
 
 
@@ -12,6 +13,10 @@ class Target(BoardSource):
 
     def open_rig(self, tables: BoxTables) -> Rig:
         return Rig(tables, self)
+
+    def open_railway(self, railway: JoinedBoxes) -> Rig:
+        first, *others = railway.boxes.values()
+        return Rig(first, self, others, railway.whole) if others else self.open_rig(first)
 
     def close(self) -> None:
         """For one that holds ports open from one rig to the next."""

@@ -14,6 +14,7 @@ from stellwerk._describing.trains.reader import read_trains
 from stellwerk._operating.automatic.timetable import timetable_for
 from stellwerk._operating.commands.reader import names_of
 from stellwerk._operating.commands.words import Names, SlipError, split
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.scenario.statements import Step, read_statement
 
 FORMAT = 1
@@ -35,6 +36,7 @@ class Scenario:
     statements: tuple[Statement, ...]
     title: str = ""
     trains_files: tuple[Path, ...] = ()
+    joined: JoinedBoxes | None = None
 
     @property
     def name(self) -> str:
@@ -47,9 +49,10 @@ def scenario_of(
     tables: BoxTables,
     lines: Iterable[str],
     trains_files: tuple[Path, ...] = (),
+    joined: JoinedBoxes | None = None,
 ) -> Scenario:
     """From statements that a program has written."""
-    names, layout = names_of(tables), tables.control.layout
+    names, layout = joined.names() if joined else names_of(tables), tables.control.layout
     for file in trains_files:
         names.classes |= read_trains(file, layout.supervision, layout.scale)
     steps = (
@@ -57,7 +60,7 @@ def scenario_of(
         for number, line in enumerate(lines, 1)
         if (words := split(line))
     )
-    return Scenario(path, tables, tuple(steps), title, trains_files)
+    return Scenario(path, tables, tuple(steps), title, trains_files, joined)
 
 
 def read_scenario(path: Path) -> Scenario:
@@ -74,6 +77,8 @@ class _Reader:
         self._statements: list[Statement] = []
         self._tables: BoxTables | None = None
         self._names: Names | None = None
+        self._joined: JoinedBoxes | None = None
+        self._may_join = True
         self._trains_files: list[Path] = []
 
     def read(self) -> Scenario:
@@ -89,9 +94,8 @@ class _Reader:
             self._blame(None, "the scenario names no layout", _NEEDS_LAYOUT)
         if self._mistakes or not self._tables:
             raise BadInputError(*self._mistakes)
-        return Scenario(
-            self._path, self._tables, tuple(self._statements), "", tuple(self._trains_files)
-        )
+        statements, files = tuple(self._statements), tuple(self._trains_files)
+        return Scenario(self._path, self._tables, statements, "", files, self._joined)
 
     def _blame(self, line: int | None, cause: str, fix: str) -> None:
         self._mistakes.append(Mistake(str(self._path), cause, fix, line))
@@ -112,7 +116,10 @@ class _Reader:
             if not self._names:
                 self._names = names_of(None)
                 self._blame(number, "the first statement must name the layout", _NEEDS_LAYOUT)
-            if keyword == "trains":
+            self._may_join = self._may_join and keyword == "join"
+            if keyword == "join":
+                self._take_neighbour(line, words)
+            elif keyword == "trains":
                 self._take_trains(line, words, self._names)
             else:
                 step = read_statement(words, self._names)
@@ -126,6 +133,22 @@ class _Reader:
             self._tables = pack_tables(read_control_table(path))
             self._names = names_of(self._tables)
             timetable_for(self._tables.control)
+
+    def _take_neighbour(self, line: str, words: list[str]) -> None:
+        if not self._may_join:
+            raise SlipError(
+                "a box can join only at the start", "Move this line up, after `layout`."
+            )
+        if len(words) < 3:
+            raise SlipError("the box's name or its path is missing", "Write: join NAME FILE.toml")
+        self._names = names_of(None)  # if it fails, no name gets the blame
+        rest = line if len(words) == 3 else line.split(None, 1)[1]
+        with self._reading(rest, ["join NAME", *words[2:]]) as path:
+            control = read_control_table(path)
+            if self._tables and not self._mistakes:
+                self._joined = self._joined or JoinedBoxes(self._tables)
+                self._joined.join(words[1], pack_tables(control))
+                self._names = self._joined.names()
 
     def _take_trains(self, line: str, words: list[str], names: Names) -> None:
         control, names.control = names.control, None  # if it fails, its names get no blame

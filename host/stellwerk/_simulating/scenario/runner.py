@@ -9,6 +9,7 @@ from stellwerk._operating.clients.events import Event, Moment
 from stellwerk._simulating.railway.supervised import Sample
 from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.rig.boards import Stepping
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.rig.target import Target
 from stellwerk._simulating.scenario.failure import FailureError
@@ -57,7 +58,7 @@ def run_scenario(
     *,
     keeps_samples: bool = False,
 ) -> Result:
-    with target.open_rig(scenario.tables) as rig:
+    with target.open_railway(scenario.joined or JoinedBoxes(scenario.tables)) as rig:
         events: list[Event] = []
         rig.listeners += (*listeners, events.append)
         rig.start_trace()

@@ -2,15 +2,15 @@
 
 from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of
-from stellwerk._operating.commands.words import quoted
+from stellwerk._operating.commands.words import Names, quoted
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.scenario.statements import read_statement
 
 
 class Script:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, rig: Rig, names: Names | None = None) -> None:
         self.rig = rig
-        self.names = names_of(rig.tables)
+        self.names = names or names_of(rig.tables)
         self.lines: list[str] = []
 
     def do(self, *words: str) -> None:

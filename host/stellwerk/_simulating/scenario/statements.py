@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
+from stellwerk._common.mistakes import shortened, suggestion
 from stellwerk._describing.trains.roster import locos_for
 from stellwerk._operating.clients.status import Command
 from stellwerk._operating.commands.forms import Form, match
@@ -12,6 +13,7 @@ from stellwerk._operating.commands.words import HOW_TO_WRITE_TIME, Names, SlipEr
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.scenario.actions import ACTIONS
 from stellwerk._simulating.scenario.automatic_statements import AUTOMATIC_CLAIMS, AUTOMATIC_ORDERS
+from stellwerk._simulating.scenario.block_statements import BLOCK_ACTIONS, BLOCK_CLAIMS
 from stellwerk._simulating.scenario.claims import CLAIMS, Verdict
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk._simulating.scenario.loco_statements import (
@@ -24,7 +26,7 @@ from stellwerk._simulating.scenario.train_actions import TRAIN_ACTIONS
 from stellwerk._simulating.scenario.yard_statements import YARD_ACTIONS, YARD_CLAIMS
 
 Step = Callable[[Rig], object]
-_CLAIMS = (*CLAIMS, *LOCO_CLAIMS, *AUTOMATIC_CLAIMS, *YARD_CLAIMS)
+_CLAIMS = (*CLAIMS, *LOCO_CLAIMS, *AUTOMATIC_CLAIMS, *YARD_CLAIMS, *BLOCK_CLAIMS)
 
 
 def _refused(words: list[str], names: Names) -> Step:
@@ -59,7 +61,27 @@ def _expecting(said: list[str], claim: list[str], names: Names, manner: str, ms:
     return partial(_watch, " ".join(said), lambda rig: form.act(rig, *values), manner, ms)
 
 
+def _in(words: list[str], names: Names) -> Step:
+    if len(words) < 2:
+        raise SlipError("the box or its statement is missing", "Write: in BOX STATEMENT")
+    if not names.control:
+        return read_statement(words[1:], names)
+    if words[0] not in names.boxes:
+        fix = suggestion(words[0], names.boxes) if names.boxes else "Add it with: join NAME PATH"
+        raise SlipError(f"there is no box {shortened(words[0])}", fix)
+    if words[1].lower() == "in":
+        raise SlipError("a statement can be in only one box", "Remove one `in`.")
+    step = read_statement(words[1:], names.boxes[words[0]])
+    return partial(_at_post, list(names.boxes).index(words[0]), step)
+
+
+def _at_post(number: int, step: Step, rig: Rig) -> None:
+    with rig.at(rig.posts[number]):
+        step(rig)
+
+
 _PREFIXES = (
+    Form("in BOX STATEMENT", "The statement, in the names of a box that has joined", _in),
     Form("refused COMMAND", "The box must refuse the command", _refused),
     Form("expect CLAIM [within|for TIME]", "True now, by then, or throughout", _expect),
 )
@@ -71,6 +93,7 @@ _STATEMENTS = (
     *LOCO_ACTIONS,
     *AUTOMATIC_ORDERS,
     *YARD_ACTIONS,
+    *BLOCK_ACTIONS,
     *_PREFIXES,
 )
 

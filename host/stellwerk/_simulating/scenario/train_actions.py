@@ -53,6 +53,9 @@ def _enter(rig: Rig, name: str, kind: TrainClass, joint: str) -> None:
     except NoRoomError as error:
         raise FailureError(f"room for train {name}", str(error)) from None
     rig.tell("train", f"train {name} comes in at {joint}")
+    for played in rig.links.played.values():
+        if played.line.joint == joint:
+            played.note_entry()
     rig.react()
 
 
@@ -101,7 +104,7 @@ def _drive_by_hand(rig: Rig, name: str, power: float, brake: float) -> None:
     train.manner, train.handles = "by hand", (power / 100, brake / 100)
 
 
-def _check_speed(_: Layout, __: str, kmh: float) -> None:
+def check_speed(_: Layout, __: str, kmh: float) -> None:
     if kmh > _FASTEST_KMH:
         raise SlipError(f"{kmh:g} km/h is over the limit of {_FASTEST_KMH}", "Give a lower speed.")
 
@@ -222,7 +225,7 @@ TRAIN_ACTIONS = (
         _drive_by_hand,
         _check_handles,
     ),
-    Form("drive TRAIN at KMH", "Run at a set speed, with its unit off", _haul, _check_speed),
+    Form("drive TRAIN at KMH", "Run at a set speed, with its unit off", _haul, check_speed),
     Form("overrun TRAIN", "At a set speed, it fails to stop at its next signal", _overrun),
     Form("wave TRAIN", "At a set speed, a shunter calls it past its next signal", _wave_on),
     Form("change-ends TRAIN", "Make the tail of a train at rest its head", _change_ends),

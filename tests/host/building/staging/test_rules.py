@@ -130,7 +130,7 @@ def test_a_layout_gets_only_the_rules_that_it_uses(tmp_path):
     for rule, expected in {
         "def watch_yards": [False, True, False],
         "def check_points": [True, False, False],
-        "def _is_overlap_safe": [True, False, True],
+        "def is_overlap_safe": [True, False, True],
     }.items():
         assert [rule in text for text in (loop, yard, line)] == expected, rule
 

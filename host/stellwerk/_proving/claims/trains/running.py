@@ -123,7 +123,8 @@ class Running:
         step, words, journey = self._step, self._words, self._journey
         before, after = self._before, self._after
         reason = _IN_THE_DARK[journey.sights[at]].format(step.layout.timing.release_s)
-        step.waivers.add(f"section {journey.sections[at]}", reason)
+        if not (journey.sights[at] is Sight.NONE and journey.is_under_block(at)):
+            step.waivers.add(f"section {journey.sections[at]}", reason)
         if journey.sights[at] is Sight.NONE:
             return FALSE
         if step.is_first:
@@ -172,6 +173,8 @@ class Running:
                 step.waivers.add(f"section {name}", reason.format(move.entry.name))
             return leaves_approach(step, surveyed)
         if not (move and (berth := dark_berth_of(step.layout, move))):
+            return FALSE
+        if self._journey.starts_in_block_section:
             return FALSE
         step.waivers.add(f"section {berth}", _IN_THE_DARK[Sight.REMEMBERED])
         return runs_out_of_berth(step, move)
