@@ -25,9 +25,17 @@ def refuse_completing(route: Route) -> int:
         return refuse(SECTION_OCCUPIED, section, None)
     for road in route.roads:
         for crossed in road.crossing.sections:
-            if crossed.occupied and crossed.holder is route:
+            if crossed.occupied and _still_locks(route, crossed):
                 return refuse(SECTION_OCCUPIED, crossed, None)
     return ACCEPTED
+
+
+def _still_locks(route: Route, asked: Section) -> bool:
+    """A road may cross other lines too."""
+    for step, section in enumerate(route.sections):
+        if section is asked and step >= route.released:
+            return True
+    return False
 
 
 def occupied_junction(route: Route) -> Section | None:

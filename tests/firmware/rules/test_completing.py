@@ -8,7 +8,8 @@ RUN_ROUND = yard("run-round") + BRIEF
 BOTH_WAYS = RUN_ROUND.replace(
     "[signal]", '[signal]\nN2 = { at = "e", into = "P2", kind = "shunt", final = true }'
 )
-ROAD = sketch("west W A>:both Near Road Far stop") + 'level_crossing.LC = { on = ["Road"] }\n'
+ROAD = sketch("west W A>:both Near Road Far stop", "north Other south")
+ROAD += 'level_crossing.LC = { on = ["Road", "Other"] }\n'
 INTO_LOOP = "set H-M2/s; expect signal H shunt within 3s; complete H-M2/s; wait 1s"
 
 
@@ -36,7 +37,7 @@ def test_a_vehicle_on_its_road_crossing_forbids_it(play):
     play(
         ROAD,
         """set A-stop/s; occupy Road; refused complete A-stop/s; vacate Road; occupy Far; wait 2s
-        complete A-stop/s; expect route A-stop/s free within 1s""",
+        occupy Other; complete A-stop/s; expect route A-stop/s free within 1s""",
     )
 
 

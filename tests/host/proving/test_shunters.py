@@ -20,6 +20,8 @@ pytestmark = [pytest.mark.slow, pytest.mark.long]
 NAMES = "crossover-flank ground-frame hand-siding hand-yard run-round trap-flank"
 LAYOUTS = {name: yard(name) for name in NAMES.split()}
 LAYOUTS["all"] = (ROOT / "tests/mutation/layouts/ground-frame.toml").read_text()
+LAYOUTS["levers"] = LAYOUTS["ground-frame"] + '[frame]\n1 = "A"\n'
+LAYOUTS["road"] = LAYOUTS["run-round"] + '[level_crossing]\nLC = { on = ["Plat"] }\n'
 NAMED = {"ground-frame": "At ground frame GF: ", "hand-yard": "At points PH: A hand-worked yard"}
 
 
@@ -30,7 +32,7 @@ def test_it_is_proved_and_commissioned(tmp_path, name):
     assert (verdict.doubts, verdict.witness) == ([], None)
     assert NAMED.get(name, "At ") in "".join(verdict.exceptions)
     assumed = "".join(assumptions_of(tables.control.layout))
-    assert ("`complete`" in assumed) == (name != "ground-frame")
+    assert ("`complete`" in assumed) == (name not in ("ground-frame", "levers"))
     target.stepping = "coarse"
     for check in checks_for(tables.control):
         failure = run_scenario(scenario_of("", tmp_path, tables, check.lines), target).failure
@@ -38,6 +40,7 @@ def test_it_is_proved_and_commissioned(tmp_path, name):
 
 
 FAULTS = [
+    ("road", "completing", "crossed.occupied and", "False and", "as complete"),
     ("ground-frame", "ground_frames", "if points.holder:", "if False:", "while route A-east needs"),
     ("ground-frame", "setting", "points.at_ground_frame and points.given", "False", "A-east needs"),
     (

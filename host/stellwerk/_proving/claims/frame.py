@@ -200,7 +200,7 @@ class FrameClaims:
 
     @cached_property
     def _is_quiet(self) -> Truth:
-        """No train and no fault; and the routes that are held are just those of the levers."""
+        """No train, fault or shunter; and the routes that are held are just those of the levers."""
         words, state, numbers, box = self._words, self._step.before, self._numbers, e.SignalBox
         troubles = box.reported, box.frame_is_out
         needs = [
@@ -212,6 +212,8 @@ class FrameClaims:
         faults = e.Points.trailed, e.Points.unproved, e.Points.failed
         for number in numbers.points.values():
             needs += state.flag(number, e.Points.indicated), -state.flag(number, *faults)
+        framed = map(numbers.points.__getitem__, self._frame.layout.ground_frame_of)
+        needs += (-state.flag(number, e.Points.given) for number in framed)
         bars = e.Signal.failed, e.Signal.expects_train, e.Signal.awaits_arrival
         needs += (-state.flag(number, *bars) for number in numbers.signals.values())
         needs += (-state.flag(number, e.Lever.at_check_lock) for number in numbers.levers.values())
