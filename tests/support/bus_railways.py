@@ -76,7 +76,9 @@ class Hardware:
     has_aspects = True
 
     def __init__(self, tables):
-        wires = [w for w in simulated_wires(tables, "relays") if w.kind in ("input", "output")]
+        wires = [
+            w for w in simulated_wires(tables, "relays") if w.kind in ("input", "spot", "output")
+        ]
         self.inputs = {w: n for n, w in enumerate((w for w in wires if w.is_input), 1)}
         self.outputs = {}
         for wire in (wire for wire in wires if not wire.is_input):
@@ -90,8 +92,11 @@ class Hardware:
             lines.append(f'"{element}".{role} = "{self.output_address(role, number)}"')
         return "\n".join(lines) + "\n"
 
-    def give(self, inputs):
+    def give(self, inputs, spots=()):
         for wire, number in self.inputs.items():
+            if wire.kind == "spot":
+                self.sense(wire, number, bool(spots[wire.byte].levels))
+                continue
             self.sense(wire, number, bool(inputs[wire.byte] & wire.mask) != (wire.role == "clear"))
 
     def over(self, reported):

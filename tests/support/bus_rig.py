@@ -120,8 +120,8 @@ class BusRig(Rig):
         ms = min(ms, _CALM_SCAN_MS)
         if railway.changed:
             before, self.post.inputs = self.post.inputs, self.terminals.sample()
-            self.hardware.give(self.post.inputs)
-            if before != self.post.inputs:
+            self.hardware.give(self.post.inputs, self.terminals.sensors)
+            if self.terminals.take_edges() or before != self.post.inputs:
                 self._calm_ms = railway.now_ms + self._reaction_ms
         refusal = computer.scan(ms, command)
         self._after_scan()

@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 
+from stellwerk._describing.control.counting import notes_on
 from stellwerk._describing.layout.model import Layout
 
 UNPROVED_NOTE = "This box reports that it is unproved: it was built with --no-prove."
@@ -35,7 +36,8 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 def unchecked_note(layout: Layout) -> str:
     names = ", ".join(layout.unchecked)
-    return f"Unchecked, with no detection or proving: {names}" if names else ""
+    unchecked = [f"Unchecked, with no detection or proving: {names}"] if names else []
+    return "\n".join(unchecked + notes_on(layout))
 
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:

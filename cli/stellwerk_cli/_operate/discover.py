@@ -26,6 +26,7 @@ from stellwerk_cli._common.output import print_json
 # Each should make its sensor active, or its turnout thrown.
 _ACTIONS = {
     "clear": "Put a vehicle on {}",
+    "spot": "Put a vehicle over the sensor at joint {}",
     "treadle": "Put a vehicle on treadle {}",
     "drive": "Move points {} from normal to reverse with a throttle",
 }

@@ -69,6 +69,10 @@ def run_soak(
                 f"Shunts: {tally.shunts}. Coupled or uncoupled: {tally.couplings}.\n"
                 * bool(tally.shunts)
             )
+            + (
+                f"Miscounts: {tally.miscounts}. Dead sensors: {tally.dead_sensors}. "
+                f"Counts released: {tally.counts_released}.\n" * bool(rig.layout.counted)
+            )
             + f"The firmware ran on {interpreter}. {unchecked_note(rig.layout)}".rstrip()
         )
         if failure:

@@ -7,6 +7,7 @@ from stellwerk._building.board_files.reader import read_wiring, usual_board_file
 from stellwerk._building.tables.box import BoxTables, pack_tables
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.advice import advice_on
+from stellwerk._describing.control.counting import notes_on
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.hazards import hazards_of
 from stellwerk._describing.planning.fitness import fitness_warnings
@@ -38,6 +39,7 @@ def check_layout(path: Path, *, as_json: bool) -> None:
             "table_bytes": len(tables.data),
             "checksum": f"{tables.checksum:08x}",
             "unchecked": layout.unchecked,
+            "notes": notes_on(layout),
             "warnings": [asdict(warning) for warning in found],
         }
         print_json(report)

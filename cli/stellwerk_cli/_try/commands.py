@@ -38,11 +38,15 @@ def init(
     frame: Annotated[
         bool, typer.Option("--frame", help="Start from a junction with a lever frame.")
     ] = False,
+    counted: Annotated[
+        bool, typer.Option("--counted", help="Start from a garden line on axle counters.")
+    ] = False,
 ) -> None:
     """Write a starter layout and scenario."""
     from stellwerk_cli._try.init import write_starter
 
     flags = {"loop": loop, "yard": yard, "terminus": terminus, "oval": oval, "frame": frame}
+    flags["counted"] = counted
     examples = [name for name, is_chosen in flags.items() if is_chosen]
     if examples[1:]:
         raise typer.BadParameter(f"choose one of --{' and --'.join(examples)}")

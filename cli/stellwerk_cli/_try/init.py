@@ -14,6 +14,7 @@ _FIRST_SCENARIOS = {
     "terminus": "working/run-round.scn",
     "oval": "working/oval.scn",
     "frame": "frame/branch-train.scn",
+    "counted": "garden/counted.scn",
 }
 
 

@@ -5,9 +5,12 @@ if TYPE_CHECKING:
     from stellwerk_fw.board.build import Build
     from stellwerk_fw.box.runtime import BoxRuntime
     from stellwerk_fw.drivers.field import Field
+    from stellwerk_fw.drivers.parts import Hardware
 
 
-def fit_out(runtime: "BoxRuntime", field: "Field", build: "Build") -> None:
+def fit_out(
+    runtime: "BoxRuntime", field: "Field", build: "Build", hardware: "Hardware | None" = None
+) -> None:
     runtime.levers = build.get("levers")
     if "choices" in build:
         from stellwerk_fw.box.entrance_exit import EntranceExit
@@ -23,6 +26,10 @@ def fit_out(runtime: "BoxRuntime", field: "Field", build: "Build") -> None:
         from stellwerk_fw.box.inferences import Inferences
 
         runtime.inferences = Inferences(field, build["inferences"])
+    if "counters" in build:
+        from stellwerk_fw.box.counting.wired import WiredCounters
+
+        runtime.inferences = WiredCounters(runtime, field, build["counters"], hardware)
     for name, settings in build["shapers"]:
         if name == "heads":
             from stellwerk_fw.drivers.heads import Heads

@@ -31,12 +31,15 @@ if TYPE_CHECKING:
     from array import array
 
     from stellwerk_fw.box.bench_lines import BenchLines
+    from stellwerk_fw.box.counting.counters import Counters
     from stellwerk_fw.box.dispatcher import Dispatcher
     from stellwerk_fw.box.latches import Stored
     from stellwerk_fw.rules.fields import Scan
 
 _FIELD_BYTES = 8
 _LONGEST_HEARD = 600
+# Of axle counters and spot sensors, in one request.
+MOST_EDGES = 200
 
 
 class _File(latches.Store):
@@ -90,7 +93,10 @@ class Bench(Server):
 
     def __init__(self, runtime: BoxRuntime, folder: str = "") -> None:
         self.runtime, box = runtime, runtime.box
-        super().__init__(box, max(_FIELD_BYTES + len(box.inputs), _LONGEST_HEARD))
+        self._counters: Counters | None = None
+        self._fit_counters()
+        edge_bytes = 2 * MOST_EDGES if self._counters else 0
+        super().__init__(box, max(_FIELD_BYTES + len(box.inputs) + edge_bytes, _LONGEST_HEARD))
         self._folder = folder
         self._dispatcher: Dispatcher | None = None
         self._lines: BenchLines | None = None
@@ -133,7 +139,9 @@ class Bench(Server):
                 self.answer(
                     self.step(self.box.table[SignalBox.scan_ms.place], self.command, self.element)
                 )
-        elif len(payload) == _FIELD_BYTES + len(self.box.inputs):
+        elif len(payload) == _FIELD_BYTES + len(self.box.inputs) or (
+            self._counters and len(payload) > _FIELD_BYTES + len(self.box.inputs)
+        ):
             idle_ms, period_ms, most = struct.unpack_from(FIELD_REQUEST, payload)
             done, settled = self.run(payload[_FIELD_BYTES:], idle_ms, period_ms, most)
             self.reply_with_status(struct.pack(FIELD_REPLY, done, settled))
@@ -145,8 +153,10 @@ class Bench(Server):
 
         A scan is pure, so once one leaves the state as it was, all further ones would too.
         """
-        box = self.box
-        box.inputs[:] = inputs
+        box, counters = self.box, self._counters
+        if counters:
+            counters.take_bench_inputs(inputs, len(box.inputs))
+        box.inputs[:] = inputs[: len(box.inputs)]
         box.journal.tick(idle_ms)
         shown = crc32(box.report, crc32(box.outputs))
         state = crc32(box.state)
@@ -155,10 +165,17 @@ class Bench(Server):
             if crc32(box.report, crc32(box.outputs)) != shown:
                 return done, False
             before, state = state, crc32(box.state)
-            if state == before:
+            if state == before and not (counters and counters.is_busy):
                 box.journal.tick((most - done) * period_ms)
                 return most, True
         return most, False
+
+    def _fit_counters(self) -> None:
+        runtime = self.runtime
+        if runtime.box.table[SignalBox.kind.place] & SignalBox.has_counters.mask:
+            from stellwerk_fw.box.counting.counters import Counters
+
+            runtime.inferences = self._counters = Counters(runtime.box)
 
     def _restart(self, as_new: bool) -> None:
         """For a board whose power the host cannot cut. As new, nothing is latched or counted."""
@@ -169,6 +186,7 @@ class Bench(Server):
         del self.box, self.log, self.runtime  # a large station's state does not fit twice
         self.runtime = _open_runtime(table, Memory(stored), scan)
         self.box, self.log = self.runtime.box, self.runtime.box.journal
+        self._fit_counters()
         if self._dispatcher:
             track = self._dispatcher.authorities.line
             self._dispatcher = self._dispatcher.restarted(self.runtime.authorities(track))

@@ -20,6 +20,10 @@ class Wires(Protocol):
     def write(self) -> None: ...
 
 
+class Inference(Protocol):
+    def infer(self, inputs: bytearray, elapsed_ms: int) -> None: ...
+
+
 class Shaper(Protocol):
     def shape(self, source: bytearray, report: bytearray, elapsed_ms: int, /) -> None: ...
 

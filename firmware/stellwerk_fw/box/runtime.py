@@ -9,10 +9,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from stellwerk_fw.box.authorities import Authorities
     from stellwerk_fw.box.controls import Controls
-    from stellwerk_fw.box.inferences import Inferences
     from stellwerk_fw.box.neighbours import Neighbours
     from stellwerk_fw.box.output_guard import OutputGuard
-    from stellwerk_fw.box.parts import Heap, Keeper, Shaper, Wires
+    from stellwerk_fw.box.parts import Heap, Inference, Keeper, Shaper, Wires
     from stellwerk_fw.line import Line
 
 # In place of an answer: the scan was taken up by something else, so the command must come again.
@@ -27,7 +26,7 @@ class BoxRuntime:
     ) -> None:
         self.box, self.field, self.store = box, field, store
         self.controls: Controls | None = None
-        self.inferences: Inferences | None = None
+        self.inferences: Inference | None = None
         self.neighbours: Neighbours | None = None
         self.shapers: list[Shaper] = []
         # The number of the first real lever, and that after the last.

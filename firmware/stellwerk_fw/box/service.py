@@ -3,6 +3,7 @@
 import machine
 import micropython
 
+from stellwerk_fw.board import hardware
 from stellwerk_fw.board.ledger import Ledger
 from stellwerk_fw.board.loop import Loop
 from stellwerk_fw.board.sectors import Sectors, board_flash
@@ -83,5 +84,5 @@ def open_loop(build: "Build", field: "Field") -> BoxLoop:
         runtime: BoxRuntime = BusRuntime(box, field, store, build, micropython)
     else:
         runtime = BoxRuntime(box, field, store, micropython)
-    fit_out(runtime, field, build)
+    fit_out(runtime, field, build, hardware)
     return BoxLoop(build, runtime, store)

@@ -1,5 +1,6 @@
 """What the drivers are handed, and what they offer. These are types, so no board holds them."""
 
+from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
 Settings: TypeAlias = dict[str, Any]
@@ -66,6 +67,9 @@ class Hardware(Protocol):
     def output(self, number: int, level: int) -> Pin: ...
     def sensor(self, number: int, pull: str) -> Pin:
         """`pull` is up, down or empty."""
+
+    def on_edges(self, number: int, handler: Callable[[object], None]) -> None:
+        """The handler runs in the interrupt."""
 
     def spi(self, bus: int, hz: int, pins: list[int], polarity: int) -> Spi:
         """`pins` are the clock, data out and data in."""

@@ -14,6 +14,10 @@ ALL_STOP = 4
 REAL_LEVERS = 32
 PULLED = 1
 TRACK_CLEAR = 1
+# A counted section's come from its counter: see `box/counting/`.
+COUNT_UNKNOWN = 2
+SENSOR_IN_USE = 4
+LAST_COUNT_INWARD = 8
 STOP_PROVED = 1
 CLOSED_PROVED = 1
 # The detection contacts d1 and d2 among the inputs; the valves E6 and E7 among the outputs.
@@ -41,6 +45,10 @@ ONLY_NEXT_CLEAR = 16
 LET_THROUGH = 1
 OPEN_ROAD = 1
 UNLOCKED = 1
+# To a section's counter, each for one scan.
+ZERO_COUNT = 1
+STOCK_PLACED = 2
+STOCK_LIFTED = 4
 
 # The life of a route, in three chains of stages. docs/signalling.md draws them.
 # What a `driver` may have seen: nothing yet; its signal off; and that with a train in the approach.
@@ -130,6 +138,7 @@ OFFER = 16
 ACCEPT = 17
 WITHDRAW = 18
 TRAIN_OUT = 19
+PLACE = 14
 
 # The answer to a command: accepted, or why not.
 ACCEPTED = 0
@@ -196,6 +205,8 @@ SECTION_KEPT_FOR_LINE = 133
 LINE_HAS_ROUTE = 134
 LINE_NEEDS_NO_RELEASE = 135
 BELL_IS_BUSY = 136
+SENSOR_IS_COVERED = 90
+TRAIN_COUNTED_IN = 91
 
 # Entries of the log. POINTS_TRAILED, AIR_LOW and SECTION_LOST are alarms too.
 POINTS_FAILED = 32
@@ -242,3 +253,5 @@ OTHER_LINE = 150
 OTHER_KIND = 151
 OTHER_DIRECTION = 152
 THIRD_END = 153
+COUNT_LOST = 56
+RELEASE_GIVEN_UP = 57

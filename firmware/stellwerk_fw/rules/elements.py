@@ -32,6 +32,8 @@ class Section(Element):
     undetected = kind.flag(optional="undetected track")
     has_junction = kind.flag(optional="shunting")
     has_own_clear_ms = kind.flag(optional="own clear times")
+    # Axle counters or spot sensors tell whether it is clear.
+    counted = kind.flag(optional="counted sections")
     # As for points.
     tag = Long(optional="stored sections")
     # Only where trains are remembered.
@@ -40,7 +42,15 @@ class Section(Element):
 
     inputs = Word(INPUTS)
     reads_clear = inputs.flag(codes.TRACK_CLEAR)
+    count_is_unknown = inputs.flag(codes.COUNT_UNKNOWN)
+    sensor_is_in_use = inputs.flag(codes.SENSOR_IN_USE)
+    last_count_was_inward = inputs.flag(codes.LAST_COUNT_INWARD)
+    outputs = Word(OUTPUTS)
+    zeroes_count = outputs.flag(codes.ZERO_COUNT)
+    tells_of_placing = outputs.flag(codes.STOCK_PLACED)
+    tells_of_lifting = outputs.flag(codes.STOCK_LIFTED)
     report = Word(REPORT)
+    reported_as_unknown = report.flag(128)
     reported_as_locked = report.flag(8)
 
     flags = Word(STATE)
@@ -108,6 +118,8 @@ class Section(Element):
     has_shown_train = notes.flag()
     # What it hides is a shunt that the signaller has seen finish there.
     hides_shunt = notes.flag()
+    # The release that is being timed is the signaller's word that this counted section is empty.
+    zeroing = notes.flag()
 
 
 class Points(Element):
@@ -253,6 +265,18 @@ class Neighbour(Record):
     points = List["Need"]()
     # A shunt may cross the joint to stock that stands on one side of it.
     is_shunted_over = Word(TABLE, optional="shunting")
+
+
+class Sensor(Record):
+    """An axle counter's head, or a spot sensor. Only `box/counting/` reads this."""
+
+    # The sections that it serves, and the signals at its joint that read out of each.
+    first = Link["Section | None"]()
+    second = Link["Section | None"]()
+    out_of_first = Link["Signal | None"]()
+    out_of_second = Link["Signal | None"]()
+    # How long a spot sensor must see nothing before its train has passed. A head has 0.
+    gap_ms = Word(TABLE)
 
 
 class Need(Record):
@@ -719,6 +743,7 @@ class SignalBox(Element):
     has_meetings = kind.flag(optional="meetings")
     has_call_on = kind.flag(optional="warning times")
     has_lines = kind.flag(optional="block lines")
+    has_counters = kind.flag(optional="counted sections")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -742,6 +767,7 @@ class SignalBox(Element):
     dark_routes = List[Route](optional="hidden trains")
     # They are numbered just before the sections.
     lines = Every[BlockLine](optional="block lines")
+    sensors = List[Sensor](optional="counted sections")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)

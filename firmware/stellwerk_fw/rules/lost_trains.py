@@ -95,5 +95,7 @@ def lift(section: Section) -> int:
         return refuse(SECTION_LOST, section, None)
     if not section.occupied:
         return refuse(NOTHING_TO_LIFT, section, None)
+    if section.counted:
+        section.tells_of_lifting = True
     section.seen_to_enter = False
     return ACCEPTED

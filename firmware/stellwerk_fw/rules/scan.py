@@ -17,12 +17,14 @@ from stellwerk_fw.rules.codes import (
     NO_SUCH_COMMAND,
     NORMAL,
     NOT_LOCKED,
+    PLACE,
     RELEASE,
     RESET,
     REVERSE,
     SET,
     TAKE,
 )
+from stellwerk_fw.rules.counted_sections import place_stock, watch_counts
 from stellwerk_fw.rules.dark_track import note_dark_track
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
@@ -59,6 +61,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     watch_track_power(elapsed_ms)
     read_track_circuits(elapsed_ms)
     remember_trains()
+    if box.has_counters:
+        watch_counts()
     time_section_releases(elapsed_ms)
     check_points(elapsed_ms)
     check_signals(elapsed_ms)
@@ -132,6 +136,10 @@ def _obey(command: int, target: Element) -> int:
     for line in box.lines:
         if line is target:
             reason = obey_line(line, command)
+    if box.has_counters and command == PLACE:
+        for section in box.sections:
+            if section is target and section.counted:
+                reason = place_stock(section)
     for yard in box.yards:
         if yard is target and command == RESET:
             reason = reset_yard(yard)

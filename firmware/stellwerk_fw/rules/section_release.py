@@ -1,12 +1,15 @@
 """The emergency release of a section that is lost, hides a train, or is locked for a stray."""
 
 from stellwerk_fw.rules.codes import ACCEPTED, NOT_LOCKED
+from stellwerk_fw.rules.counted_sections import release_count
 from stellwerk_fw.rules.elements import Section, box
 from stellwerk_fw.rules.lost_trains import forget_train
 from stellwerk_fw.rules.refusals import refuse
 
 
 def release_section(section: Section) -> int:
+    if section.counted and not section.reads_clear:
+        return release_count(section)
     if not _can_be_released(section):
         return refuse(NOT_LOCKED, section, None)
     section.releasing = box.any_section_releasing = True
@@ -16,7 +19,12 @@ def release_section(section: Section) -> int:
 
 
 def _can_be_released(section: Section) -> bool:
-    return section.lost or section.startup_locked or section.hides_train
+    return (
+        section.lost
+        or section.startup_locked
+        or section.hides_train
+        or (section.counted and section.zeroing)
+    )
 
 
 def time_section_releases(elapsed_ms: int) -> None:
@@ -40,6 +48,9 @@ def _release_now(section: Section) -> None:
     section.has_stray = section.releasing = section.seeks_strays = False
     section.is_spared = True
     section.release_timer_ms = 0
+    if section.counted and section.zeroing:
+        section.zeroing = False
+        section.zeroes_count = True
     if box.has_hidden_trains:
         section.hides_train = section.may_hide_more = False
     if box.remembers_trains and section.lost:

@@ -81,3 +81,5 @@ def report_sections() -> None:
         section.report = section.reported
         if box.has_hidden_trains and section.hides_train and not section.route_locked:
             section.reported_as_locked = True
+        if section.counted and section.count_is_unknown:
+            section.reported_as_unknown = True

@@ -36,7 +36,9 @@ class Harness:
         if "display" in wiring.buses:
             self._join_display()
         for wire, place in wiring.places.items():
-            if wire.kind in ("input", "control"):
+            if wire.kind == "spot" or wire.role.startswith("wheel-"):
+                self.set(wire, on=True)
+            elif wire.kind in ("input", "control"):
                 self.set(wire, on=False)
             elif place.chip == "gpio" and wire.kind in ("output", "heartbeat"):
                 pico.mcu.gpio[place.pin].add_listener(lambda *_: self.on_outputs())

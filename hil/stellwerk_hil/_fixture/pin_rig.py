@@ -34,6 +34,8 @@ class PinRig(Rig):
     pace: Pace
 
     def __init__(self, tables: BoxTables, target: Target, wired: WiredBoard) -> None:
+        if tables.control.layout.counted:
+            raise LinkError("the fixture cannot play axle counters or spot sensors; leave it out")
         self._wired, self._fixture = wired, wired.fixture
         self._reaction_ms = _REACTION_SCANS * tables.control.layout.timing.scan_ms + _PASSING_ON_MS
         self._on_their_way: deque[bytes] = deque()

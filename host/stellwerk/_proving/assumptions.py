@@ -35,6 +35,16 @@ def assumptions_of(layout: Layout) -> list[str]:
         "A route that is set from a signal on a single line tells the box truly which way a "
         "train there is going, where it does not know that."
     ]
+    counted = [
+        "A section with axle counters or spot sensors reads clear only when it is empty. Their "
+        "counting is tested, but not proved. Such a section is released only when it is empty, "
+        "and the box is told of any stock that is placed on it."
+    ]
+    if "axles" in layout.counted.values():
+        counted.append(
+            "No train stops with just those axles inside a section that were missed on their way "
+            "in. The box notices only one such axle, from a section whose count was known."
+        )
     own_times = ", or their own `clear_s`" if layout.longest_clear_s != timing.clear_s else ""
     return [
         "The layout file describes the real track, and each wire goes where the wiring sheet says.",
@@ -65,6 +75,7 @@ def assumptions_of(layout: Layout) -> list[str]:
             if road.call_on
         ),
         *(_OF_BLOCK_LINES if layout.block_lines else ()),
+        *(counted if layout.counted else ()),
         *(on_a_line if any(single_lines_of(layout)) else ()),
         *(by_hand if "hand" in drives else ()),
         *(shunts if any(signal.is_shunt for signal in layout.signals.values()) else ()),

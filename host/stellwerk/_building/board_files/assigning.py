@@ -78,6 +78,8 @@ class Assigner:
             place = next((place for place in free if not self._objection(wire, place)), None)
             if not place:
                 fix = 'Try expand = "chain" or servos = "pca9685", or leave wires out with "none".'
+                if wire.role.startswith("wheel-"):
+                    fix = "Each head needs two of the board's own pins. Use fewer, larger sections."
                 self._blame(wire, "there is no pin left for it", fix)
                 return
             free.remove(place)

@@ -179,7 +179,9 @@ def carried_by(role: str, *, is_input: bool) -> Carries:
 
 
 def _objection(wire: Wire, address: Address) -> str:
-    if wire.kind not in ("input", "control", "treadle", "output"):
+    if wire.role.startswith("wheel-"):
+        return "is on a bus, which is too slow to count axles"
+    if wire.kind not in ("input", "control", "spot", "treadle", "output"):
         return "is on a bus, and this wire needs a pin"
     if wire.is_input and address.carries == "turnout":
         return "only echoes what it was told, so it is no detection: that needs a sensor"

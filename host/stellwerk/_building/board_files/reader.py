@@ -56,6 +56,10 @@ def read_wiring(
     radio = keys.radio or ("uart" if train else "none")
     if (radio == "esp-now" and board.name != "esp32") or (train and radio == "none"):
         file.blame(("radio",), f'"{radio}" is not possible for this unit', 'Write radio = "uart".')
+    if not train and "axles" in layout.counted.values() and not board.counts_pulses:
+        cause = f"the layout has axle counters, and the {board.title} could miss their pulses"
+        fix = 'Use a Pico: board = "pico". Or give the layout detector = "spots".'
+        raise BadInputError(file.mistake(("board",), cause, fix))
     head_reader = HeadReader(
         file, tables.control, keys, remote_reader.decoders(), remote_reader.relays()
     )

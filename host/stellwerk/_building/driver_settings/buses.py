@@ -13,7 +13,7 @@ from stellwerk_fw.drivers.remote import KEEP
 from stellwerk_fw.rules import codes
 
 # A driver believes at once that an input is off, so that must be the state which tells of a train.
-_ON_WHEN_INACTIVE = ("clear", "treadle")
+_ON_WHEN_INACTIVE = ("clear", "treadle", "spot")
 
 
 def pack_bus(wiring: Wiring, bus: Bus, first_in: int) -> tuple[list[Wire], dict[str, Any]]:

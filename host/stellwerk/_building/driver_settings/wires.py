@@ -38,6 +38,8 @@ class WirePacker:
         self._entries: dict[str, Any] = {}
         self.bits: dict[Wire, int] = {}
         self.servos: list[Wire] = []
+        # The number of its bus among the chips, and its own among that one's inputs.
+        self._on_buses: dict[Wire, tuple[int, int]] = {}
         self._raw_in = self._raw_out = 0
 
     def pack(self) -> tuple[dict[str, Any], bytes]:
@@ -69,11 +71,25 @@ class WirePacker:
             else wiring.tables.numbering.wired + len(head_bytes(wiring.tables, wiring.heads)),
             "chips": self._chips,
         }
+        if not wiring.train and wiring.tables.control.layout.counted:
+            build["counters"] = self._counters(places)
         return build | self._entries | self._others(), data
+
+    def _counters(self, places: dict[Wire, int]) -> dict[str, list[list[int]]]:
+        heads: dict[int, list[int]] = {}
+        for wire, place in self._wiring.places.items():
+            if wire.kind == "pulses":
+                heads.setdefault(wire.byte, [wire.byte, 0, 0])[wire.mask] = place.pin
+        spots = [
+            [wire.byte, place, *self._on_buses.get(wire, (0, 0))]
+            for wire, place in places.items()
+            if wire.kind == "spot"
+        ]
+        return {"heads": list(heads.values()), "spots": spots}
 
     def _pins(self) -> None:
         pins = self._wiring.on("gpio")
-        inputs = [wire for wire in pins if wire.kind in ("input", "control")]
+        inputs = [wire for wire in pins if wire.kind in ("input", "control", "spot")]
         outputs = [wire for wire in pins if wire.kind == "output"]
         for wires in (inputs, outputs):
             self.bits |= {wire: 8 * index for index, wire in enumerate(wires)}
@@ -139,8 +155,9 @@ class WirePacker:
 
     def _remotes(self) -> dict[Wire, int]:
         places: dict[Wire, int] = {}
-        for bus in self._wiring.remotes.buses:
+        for chip, bus in enumerate(self._wiring.remotes.buses, len(self._chips)):
             inputs, settings = pack_bus(self._wiring, bus, self._raw_in)
+            self._on_buses |= {wire: (chip, at) for at, wire in enumerate(inputs)}
             places |= {wire: 8 * at << 1 for at, wire in enumerate(inputs, self._raw_in)}
             self._raw_in += len(settings["inputs"])
             self._entries.setdefault("buses", []).append(settings)

@@ -7,7 +7,7 @@ from typing import Any
 from stellwerk._building.driver_settings.wires import pack_wiring
 from stellwerk._building.flashing.compiling import compile_modules
 from stellwerk._building.flashing.objections import objections_to
-from stellwerk._building.staging.layout_uses import has_block_lines, uses_among
+from stellwerk._building.staging.layout_uses import has_block_lines, is_left_out, uses_among
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.maps import pack_maps
 from stellwerk._building.wiring.boards import Board
@@ -23,6 +23,7 @@ from stellwerk_fw.drivers import mapping
 from stellwerk_fw.link.radio import KEY_FILE
 from stellwerk_fw.link.seal import KEY_BYTES
 from stellwerk_fw.onboard import profile, schima
+from stellwerk_fw.rules.elements import SignalBox
 
 # A bench build's radio is only a serial request, so its key guards nothing.
 BENCH_KEY = bytes(KEY_BYTES)
@@ -34,6 +35,7 @@ _OPTIONAL = {
     "radio": "box.radio_link",
     "buses": "box.bus_runtime",
     "inferences": "box.inferences",
+    "counters": "box.counting.wired",
 }
 
 
@@ -96,6 +98,8 @@ def bench_files(
     modules = [f"{unit}.bench_main", "box.dispatcher"] if unit == "box" else [f"{unit}.bench_main"]
     if unit == "box" and has_block_lines(files):
         modules += ["box.line_records", "box.bench_lines"]
+    if not is_left_out(SignalBox.has_counters, uses_among(files)):
+        modules.append("box.counting.counters")
     entries = {"wired": False, "module": "board.bench_loop", "unit": unit}
     return _with_firmware(board, entries, modules, files, native)
 

@@ -16,6 +16,9 @@ _INPUTS = {
     "detect-reverse": "contact on the blades",
     "stop-proved": "stop-proving contact; on a table, 1 kΩ from the proceed output",
     "pulled": "contact on a lever",
+    "spot": "infrared sensor or reed contact",
+    "wheel-a": "inductive sensor, 12 V, PNP, normally closed",
+    "wheel-b": "inductive sensor, 12 V, PNP, normally closed",
 }
 _COILS = (
     "drive-normal",
@@ -69,7 +72,7 @@ def _for_wire(wiring: Wiring, wire: Wire) -> Iterator[str]:
     is_lamp |= (
         wire.role.startswith("white-") or wire.role in ("red", "choosing") or wire.element == "cab"
     )
-    if wire.kind in ("input", "control"):
+    if wire.kind in ("input", "control") or wire.role in _INPUTS:
         yield _INPUTS.get(wire.role, "switch or push-button")
     elif wire.kind == "heartbeat":
         yield "relay with a charge pump or a watchdog timer, for the heartbeat"

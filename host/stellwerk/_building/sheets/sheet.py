@@ -17,6 +17,7 @@ from stellwerk._building.wiring.entrance_exit import presses_of
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.places import Place
 from stellwerk._building.wiring.wires import Wire
+from stellwerk._describing.control.counting import notes_on
 
 _PULL_UP = "10 kΩ to 3.3 V"
 _PULL_DOWN = "10 kΩ to ground"
@@ -64,7 +65,7 @@ def rows_of(wiring: Wiring) -> list[Row]:
         wiring.places.items(),
         key=lambda pair: (order.index(pair[1].chip), pair[1].number, pair[1].pin),
     ):
-        is_level = wire.kind in ("input", "control", "output")
+        is_level = wire.kind in ("input", "control", "spot", "output") or wire.role[:6] == "wheel-"
         on_when = ("low" if place.is_on_when_low(wire) else "high") if is_level else ""
         resistor = _resistor(wiring, wire, place)
         rows.append(
@@ -78,7 +79,7 @@ def rows_of(wiring: Wiring) -> list[Row]:
             )
         )
     for wire, address in wiring.remotes.addresses.items():
-        is_active = (wire.role != "clear") != address.is_inverted
+        is_active = (wire.role not in ("clear", "spot")) != address.is_inverted
         on_when = "" if wire.role == "aspect" else "active" if is_active else "inactive"
         orders = (
             f"{'on' if is_on else 'off'} for {each}" for each, is_on in address.orders.items()
@@ -124,6 +125,7 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
     for name, piece in () if wiring.train else layout.points.items():
         if piece.moves_with and any(w.element == name and not w.is_input for w in wiring.places):
             yield f'If {name} is on the drive of {piece.moves_with}, leave out its own with "none".'
+    yield from () if wiring.train else notes_on(layout)
     if unchecked := layout.unchecked if not wiring.train else []:
         yield f"Unchecked, with no detection or proving: {', '.join(unchecked)}"
 

@@ -18,6 +18,7 @@ from stellwerk._building.tables.rows import Rows
 from stellwerk._common.mistakes import BadInputError
 from stellwerk._describing.control.model import ControlTable, creep_s_over, lies_of
 from stellwerk._describing.layout.model import Passage, Signal, Yard
+from stellwerk._describing.layout.sensors import Sensor, sections_of, sensors_of
 from stellwerk_fw.box.latches import pack_latches
 from stellwerk_fw.box.tables import FORMAT, WIDE_FORMAT
 from stellwerk_fw.checksum import sealed
@@ -130,6 +131,8 @@ class _Packer(Packer):
             entrances=ways_in.entrances(),
             dark_routes=[numbers.routes[name] for name in self._dark.stretches],
             stores_sections=self._stores_sections,
+            has_counters=bool(layout.counted),
+            sensors=list(map(self._sensor, sensors_of(layout))),
             has_hidden_trains=self._dark.is_remembered,
             has_meetings=bool(self._met_signals),
             has_call_on=any(road.call_on for road in layout.level_crossings.values()),
@@ -158,6 +161,22 @@ class _Packer(Packer):
             control.meetings.get(line.home or "", ()) for line in self._layout.block_lines.values()
         )
         return {meeting.signal for meetings in met for meeting in meetings}
+
+    def _sensor(self, sensor: Sensor) -> int:
+        layout = self._layout
+        first, second = map(self._section, sections_of(layout, sensor))
+        into_second, into_first = (
+            layout.signal_before(piece.passages_from(sensor.joint)[0]) if piece else None
+            for piece in (sensor.second, sensor.first)
+        )
+        return self._rows.record(
+            e.Sensor,
+            first=first,
+            second=second,
+            out_of_first=self._signal(into_second.name if into_second else None),
+            out_of_second=self._signal(into_first.name if into_first else None),
+            gap_ms=round(1000 * layout.detection.gap_s) * (sensor.kind == "spots"),
+        )
 
     def _yard(self, yard: Yard) -> None:
         sections = self._numbers.sections
@@ -284,7 +303,11 @@ class _Packer(Packer):
             self._rows.put(
                 e.Section,
                 numbers.sections[name],
-                at_boundary=is_open or not layout.undetected.isdisjoint(beside),
+                # A counter remembers its own trains, so they need not be seen next door.
+                at_boundary=is_open
+                or name in layout.counted
+                or not layout.undetected.isdisjoint(beside),
+                counted=name in layout.counted,
                 undetected=name in layout.undetected,
                 has_junction=self._has_shunting and name in layout.junction_sections,
                 has_own_clear_ms=has_own_time,

@@ -17,6 +17,7 @@ from stellwerk._describing.control.approach import in_rear_of
 from stellwerk._describing.control.conflicts import conflicts_of
 from stellwerk._describing.control.model import ControlTable, Route
 from stellwerk._describing.layout.model import Layout, Lie, Yard
+from stellwerk._describing.layout.sensors import sections_of, sensors_of
 
 # The fixed form has no place for these. Only those that are on change the checksum.
 _LATER_RULES = ("power_input", "overlap_flanks", "remember_trains", "flank_space")
@@ -58,6 +59,9 @@ def _later_keys(layout: Layout) -> Iterator[object]:
         home = layout.signals[line.home] if line.home else None
         place = list(layout.joints).index(line.joint)
         yield line.name, place, line.kind, line.sends, line.passes_on, home and home.overlap_m
+    for sensor in sensors_of(layout):
+        yield sensor.kind, sections_of(layout, sensor)
+    yield from [layout.detection.gap_s] * ("spots" in layout.counted.values())
     yield from ((lever.number, lever.kind, lever.names) for lever in layout.frame.values())
 
 

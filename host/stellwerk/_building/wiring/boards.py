@@ -31,6 +31,11 @@ class Board:
     def is_computer(self) -> bool:
         return not self.pins
 
+    @property
+    def counts_pulses(self) -> bool:
+        """Its interrupts are served at once, even while garbage is collected."""
+        return self.machine.startswith("RP")
+
     def shares_pwm(self, first: int, second: int) -> bool:
         return self.prefix == "GP" and first % 16 == second % 16
 

@@ -55,7 +55,7 @@ def parse_place(text: str) -> Place:
 
 def objection(board: Board, wire: Wire, place: Place) -> str:
     """Why the wire cannot go there, if it cannot."""
-    if place.is_inverted and wire.kind not in ("input", "control", "output"):
+    if place.is_inverted and wire.kind not in ("input", "control", "spot", "output"):
         return "cannot be inverted for this wire"
     if place.chip == "gpio":
         return _objection_to_pin(board, wire, place.pin)
@@ -65,6 +65,8 @@ def objection(board: Board, wire: Wire, place: Place) -> str:
             if wire.kind == "servo" and place.chip == "pca"
             else "is not where servos go: they need pwm pins or a PCA9685"
         )
+    if wire.role.startswith("wheel-"):
+        return "is on a chip, which is read only once in a scan and would miss axles"
     if needs_own_pin(wire):
         return "is on a chip, and this wire needs one of the board's own pins"
     if place.chip in ("in", "out") and wire.is_input != (place.chip == "in"):
@@ -76,7 +78,7 @@ def objection(board: Board, wire: Wire, place: Place) -> str:
 
 def needs_own_pin(wire: Wire) -> bool:
     """The bell must ring even when the chips have failed."""
-    return wire.kind not in ("input", "control", "output") or wire.name == "box.bell"
+    return wire.kind not in ("input", "control", "spot", "output") or wire.name == "box.bell"
 
 
 def _objection_to_pin(board: Board, wire: Wire, pin: int) -> str:

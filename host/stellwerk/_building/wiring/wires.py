@@ -9,6 +9,7 @@ from stellwerk._building.wiring.entrance_exit import buttons_of, presses_of
 from stellwerk._building.wiring.heads import PLAIN, TRACK_RELAY, Head
 from stellwerk._building.wiring.schema import BoardKeys, HeadName, PointsDrive
 from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.sensors import sensors_of
 from stellwerk._describing.trains.model import TrainClass
 from stellwerk_fw.box.entrance_exit import CHOOSING_LAMP, OTHER_WAY_BUTTON, SHUNT_BUTTON
 from stellwerk_fw.link import cab_codes
@@ -17,7 +18,16 @@ from stellwerk_fw.rules import codes
 # A control is an input that goes to the lever frame, and a treadle one that only `serve` reads.
 # The last four need the board's own pins.
 Kind = Literal[
-    "input", "control", "treadle", "output", "servo", "heartbeat", "pulses", "analogue", "pwm"
+    "input",
+    "control",
+    "spot",
+    "treadle",
+    "output",
+    "servo",
+    "heartbeat",
+    "pulses",
+    "analogue",
+    "pwm",
 ]
 # On a bus, a computer's heartbeat is this bit of the box's own outputs.
 HEARTBEAT_BIT = 0x80
@@ -47,7 +57,7 @@ class Wire:
 
     @property
     def is_input(self) -> bool:
-        return self.kind in ("input", "control", "treadle", "pulses", "analogue")
+        return self.kind in ("input", "control", "spot", "treadle", "pulses", "analogue")
 
 
 def _output(element: str, role: str, meaning: str, byte: int, mask: int, *, optional: bool) -> Wire:
@@ -67,7 +77,8 @@ def box_wires(
         yield Wire("box", "air-ok", "input", "there is enough air", 0, codes.AIR_OK)
     if layout.rules.power_input:
         yield Wire("box", "track-power", "input", "the track has power", 0, codes.TRACK_POWER)
-    for name in (name for name in layout.sections if name not in layout.undetected):
+    yield from _sensor_wires(layout)
+    for name in (n for n in layout.sections if n not in layout.undetected | layout.counted.keys()):
         yield Wire(
             name, "clear", "input", "the track is clear", numbers.sections[name], codes.TRACK_CLEAR
         )
@@ -104,6 +115,19 @@ def box_wires(
         yield _output(f"lever{name}", "free", meaning, number, codes.UNLOCKED, optional=True)
     if keys.controls != "none":
         yield from _controls(tables, keys.controls)
+
+
+def _sensor_wires(layout: Layout) -> Iterator[Wire]:
+    """The `byte` of each is its sensor's number. Each is on while it sees nothing."""
+    for number, sensor in enumerate(sensors_of(layout)):
+        if sensor.kind == "spots":
+            yield Wire(sensor.joint, "spot", "spot", "no vehicle is over the joint", number, 1)
+            continue
+        for role, mask, piece in (("wheel-a", 1, sensor.first), ("wheel-b", 2, sensor.second)):
+            side = f"nearer to {piece.section}" if piece else "nearer to the boundary"
+            yield Wire(
+                sensor.joint, role, "pulses", f"no wheel is at the sensor {side}", number, mask
+            )
 
 
 def computers_wires(layout: Layout, wires: list[Wire]) -> list[Wire]:
@@ -234,6 +258,11 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
     for name in tables.control.calling_on:
         calls = (codes.CALL_ON, numbers.routes[name], 0, 0)
         rows.append((name, "call-on", "calls it on over a failed level crossing", calls))
+    for name in tables.control.layout.counted:
+        number = numbers.sections[name]
+        meaning = "says that its stock is lifted off; with the release key, that it is empty"
+        rows.append((name, "empty", meaning, (codes.LIFT, number, 0, number)))
+        rows.append((name, "place", "says that stock is put on it", (codes.PLACE, number, 0, 0)))
     on_opening = codes.CANCEL if style == "levers" else 0
     for name, number in () if by_ends else numbers.routes.items():
         rows.append((name, "set", "asks for the route", (codes.SET, number, on_opening, number)))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stellwerk._common.mistakes import BadInputError
-from stellwerk._describing.control import objections, review
+from stellwerk._describing.control import counting, objections, review
 from stellwerk._describing.control.approach import approach_of, unseen_approaches
 from stellwerk._describing.control.conflicts import conflicts_of
 from stellwerk._describing.control.entrances import entrances_of, ways_in
@@ -29,6 +29,8 @@ def read_control_table(path: Path) -> ControlTable:
 
 
 def derive(layout: Layout) -> ControlTable:
+    if mistakes := list(counting.mistakes(layout)):
+        raise BadInputError(*mistakes)
     deriver = _Deriver(layout)
     named = deriver.named_paths()
     left_out = set(layout.rules.no_routes)

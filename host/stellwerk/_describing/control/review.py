@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.control import counting
 from stellwerk._describing.control.model import Route
 from stellwerk._describing.control.paths import Walk
 from stellwerk._describing.layout.model import Layout
@@ -20,6 +21,7 @@ def warnings(
     yield from _loose_parts(layout)
     yield from _sections_called_none(layout)
     yield from _weak_rules(layout)
+    yield from counting.warnings(layout)
 
 
 def _sections_called_none(layout: Layout) -> Iterator[Mistake]:

@@ -8,7 +8,16 @@ from pathlib import Path
 from typing import Literal
 
 from stellwerk._common.mistakes import Mistake
-from stellwerk._describing.layout.schema import BlockKind, Diagram, Power, Rules, SignalKind, Timing
+from stellwerk._describing.layout.schema import (
+    BlockKind,
+    Detection,
+    Detector,
+    Diagram,
+    Power,
+    Rules,
+    SignalKind,
+    Timing,
+)
 from stellwerk._describing.layout.supervision import Supervision
 
 LeverKind = Literal["signal", "points", "route", "crossing", "locks", "spare"]
@@ -38,6 +47,7 @@ class Piece:
     one_way: bool = False
     moves_with: str | None = None
     three_way: str | None = None
+    detector: Detector | None = None
 
     @property
     def is_driven(self) -> bool:
@@ -251,6 +261,7 @@ class Layout:
     block_lines: dict[str, BlockLine] = field(default_factory=dict)
     # Where it is one box of a railway: what its own file calls each signal and joint.
     own_names: dict[str, str] = field(default_factory=dict)
+    detection: Detection = field(default_factory=Detection)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:
@@ -313,13 +324,22 @@ class Layout:
         """The sections that have no track circuit."""
         return frozenset(piece.section for piece in self.pieces.values() if not piece.track_circuit)
 
+    @cached_property
+    def counted(self) -> dict[str, Detector]:
+        """The sections that have axle counters or spot sensors, and which."""
+        pieces = self.pieces.values()
+        return {p.section: p.detector for p in pieces if p.detector and p.detector != "circuit"}
+
     def clear_s(self, section: str) -> float:
         own = (piece.clear_s for piece in self.sections[section] if piece.clear_s is not None)
-        return max(own, default=self.timing.clear_s)
+        # A wheel cannot lose its shunt. The counter itself waits, where a count is unchecked.
+        return max(own, default=0 if self.counted.get(section) == "axles" else self.timing.clear_s)
 
     @cached_property
     def shortest_clear_s(self) -> float:
-        return min(self.timing.clear_s, *map(self.clear_s, self.sections))
+        return min(
+            [self.timing.clear_s, *map(self.clear_s, self.sections.keys() - self.counted.keys())]
+        )
 
     @cached_property
     def longest_clear_s(self) -> float:

@@ -25,6 +25,14 @@ def _objections(layout: Layout, piece: Piece, unreadable: set[str]) -> Iterator[
             yield "track_circuit", cause, "Give it a section of its own, or remove this key."
         if piece.clear_s is not None:
             yield "clear_s", "it has no detector to read clear", "Remove this key."
+        if piece.detector:
+            cause = "this says that it has no detector of any kind, but it has a `detector`"
+            yield "track_circuit", cause, "Remove one of the two keys."
+    if piece.detector:
+        first = next(each for each in layout.sections[piece.section] if each.detector)
+        if first.detector != piece.detector:
+            cause = f'{first.name} gives section {piece.section} the detector "{first.detector}"'
+            yield "detector", cause, "Give both the same, or give it a section of its own."
     for key, name in (("with", piece.moves_with), ("three_way", piece.three_way)):
         if name is None or name in unreadable:
             continue

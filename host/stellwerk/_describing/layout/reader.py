@@ -76,6 +76,8 @@ def read_layout(path: Path) -> Layout:
         balises=read_balises(file, _named(file, top, "balise"), pieces, unreadable),
         trains_file=path.parent / heading.trains.replace("\\", "/") if heading.trains else None,
         mistake=file.mistake,
+        detection=file.validate(schema.Detection, ("detection",), top.get("detection", {}))
+        or schema.Detection(),
     )
     treadles = _named(file, top, "treadle")
     _refuse_past_limit(file, "treadle", len(treadles), schema.MAX_TREADLES, "treadles")
@@ -190,6 +192,7 @@ def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[s
         *schema.Heading.model_fields,
         "rules",
         "timing",
+        "detection",
         "diagram",
         "yard",
         "level_crossing",
@@ -240,6 +243,7 @@ def _piece(name: str, kind: Kind, keys: schema.PieceKeys) -> Piece:
         detection=given.get("detection", True),
         track_circuit=keys.track_circuit,
         clear_s=keys.clear_s,
+        detector=keys.detector,
         one_way=given.get("one_way", False),
         moves_with=given.get("with_"),
         three_way=given.get("three_way"),

@@ -65,6 +65,7 @@ def _scale(value: object) -> object:
 
 
 Power = Literal["air", "electric", "hand", "spring"]
+Detector = Literal["circuit", "axles", "spots"]
 SignalKind = Literal["main", "shunt", "both", "board"]
 BlockKind = Literal["instrument", "automatic", "token"]
 _MOTORS = ("valves", "motor", "solenoid", "servo")
@@ -111,6 +112,9 @@ class PieceKeys(Table):
     tunnel: Annotated[bool, _switch("whether it lies in a tunnel")] = False
     track_circuit: Annotated[bool, _switch("whether it has a detector")] = True
     clear_s: Annotated[float | None, _seconds("how long its section must read clear")] = None
+    detector: Annotated[Detector, BeforeValidator(lower_case)] | None = Field(
+        default=None, description='Write "axles", "spots", or "circuit" for a track circuit.'
+    )
 
 
 class _WithEnds(PieceKeys):
@@ -243,6 +247,20 @@ class Timing(Table):
         return self.release_s if self.startup_s is None else self.startup_s
 
 
+class Detection(Table):
+    pitch: Annotated[float, Field(ge=0.01, le=0.5), IN_ANY_UNIT, NUMBER_OR_TEXT] = Field(
+        default=0.2,
+        description="Give the distance between a head's two sensors: 0.01 to 0.5 m at full size, "
+        f"{HOW_TO_WRITE}.",
+    )
+    gap_s: float = Field(
+        default=2,
+        ge=0.1,
+        le=60,
+        description="Give the seconds for which a spot sensor must see nothing, from 0.1 to 60.",
+    )
+
+
 _Coordinate = Annotated[float, Field(gt=-FURTHEST, lt=FURTHEST)]
 _Place = Annotated[list[_Coordinate], Field(min_length=2, max_length=2)]
 
@@ -295,6 +313,7 @@ class LayoutKeys(Heading):
 
     rules: Rules = Rules()
     timing: Timing = Timing()
+    detection: Detection = Detection()
     supervision: Supervision = Supervision()
     diagram: Diagram = Diagram()
     balise: dict[str, BaliseKeys] = Field(default_factory=dict)

@@ -17,6 +17,7 @@ Verb = Literal[
     "lever",
     "reset",
     "lift",
+    "place",
     "hold",
     "resume",
     "pull",
@@ -75,6 +76,8 @@ class Command:
             return code, numbering.ground_frames[self.name]
         if self.verb == "complete":
             return codes.COMPLETE, numbering.routes[self.name]
+        if self.verb == "place":
+            return codes.PLACE, numbering.sections[self.name]
         if self.verb == "lift":
             return codes.LIFT, numbering.sections[self.name]
         if self.verb == "hold" or self.verb == "resume":
@@ -268,6 +271,11 @@ class Status:
 
     def is_locked_for_train(self, section: str) -> bool:
         return bool(self.report[self.numbering.sections[section]] & e.Section.locked_for_train.mask)
+
+    def is_count_unknown(self, section: str) -> bool:
+        return bool(
+            self.report[self.numbering.sections[section]] & e.Section.reported_as_unknown.mask
+        )
 
     def occupancy(self, section: str) -> str:
         state = self.section(section)

@@ -43,7 +43,11 @@ def _may_be_timed(status: Status, tables: BoxTables) -> Iterator[int]:
     locked = e.Section.lost.mask | e.Section.locked_for_train.mask
     undetected = layout.undetected
     for name, number in numbers.sections.items():
-        if report[number] & locked or name in undetected:
+        if (
+            report[number] & locked
+            or name in undetected
+            or (report[number] and name in layout.counted)
+        ):
             yield number
     if any(signal.is_shunt for signal in layout.signals.values()):
         for name, signal in layout.stop_signals.items():

@@ -53,6 +53,19 @@ WORDS = {
         "points-not-normal",
         "points {element} of ground frame {frame} are not back to normal",
     ),
+    codes.SENSOR_IS_COVERED: (
+        "sensor-covered",
+        "a sensor of section {element} sees a vehicle, or is dead",
+    ),
+    codes.TRAIN_COUNTED_IN: (
+        "train-counted-in",
+        "what last moved at section {element} went into it; if that is gone, say `lift` first",
+    ),
+    codes.COUNT_LOST: ("count-lost", "the count of section {element} is not known"),
+    codes.RELEASE_GIVEN_UP: (
+        "release-given-up",
+        "the release of section {element} is given up, as one of its sensors has seen something",
+    ),
     codes.NOTHING_TO_LIFT: ("nothing-to-lift", "there is nothing on section {element}"),
     codes.POINTS_NOT_WORKED: (
         "points-not-worked",
@@ -159,6 +172,8 @@ ALARMS = {
     "crossing-failed",
     "lever-misplaced",
     "air-low",
+    "count-lost",
+    "release-given-up",
     "section-lost",
     "store-unreadable",
     "store-unwritable",

@@ -29,6 +29,11 @@ COMMANDS = (
     Form("lift SECTION", "Say that its stock will be lifted off", lambda s: Command("lift", s)),
     Form("give FRAME", "Let a shunter work a ground frame", lambda name: Command("give", name)),
     Form("take FRAME", "Lock it again", lambda name: Command("take", name)),
+    Form(
+        "place SECTION",
+        "Say that stock has been put on a counted section",
+        lambda s: Command("place", s),
+    ),
     Form("hold YARD", "Start no more cuts", lambda name: Command("hold", name)),
     Form("resume YARD", "Lift the hold order", lambda name: Command("resume", name)),
     Form("offer LINE", "Ask the next box for line clear", partial(Command, "offer")),

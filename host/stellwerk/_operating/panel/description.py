@@ -9,6 +9,7 @@ from stellwerk._describing.control.model import ControlTable, Route
 from stellwerk._describing.diagram.drawing import Drawing
 from stellwerk._describing.diagram.svg import svg_of
 from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.sensors import sections_of, sensors_of
 from stellwerk._describing.trains.model import MODELS, own_of
 from stellwerk._describing.trains.reader import simulated_classes
 from stellwerk._operating.driving.orders import ways_out
@@ -52,6 +53,12 @@ def describe(view: View, drawing: Drawing) -> Json:
         "classes": _classes(layout),
         "yards": [[name, yard.signal] for name, yard in layout.yards.items()],
         "unchecked": layout.unchecked,
+        "counted": layout.counted,
+        "sensors": [
+            [section, sensor.joint]
+            for sensor in sensors_of(layout)
+            for section in filter(None, sections_of(layout, sensor))
+        ],
     }
 
 

@@ -22,6 +22,7 @@ _LASTING = {
     codes.SIGNAL_FAILED: ("signal", "It may still be off. Mend it, or release its route."),
     codes.CROSSING_FAILED: ("crossing", "Mend the barriers or their contact."),
     codes.SECTION_LOST: ("section", "Make sure that it is empty, then release it."),
+    codes.COUNT_LOST: ("section", "Once it is empty, release it."),
     codes.LEVER_MISPLACED: ("lever", ""),
     codes.AIR_LOW: ("box", "No air drive can be thrown until it is back."),
     codes.CHIP_LOST: ("box", "Check its wires and its supply."),
@@ -51,6 +52,7 @@ def _alarms(sight: Sight, tables: BoxTables) -> Iterator[Notice]:
         codes.AIR_LOW: ["the air drives"] * status.air_is_low,
         codes.SIGNAL_FAILED: list(filter(status.has_failed, numbers.signals)),
         codes.SECTION_LOST: [n for n in numbers.sections if status.section(n) == "lost"],
+        codes.COUNT_LOST: list(filter(status.is_count_unknown, tables.control.layout.counted)),
         codes.POINTS_TRAILED: [name for name in points if points[name] == "trailed"],
         codes.POINTS_FAILED: [name for name in points if points[name] == "failed"],
         codes.CROSSING_FAILED: [

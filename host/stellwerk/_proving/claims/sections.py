@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._describing.layout.model import Passage
+from stellwerk._proving.claims.counts import of_counted_section
 from stellwerk._proving.step import TRAINS, Claim, Step
 from stellwerk._proving.symbolic.circuit import TRUE, Truth
 from stellwerk_fw.rules import codes
@@ -54,6 +55,8 @@ class SectionClaims:
         if self._name not in self._step.layout.undetected:
             yield from self._occupancy()
         yield from self._locking()
+        if self._name in self._step.layout.counted:
+            yield from of_counted_section(self._step, self._name)
         if self._step.layout.undetected:
             yield from self._running_on()
         if (
@@ -180,7 +183,7 @@ class SectionClaims:
         if any(not layout.onward(way) and way.end not in layout.stops for way in ways):
             return
         beyond = {on.piece.section for way in ways for on in layout.onward(way)} - {name}
-        if not layout.undetected.isdisjoint(beyond):
+        if name in layout.counted or not layout.undetected.isdisjoint(beyond):
             return
         neighbours = [step.numbers.sections[each] for each in sorted(beyond)]
         was_any, is_any = (

@@ -1,6 +1,7 @@
 """A board and its chips, joined as the sheet says; and one wire that is open or stuck."""
 
 import errno
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class Breadboard:
                 pin: f"{bus}.{role}" for role, pin in zip(BUS_WIRES[bus], pins, strict=True)
             }
         self.chips: dict[str, Model] = {}
+        self.on_edges: dict[str, Callable[[object], None]] = {}
         self._levels = {SUPPLY: 1, GROUND: 0} | dict.fromkeys(_PULLED_UP, 1)
         self._stuck: dict[str, int] = {}
         self._open: dict[tuple[str, int], int] = {}
@@ -67,7 +69,10 @@ class Breadboard:
             chip.settle()
 
     def set(self, wire: Wire, *, on: bool) -> None:
+        was = self._levels.get(wire.name)
         self._levels[wire.name] = on != self.wiring.places[wire].is_on_when_low(wire)
+        if wire.name in self.on_edges and was != self._levels[wire.name]:
+            self.on_edges[wire.name](None)
 
     def is_on(self, wire: Wire) -> bool:
         """One that floats is off, as its resistor makes it."""

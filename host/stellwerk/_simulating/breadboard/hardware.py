@@ -1,5 +1,7 @@
 """A board's pins and ports, as MicroPython works them, joined to a breadboard."""
 
+from collections.abc import Callable
+
 from stellwerk._simulating.breadboard.board import Breadboard
 
 
@@ -61,6 +63,9 @@ class Hardware:
 
     def sensor(self, number: int, pull: str) -> Pin:
         return Pin(self._board, number)
+
+    def on_edges(self, number: int, handler: Callable[[object], None]) -> None:
+        self._board.on_edges[self._board.nets[number]] = handler
 
     def spi(self, bus: int, hz: int, pins: list[int], polarity: int) -> Spi:
         """In software, it reads just after the clock has left its resting level. ESP-IDF delays

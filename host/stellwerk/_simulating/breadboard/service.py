@@ -29,5 +29,5 @@ class Service(HostedBox):
         store = Memory(unpack_latches(tables.fresh_latches))
         self.box = box_for(tables, store)
         self.runtime = BoxRuntime(self.box, self.field, store)
-        fit_out(self.runtime, self.field, build)
+        fit_out(self.runtime, self.field, build, Hardware(board))
         super().__init__(tables, self.runtime)

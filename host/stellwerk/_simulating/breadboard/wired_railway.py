@@ -5,6 +5,7 @@ from dataclasses import replace
 from stellwerk._building.tables.box import pack_tables
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
+from stellwerk._describing.layout.sensors import sections_of
 from stellwerk._operating.clients.status import Command, Status
 from stellwerk._simulating.breadboard.board import Breadboard
 from stellwerk._simulating.breadboard.service import Service
@@ -19,6 +20,8 @@ def hastened(wiring: Wiring) -> Wiring:
     """Long scans and a short hold. Neither changes what the drivers do."""
     control = wiring.tables.control
     timing = control.layout.timing.model_copy(update={"scan_ms": TICK_MS, "startup_s": 0.1})
+    if control.layout.counted:  # each is released at the start
+        timing = timing.model_copy(update={"release_s": 0.5})
     layout = replace(control.layout, timing=timing)
     return replace(wiring, tables=pack_tables(replace(control, layout=layout)))
 
@@ -33,6 +36,7 @@ class WiredRailway:
         self.layout, self._numbers = wiring.tables.control.layout, wiring.tables.numbering
         self.railway = Railway(self.layout, lambda _: None)
         self.terminals = Terminals(self.railway, self.layout, self._numbers)
+        self.terminals.wire_sensors()
         self.wrongs: dict[int, str] = {}
         self.needs_relay = False
         self._inputs = [wire for wire in wiring.places if wire.kind == "input"]
@@ -41,6 +45,9 @@ class WiredRailway:
         self._beat, self._still_scans = False, 0
         self._last_orders = bytearray(self._numbers.wired)
         self._arms_off: dict[Wire, bool] = {}
+        self._sensed = [wire for wire in wiring.places if wire.kind in ("spot", "pulses")]
+        for wire in self._sensed:
+            self.board.set(wire, on=True)
         self._give_inputs()
         self.service = Service(self.board)
 
@@ -62,6 +69,15 @@ class WiredRailway:
         inputs = self.terminals.sample()
         for wire in self._inputs:
             self.board.set(wire, on=bool(inputs[wire.byte] & wire.mask))
+        # No wire can shunt a counted section, so a wheel is stood on one of its sensors.
+        for name in self.layout.counted:
+            sensor = next(
+                s for s in self.terminals.sensors if name in sections_of(self.layout, s.site)
+            )
+            sensor.cover(f"a shunt of {name}", int(self.railway.is_shunted(name)))
+        for number, levels in self.terminals.take_edges():
+            for wire in (wire for wire in self._sensed if wire.byte == number):
+                self.board.set(wire, on=not levels & wire.mask)
 
     def _scan(self, command: Command | None = None) -> None:
         railway, scan_ms = self.railway, self.layout.timing.scan_ms

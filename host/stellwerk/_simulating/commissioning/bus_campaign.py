@@ -83,6 +83,9 @@ class BusCampaign:
             if layout.points[name].drive == "hand":
                 run.railway.pull_by_hand(name, lie)
         run.run(layout.startup_s + 0.5)
+        for name in layout.counted:
+            run.command(Command("release", name))
+        run.run(layout.longest_clear_s + 2 if layout.counted else 0)
         for name in sorted(self._control.standing - {route.name}):
             run.command(Command("cancel", name))
         if rear := layout.waits_for_train(layout.signals[route.entry], route.path):

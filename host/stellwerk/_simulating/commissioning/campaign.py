@@ -11,10 +11,13 @@ from typing import Literal
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.wires import Wire, simulated_wires
 from stellwerk._common.link import Link, LinkError, Port
+from stellwerk._describing.layout.sensors import sensors_of
 from stellwerk._operating.clients.events import Event
 from stellwerk._operating.clients.status import Command
 from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.commissioning.checks import Check, checks_for
+from stellwerk._simulating.commissioning.counting import RUN
+from stellwerk._simulating.railway.joint_sensors import State
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.rig.target import Target
 from stellwerk._simulating.scenario.failure import FailureError
@@ -145,7 +148,8 @@ class Campaign:
             if piece.detection:
                 swap = partial(_swap, self._tables.numbering.points[name])
                 yield Fault(f"{name} has its contacts swapped", self._about(name), swap)
-        for name in layout.sections:
+        yield from self._faults_of_sensors()
+        for name in (name for name in layout.sections if name not in layout.counted):
             leaving = f"vacate {quoted(name)}"
             passages = (c for c in self._checks if c.title.endswith("releases in order"))
             for check in [check for check in passages if leaving in check.lines][:1]:
@@ -165,6 +169,30 @@ class Campaign:
         yield Fault("the serial line is noisy", general, _add_noise)
         yield Fault("the serial line is unplugged for a while", general, _unplug, step=2)
 
+    def _faults_of_sensors(self) -> Iterator[Fault]:
+        """Each under a train that runs over it."""
+        control = self._tables.control
+        runs = {
+            control.routes[check.title[len("route ") :].rpartition(": ")[0]].path: check
+            for check in self._checks
+            if check.title.endswith(RUN)
+        }
+        for number, site in enumerate(sensors_of(control.layout)):
+            over = [c for path, c in runs.items() if any(way.start == site.joint for way in path)]
+            if not over:  # at the far end of a route that leaves the layout
+                over = [c for path, c in runs.items() if path[-1].end == site.joint]
+            states: list[State] = ["dead", "blind"]
+            states += ["half-dead", "half-blind"] if site.kind == "axles" else ["square"]
+            causes = {f"is {state}": partial(_spoil_sensor, number, state) for state in states}
+            if site.kind == "axles":
+                causes["misses an axle"] = partial(_miss_axle, number)
+            for what, cause in causes.items():
+                for check in over[:1]:
+                    step = next(at for at, line in enumerate(check.lines) if line[:6] == "drive ")
+                    yield Fault(f"{site.title} {what}", (check,), cause, step)
+                if not over:
+                    yield Fault(f"{site.title} {what}", (), cause)
+
     def _faults_of_the_model(self) -> Iterator[Fault]:
         """The proof's, each with a train in the first section of a route."""
         for check in (check for check in self._checks if check.title.endswith("releases in order")):
@@ -177,6 +205,14 @@ class Campaign:
                 ("a cut of track power", _cut_track_power),
             ):
                 yield Fault(f"{what} on {route.name}", (check,), cause, step, is_in_model=True)
+
+
+def _spoil_sensor(number: int, state: State, rig: Rig) -> None:
+    rig.terminals.sensors[number].set_state(state)
+
+
+def _miss_axle(number: int, rig: Rig) -> None:
+    rig.terminals.sensors[number].to_miss = 1
 
 
 def _briefly_ms(rig: Rig) -> int:

@@ -7,7 +7,7 @@ from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._operating.commands.words import quoted
-from stellwerk._simulating.commissioning import by_hand, lineside, releasing
+from stellwerk._simulating.commissioning import by_hand, counting, lineside, releasing
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
@@ -61,6 +61,9 @@ def _checks_of_the_box(control: ControlTable, moves: dict[str, Surveyed]) -> Ite
     for name, road in layout.level_crossings.items():
         for title, lines in lineside.of_level_crossing(layout, road):
             yield Check(f"level crossing {name}: {title}", name, tuple(lines))
+    for name in layout.counted:
+        for title, lines in counting.of_section(layout, name):
+            yield Check(f"section {name}: {title}", f"count {name}", (*all_to_stop, *lines))
     for name, yard in layout.yards.items():
         for title, lines in _yard_checks(layout, yard, moves):
             yield Check(f"yard {name}: {title}", name, (*all_to_stop, f"wait {limit}", *lines))
@@ -168,6 +171,8 @@ def _route_checks(
     yield "clears, with its points set and locked", move.entry.name, clears + held
 
     yield from _special_checks(layout, name, move, clears)
+    if run := counting.run_through(layout, move, clears):
+        yield counting.RUN, "counting", run
 
     for section in _must_be_clear(layout, move):
         yield f"section {section} drops it", section, [*clears, f"occupy {quoted(section)}", drops]

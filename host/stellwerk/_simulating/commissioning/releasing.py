@@ -138,6 +138,7 @@ def restart(layout: Layout, move: Surveyed) -> list[str]:
     hold_s = layout.startup_s + timing.clear_s
     lines = [f"occupy {quoted(first)}", "power-cycle"]
     lines += [f"refused lever {quoted(name)} normal" for name in list(layout.points)[:1]]
+    lines += [f"release {quoted(name)}" for name in layout.counted if name != first]
     lines.append(f"wait {seconds(hold_s + timing.release_s + 2)}")
     lines += [f"expect section {quoted(name)} locked" for name in rest]
     if move.entry.automatic:  # its own route holds that track again

@@ -39,6 +39,8 @@ class Body:
     """
 
     engines: tuple[Engine, ...] = ()
+    # From its head. Only a railway that has sensors for them gives it any.
+    axles: tuple[float, ...] = ()
 
     def __init__(
         self, name: str, track: Track, passage: Passage, short_m: float, length_m: float
@@ -92,6 +94,7 @@ class Body:
         self.head_m, self.tail_m = self.ways[0].piece.length_m - self.tail_m, self.to_joint_m
         self.ways = deque(way.back for way in reversed(self.ways))
         self.engines = turned(self.engines, self.length_m)
+        self.axles = tuple(self.length_m - axle for axle in reversed(self.axles))
 
     def move(self, metres: float) -> list[Passage]:
         """Backwards if negative. Returns the ways that the leading end has entered."""
@@ -127,15 +130,21 @@ class Body:
         rear._keep_rear(rear_m)
         engines, cut_m = self.engines, self.length_m - rear_m
         front = self.length_m - rear_m - _SLACK_M
+        axles = self.axles
         self.change_ends()
         self._keep_rear(front)
         self.change_ends()
         self.engines = tuple(each for each in engines if each.from_m + each.to_m < 2 * cut_m)
         rear.engines = tuple(each.moved(-cut_m) for each in engines[len(self.engines) :])
+        self.axles = tuple(axle for axle in axles if axle < cut_m)
+        rear.axles = tuple(axle - cut_m for axle in axles[len(self.axles) :])
         return rear
 
-    def lengthen(self, metres: float, engines: tuple[Engine, ...]) -> None:
-        """At its head, by vehicles among which are these engines."""
+    def lengthen(
+        self, metres: float, engines: tuple[Engine, ...], axles: tuple[float, ...]
+    ) -> None:
+        """At its head, by vehicles that have these engines and axles."""
+        self.axles = (*axles, *(axle + metres for axle in self.axles))
         self.engines = (*engines, *(each.moved(metres) for each in self.engines))
         self.length_m += metres
         self._advance_head(metres)

@@ -44,7 +44,7 @@ def bring_in(railway: Railway, name: str, kind: TrainClass, joint: str) -> Train
     way = track.choose(track.layout.joints[joint][0].passages_from(joint))
     short_m = max(way.piece.length_m - _JUST_INSIDE_M, 0.0)
     train = Train(Body(name, track, way, short_m, kind.length), track, kind)
-    railway.add(train)
+    railway.add(train, ran_in_m=_JUST_INSIDE_M)
     # At a signal that is at stop, it can only have come in by overrunning.
     train.overruns = bool(track.layout.signal_before(way))
     train.arrive(0.0, [way], railway.now_ms)

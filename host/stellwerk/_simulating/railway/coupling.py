@@ -34,6 +34,7 @@ def uncouple(railway: Railway, name: str, new: str, rear_m: float) -> None:
     stock.has_unit = bool(rear.engines)
     body.is_on_sight = stock.body.is_on_sight = True
     railway.add(stock)
+    railway.sensors.follow_division(body)
 
 
 def couple(railway: Railway, name: str, other_name: str) -> float:
@@ -47,10 +48,14 @@ def couple(railway: Railway, name: str, other_name: str) -> float:
         ahead = body.vehicle_ahead(COUPLING_M)
         if ahead and ahead[1] == other_name and not moved_m:
             seen, engines = other.body.vehicle_ahead(COUPLING_M), other.body.engines
+            axles = other.body.axles
             if seen and seen[1] == name:
+                axles = tuple(other.body.length_m - axle for axle in reversed(axles))
                 engines = turned(engines, other.body.length_m)
+            railway.sensors.move(body, max(ahead[0], 0))
             body.move(max(ahead[0], 0))
-            body.lengthen(other.body.length_m, engines)
+            body.lengthen(other.body.length_m, engines, axles)
+            railway.sensors.move(body, 0)
             moved_m = sign * max(ahead[0], 1e-9)
         body.change_ends()
     if not moved_m:

@@ -6,6 +6,7 @@ from stellwerk._describing.layout.model import Layout, Lie, Passage
 from stellwerk._simulating.railway.aspect_monitor import check_aspects
 from stellwerk._simulating.railway.block_monitor import check_blocks
 from stellwerk._simulating.railway.body import NoRoomError
+from stellwerk._simulating.railway.joint_sensors import JointSensors
 from stellwerk._simulating.railway.line_monitor import check_lines
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
 from stellwerk._simulating.railway.lineside_monitors import (
@@ -28,6 +29,7 @@ class Railway:
         self.track = Track(layout)
         self.trains: dict[str, Train] = {}
         self.track.spans = self._spans
+        self.sensors = JointSensors(layout, self.track)
         # Called at each tick, before and after the trains have moved.
         self.around_tick: tuple[Callable[[], None], Callable[[], None]] | None = None
         self.after_tick: list[Callable[[], None]] = []
@@ -141,7 +143,7 @@ class Railway:
             self.track.declared_rail = condition
             self.track.rail_changed_ms = self.now_ms
 
-    def add(self, train: Train) -> None:
+    def add(self, train: Train, ran_in_m: float = 0) -> None:
         name = train.body.name
         if name in self.trains:
             raise NoRoomError(f"train {name} is on the layout already")
@@ -150,10 +152,12 @@ class Railway:
         except ViolationError as error:
             raise NoRoomError(f"there is no room for {name} ({error})") from None
         self.trains[name] = train
+        self.sensors.add(train.body, ran_in_m)
         self._find_trains()
 
     def remove(self, name: str) -> None:
         del self.trains[name]
+        self.sensors.remove(name)
         self.track.signalled.discard(name)
         self._find_trains()
 
@@ -194,6 +198,8 @@ class Railway:
                 verb = "stops" if was_moving else "starts"
                 self._tell(f"train {name} {verb} on {body.ways[-1].piece.name}")
             ways = len(body.ways)
+            if metres:
+                self.sensors.move(body, metres)
             entered = body.move(metres) if metres else []
             shifted |= bool(entered) or len(body.ways) != ways
             moved |= bool(metres)

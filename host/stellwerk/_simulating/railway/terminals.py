@@ -1,9 +1,12 @@
 """The wires between one box and the railway."""
 
 from collections.abc import Callable
+from functools import partial
 
 from stellwerk._building.tables.numbering import Numbering
 from stellwerk._describing.layout.model import Layout, Lie
+from stellwerk._describing.layout.sensors import sensors_of
+from stellwerk._simulating.railway.joint_sensors import JointSensor
 from stellwerk._simulating.railway.lineside_monitors import against_opening
 from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.track import ViolationError
@@ -25,6 +28,27 @@ class Terminals:
         self._pulled: set[str] = set()
         self._token_contacts: dict[str, int] = {}
         self._outputs = bytes(wiring.wired)
+        # Until they are wired, a counted section reads as a track circuit would.
+        self.sensors: list[JointSensor] = []
+        self._edges: list[tuple[int, int]] = []
+
+    def wire_sensors(self) -> None:
+        self.sensors = list(map(self._railway.sensors.fit, sensors_of(self._layout)))
+        for number, sensor in enumerate(self.sensors):
+            sensor.listeners.append(partial(self._note_edge, number))
+
+    def take_edges(self) -> list[tuple[int, int]]:
+        """Since the last call, in their order: each sensor's number, and its new levels."""
+        edges, self._edges = self._edges, []
+        return edges
+
+    def forget_edges(self) -> None:
+        """A box that starts finds only what is covered now."""
+        self._edges = [(at, each.levels) for at, each in enumerate(self.sensors) if each.levels]
+
+    def _note_edge(self, number: int, levels: int) -> None:
+        self._edges.append((number, levels))
+        self._railway.changed = True
 
     @property
     def bell_rings(self) -> bool:
@@ -49,9 +73,14 @@ class Terminals:
             inputs[codes.BOX] |= codes.TRACK_POWER
         blind = railway.deaf | railway.layout.undetected
         detected = track.occupied - blind if track.has_power else set()
+        if layout.counted:
+            detected |= track.occupied & layout.counted.keys()
+            detected -= railway.sensors.hidden()
         track.unseen = (track.unseen & track.occupied) - detected
         for name, number in wiring.sections.items():
             inputs[number] = codes.TRACK_CLEAR * (name not in detected)
+        for name in layout.counted if self.sensors else ():
+            inputs[wiring.sections[name]] = codes.TRACK_CLEAR * (not railway.is_shunted(name))
         for name in layout.undetected:
             inputs[wiring.sections[name]] = 0
         for name, number in wiring.level_crossings.items():

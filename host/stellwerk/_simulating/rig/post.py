@@ -1,5 +1,6 @@
 """One box of a rig: its board, its wires to the railway, and what it last said."""
 
+import struct
 from collections.abc import Iterator
 
 from stellwerk._building.tables.box import BoxTables
@@ -10,6 +11,7 @@ from stellwerk._simulating.railway.railway import Railway
 from stellwerk._simulating.railway.terminals import Terminals
 from stellwerk._simulating.rig.boards import Board
 from stellwerk._simulating.rig.joined_boxes import PlacedTables
+from stellwerk_fw.box.bench import MOST_EDGES
 
 
 class Post:
@@ -24,6 +26,7 @@ class Post:
         self.terminals = Terminals(railway, self.layout, tables.numbering)
         # What its news begins with, on a railway of several boxes.
         self.title = f"in {tables.box}, " if isinstance(tables, PlacedTables) else ""
+        self.terminals.wire_sensors()
         self.inputs = b""
         self.is_settled = self.has_power = False
         self.idle_ms = self._log_read = self.starts = 0
@@ -37,6 +40,7 @@ class Post:
     def boot(self) -> None:
         self.has_power, self.starts = True, self.starts + 1
         self.client = BoxClient(self.board.power_on(), self.tables)
+        self.terminals.forget_edges()
         if not hasattr(self, "status"):
             self.status = self.client.status()
         self.is_settled = False
@@ -44,8 +48,12 @@ class Post:
 
     def scan(self, elapsed_ms: int, most: int) -> tuple[int, Status]:
         """How many scans were run before one showed something, and what it showed."""
+        edges = [struct.pack("<H", at << 2 | levels) for at, levels in self.terminals.take_edges()]
+        while len(edges) > MOST_EDGES:
+            self.client.field(self.inputs + b"".join(edges[:MOST_EDGES]), 0, elapsed_ms, 0)
+            del edges[:MOST_EDGES]
         done, self.is_settled, status = self.client.field(
-            self.inputs, self.idle_ms, elapsed_ms, most
+            self.inputs + b"".join(edges), self.idle_ms, elapsed_ms, most
         )
         self.idle_ms = 0
         return done, status

@@ -157,8 +157,9 @@ class Rig:
 
     def lift_off(self, train: str) -> None:
         """A box that remembers trains is told first, or it would take this one for lost."""
-        ways = self.railway.trains[train].body.ways if self.layout.rules.remember_trains else ()
-        sections = dict.fromkeys(way.piece.section for way in ways)
+        layout, ways = self.layout, self.railway.trains[train].body.ways
+        under = dict.fromkeys(way.piece.section for way in ways)
+        sections = [s for s in under if layout.rules.remember_trains or s in layout.counted]
         self.depot.forget(train)
         self.fleet.remove(train)
         for section in sections:
@@ -266,8 +267,31 @@ class Rig:
             raise LinkError("the box does not finish its start-up hold")
         for post in reversed(self.posts):
             self.post = post
+            self._release_counts()
             self._throw_unknown_points()
         self._period_ms = period_ms
+
+    def _release_counts(self) -> None:
+        """As its owner does each morning, when he has seen that the railway is empty."""
+        layout, timing = self.post.layout, self.post.layout.timing
+        if not layout.counted:
+            return
+        # What those were taken to hold may have run on to track with no detector.
+        for names in (layout.counted, layout.undetected):
+            unknown = [name for name in names if self.status.section(name) != "free"]
+            for name in unknown:
+                self.command(Command("release", name))
+            wait_s = 2 * timing.release_s + layout.longest_clear_s + timing.signal_s + 5
+            self.run(round(1000 * wait_s) if unknown else 0)
+
+    def _tell_of_placing(self) -> None:
+        """A counter cannot see a train that is put down, so its owner says so."""
+        placed, asked = self.railway.sensors.placed, self.post
+        for section in list(placed):
+            self.post = next(post for post in self.posts if section in post.layout.counted)
+            self.command(Command("place", section))
+        self.post, self.railway.changed = asked, True
+        placed.clear()
 
     def _throw_unknown_points(self) -> None:
         layout, timing = self.post.layout, self.post.layout.timing
@@ -288,6 +312,8 @@ class Rig:
     def _scan(self, most: int) -> None:
         """Up to `most` scans with the same inputs, ending at the first that shows anything."""
         railway, period_ms, posts = self.railway, self._period_ms, self._running
+        if railway.sensors.placed:
+            self._tell_of_placing()
         changed = railway.changed
         if changed:
             self._sample()

@@ -114,12 +114,17 @@ class Sticking:
         return (
             not (track.has_power and (head.at_stop or head.lamps))
             or not track.occupied.isdisjoint(sections)
-            or any(rig.status.section(each) == "lost" for each in sections)
+            or any(map(self._is_remembered, sections))
         )
+
+    def _is_remembered(self, section: str) -> bool:
+        """The box holds it for a train that may be gone, until it is released."""
+        state = self._rig.status.section(section)
+        return state == "lost" or (state == "occupied" and section in self._layout.counted)
 
     def _near_vehicles(self) -> set[str]:
         rig = self._rig
-        lost = (name for name in self._needed_ms if rig.status.section(name) == "lost")
+        lost = filter(self._is_remembered, (*self._needed_ms, *self._layout.counted))
         return sections_near(rig, [*rig.railway.track.occupied, *lost])
 
 

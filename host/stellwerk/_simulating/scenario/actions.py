@@ -77,7 +77,7 @@ def _detector(rig: Rig, section: str, state: str) -> None:
 ACTIONS = (
     Form("occupy SECTION", "Shunt a track circuit", lambda rig, name: _shunt(rig, name, on=True)),
     Form("vacate SECTION", "Lift that shunt", lambda rig, name: _shunt(rig, name, on=False)),
-    Form("detector SECTION blind|ok", "While it is blind, it reads clear", _detector),
+    Form("detector SECTION blind|ok", "While a track circuit is blind, it reads clear", _detector),
     Form("track-power off|on", "While it is off, every detector reads clear", _track_power),
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
     Form("hand POINTS normal|reverse", "Pull hand points over", _hand, _check_hand),

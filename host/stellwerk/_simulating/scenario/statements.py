@@ -22,11 +22,12 @@ from stellwerk._simulating.scenario.loco_statements import (
     LOCO_CLAIMS,
     RefusedError,
 )
+from stellwerk._simulating.scenario.sensor_statements import SENSOR_ACTIONS, SENSOR_CLAIMS
 from stellwerk._simulating.scenario.train_actions import TRAIN_ACTIONS
 from stellwerk._simulating.scenario.yard_statements import YARD_ACTIONS, YARD_CLAIMS
 
 Step = Callable[[Rig], object]
-_CLAIMS = (*CLAIMS, *LOCO_CLAIMS, *AUTOMATIC_CLAIMS, *YARD_CLAIMS, *BLOCK_CLAIMS)
+_CLAIMS = (*CLAIMS, *LOCO_CLAIMS, *AUTOMATIC_CLAIMS, *YARD_CLAIMS, *BLOCK_CLAIMS, *SENSOR_CLAIMS)
 
 
 def _refused(words: list[str], names: Names) -> Step:
@@ -94,6 +95,7 @@ _STATEMENTS = (
     *AUTOMATIC_ORDERS,
     *YARD_ACTIONS,
     *BLOCK_ACTIONS,
+    *SENSOR_ACTIONS,
     *_PREFIXES,
 )
 

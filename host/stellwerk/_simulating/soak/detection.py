@@ -72,7 +72,7 @@ class DetectionFaults:
             self._rig.layout.onward,
         )
         ways = (way for body in bodies for way in (*body.ways, *onward(body.ways[-1])))
-        if names := sorted({way.piece.section for way in ways}):
+        if names := sorted({way.piece.section for way in ways} - self._rig.layout.counted.keys()):
             self.count += 1
             name = self._chance.choice(names)
             self._script.do("detector", name, "blind")

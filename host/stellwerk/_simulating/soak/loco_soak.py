@@ -19,6 +19,7 @@ from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk._simulating.scenario.runner import Failure, failure_at
 from stellwerk._simulating.scenario.script import Script
+from stellwerk._simulating.soak.counts import Counts
 from stellwerk._simulating.soak.loco_faults import LocoFaults, is_too_near
 from stellwerk._simulating.soak.loco_judge import LocoJudge
 
@@ -55,6 +56,7 @@ class LocoSoak:
         self._rig, self._wanted, self._chance = rig, trains, random.Random(seed)
         self._faults, self._judge = LocoFaults(self.script, self._chance), LocoJudge(rig)
         self._lookout = Lookout(rig)
+        self._counts = Counts(self.script, self._chance)
         self._routes_from: dict[str, list[Route]] = defaultdict(list)
         for route in rig.tables.control.routes.values():
             self._routes_from[route.entry].append(route)
@@ -90,6 +92,7 @@ class LocoSoak:
             self._signal(train)
             self._drive(train)
         self._tidy()
+        self._counts.release_empty()
         self._faults.work([train for train in self._trains() if train.speed_mps], ms / 1000)
         self.script.do("wait", f"{ms}ms")
         self._judge.judge()

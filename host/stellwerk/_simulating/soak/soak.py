@@ -13,6 +13,7 @@ from stellwerk._simulating.rig.sticking import Sticking
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk._simulating.scenario.runner import Failure, failure_at
 from stellwerk._simulating.scenario.script import Script
+from stellwerk._simulating.soak.counts import Counts
 from stellwerk._simulating.soak.detection import DetectionFaults
 from stellwerk._simulating.soak.faults import Faults
 from stellwerk._simulating.soak.traffic import Traffic
@@ -42,6 +43,9 @@ class Tally:
     cold_starts: int
     places_found: int
     latched: dict[str, int]
+    miscounts: int
+    dead_sensors: int
+    counts_released: int
 
     def weaknesses(self, trains_asked: int) -> Iterator[str]:
         """Why a run that found nothing may show little."""
@@ -70,6 +74,7 @@ class Soak:
         self._faults = Faults(self.script, self._chance, self._traffic.crews, rail)
         self._rail = rail
         self._detection = DetectionFaults(self.script, self._chance)
+        self._counts = Counts(self.script, self._chance)
         self._early_km = 0.0
         self.tally = self._tally()
 
@@ -103,6 +108,7 @@ class Soak:
                 self._early_km = self._km()
             self._faults.work()
             self._detection.work()
+            self._counts.work()
             self._traffic.work()
             script.do("wait", _STEP)
             for kind, name in self._sticking.overdue():
@@ -117,6 +123,9 @@ class Soak:
         self._faults.end_all()
         script.do("wait", _STEP)
         self._detection.release_lost()
+        if rig.layout.counted:
+            script.do("wait", f"{rig.layout.detection.gap_s:f}s")
+            self._counts.release_empty(at_once=True)
         for name in rig.tables.control.routes:
             if rig.status.route(name) == "held":
                 is_in_doubt = Lookout(rig).needs_release(rig.tables.control.routes[name])
@@ -167,6 +176,9 @@ class Soak:
             couplings=self._traffic.shunting.couplings,
             cold_starts=crews.cold_starts,
             places_found=crews.places_found,
+            miscounts=self._counts.miscounts,
+            dead_sensors=self._counts.dead_sensors,
+            counts_released=self._counts.released,
             latched=dict(Counter(crews.latched.values())),
         )
 

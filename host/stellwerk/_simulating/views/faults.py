@@ -43,6 +43,10 @@ def _of_lineside(railway: Railway) -> Iterator[Json]:
             yield _fault(f"Level crossing {name} is {state}.", "mend", name)
     for name in filter(railway.is_shunted, railway.layout.sections):
         yield _fault(f"Section {name} is shunted.", "vacate", name)
+    for sensor in railway.sensors:
+        if sensor.state != "ok":
+            text = f"The {sensor.site.title.removeprefix('the ')} is {sensor.state}."
+            yield _fault(text, "sensor", sensor.site.joint, "ok")
     for name in sorted(railway.deaf):
         yield _fault(f"The detector of {name} is blind.", "detector", name, "ok")
 

@@ -186,8 +186,8 @@ def test_a_nodes_report_serves_as_the_contacts_of_its_points(behind):
             kind = "closed" if wire.role == "detect-normal" else "thrown"
             return f"mqtt {kind} {self.outputs['P1', 'drive'][0]}"
 
-        def give(self, inputs):
-            super().give(inputs)
+        def give(self, inputs, spots=()):
+            super().give(inputs, spots)
             [byte] = [wire.byte for wire in self.inputs if wire.name == "P1.detect-normal"]
             payload = ["INCONSISTENT", "CLOSED", "THROWN"][inputs[byte] & 3]
             topic = f"track/turnout/{self.outputs['P1', 'drive'][0]}/state"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stellwerk._building.sheets.circuits import contacts, drivers
+from stellwerk._building.sheets.circuits import contacts, counting, drivers
 from stellwerk._building.sheets.circuits.heartbeat import (
     ON_A_BUS,
     Contact,
@@ -114,6 +114,11 @@ def _others(wiring: Wiring) -> Iterator[Circuit]:
     inputs = [w for w, place in wiring.places.items() if w.is_input and not place.is_inverted]
     if detectors := [wire.name for wire in inputs if wire.role == "clear"]:
         yield Circuit(contacts.isolated_input(), detectors, is_optional=True)
+    layout = wiring.tables.control.layout
+    if channels := [wire.name for wire in inputs if wire.kind == "pulses"]:
+        yield Circuit(counting.head_channel(1000 * layout.detection.pitch / layout.scale), channels)
+    if spots := [wire.name for wire in inputs if wire.kind == "spot"]:
+        yield Circuit(counting.spot_input(), spots)
     elements = {wire.element for wire in wiring.places}
     if points := [name for name in wiring.tables.control.layout.points if name in elements]:
         yield Circuit(contacts.frog_switch(), points, is_optional=True)

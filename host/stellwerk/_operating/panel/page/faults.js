@@ -24,8 +24,7 @@ export function faultsOf({ kind, name }, layout, train) {
       return [
         ["Shunt", "occupy", name],
         ["Lift the shunt", "vacate", name],
-        ["Blind its detector", "detector", name, "blind"],
-        ["Mend its detector", "detector", name, "ok"],
+        ...ofDetector(name, layout),
       ];
     case "train":
       return train ? ofTrain(train) : [];
@@ -34,6 +33,24 @@ export function faultsOf({ kind, name }, layout, train) {
     default:
       return [];
   }
+}
+
+/**
+ * @param {string} name
+ * @param {Description} layout
+ */
+function ofDetector(name, { counted, sensors }) {
+  const joints = sensors.filter(([section]) => section === name).map(([, joint]) => joint);
+  if (!joints.length)
+    return [
+      ["Blind its detector", "detector", name, "blind"],
+      ["Mend its detector", "detector", name, "ok"],
+    ];
+  return joints.flatMap((joint) => [
+    ...(counted[name] === "axles" ? [[`Miss an axle at ${joint}`, "miscount", joint]] : []),
+    [`Kill the sensor at ${joint}`, "sensor", joint, "dead"],
+    [`Mend the sensor at ${joint}`, "sensor", joint, "ok"],
+  ]);
 }
 
 /** @param {Train} train */

@@ -165,8 +165,10 @@ export class Menu {
       ];
     }
     if (kind !== "section") return [];
+    const isCounted = Object.hasOwn(this.layout.counted, name);
     return [
-      ["Emergency release", "release", name],
+      [isCounted ? "It is empty: release it" : "Emergency release", "release", name],
+      ...(isCounted ? [["Stock has been put on it", "place", name]] : []),
       ["Its stock will be lifted off", "lift", name],
       ...held
         .filter(([route]) => paths[route].some(([, , , section]) => section === name))

@@ -58,6 +58,10 @@ export interface Description {
   classes: Record<string, number>;
   yards: [name: string, signal: string][];
   unchecked: string[];
+  /** For each counted section, "axles" or "spots". */
+  counted: Record<string, string>;
+  /** Each is a section, and a joint at which it has a sensor. */
+  sensors: string[][];
 }
 
 export interface Points {

@@ -1,0 +1,1 @@
+"""Tells which sections are clear from sensors at their joints. docs/detection.md explains."""
