@@ -54,7 +54,9 @@ def test_edges_that_pass_while_interrupts_are_off_are_never_lost_quietly(first, 
     assert (head.first.is_unknown, head.second.is_unknown) == (True, True)
 
 
-@pytest.mark.parametrize("covers", [(1, 0), (1, 3, 1, 0), (1, 3, 2, 3, 2, 3, 2, 0, 2, 3, 1, 0)])
+@pytest.mark.parametrize(
+    "covers", [(1, 0), (1, 3, 1, 0), (1, 3, 2, 3, 1, 0), (1, 3, 2, 3, 2, 3, 2, 0, 2, 3, 1, 0)]
+)
 def test_a_wheel_may_turn_back_on_a_head(covers):
     head = head_with(2)
     for each in covers:

@@ -19,6 +19,8 @@ class Head(Counter):
         # Since the head was last free: the phases run, and how often both channels saw the wheel.
         self._travel = self._covers = 0
         self._is_spoilt = False
+        # Each channel has seen it alone, so neither is stuck.
+        self._has_crossed = False
         # Only one channel saw the last wheel, which then went away.
         self._was_nudged = False
         self._taken_edges = self._taken_axles = self._taken_faults = 0
@@ -29,6 +31,7 @@ class Head(Counter):
         self._edges = (self._edges + 1) & _WRAP
         if moved & 1:
             self._travel += 2 - moved
+            self._has_crossed = self._has_crossed or abs(self._travel) == 3
         else:
             # Both channels have changed, or an edge has changed nothing: some edge was missed.
             self._is_spoilt = True
@@ -42,11 +45,11 @@ class Head(Counter):
         """With one channel stuck, a train looks like a wheel that rocks. Once is let pass."""
         if self._travel and not self._is_spoilt:
             self._axles = (self._axles + (self._travel >> 2)) & _WRAP
-        elif self._is_spoilt or self._covers > 1 or self._was_nudged:
+        elif self._is_spoilt or self._was_nudged or (self._covers > 1 and not self._has_crossed):
             self._faults = (self._faults + 1) & _WRAP
         self._was_nudged = not (self._covers or self._is_spoilt)
         self._travel = self._covers = 0
-        self._is_spoilt = False
+        self._is_spoilt = self._has_crossed = False
 
     def work(self, elapsed_ms: int, outputs: bytearray) -> None:
         edges = self._edges
