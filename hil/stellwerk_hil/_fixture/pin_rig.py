@@ -140,6 +140,9 @@ class PinRig(Rig):
         if not self.run(3000, until=lambda: not self.status.starting_up):
             raise LinkError("the box does not finish its start-up hold")
         throw_ms = max(round(1000 * timing.throw_s), THROW_MS) + 500
+        for frame in self.layout.ground_frames:
+            if self.status.ground_frame(frame) == "locked":
+                self._insist(Command("give", frame))
         for name, piece in self.layout.points.items():
             if self.status.points(name) == "trailed":
                 self._insist(Command("reset", name))
@@ -156,6 +159,8 @@ class PinRig(Rig):
                 group = [self.layout.points[each] for each in self.layout.linked[name]]
                 moving_ms = THROW_MS + 500 if all(each.detection for each in group) else throw_ms
                 self.run(moving_ms + timing.stagger_ms * len(group))
+        for frame in self.layout.ground_frames:
+            self._insist(Command("take", frame))
         self.run(longest_closing_ms(self.layout))
         for name in sorted(self.tables.control.standing):
             if self.status.route(name) == "free":

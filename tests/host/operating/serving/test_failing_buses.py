@@ -343,7 +343,8 @@ def test_a_train_that_comes_in_past_a_signal_at_stop_halts_all(behind, moves, ha
 
 @pytest.mark.parametrize(("first", "halts"), [("wait 1s", True), ("give GF", False)])
 def test_a_train_that_is_waved_on_to_a_ground_frame_halts_nothing(behind, first, halts):
-    with behind(DccEx, yard("ground-frame") + QUICK, with_keys("halt = true")) as (rig, do):
+    layout = yard("ground-frame", (", track_circuit = false", "")) + QUICK
+    with behind(DccEx, layout, with_keys("halt = true")) as (rig, do):
         do(f"{first}; occupy W; wait 1s; occupy P1; wait 1s")
         assert ("<!>" in rig.hardware.station.commands) == halts
 

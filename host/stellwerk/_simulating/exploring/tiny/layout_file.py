@@ -46,15 +46,30 @@ def _with_shunters(tables: Keys, control: ControlTable, chance: Random, path: Pa
         return control
     name = chance.choice(list(points))
     is_yard = chance.random() < 0.5
-    changed = _with(
-        tables, "points", {name: points[name] | {"drive": "hand", "detection": not is_yard}}
-    )
-    if not is_yard:
+    by_hand = points[name] | {"drive": "hand", "detection": not is_yard}
+    changed = _with(tables, "points", {name: by_hand})
+    if is_yard:
+        changed = _signalled_for_yard(changed, control, name)
+    else:
         changed = _with(changed, "ground_frame", {"GF": {"points": [name]}})
     with suppress(BadInputError):
         if len((found := _written(changed, path)).routes) >= _FEWEST_ROUTES:
             return found
     return _written(tables, path)
+
+
+def _signalled_for_yard(tables: Keys, control: ControlTable, points: str) -> Keys:
+    """No signal reads onto its points, and the others may all let a shunt by."""
+    signals = {
+        name: {
+            "at": signal.joint,
+            "into": signal.into,
+            "kind": "both" if signal.is_main else "shunt",
+        }
+        for name, signal in control.layout.stop_signals.items()
+        if signal.into != points
+    }
+    return _with(tables, "rules", {"no_routes": []}) | {"signal": signals, "frame": {}}
 
 
 def _leave_out(tables: Keys, control: ControlTable, chance: Random) -> Keys:
