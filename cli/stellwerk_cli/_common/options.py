@@ -54,3 +54,7 @@ Vcd = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the wires'
 Port = Annotated[
     str | None, typer.Option(help="The serial port. By default, the only board found.")
 ]
+Neighbours = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="[LAYOUT]...", help="The layouts of more boxes on the same railway."),
+]

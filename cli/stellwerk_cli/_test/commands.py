@@ -15,6 +15,7 @@ from stellwerk_cli._common.options import (
     Junit,
     LayoutFile,
     Lockstep,
+    Neighbours,
     On,
     Port,
     Train,
@@ -118,6 +119,7 @@ def campaign(
 @commands.command()
 def soak(
     layout: LayoutFile,
+    neighbours: Neighbours = None,
     trains: Annotated[int, typer.Option(min=1, max=32, help="Trains at a time.")] = 2,
     hours: Annotated[float, typer.Option(help="Simulated hours, up to 100.")] = 1,
     seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")] = 0,
@@ -136,6 +138,13 @@ def soak(
     """Work the railway at random, with faults, and let the monitors judge."""
     from stellwerk_cli._test.soak import run_loco_soak, run_soak
 
+    if neighbours:
+        from stellwerk_cli._test.line_soak import run_line_soak
+
+        if locos or rail:
+            raise typer.BadParameter("--locos and --rail are for a soak of one box")
+        paths = [layout, *neighbours]
+        raise typer.Exit(run_line_soak(paths, trains, hours, seed, save, on, as_json=as_json))
     if locos:
         raise typer.Exit(
             run_loco_soak(layout, trains, hours, seed, save, on, rail=rail or "", as_json=as_json)

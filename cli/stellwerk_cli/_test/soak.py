@@ -10,10 +10,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import Progress
 
-from stellwerk._building.tables.box import pack_tables
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
-from stellwerk._describing.control.derive import read_control_table
-from stellwerk._operating.commands.words import quoted
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes, read_boxes
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.soak.loco_soak import LocoSoak
 from stellwerk._simulating.soak.soak import Soak
@@ -36,13 +34,14 @@ def run_soak(
     rail: str = "",
     as_json: bool,
 ) -> int:
-    with _soaking(path, hours, folder, on) as (rig, total_ms, progress):
+    boxes = read_boxes([path])
+    with soaking(boxes, hours, folder, on) as (rig, total_ms, progress):
         soak = Soak(rig, trains, seed, rail)
         failure = soak.run(total_ms, progress)
         tally, interpreter = soak.tally, rig.box.interpreter
     if not tally.trains and not failure:
-        raise _no_room(path)
-    saved = _save(path, folder, seed, soak.script.lines) if failure else None
+        raise no_room(path)
+    saved = save_soak(boxes, folder, seed, soak.script.lines) if failure else None
     weaknesses = list(tally.weaknesses(trains))
     weaknesses += ["the frame was switched out"] if rig.layout.frame else []
 
@@ -99,15 +98,16 @@ def run_loco_soak(
     rail: str = "",
     as_json: bool,
 ) -> int:
-    with _soaking(path, hours, folder, on) as (rig, total_ms, progress):
+    boxes = read_boxes([path])
+    with soaking(boxes, hours, folder, on) as (rig, total_ms, progress):
         soak = LocoSoak(rig, trains, seed)
         if rail:
             soak.script.do("rail", rail)
         failure = soak.run(total_ms, progress)
         tally, interpreter = soak.tally, rig.box.interpreter
     if not tally.trains and not failure:
-        raise _no_room(path)
-    saved = _save(path, folder, seed, soak.script.lines) if failure else None
+        raise no_room(path)
+    saved = save_soak(boxes, folder, seed, soak.script.lines) if failure else None
     if as_json:
         outcome = {
             "violations": int(bool(failure) and not soak.is_stuck),
@@ -137,31 +137,29 @@ def run_loco_soak(
 
 
 @contextmanager
-def _soaking(
-    path: Path, hours: float, folder: Path, on: str
+def soaking(
+    boxes: JoinedBoxes, hours: float, folder: Path, on: str
 ) -> Iterator[tuple[Rig, int, Callable[[int], None]]]:
     """The rig, the milliseconds to run, and what shows how many have passed."""
     total_ms = round(3_600_000 * bounded("--hours", hours, 0.001, _MOST_HOURS))
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise BadInputError(Mistake(str(folder), "is not a folder to write in", "Change --save."))
-    tables = pack_tables(read_control_table(path))
     screen = Console(stderr=True)
     with (
-        Rig(tables, open_target(on)) as rig,
+        open_target(on).open_railway(boxes) as rig,
         Progress(console=screen, transient=True, disable=not screen.is_terminal) as progress,
     ):
         bar = progress.add_task("Soaking", total=total_ms)
         yield rig, total_ms, lambda now_ms: progress.update(bar, completed=now_ms)
 
 
-def _no_room(path: Path) -> BadInputError:
+def no_room(path: Path) -> BadInputError:
     fix = "Run for longer, or give the layout shorter trains of its own."
     return BadInputError(Mistake(str(path), "no train found room, so nothing was shown", fix))
 
 
-def _save(layout: Path, folder: Path, seed: int, lines: list[str]) -> Path:
+def save_soak(boxes: JoinedBoxes, folder: Path, seed: int, lines: list[str]) -> Path:
     names = (f"soak-{seed}{f'-{n}' if n > 1 else ''}.scn" for n in count(1))
     path = next(folder / name for name in names if not (folder / name).exists())
-    heading = f"layout {quoted(layout.resolve().as_posix())}"
-    path.write_text("\n".join([heading, *lines, ""]), encoding="utf-8")
+    path.write_text("\n".join([*boxes.heading(), *lines, ""]), encoding="utf-8")
     return path

@@ -1,6 +1,6 @@
 """`stellwerk check`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from stellwerk._building.board_files.reader import read_wiring, usual_board_file
@@ -10,6 +10,7 @@ from stellwerk._describing.control.advice import advice_on
 from stellwerk._describing.control.counting import notes_on
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.hazards import hazards_of
+from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.planning.fitness import fitness_warnings
 from stellwerk._describing.planning.siting import siting_warnings, time_warnings
 from stellwerk._describing.trains.reader import classes_for
@@ -19,18 +20,15 @@ from stellwerk._operating.driving.warnings import stopping_warnings
 from stellwerk_cli._common.output import counted, print_json, unchecked_note
 
 
-def check_layout(path: Path, *, as_json: bool) -> None:
-    control = read_control_table(path)
-    tables, layout = pack_tables(control), control.layout
-    classes = classes_for(layout)
-    found = [*control.warnings, *hazards_of(control), *advice_on(control)]
-    found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
-    found += fitness_warnings(layout, classes)
-    found += stopping_warnings(control, locos_for(layout).values())
-    timetable_for(control)  # for its mistakes
-    found += _of_board_file(path, tables)
-    if as_json:
-        report = {
+@dataclass(frozen=True)
+class Report:
+    tables: BoxTables
+    warnings: list[Mistake]
+
+    def as_json(self) -> dict[str, object]:
+        tables, control, found = self.tables, self.tables.control, self.warnings
+        layout = control.layout
+        return {
             "name": layout.name,
             "sections": len(layout.sections),
             "points": len(layout.points),
@@ -42,8 +40,31 @@ def check_layout(path: Path, *, as_json: bool) -> None:
             "notes": notes_on(layout),
             "warnings": [asdict(warning) for warning in found],
         }
-        print_json(report)
-        return
+
+
+def check_layout(path: Path, *, as_json: bool) -> None:
+    report = report_on(read_control_table(path))
+    if as_json:
+        print_json(report.as_json())
+    else:
+        print_report(report)
+
+
+def report_on(control: ControlTable) -> Report:
+    tables, layout = pack_tables(control), control.layout
+    classes = classes_for(layout)
+    found = [*control.warnings, *hazards_of(control), *advice_on(control)]
+    found += (*siting_warnings(control, classes), *time_warnings(layout, classes))
+    found += fitness_warnings(layout, classes)
+    found += stopping_warnings(control, locos_for(layout).values())
+    timetable_for(control)  # for its mistakes
+    found += _of_board_file(layout.path, tables)
+    return Report(tables, found)
+
+
+def print_report(report: Report) -> None:
+    control, found = report.tables.control, report.warnings
+    layout = control.layout
     for warning in found:
         print(f"warning: {warning}")
     if note := unchecked_note(layout):

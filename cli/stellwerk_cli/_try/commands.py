@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, LayoutFile, On
+from stellwerk_cli._common.options import DEFAULT_TARGET, AsJson, LayoutFile, Neighbours, On
 
 commands = typer.Typer()
 
@@ -41,12 +41,15 @@ def init(
     counted: Annotated[
         bool, typer.Option("--counted", help="Start from a garden line on axle counters.")
     ] = False,
+    line: Annotated[
+        bool, typer.Option("--line", help="Start from two stations and a block post.")
+    ] = False,
 ) -> None:
     """Write a starter layout and scenario."""
     from stellwerk_cli._try.init import write_starter
 
     flags = {"loop": loop, "yard": yard, "terminus": terminus, "oval": oval, "frame": frame}
-    flags["counted"] = counted
+    flags |= {"counted": counted, "line": line}
     examples = [name for name, is_chosen in flags.items() if is_chosen]
     if examples[1:]:
         raise typer.BadParameter(f"choose one of --{' and --'.join(examples)}")
@@ -54,11 +57,15 @@ def init(
 
 
 @commands.command()
-def check(layout: LayoutFile, as_json: AsJson = False) -> None:
-    """Find mistakes and weaknesses in a layout."""
+def check(layout: LayoutFile, neighbours: Neighbours = None, as_json: AsJson = False) -> None:
+    """Find mistakes and weaknesses in a layout, and in the lines between several."""
     from stellwerk_cli._try.check import check_layout
+    from stellwerk_cli._try.check_line import check_line
 
-    check_layout(layout, as_json=as_json)
+    if neighbours:
+        check_line([layout, *neighbours], as_json=as_json)
+    else:
+        check_layout(layout, as_json=as_json)
 
 
 @commands.command()

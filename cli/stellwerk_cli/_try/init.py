@@ -8,6 +8,7 @@ from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._common.text import read_text
 from stellwerk_cli._common.output import print_json
 
+_FIRST_OF_LINE = "west.toml"
 _FIRST_SCENARIOS = {
     "loop": "box/passage.scn",
     "yard": "yard/failed-hand-brake.scn",
@@ -21,7 +22,10 @@ _FIRST_SCENARIOS = {
 def write_starter(folder: Path, example: str | None, *, as_json: bool) -> None:
     layout, scenario = folder / "layout.toml", folder / "first.scn"
     texts = {path: read_text(EXAMPLES / "starter" / path.name) for path in (layout, scenario)}
-    if example:
+    if example == "line":
+        layout = folder / _FIRST_OF_LINE
+        texts = {folder / each.name: read_text(each) for each in (EXAMPLES / "line").iterdir()}
+    elif example:
         texts[layout] = read_text(EXAMPLES / "layouts" / f"{example}.toml")
         first = read_text(EXAMPLES / "scenarios" / _FIRST_SCENARIOS[example])
         texts[scenario] = first.replace(f"../../layouts/{example}.toml", layout.name)

@@ -101,9 +101,12 @@ def _give_up_departures(line: BlockLine) -> None:
     is_refused = is_sound(line) and line.going == OFFERING and line.is_declined
     is_crossed = is_sound(line) and must_give_way(line)
     for route in line.departures:
-        is_due = line.releasing or is_crossed or (is_refused and not _is_patient(line, route))
-        if is_due and route.held and not (route.cancelled or route.emergency):
+        if not route.held or route.cancelled or route.emergency:
+            pass
+        elif line.releasing or ((is_crossed or is_refused) and not _is_patient(line, route)):
             _ask_of_itself(CANCEL, route)
+        elif is_crossed:
+            line.declines = True  # its train is on the way, so the other must wait
 
 
 def _is_patient(line: BlockLine, asked: Route) -> bool:

@@ -217,6 +217,21 @@ class TestAutomatic:
         )
         assert events.count("Hill: a train is offered forward") == 1
 
+    @pytest.mark.parametrize("post", ["layout.toml", "post.toml"])
+    def test_where_offers_cross_a_train_that_is_on_its_way_goes_first(self, play, tmp_path, post):
+        """Either box may be the senior."""
+        (tmp_path / "post.toml").write_text(block_post())
+        (tmp_path / "end.toml").write_text(end := terminus("automatic").replace("Valley", "Hill"))
+        first, other = (block_post(), "end") if post == "layout.toml" else (end, "post")
+        at_post, at_end = ("", "in B ") if post == "layout.toml" else ("in B ", "")
+        play(
+            first,
+            f"""join B {other}.toml; {at_post}neighbour Valley sends T local at 20; wait 1s
+            link Hill loss 100 repeats 0 delay 0s; {at_end}set S1-line; wait 2s
+            link Hill loss 0 repeats 0 delay 0s; {at_post}expect signal Up proceed within 6s
+            {at_end}expect route S1-line free""",
+        )
+
     def test_a_block_post_keeps_a_signal_at_stop_that_was_put_back(self, play):
         play(
             block_post(),

@@ -7,7 +7,7 @@ from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._operating.commands.words import quoted
-from stellwerk._simulating.commissioning import by_hand, counting, lineside, releasing
+from stellwerk._simulating.commissioning import block_checks, by_hand, counting, lineside, releasing
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
@@ -64,6 +64,12 @@ def _checks_of_the_box(control: ControlTable, moves: dict[str, Surveyed]) -> Ite
     for name in layout.counted:
         for title, lines in counting.of_section(layout, name):
             yield Check(f"section {name}: {title}", f"count {name}", (*all_to_stop, *lines))
+    for name, line in layout.block_lines.items():
+        at_rest = (
+            [*all_to_stop, f"wait {seconds(layout.timing.release_s + 3)}"] if all_to_stop else []
+        )
+        for title, lines in block_checks.of_line(layout, line, moves):
+            yield Check(f"line {name}: {title}", name, (*at_rest, *lines))
     for name, yard in layout.yards.items():
         for title, lines in _yard_checks(layout, yard, moves):
             yield Check(f"yard {name}: {title}", name, (*all_to_stop, f"wait {limit}", *lines))
@@ -110,6 +116,7 @@ def clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
         if layout.points[name].drive == "hand" and lie == "reverse"
         for line in (f"hand {quoted(name)} {lie}", "wait 3s")
     ]
+    lines += block_checks.getting_line_clear(layout, move)
     lines += [f"set {quoted(route)}", *([f"occupy {quoted(move.awaited)}"] if move.awaited else [])]
     return [*lines, f"expect signal {quoted(move.entry.name)} {aspect} within {settling}"]
 
@@ -146,6 +153,8 @@ def _special_checks(
     for road in move.roads:
         for title, lines in lineside.of_route_over(layout, name, move, road, clears):
             yield title, road, lines
+    for title, lines in block_checks.of_route_onto(layout, name, move, clears):
+        yield title, "", lines
     for signal in move.passed_signals:
         yield f"{signal} clears with it", signal, [*clears, f"expect signal {quoted(signal)} shunt"]
 

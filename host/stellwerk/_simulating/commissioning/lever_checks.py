@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from stellwerk._describing.control.frame import Frame, Way, agree
 from stellwerk._describing.layout.model import Lever, Lie
 from stellwerk._operating.commands.words import quoted
+from stellwerk._simulating.commissioning.block_checks import getting_line_clear
 from stellwerk._simulating.commissioning.lineside import throw_s
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed
@@ -50,6 +51,7 @@ class LeverChecks:
         needed = {number for way in ways for number in self._frame.released_by(way.route)}
         lines += (f"pull {number}" for number in sorted(needed))
         for way in ways:
+            lines += getting_line_clear(self._layout, self._moves[way.route.name])
             aspect, entry = "shunt" if way.route.is_shunt else "proceed", quoted(way.route.entry)
             lines += f"expect lever {way.lever} free", f"pull {way.lever}"
             lines.append(f"expect signal {entry} {aspect} within {self._settling}")

@@ -1,19 +1,23 @@
 """The boxes of one railway, with the names that their parts have on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
 
-from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.tables.box import BoxTables, pack_tables
 from stellwerk._building.tables.numbering import Numbering
-from stellwerk._common.mistakes import BadInputError, shortened
-from stellwerk._describing.control.derive import derive
+from stellwerk._common.mistakes import BadInputError, Mistake, shortened
+from stellwerk._describing.control.derive import derive, read_control_table
 from stellwerk._describing.layout.joined import placed, whole_of
 from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.neighbours import disagreements
 from stellwerk._describing.layout.schema import checked_name
 from stellwerk._operating.commands.reader import names_of
-from stellwerk._operating.commands.words import Names, SlipError
+from stellwerk._operating.commands.words import Names, SlipError, quoted
 
 MOST_BOXES = 32
+_LONGEST_STEM = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,14 @@ class JoinedBoxes:
     @property
     def _layouts(self) -> list[Layout]:
         return [tables.control.layout for tables in self.boxes.values()]
+
+    def heading(self) -> list[str]:
+        """The first lines of a scenario for them."""
+        paths = [quoted(layout.path.resolve().as_posix()) for layout in self._layouts]
+        joins = (
+            f"join {quoted(name)} {path}" for name, path in zip(self.boxes, paths, strict=True)
+        )
+        return [f"layout {paths[0]}", *list(joins)[1:]]
 
     def join(self, name: str, own: BoxTables) -> None:
         self._make_room_for(name)
@@ -82,6 +94,20 @@ class JoinedBoxes:
             self.boxes = {f"{name}.toml": first, **dict(others)}
         if name in self.boxes:
             raise SlipError(f"box {shortened(name)} has joined already", "Give each its own name.")
+
+
+def read_boxes(paths: Sequence[Path]) -> JoinedBoxes:
+    """Each is called as its file is, with a number if that name is taken."""
+    first, *others = (pack_tables(read_control_table(path)) for path in paths)
+    boxes = JoinedBoxes(first)
+    for path, tables in zip(paths[1:], others, strict=True):
+        stem = path.stem.strip()[:_LONGEST_STEM]
+        names = (stem + (f"-{number}" if number > 1 else "") for number in count(1))
+        try:
+            boxes.join(next(name for name in names if name not in boxes.boxes), tables)
+        except SlipError as slip:
+            raise BadInputError(Mistake(str(path), slip.cause, slip.fix)) from None
+    return boxes
 
 
 def _names_in(layout: Layout) -> set[str]:

@@ -31,6 +31,11 @@ class Post:
         self.is_settled = self.has_power = False
         self.idle_ms = self._log_read = self.starts = 0
 
+    def own_name(self, name: str) -> str:
+        if isinstance(self.tables, PlacedTables):
+            return self.layout.own_names.get(name, name.removeprefix(f"{self.tables.box}:"))
+        return name
+
     def own_words(self, text: str) -> str:
         """Its parts are then called as its own layout calls them."""
         if isinstance(self.tables, PlacedTables):

@@ -157,13 +157,15 @@ class Rig:
 
     def lift_off(self, train: str) -> None:
         """A box that remembers trains is told first, or it would take this one for lost."""
-        layout, ways = self.layout, self.railway.trains[train].body.ways
-        under = dict.fromkeys(way.piece.section for way in ways)
-        sections = [s for s in under if layout.rules.remember_trains or s in layout.counted]
+        sections = dict.fromkeys(way.piece.section for way in self.railway.trains[train].body.ways)
         self.depot.forget(train)
         self.fleet.remove(train)
-        for section in sections:
-            self.command(Command("lift", section))
+        for post in self._running:
+            layout = post.layout
+            watched = layout.sections if layout.rules.remember_trains else layout.counted
+            with self.at(post):
+                for section in (name for name in sections if name in watched):
+                    self.command(Command("lift", section))
         self.tell("train", f"train {train} is lifted off")
         self.react()
 
@@ -307,7 +309,8 @@ class Rig:
 
     def _sample(self) -> None:
         for post in self.posts:
-            post.inputs = post.terminals.sample()
+            before, post.inputs = post.inputs, post.terminals.sample()
+            post.is_settled = post.is_settled and post.inputs == before
 
     def _scan(self, most: int) -> None:
         """Up to `most` scans with the same inputs, ending at the first that shows anything."""
@@ -332,14 +335,18 @@ class Rig:
             most = min(most, max(_LONG_SCAN_MS // period_ms, 1))
             railway.advance((most - 1) * period_ms)
             elapsed_ms, most = most * period_ms, 1
-        news = []
-        for post in posts:
+        news, done = [], 1
+        is_alone = len(posts) == 1 or self.stepping == "every-scan"
+        busy = [post for post in posts if is_alone or not post.is_settled]
+        for post in busy:
             # Of several boxes, none may run ahead of what another shows.
-            done, status = post.scan(elapsed_ms, most if len(posts) == 1 else 1)
+            done, status = post.scan(elapsed_ms, most if len(busy) == 1 else 1)
             if changed or status != post.status:
                 news.append((post, status))
+        for post in (post for post in posts if post not in busy):
+            post.idle_ms += done * elapsed_ms
         railway.advance((done - 1) * period_ms)
-        if news:
+        if news or changed:
             self._take(news)
         self._end_scan()
 

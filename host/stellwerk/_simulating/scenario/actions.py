@@ -74,6 +74,11 @@ def _detector(rig: Rig, section: str, state: str) -> None:
     rig.react()
 
 
+def _seed(rig: Rig, seed: float) -> None:
+    rig.fleet.channel.chance.seed(seed)
+    rig.links.chance.seed(seed)
+
+
 ACTIONS = (
     Form("occupy SECTION", "Shunt a track circuit", lambda rig, name: _shunt(rig, name, on=True)),
     Form("vacate SECTION", "Lift that shunt", lambda rig, name: _shunt(rig, name, on=False)),
@@ -97,6 +102,6 @@ ACTIONS = (
         "Cut the box's power and restart it",
         lambda rig, off_ms=0: rig.power_cycle(off_ms),
     ),
-    Form("seed NUMBER", "Seed the radio's losses", lambda rig, n: rig.fleet.channel.chance.seed(n)),
+    Form("seed NUMBER", "Seed the losses of the radio and of links", _seed),
     Form("wait TIME", "Let time pass", lambda rig, ms: rig.run(ms)),
 )

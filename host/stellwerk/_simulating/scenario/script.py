@@ -28,3 +28,11 @@ class Script:
         if refusal := self.rig.command(command):
             self.lines[-1] = f"refused {self.lines[-1]}"
         return refusal
+
+    def ask_in(self, box: str, command: Command, words: tuple[str, ...]) -> bool:
+        """Likewise, of the box that the rig is at. `words` are the command in its own names."""
+        head, said = f"in {quoted(box)}", " ".join(map(quoted, words))
+        self.lines.append(f"{head} {said}")
+        if refusal := self.rig.command(command):
+            self.lines[-1] = f"{head} refused {said}"
+        return not refusal

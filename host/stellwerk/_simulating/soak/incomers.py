@@ -7,6 +7,7 @@ from stellwerk._operating.clients.status import Command
 from stellwerk._simulating.railway.boundaries import entrances, up_to_signal
 from stellwerk._simulating.rig.lookout import Lookout
 from stellwerk._simulating.scenario.script import Script
+from stellwerk._simulating.soak.played_lines import PlayedLines
 
 _SPEED_KMH = 25
 
@@ -17,8 +18,8 @@ class Incomers:
     Once the box has seen that train, nobody else looks out for it.
     """
 
-    def __init__(self, script: Script, chance: random.Random) -> None:
-        self.count = 0
+    def __init__(self, script: Script, chance: random.Random, lines: PlayedLines) -> None:
+        self.count, self._lines = 0, lines
         self._script, self._rig, self._chance = script, script.rig, chance
         self._entrances, self._lookout = entrances(script.rig.layout), Lookout(script.rig)
 
@@ -29,7 +30,9 @@ class Incomers:
             return False
         joint, ways = self._chance.choice(list(self._entrances.items()))
         way_in = up_to_signal(track, ways)
-        if signal := self._rig.layout.signal_before(ways[0]):
+        if line := self._rig.layout.block_line_at.get(joint):
+            may_come = self._lines.let_in(line)
+        elif signal := self._rig.layout.signal_before(ways[0]):
             may_come = self._is_let_in(signal)
         else:
             may_come = self._is_free(way_in)

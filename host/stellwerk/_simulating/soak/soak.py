@@ -134,6 +134,7 @@ class Soak:
             "wait", f"{timing.hold_s + 2 * timing.release_s + rig.layout.longest_clear_s + 10:f}s"
         )
         self._faults.restore_all_points()
+        self._traffic.lines.put_right()
 
     def _try_routes(self) -> None:
         """Whatever went before, no good move is refused for ever."""
@@ -146,6 +147,7 @@ class Soak:
                 script.do("hand", points, lie)
                 script.do("wait", f"{limit_ms}ms")
             rear = layout.waits_for_train(layout.signals[route.entry], route.path)
+            self._traffic.lines.get_line_clear(route)
             script.do("set", name)
             if rear:
                 script.do("occupy", rear)
@@ -155,6 +157,7 @@ class Soak:
             script.do("release" if lookout.needs_release(route) else "cancel", name)
             timed_ms = round(1000 * layout.timing.release_s) * lookout.is_cancel_timed(route)
             script.do("expect", "route", name, "free", "within", f"{limit_ms + timed_ms}ms")
+            self._traffic.lines.put_right()
             if route.line:
                 script.do("wait", f"{limit_ms + round(1000 * layout.timing.release_s)}ms")
 

@@ -17,6 +17,7 @@ from stellwerk._simulating.scenario.script import Script
 from stellwerk._simulating.soak.crews import Crews
 from stellwerk._simulating.soak.ground_staff import GroundStaff
 from stellwerk._simulating.soak.incomers import Incomers
+from stellwerk._simulating.soak.played_lines import PlayedLines
 from stellwerk._simulating.soak.shunting import Shunting
 
 _SIGNAL_AHEAD_M = 1500.0
@@ -37,7 +38,8 @@ class Traffic:
         self.run_m: dict[str, float] = {}
         self.shunting = Shunting(script, chance)
         self.crews = Crews(script, chance)
-        self.incomers = Incomers(script, chance)
+        self.lines = PlayedLines(script, chance)
+        self.incomers = Incomers(script, chance, self.lines)
         self._ground_staff = GroundStaff(script, chance)
         self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
@@ -66,6 +68,7 @@ class Traffic:
             if name in trains:
                 self._mind_standing(name, trains[name])
         self.crews.work()
+        self.lines.work()
         self._ground_staff.work()
         self._clear_away_routes()
 
@@ -85,6 +88,7 @@ class Traffic:
             way.back for each in layout.stop_signals.values() for way in layout.in_rear(each)[:1]
         ]
         ways = [way for way in ways or layout.passages() if way.piece.kind == "track"]
+        ways = [way for way in ways if way.piece.section not in self.lines.sections]
         return [way for way in ways if self._is_fed_from_outside(way)] or ways
 
     def _is_fed_from_outside(self, way: Passage) -> bool:
@@ -115,12 +119,17 @@ class Traffic:
             return False
         machines = rig.railway.track.machines
         in_use = rig.railway.track.occupied | {each.section for each in self._lookout.unguarded()}
-        if rig.status.starting_up or any(
-            rig.status.section(w.piece.section) != "free"
-            or (w.piece.section in in_use and not w.piece.track_circuit)
-            or (w.lie and rig.status.points(w.piece.name) == "moving")
-            or (w.lie and machines[w.piece.name].is_moving)
-            for w in body.ways
+        on_lines = self.lines.sections
+        if (
+            rig.status.starting_up
+            or any(w.piece.section in on_lines for w in body.ways)
+            or any(
+                rig.status.section(w.piece.section) != "free"
+                or (w.piece.section in in_use and not w.piece.track_circuit)
+                or (w.lie and rig.status.points(w.piece.name) == "moving")
+                or (w.lie and machines[w.piece.name].is_moving)
+                for w in body.ways
+            )
         ):
             return False
         self._script.do(
@@ -171,7 +180,7 @@ class Traffic:
                     for name, lie in to_pull:
                         self._script.do("hand", name, lie)
                     return
-            elif self._script.ask(Command("set", route.name)):
+            elif self.lines.let_go(route) and self._script.ask(Command("set", route.name)):
                 self.routes_set += 1
                 self._needed_ms[route.name] = self._rig.now_ms
                 self._start(train, route)

@@ -1,0 +1,87 @@
+"""Works one end of a block line in a soak, and watches by the trains for a line that sticks."""
+
+import random
+from collections.abc import Callable
+
+from stellwerk._describing.layout.model import BlockLine, Layout, Passage, Piece
+from stellwerk._operating.clients.status import Command, Verb
+from stellwerk._simulating.rig.post import Post
+from stellwerk._simulating.rig.rig import Rig
+
+# Over what the box's own timers allow.
+_SPARE_MS = 60_000
+# No soak lets a train stand for so long.
+_LONGEST_WAIT_MS = 1_200_000
+_SHARE_WITHDRAWN = 0.02
+
+
+def section_of(whole: Layout, joint: str) -> set[Piece]:
+    """The track on each side of a boundary, from and up to the signals that guard it."""
+    first = [way for piece in whole.joints[joint] for way in piece.passages_from(joint)]
+    ways: list[Passage] = list(first)
+    for way in ways:
+        guard = whole.signal_before(way.back)
+        if not (guard and guard.is_main):
+            ways += [on for on in whole.onward(way) if on not in ways]
+    return {way.piece for way in ways}
+
+
+class BlockSignaller:
+    """`ask` gives a command at his box, and says whether it was accepted."""
+
+    def __init__(
+        self,
+        rig: Rig,
+        post: Post,
+        line: BlockLine,
+        ask: Callable[[Command], bool],
+        chance: random.Random,
+    ) -> None:
+        self.post, self.line = post, line
+        self.releases = 0
+        self._rig, self._ask, self._chance = rig, ask, chance
+        self._section = section_of(rig.layout, line.joint)
+        self._departures = post.tables.control.departures_onto(line)
+        self._wanted_ms = self._busy_ms = self._unasked_ms = rig.now_ms
+        self._has_excuse = False
+        timing = post.layout.timing
+        self._patience_ms = _SPARE_MS + round(
+            1000 * (post.layout.startup_s + 2 * timing.release_s + timing.overlap_s)
+        )
+
+    def has_line_clear(self) -> bool:
+        """For a train that is waiting. If not, it is offered."""
+        self._wanted_ms, block = self._rig.now_ms, self.post.status.block(self.line.name)
+        if self.line.kind != "automatic" and block.state == "normal":
+            self._ask(Command("offer", self.line.name))
+        return self.line.kind == "automatic" or block.going == "clear"
+
+    def excuse(self) -> None:
+        """The box cannot know how what just happened has ended, so a release is fair."""
+        self._has_excuse = True
+
+    def work(self, *, is_disturbed: bool) -> bool:
+        """False if the line is stuck. It `is_disturbed` while a link or a box is at fault."""
+        rig, name = self._rig, self.line.name
+        block, now_ms = self.post.status.block(name), rig.now_ms
+        has_train = any(span.way.piece in self._section for span in rig.railway.track.spans())
+        is_routed = any(self.post.status.route(r.name) == "held" for r in self._departures)
+        is_normal = block.state == "normal" and not (block.is_in_doubt or block.is_blocked_back)
+        if block.coming == "offered" and self.line.kind != "automatic":
+            verb: Verb = "withdraw" if self._chance.random() < _SHARE_WITHDRAWN else "accept"
+            self._ask(Command(verb, name))
+        elif (block.coming == "train" or block.is_blocked_back) and not has_train:
+            if not block.is_given_out and (self.line.kind != "automatic" or block.is_blocked_back):
+                self._ask(Command("arrived", name))
+        elif block.going in ("offered", "clear") and now_ms - self._wanted_ms > _SPARE_MS:
+            self._ask(Command("withdraw", name))
+        if block.is_in_doubt and not (block.is_released or has_train):
+            self._ask(Command("release", name))
+        if block.state not in ("offered", "clear"):
+            self._unasked_ms = now_ms
+        is_waiting = 0 < now_ms - self._unasked_ms < _LONGEST_WAIT_MS
+        if is_normal or is_waiting or has_train or is_routed or is_disturbed:
+            self._busy_ms, self._has_excuse = now_ms, self._has_excuse and not is_normal
+        elif self._has_excuse and now_ms - self._busy_ms > _SPARE_MS and not block.is_released:
+            self.releases += self._ask(Command("release", name))
+        return now_ms - self._busy_ms < self._patience_ms

@@ -1,0 +1,97 @@
+"""A railway of several boxes is written, checked, commissioned and soaked."""
+
+import pytest
+
+from block_layouts import PROVED, block_post
+from command_line import as_json, stellwerk
+from places import ROOT
+from stellwerk._common.examples import EXAMPLES
+from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.joined_boxes import read_boxes
+from stellwerk._simulating.scenario.reader import read_scenario
+from stellwerk._simulating.scenario.runner import run_scenario
+from stellwerk._simulating.soak.line_soak import LineSoak
+
+LINE = [EXAMPLES / "line" / f"{name}.toml" for name in ("west", "post", "east")]
+STATIONS = ROOT / "tests/host/simulating/scenario/block/layouts"
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_line_that_init_writes_has_no_mistake_and_no_warning(tmp_path):
+    written = as_json("init", "--line", tmp_path)
+    assert written["scenario"] == str(tmp_path / "first.scn")
+    report = as_json("check", *sorted(tmp_path.glob("*t.toml")))
+    assert (sorted(report["lines"]), report["warnings"]) == (["Hill", "Valley"], [])
+    assert [box["warnings"] for box in report["boxes"]] == [[], [], []]
+
+
+def test_ends_that_disagree_are_a_mistake():
+    done = stellwerk(
+        "check", STATIONS / "station.toml", STATIONS / "station-automatic.toml", status=2
+    )
+    assert 'it is "automatic" here, but "instrument" in station.toml' in done.stderr
+
+
+def test_a_loose_end_and_two_posts_in_a_row_are_warned_of(tmp_path):
+    (tmp_path / "a.toml").write_text(block_post())
+    (tmp_path / "b.toml").write_text(block_post(east="Moor").replace("Valley", "Hill"))
+    warnings = as_json("check", tmp_path / "a.toml", tmp_path / "b.toml")["warnings"]
+    assert [(each["key"], each["cause"][:24]) for each in warnings] == [
+        ("block.Valley", "none of these layouts ha"),
+        ("block.Hill", "trains can pass neither "),
+        ("block.Moor", "none of these layouts ha"),
+    ]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", [*sorted(STATIONS.iterdir()), LINE[1]], ids=lambda path: path.stem)
+def test_each_box_is_commissioned(path):
+    report = as_json("commission", path)
+    assert (report["failed"], "keeps its way in" in str(report["tests"])) == (0, True)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["frame", "shunted", "double line"])
+def test_other_ends_are_commissioned(tmp_path, name):
+    (path := tmp_path / "layout.toml").write_text(PROVED[name])
+    assert as_json("commission", path, "--on", "cpython")["failed"] == 0
+
+
+@pytest.mark.long
+def test_three_boxes_are_soaked():
+    report = as_json("soak", *LINE, "--hours", "0.5")
+    assert (report["violations"], report["stuck"], report["lifted"]) == (0, 0, 0)
+    assert (report["sent"] > 20, report["link_faults"] > 0) == (True, True)
+
+
+@pytest.mark.long
+def test_one_box_is_soaked_against_a_played_neighbour(tmp_path):
+    (path := tmp_path / "layout.toml").write_text(PROVED["dark"])
+    report = as_json("soak", path, "--hours", "0.3")
+    assert (report["violations"], report["stuck"], report["came_in"] > 0) == (0, 0, True)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("module", "old", "new", "is_stuck"),
+    [
+        ("block_sending", "if line.heard_coming == CLOSED:", "if False:", True),
+        (
+            "clearing",
+            "not may_depart(route, route.block_line)",
+            "False",
+            False,
+        ),
+    ],
+)
+def test_a_soak_finds_a_fault_and_saves_how(tmp_path, seed, module, old, new, is_stuck):
+    seed(module, old, new)
+    boxes = read_boxes(LINE)
+    with CPython().open_railway(boxes) as rig:
+        soak = LineSoak(rig, boxes, 3, 0)
+        failure = soak.run(3_600_000, lambda _: None)
+    assert (bool(failure), soak.is_stuck) == (True, is_stuck)
+    (path := tmp_path / "again.scn").write_text("\n".join(boxes.heading() + soak.script.lines))
+    again = run_scenario(read_scenario(path), CPython()).failure
+    assert (again.line, again.seen) == (failure.line, failure.seen)
