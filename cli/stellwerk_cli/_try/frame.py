@@ -9,7 +9,14 @@ from stellwerk._common.printed_page import page_of, table_of
 from stellwerk._describing.control.converse import Converse, converse_of
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.frame import Frame
-from stellwerk._describing.control.locking_table import Plate, Row, plates_of, rows_of
+from stellwerk._describing.control.locking_table import (
+    Met,
+    Plate,
+    Row,
+    meetings_in,
+    plates_of,
+    rows_of,
+)
 from stellwerk._describing.layout.model import Lie
 from stellwerk_cli._common.output import aligned, print_csv, print_json
 
@@ -45,20 +52,32 @@ def print_frame(path: Path, style: str) -> None:
         for row in rows
     )
     title = f"{layout.name}: locking table"
+    meetings = meetings_in(frame, control)
+    notes = (*_NOTES, *map(_of_meeting, meetings))
     if style == "json":
         levers = [
             plate._asdict() | {"rows": [_as_json(row) for row in rows if row.lever == number]}
             for number, plate in plates.items()
         ]
         converse = [{"lever": n} | _converse_as_json(each) for n, each in converses.items()]
-        print_json({"name": layout.name, "levers": levers, "converse": converse})
+        met = [each._asdict() for each in meetings]
+        print_json({"name": layout.name, "levers": levers, "converse": converse, "meetings": met})
     elif style == "csv":
         print_csv(table)
     elif style == "html":
         parts = [table_of(table[0], table[1:]), "<h2>Plates</h2>", *map(_as_card, plates.values())]
-        sys.stdout.buffer.write(page_of(title, _NOTES, parts, _STYLE).encode())
+        sys.stdout.buffer.write(page_of(title, notes, parts, _STYLE).encode())
     else:
-        print("\n".join(map(printable, [title, "", *aligned(table), "", *_NOTES])))
+        print("\n".join(map(printable, [title, "", *aligned(table), "", *notes])))
+
+
+def _of_meeting(met: Met) -> str:
+    by = f", as by lever {' or '.join(map(str, met.levers))}" if met.levers else ""
+    escapes = ", or ".join(" and ".join(routes) for routes in met.escapes)
+    return (
+        f"Lever {met.lever} (for {met.route}) is also locked while a train is let in as far as "
+        f"{met.signal}{by}, since the two could not pass"
+    ) + (f"; unless you have set {escapes}." if escapes else ".")
 
 
 def _cells(frame: Frame, row: Row, plate: Plate) -> list[str]:

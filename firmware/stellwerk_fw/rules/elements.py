@@ -130,6 +130,7 @@ class Points(Element):
     sprung = kind.flag(optional=True)
     in_frame = kind.flag(optional="a frame")
     at_ground_frame = kind.flag(optional="ground frames")
+    throws_quietly = kind.flag(optional=True)
     section = Link[Section]()
     # The others on its lever.
     linked = List["Points"](optional="tied points")
@@ -486,6 +487,8 @@ class Route(Element):
     dark_rear = Link["DarkStretch | None"](optional="hidden trains")
     # Those of its exit signal.
     meetings = List[Meeting](optional="meetings")
+    # The user keeps these apart from it.
+    excludes = List["Route"](optional="own locking")
     # It ends at that line's boundary.
     block_line = Link["BlockLine | None"](optional="block lines")
 
@@ -560,6 +563,8 @@ class Lever(Element):
     bolts = List[Points]()
     # The levers of those points.
     bolted_levers = List["Lever"]()
+    # It works these too, whichever the points select.
+    more_signals = List[Signal](optional="own locking")
 
     inputs = Word(INPUTS)
     reads_pulled = inputs.flag(codes.PULLED)

@@ -15,7 +15,7 @@ from stellwerk_fw.rules.codes import (
     REVERSE,
     SET,
 )
-from stellwerk_fw.rules.elements import Lever, box
+from stellwerk_fw.rules.elements import Lever, Signal, box
 from stellwerk_fw.rules.fields import Element
 from stellwerk_fw.rules.frame_locking import is_selected, lock_by_levers, refuse_lever
 from stellwerk_fw.rules.refusals import refuse
@@ -88,14 +88,26 @@ def _follow_return(lever: Lever) -> None:
         lever.at_check_lock = lever.points.throwing
     if lever.crossing:
         lever.at_check_lock = lever.pulled and not lever.crossing.closed
-    # A signal that has failed would hold its lever for ever, so the release of its route will do.
     if (
         lever.signal
         and not lever.pulled
-        and (not lever.signal.not_at_stop or (lever.signal.failed and not _holds_route(lever)))
+        and _lets_lever_home(lever.signal, lever)
+        and not (lever.more_signals and _waits_for_more_signals(lever))
     ):
         lever.at_check_lock = False
         lever.way = 0
+
+
+def _lets_lever_home(signal: Signal, lever: Lever) -> bool:
+    """One that has failed would hold its lever for ever, so the release of its route will do."""
+    return not signal.not_at_stop or (signal.failed and not _holds_route(lever))
+
+
+def _waits_for_more_signals(lever: Lever) -> bool:
+    for signal in lever.more_signals:
+        if not _lets_lever_home(signal, lever):
+            return True
+    return False
 
 
 def _holds_route(lever: Lever) -> bool:

@@ -191,12 +191,16 @@ def drive_points() -> None:
         elif (points.lever and not points.sprung) or points.failed or points.trailed:
             points.red = True
             # With no contacts, every throw takes the whole of `throw_s`.
-            if not (points.unchecked and points.throwing and not points.trailed):
+            if not (_moves_quietly(points) and points.throwing and not points.trailed):
                 box.bell = True
         if points.at_ground_frame and points.given:
             points.shown_as_given = True
             points.frame_free = not box.in_startup_hold
         points.report = points.reported
+
+
+def _moves_quietly(points: Points) -> bool:
+    return points.unchecked or (points.throws_quietly and not points.failed)
 
 
 def _is_motor_stalled(points: Points) -> bool:

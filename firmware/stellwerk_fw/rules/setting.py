@@ -12,6 +12,7 @@ from stellwerk_fw.rules.codes import (
     POINTS_TRAILED,
     POINTS_UNPROVED,
     REVERSE,
+    ROUTE_EXCLUDED,
     ROUTE_IN_USE,
     SECTION_HELD,
     SECTION_HIDES_TRAIN,
@@ -148,6 +149,9 @@ def _is_asked_for(section: Section, may_be_overlap: bool) -> bool:
 
 
 def _refuse_route(route: Route) -> int:
+    for other in route.excludes:
+        if other.held:
+            return refuse(ROUTE_EXCLUDED, route, other)
     if box.has_lines:
         reason = refuse_departure(route, route.block_line) if route.block_line else ACCEPTED
         if reason == ACCEPTED:

@@ -221,6 +221,7 @@ class _Packer(Packer):
                 unchecked=not piece.detection,
                 electric=piece.drive == "electric",
                 by_hand=piece.drive == "hand",
+                throws_quietly=self._layout.rules.bell == "faults",
                 sprung=piece.drive == "spring",
                 in_frame=bool(self._frame.lever_for("points", name)),
                 at_ground_frame=bool(frame := self._layout.ground_frame_of.get(name, "")),

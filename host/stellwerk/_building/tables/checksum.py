@@ -59,6 +59,9 @@ def _later_keys(layout: Layout) -> Iterator[object]:
         home = layout.signals[line.home] if line.home else None
         place = list(layout.joints).index(line.joint)
         yield line.name, place, line.kind, line.sends, line.passes_on, home and home.overlap_m
+    yield from ["a bell for faults"] * (layout.rules.bell == "faults")
+    for name, own in sorted(layout.own_locking.items()):
+        yield name, sorted(own.needs.items()), sorted(own.no_flank), sorted(own.excludes)
     for sensor in sensors_of(layout):
         yield sensor.kind, sections_of(layout, sensor)
     yield from [layout.detection.gap_s] * ("spots" in layout.counted.values())

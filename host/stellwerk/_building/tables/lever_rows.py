@@ -17,6 +17,7 @@ class LeverPacker(Packer):
                 self._lever(number),
                 points=numbers.points[name] if lever.kind == "points" else 0,
                 signal=self._signal(frame.signal_of(lever)),
+                more_signals=self._signal_set(frame.signals_of(lever)[1:]),
                 ways=list(map(self._way, frame.ways[number])),
                 crossing=numbers.level_crossings[name] if lever.kind == "crossing" else 0,
                 bolts=self._points(lever.names if lever.kind == "locks" else ()),

@@ -76,6 +76,7 @@ class RoutePacker(Packer):
             ),
             dark_stretches=list(map(self._stretch, self._dark.stretches.get(route.name, ()))),
             dark_rear=self._stretch(self._dark.in_rear_of(route)),
+            excludes=sorted(numbers.routes[name] for name in route.excludes),
             meetings=list(map(self._meeting, self._control.meetings_of(route))),
             block_line=numbers.lines[onto.name] if onto else 0,
         )

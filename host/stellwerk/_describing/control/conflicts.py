@@ -18,9 +18,10 @@ def conflicts_of(routes: Sequence[Route]) -> dict[str, list[str]]:
         lies = route.points | route.flank.points
         core.add(index, route.sections, lies)
         whole.add(index, route.sections + route.overlap.sections, lies | route.overlap.needs)
-    found = {}
+    found, places = {}, {route.name: index for index, route in enumerate(routes)}
     for index, route in enumerate(routes):
         certain = core.clashing(index)
+        certain |= union(1 << places[name] for name in route.excludes if name in places)
         for other in members(whole.clashing(index) & ~certain):
             if not can_follow(routes[other], route) and not can_follow(route, routes[other]):
                 certain |= 1 << other
@@ -30,6 +31,8 @@ def conflicts_of(routes: Sequence[Route]) -> dict[str, list[str]]:
 
 def can_follow(held: Route, asked: Route) -> bool:
     """Whether `asked` can be set when `held` was set first, and nothing else."""
+    if asked.name in held.excludes:
+        return False
     overlap = _overlap_after(held, asked)
     needs = asked.points | asked.flank.points | overlap.needs
     locked = held.points | held.flank.points | held.overlap.needs

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stellwerk._common.mistakes import BadInputError
-from stellwerk._describing.control import counting, objections, review
+from stellwerk._describing.control import counting, objections, own_locking, review
 from stellwerk._describing.control.approach import approach_of, unseen_approaches
 from stellwerk._describing.control.conflicts import conflicts_of
 from stellwerk._describing.control.entrances import entrances_of, ways_in
@@ -36,6 +36,8 @@ def derive(layout: Layout) -> ControlTable:
     left_out = set(layout.rules.no_routes)
     routes = [deriver.route(*each) for each in named if each[0] not in left_out]
     if mistakes := list(objections.mistakes(layout, routes, [each[0] for each in named])):
+        raise BadInputError(*mistakes)
+    if mistakes := own_locking.mistakes(layout, routes, deriver.usual_forms):
         raise BadInputError(*mistakes)
     if mistakes := list(Frame(layout, {route.name: route for route in routes}).mistakes()):
         raise BadInputError(*mistakes)
@@ -69,6 +71,7 @@ class _Deriver:
     def __init__(self, layout: Layout) -> None:
         self.endless: dict[str, Walk] = {}
         self.first_forms: dict[str, Route] = {}
+        self.usual_forms: dict[str, Route] = {}
         self.lines = tuple(single_lines_of(layout))
         self._layout, self._budget = layout, Budget(layout)
         self._finder = OverlapFinder(layout, self._budget)
@@ -108,8 +111,12 @@ class _Deriver:
             overlaps=self._finder.beyond(exit_signal, own) if exit_signal and not is_shunt else (),
             is_shunt=is_shunt,
             line=use_of(layout, self.lines, path),
+            excludes=layout.excluded_by(name),
         )
-        care = Care(self._harm, is_shunt=is_shunt)
+        care = Care(self._harm, is_shunt=is_shunt, given_up=layout.given_up_by(name))
+        if care.given_up:
+            usual = Care(self._harm, is_shunt=is_shunt)
+            self.usual_forms[name] = self._with_flanks(bare, usual, self._first_budget)
         route = self._with_flanks(bare, care, self._budget)
         if care.has_mattered:
             careless = Care(None, is_shunt=is_shunt)
@@ -122,6 +129,7 @@ class _Deriver:
         if layout.rules.flank:
             flank = flank_of(layout, path, (), fixed, budget, route.entry, care)
         flank = with_tied_points(layout, path, flank, fixed)
+        flank = own_locking.with_needs(layout, route, flank)
         overlaps = tuple(
             self._protected(overlap, route, flank.points, care, budget)
             for overlap in route.overlaps

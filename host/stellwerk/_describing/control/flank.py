@@ -15,8 +15,10 @@ from stellwerk._describing.layout.model import OTHER_LIE, Layout, Lie, Passage
 class Care:
     """What one route's searches must leave alone. With no `harm`, they take any points."""
 
-    def __init__(self, harm: Harm | None, *, is_shunt: bool) -> None:
-        self.has_mattered = False
+    def __init__(
+        self, harm: Harm | None, *, is_shunt: bool, given_up: frozenset[str] = frozenset()
+    ) -> None:
+        self.has_mattered, self.given_up = False, given_up
         self._harm, self._is_shunt = harm, is_shunt
 
     def spares(self, needs: Iterable[tuple[str, Lie]]) -> bool:
@@ -44,7 +46,7 @@ def flank_of(
 
     For an overlap, `rest` is its route. Points that are `fixed` are needed so already.
     """
-    passed_through: set[str] = set()
+    passed_through = set(care.given_up)
     while True:
         search = _Search(layout, rest + path, fixed, passed_through, care)
         # From the far end first: what is found then is held for the last section that needs it.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from itertools import combinations, product
 
 from stellwerk._common.mistakes import Mistake, suggestion
 from stellwerk._describing.control.model import NO_OVERLAP, Overlap, Route
@@ -73,13 +73,23 @@ class Frame:
         return [
             route
             for route in own
-            if not (route.is_shunt and any(agree(route.points, main.points) for main in mains))
+            if not (
+                route.is_shunt
+                and any(
+                    main.entry == route.entry and agree(route.points, main.points) for main in mains
+                )
+            )
         ]
 
     def signal_of(self, lever: Lever) -> str | None:
         if lever.kind == "route":
             return self._routes[lever.names[0]].entry
         return lever.names[0] if lever.kind == "signal" else None
+
+    def signals_of(self, lever: Lever) -> tuple[str, ...]:
+        return (
+            lever.names if lever.kind == "signal" else tuple(filter(None, [self.signal_of(lever)]))
+        )
 
     def sole_lever(self, signal: str) -> int | None:
         """The one that has all its main routes."""
@@ -90,14 +100,19 @@ class Frame:
     def selected_by(self, way: Way) -> dict[str, Lie]:
         """The facing points that tell it from its lever's other ways."""
         others = [each for each in self.ways[way.lever] if each is not way]
-        own = way.route.points | way.overlap.points
+        own = self._telling(way)
         differing = {
             name
             for other in others
-            for name, lie in (other.route.points | other.overlap.points).items()
+            for name, lie in self._telling(other).items()
             if own.get(name, lie) != lie
         }
         return {name: lie for name, lie in own.items() if name in differing}
+
+    def _telling(self, way: Way) -> dict[str, Lie]:
+        """Between several signals, any points that a route holds may tell."""
+        is_shared = len(self.levers[way.lever].names) > 1
+        return way.lies if is_shared else way.route.points | way.overlap.points
 
     def must_lie(self, way: Way) -> dict[str, Lie]:
         """A route's lever throws the points that have no lever. A signal's throws none."""
@@ -154,13 +169,24 @@ class Frame:
     def _unworkable(self) -> Iterator[Mistake]:
         layout = self.layout
         for number, lever in self.levers.items():
-            signal, key = layout.signals.get(self.signal_of(lever) or ""), ("frame", str(number))
-            if signal and signal.automatic:
-                cause = f"signal {signal.name} is automatic, so no lever works it"
-                yield layout.mistake(key, cause, 'Remove `automatic`, or make this lever "spare".')
-            elif signal and not (signal.repeats or self.ways[number]):
-                cause = f"signal {signal.name} has no route that is left for this lever"
-                yield layout.mistake(key, cause, 'Make this lever "spare".')
+            key, ways = ("frame", str(number)), self.ways[number]
+            for signal in (layout.signals[name] for name in self.signals_of(lever)):
+                if signal.automatic:
+                    cause = f"signal {signal.name} is automatic, so no lever works it"
+                    fix = 'Remove `automatic`, or make this lever "spare".'
+                    yield layout.mistake(key, cause, fix)
+                elif not (signal.repeats or any(way.route.entry == signal.name for way in ways)):
+                    cause = f"signal {signal.name} has no route that is left for this lever"
+                    yield layout.mistake(key, cause, 'Make this lever "spare".')
+            pairs = combinations(ways[:MAX_WAYS], 2) if lever.names[1:] else ()
+            for one, other in pairs:
+                if one.route.entry != other.route.entry and agree(one.lies, other.lies):
+                    cause = (
+                        f"no points select between routes {one.route.name} and {other.route.name}"
+                    )
+                    fix = "Leave one out with `no_routes`, or give it a lever of its own."
+                    yield layout.mistake(key, cause, fix)
+                    break
         if len(self.all_ways) > MAX_WAYS:
             cause = f"its levers have {len(self.all_ways)} routes, and the limit is {MAX_WAYS}"
             yield layout.mistake(("frame",), cause, "Leave some out with `no_routes`.")
@@ -172,6 +198,8 @@ def agree(first: dict[str, Lie], second: dict[str, Lie]) -> bool:
 
 def _stands_in_way(held: Way, asked: Way) -> bool:
     """Overlaps count as track, except between a route and its onward route."""
+    if asked.route.name in held.route.excludes:
+        return True
     ours, theirs = held.route.line, asked.route.line
     if ours and theirs and ours.line is theirs.line and ours.direction != theirs.direction:
         return True

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from stellwerk._describing.control.frame import Frame, Way, agree
+from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import Lever, Lie
 
 _COLOURS = {"points": "black", "locks": "blue", "crossing": "brown", "route": "green"}
@@ -92,6 +93,30 @@ def _of_lever(frame: Frame, lever: Lever) -> Row:
         locks_normal=tuple(Locked(number, {}) for number in frame.points_levers(halves)),
         locks_both_ways=tuple(frame.bolted_levers(lever)),
     )
+
+
+class Met(NamedTuple):
+    """`lever` cannot give `route` while a train is let in as far as `signal`, as by `levers`.
+
+    It can if all the routes of one of the `escapes` are set.
+    """
+
+    lever: int
+    route: str
+    signal: str
+    levers: tuple[int, ...]
+    escapes: tuple[tuple[str, ...], ...]
+
+
+def meetings_in(frame: Frame, control: ControlTable) -> list[Met]:
+    """This lock outlasts the other lever's going back, so no column can hold it."""
+    found = []
+    for name, lever in frame.route_levers.items():
+        for meeting in control.meetings_of(control.routes[name]):
+            towards = (w for w in frame.all_ways if w.route.exit_signal == meeting.signal)
+            levers = tuple(sorted({way.lever for way in towards if not way.route.is_shunt}))
+            found.append(Met(lever, name, meeting.signal, levers, meeting.escapes))
+    return found
 
 
 def plates_of(frame: Frame) -> list[Plate]:

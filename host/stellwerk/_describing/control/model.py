@@ -91,6 +91,8 @@ class Route:
     overlaps: tuple[Overlap, ...]
     is_shunt: bool = False
     line: LineUse | None = None
+    # The routes that the user keeps apart from it.
+    excludes: frozenset[str] = frozenset()
 
     @cached_property
     def sections(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ class Flanks:
 
     def __init__(self, layout: Layout, move: Move, overlap: Run | None = None) -> None:
         self._layout, self._lines, self._is_shunt = layout, running_lines_of(layout), move.is_shunt
+        self._given_up = layout.given_up_by(move.name)
         ways = move.path.ways + (overlap.ways if overlap else ())
         is_wanted = layout.rules.overlap_flanks if overlap else layout.rules.flank
         self._used = {(way.piece, joint) for way in ways for joint in (way.start, way.end)}
@@ -47,11 +48,11 @@ class Flanks:
         return heel.piece.name, OTHER_LIE[heel.lie]
 
     def can_serve(self, points: str, lie: Lie) -> bool:
-        """Not if they would do harm, nor if the move needs them or may need them both ways.
+        """Not if they are given up or harmful, nor if the move needs them, perhaps both ways.
 
         The same goes for any that are tied to them.
         """
-        if self._lines.harm_by(points, lie, is_shunt=self._is_shunt):
+        if points in self._given_up or self._lines.harm_by(points, lie, is_shunt=self._is_shunt):
             return False
         layout, tied = self._layout, [points]
         for name in tied:

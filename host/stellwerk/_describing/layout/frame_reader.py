@@ -7,9 +7,9 @@ from typing import Any, cast
 from stellwerk._common.mistakes import shortened, suggestion
 from stellwerk._common.toml import TomlFile
 from stellwerk._describing.layout.model import Layout, Lever, LeverKind
-from stellwerk._describing.layout.schema import MAX_LEVERS, LeverKeys
+from stellwerk._describing.layout.schema import MAX_LEVERS, MAX_LINKED, LeverKeys
 
-_HOW_TO_WRITE = 'Write a name in quotes, "spare", or { locks = "P1" }.'
+_HOW_TO_WRITE = 'Write a name in quotes, a list of signals, "spare", or { locks = "P1" }.'
 _NOUNS = {"signal": "signal", "points": "set of points", "crossing": "level crossing"}
 
 
@@ -40,7 +40,11 @@ def _lever(file: TomlFile, number: int, value: object, layout: Layout) -> Lever 
         if not kinds and value.strip().lower() == "spare":
             return Lever(number, "spare")
         return Lever(number, kinds[0] if kinds else "route", (value,))
-    if not isinstance(value, dict):
+    if isinstance(value, list) and value and all(isinstance(each, str) for each in value):
+        if len(value) <= MAX_LINKED:
+            return Lever(number, "signal", tuple(dict.fromkeys(value)))
+        file.blame(key, f"lists more than the limit of {MAX_LINKED} signals", "Use more levers.")
+    elif not isinstance(value, dict):
         file.blame(key, f"{shortened(value)} names nothing", _HOW_TO_WRITE)
     elif keys := file.validate(LeverKeys, key, value):
         given = keys.model_dump(exclude_none=True)
@@ -65,5 +69,7 @@ def _objections(lever: Lever, layout: Layout) -> Iterator[tuple[str, str]]:
         elif kind == "points" and not layout.points[name].is_driven:
             drive = layout.points[name].drive
             yield f'the box does not work {name}: their `drive` is "{drive}"', "Remove that key."
+        elif kind == "signal" and layout.signals[name].repeats and lever.names[1:]:
+            yield f"{name} is a distant, which no points can select", "Give it a lever of its own."
         elif kind == "signal" and layout.signals[name].kind == "board":
             yield f"{name} is a fixed board, which no lever can work", 'Make this lever "spare".'

@@ -150,11 +150,20 @@ class LevelCrossing:
 
 @dataclass(frozen=True)
 class Lever:
-    """`names` are what it works: one thing, several sets of points for a lock, or none."""
+    """`names` are what it works: one thing, several signals or locked points, or none."""
 
     number: int
     kind: LeverKind
     names: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class OwnLocking:
+    """What the user adds to a route, or takes away. Linked points go with those in `no_flank`."""
+
+    needs: dict[str, Lie] = field(default_factory=dict)
+    no_flank: tuple[str, ...] = ()
+    excludes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -262,6 +271,7 @@ class Layout:
     # Where it is one box of a railway: what its own file calls each signal and joint.
     own_names: dict[str, str] = field(default_factory=dict)
     detection: Detection = field(default_factory=Detection)
+    own_locking: dict[str, OwnLocking] = field(default_factory=dict)
 
     @cached_property
     def joints(self) -> dict[str, list[Piece]]:
@@ -329,6 +339,16 @@ class Layout:
         """The sections that have axle counters or spot sensors, and which."""
         pieces = self.pieces.values()
         return {p.section: p.detector for p in pieces if p.detector and p.detector != "circuit"}
+
+    def given_up_by(self, route: str) -> frozenset[str]:
+        """The points that the user does not let protect its flank."""
+        own = self.own_locking.get(route, OwnLocking())
+        return frozenset(each for name in own.no_flank for each in self.linked[name])
+
+    def excluded_by(self, route: str) -> frozenset[str]:
+        """The routes that the user keeps apart from it, whichever of the two says so."""
+        others = (name for name, own in self.own_locking.items() if route in own.excludes)
+        return frozenset((*self.own_locking.get(route, OwnLocking()).excludes, *others))
 
     def clear_s(self, section: str) -> float:
         own = (piece.clear_s for piece in self.sections[section] if piece.clear_s is not None)

@@ -5,8 +5,8 @@ It shares only the layout with the code that derives the control table, and chec
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import groupby
 
 from stellwerk._describing.layout.model import Layout, Lie, Passage, Signal
@@ -47,6 +47,7 @@ class Move:
     path: Run
     overlaps: tuple[Run, ...]
     is_shunt: bool = False
+    name: str = ""
 
 
 def moves_of(layout: Layout) -> dict[str, Move]:
@@ -58,7 +59,26 @@ def moves_of(layout: Layout) -> dict[str, Move]:
         counts[stem, move.is_shunt] += 1
         number = counts[stem, move.is_shunt]
         named[stem + f"/{number}" * (number > 1) + "/s" * move.is_shunt] = move
-    return {name: named[name] for name in sorted(named.keys() - set(layout.rules.no_routes))}
+    kept = sorted(named.keys() - set(layout.rules.no_routes))
+    return {name: replace(named[name], name=name) for name in kept}
+
+
+def needs_of(layout: Layout, move: Move) -> dict[str, Lie]:
+    """Those that the user adds, with all that are tied to them."""
+    own = layout.own_locking.get(move.name)
+    return dict(sorted(tied_to(layout, own.needs))) if own else {}
+
+
+@lru_cache(maxsize=8)
+def _given_up_by_path(layout: Layout) -> dict[tuple[tuple[Passage, ...], bool], frozenset[str]]:
+    moves = moves_of(layout).items()
+    return {(move.path.ways, move.is_shunt): layout.given_up_by(name) for name, move in moves}
+
+
+def given_up_on(layout: Layout, path: Iterable[Passage], *, is_shunt: bool) -> frozenset[str]:
+    """The flank points that the user leaves free for the move along this path."""
+    by_path = _given_up_by_path(layout) if layout.own_locking else {}
+    return by_path.get((tuple(path), is_shunt), frozenset())
 
 
 def tied_to(layout: Layout, lies: dict[str, Lie]) -> set[tuple[str, Lie]]:

@@ -14,6 +14,7 @@ from stellwerk._describing.layout.joining import check_joining
 from stellwerk._describing.layout.level_crossing_reader import read_level_crossings
 from stellwerk._describing.layout.model import Kind, Layout, Piece, Signal
 from stellwerk._describing.layout.pairing import check_pairing
+from stellwerk._describing.layout.route_reader import read_own_locking
 from stellwerk._describing.layout.supervision import Supervision
 from stellwerk._describing.layout.treadle_reader import read_treadles
 from stellwerk._describing.layout.yard_reader import read_yards
@@ -103,6 +104,10 @@ def read_layout(path: Path) -> Layout:
         layout.ground_frames.update(read_ground_frames(file, frames, layout))
         layout.yards.update(read_yards(file, yard_table, layout))
         layout.frame.update(read_frame(file, _named(file, top, "frame"), layout))
+        own = top.get("route", {})
+        count = len(own) if isinstance(own, dict) else 0
+        _refuse_past_limit(file, "route", count, schema.MAX_OWN_ROUTES, "routes")
+        layout.own_locking.update(read_own_locking(file, own, layout))
     file.raise_mistakes()
     return layout
 
@@ -193,6 +198,7 @@ def _names_in_unread_tables(file: TomlFile, read: list[dict[str, Any]]) -> set[s
         "rules",
         "timing",
         "detection",
+        "route",
         "diagram",
         "yard",
         "level_crossing",

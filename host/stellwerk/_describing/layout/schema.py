@@ -14,6 +14,7 @@ FORMAT = 2
 FORMAT_2_RULES = ("remember_trains", "flank_space")
 MAX_PIECES = 4000
 MAX_SIGNALS = 1000
+MAX_OWN_ROUTES = 4000
 MAX_YARDS = 32
 MAX_LEVERS = 200
 MAX_LEVEL_CROSSINGS = 100
@@ -211,6 +212,18 @@ class LeverKeys(Table):
     )
 
 
+class RouteKeys(Table):
+    needs: dict[Name, Annotated[Literal["normal", "reverse"], BeforeValidator(lower_case)]] = Field(
+        default={}, description='Say how further points must lie: needs = { P7 = "normal" }'
+    )
+    no_flank: Annotated[list[Name], BeforeValidator(_as_list)] = Field(
+        default=[], description='List the flank points that it leaves free: no_flank = ["P3"]'
+    )
+    excludes: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+        default=[], description='List routes that cannot be set with it: excludes = ["B-C"]'
+    )
+
+
 class Rules(Table):
     flank: Annotated[bool, _switch("whether routes get flank protection")] = True
     overlap: Annotated[Metres, _metres("the overlap beyond each signal")] = 0
@@ -220,6 +233,9 @@ class Rules(Table):
     overlap_flanks: Annotated[bool, _switch("whether overlaps get flank protection")] = False
     remember_trains: Annotated[bool, _switch("whether a train that vanishes is remembered")] = True
     flank_space: Annotated[bool, _switch("whether track up to a flank signal must be clear")] = True
+    bell: Annotated[Literal["throws", "faults"], BeforeValidator(lower_case)] = Field(
+        default="throws", description='Write "throws", or "faults" for no bell while points move.'
+    )
     no_routes: list[str] = Field(
         default=[], description='List the routes to leave out: no_routes = ["A-B/2"]'
     )
@@ -325,5 +341,6 @@ class LayoutKeys(Heading):
     yard: dict[str, YardKeys] = Field(default_factory=dict)
     level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)
     ground_frame: dict[str, GroundFrameKeys] = Field(default_factory=dict)
-    frame: dict[str, str | LeverKeys] = Field(default_factory=dict)
+    frame: dict[str, str | list[str] | LeverKeys] = Field(default_factory=dict)
+    route: dict[str, RouteKeys] = Field(default_factory=dict)
     block: dict[str, BlockKeys] = Field(default_factory=dict)

@@ -61,6 +61,7 @@ WORDS = {
         "train-counted-in",
         "what last moved at section {element} went into it; if that is gone, say `lift` first",
     ),
+    codes.ROUTE_EXCLUDED: ("route-excluded", "route {element} is excluded by route {holder}"),
     codes.COUNT_LOST: ("count-lost", "the count of section {element} is not known"),
     codes.RELEASE_GIVEN_UP: (
         "release-given-up",

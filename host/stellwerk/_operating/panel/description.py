@@ -91,11 +91,10 @@ def _landmarks(route: Route) -> list[str]:
 
 
 def _worked_by(frame: Frame) -> list[tuple[str, str, int]]:
-    found = []
+    found: list[tuple[str, str, int]] = []
     for number, lever in frame.levers.items():
-        if signal := frame.signal_of(lever):
-            found.append(("signal", signal, number))
-        elif lever.kind == "crossing":
+        found += (("signal", name, number) for name in frame.signals_of(lever))
+        if lever.kind == "crossing":
             found += (("crossing", name, number) for name in lever.names)
     levers = ((name, frame.lever_for("points", name)) for name in frame.layout.points)
     return found + [("points", name, number) for name, number in levers if number]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from stellwerk._describing.layout.flanks import Flanks
 from stellwerk._describing.layout.model import Lie, Passage
-from stellwerk._describing.layout.moves import Run, shunt_signals_in, tied_to
+from stellwerk._describing.layout.moves import Run, needs_of, shunt_signals_in, tied_to
 from stellwerk._proving.step import FRAME, ROADS, Claim, Step
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
@@ -58,6 +58,9 @@ class AspectClaims:
             for number, truth, cause in (*along, *self._sides(flanks)):
                 yield number, words.implies(is_chosen, truth), cause
         yield from self._sides(self._surveyed.flanks)
+        for name, lie in needs_of(step.layout, move).items():
+            yield 1, self._rest(name, lie), f"points {name}, which it needs, are not locked {lie}"
+            yield 4, self._is_proved(name), f"points {name}, which it needs, are not proved"
         for name, road in step.layout.level_crossings.items():
             if any(way.piece in road.pieces for way in move.path.ways):
                 may_pass = step.may_pass_road(name, self._number, is_shunt=move.is_shunt)

@@ -25,6 +25,7 @@ from stellwerk._proving.claims.exclusion import Exclusion
 from stellwerk._proving.claims.frame import FrameClaims
 from stellwerk._proving.claims.lines import LineClaims
 from stellwerk._proving.claims.locks import LockClaims
+from stellwerk._proving.claims.own_locking import of_route as of_own_locking
 from stellwerk._proving.claims.sections import (
     SectionClaims,
     releases_are_asked_for,
@@ -108,6 +109,7 @@ class Subjects:
             "meeting": (to_facing, self._meeting),
             "block": (layout.block_lines, self._block),
             "frame": ([""] if layout.frame else [], self._frame),
+            "own": (layout.own_locking, self._own_locking),
         }
         self.makers: dict[Key, Callable[[], Subject]] = {
             (kind, name): partial(make, name)
@@ -170,6 +172,10 @@ class Subjects:
         if name in self._survey.tables.control.standing:
             claims += store.of_automatic_route(step, numbers.routes[name])
         return Subject(claims, keeps=lambda origin: origin.route == numbers.routes.get(name))
+
+    def _own_locking(self, name: str) -> Subject:
+        claims = of_own_locking(self._step, self._survey.moves[name])
+        return Subject(list(claims), keeps=lambda _: True)
 
     def _holding(self, _: str) -> Subject:
         step = self._step

@@ -43,7 +43,8 @@ def _of_driven_points(layout: Layout, piece: Piece, lie: Lie) -> Iterator[_Test]
 
     quiet = f"expect bell off within {limit}" if group[1:] else "expect bell off"
     arrives = [f"expect points {points} {lie} within {limit}", quiet]
-    bell = "on" if any(each.detection for each in group) else "off"
+    is_rung = layout.rules.bell == "throws" and any(each.detection for each in group)
+    bell = "on" if is_rung else "off"
     moving = [f"lever {points} {lie}", f"expect points {points} moving", f"expect bell {bell}"]
     yield "return check", [*throw(other), *moving, *arrives, f"expect blades {points} {lie}"]
     if not piece.detection:

@@ -7,6 +7,7 @@ from stellwerk._describing.layout.moves import (
     Run,
     approach_to,
     moves_of,
+    needs_of,
     shunt_signals_in,
     tied_to,
     unseen_in_approaches,
@@ -32,12 +33,17 @@ class Surveyed:
             name: lie
             for name, lie in flanks.spared_points()
             if used.isdisjoint(layout.linked[name])
+            and name not in needs_of(layout, move)
             and not any(layout.three_ways[each] for each in layout.linked[name])
         }
         self.flank_signals = flanks.first_signals()
         self.flank_space, self.beside = flanks.first_space(), flanks.all_space()
         # The last step that each of those points protects.
         self.flank_steps = {name: step for step, name, _ in sorted(flanks.first_points())}
+        needs = needs_of(layout, move)
+        self.flank_points |= needs
+        self.flank_steps |= dict.fromkeys(needs, len(self.sections) - 1)
+        self.name, self._excluded = move.name, layout.excluded_by(move.name)
         self.approach = [] if move.is_shunt else approach_to(layout, move.entry)
         self.is_shunt, self.line = move.is_shunt, use_of(layout, lines, move.path.ways)
         self.detected = [name for name in self.sections if name not in layout.undetected]
@@ -58,6 +64,8 @@ class Surveyed:
 
     def must_exclude(self, other: "Surveyed") -> bool:
         """Whether `other` has to be refused while this move is set."""
+        if other.name in self._excluded:
+            return True
         one, another = self.line, other.line
         if one and another and one.line is another.line and one.direction != another.direction:
             return True

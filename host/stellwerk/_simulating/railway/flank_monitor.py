@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from stellwerk._describing.layout.model import OTHER_LIE, Passage
+from stellwerk._describing.layout.moves import given_up_on
 from stellwerk._describing.layout.running_lines import running_lines_of
 from stellwerk._simulating.railway.track import Track
 
@@ -79,9 +80,11 @@ class Flanks:
         return heel.lie is not None and self._track.rests(heel.piece.name, OTHER_LIE[heel.lie])
 
     def _is_excused(self, heel: Passage) -> bool:
-        """Points may be sprung, harmful, wanted both ways, or wanted by the path or its overlap.
-        So may any that are tied to them.
+        """Points may be given up, sprung, harmful, wanted both ways, or wanted by the path or its
+        overlap. So may any that are tied to them.
         """
+        if heel.piece.name in given_up_on(self._track.layout, self._path, is_shunt=self._is_shunt):
+            return True
         away = OTHER_LIE[heel.lie or "normal"]
         if self._lines.harm_by(heel.piece.name, away, is_shunt=self._is_shunt):
             return True
