@@ -128,6 +128,12 @@ def test_a_count_that_nothing_checks_waits_for_a_missed_axle(play):
     play(AXLES, script)
 
 
+def test_it_still_waits_when_an_unknown_count_behind_has_been_released(play):
+    script = rolls("west", "into", "W", 2) + rolls("a", "into", "S", 2) + "sensor west dead;"
+    script += "sensor west ok; wait 1s; release W; expect count W zero within 6s;"
+    play(AXLES, script + rolls("b", "from", "S", 2) + "expect section S occupied for 900ms")
+
+
 def test_a_train_that_was_released_by_mistake_shows_again_as_it_moves(play):
     script = "lift W; release W; expect count W zero within 6s; roll a from W;"
     play(AXLES, THREE_IN_W + script + "expect count W unknown for 5s")

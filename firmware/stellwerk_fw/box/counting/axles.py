@@ -94,6 +94,8 @@ class Head(Counter):
         ahead = self.across(side)
         if side.count and ahead.count and _has_sent_axles(side, self):
             ahead.is_unknown = True
+        elif side.is_unknown and ahead.count:
+            ahead.is_unchecked = True
 
 
 def _has_sent_axles(side: Tally, head: Counter) -> bool:

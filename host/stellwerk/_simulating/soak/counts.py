@@ -23,8 +23,11 @@ class Counts:
     def work(self) -> None:
         sensors = list(self._rig.railway.sensors)
         if sensors and self._chance.random() < _CHANCE_PER_STEP:
-            site = self._chance.choice(sensors).site
-            if site.kind == "axles" and self._chance.random() < _SHARE_OF_MISCOUNTS:
+            sensor = self._chance.choice(sensors)
+            site = sensor.site
+            if sensor.to_miss:
+                pass  # misses that piled up on an idle head could hide a whole engine
+            elif site.kind == "axles" and self._chance.random() < _SHARE_OF_MISCOUNTS:
                 self.miscounts += 1
                 self._script.do("miscount", site.joint)
             elif site.kind == "axles" or self._is_lonely(site):
