@@ -72,7 +72,7 @@ def _for_wire(wiring: Wiring, wire: Wire) -> Iterator[str]:
     is_lamp |= (
         wire.role.startswith("white-") or wire.role in ("red", "choosing") or wire.element == "cab"
     )
-    if wire.kind in ("input", "control") or wire.role in _INPUTS:
+    if wire.kind in ("input", "control", "spot") or wire.role.startswith("wheel-"):
         yield _INPUTS.get(wire.role, "switch or push-button")
     elif wire.kind == "heartbeat":
         yield "relay with a charge pump or a watchdog timer, for the heartbeat"

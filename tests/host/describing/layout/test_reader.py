@@ -42,6 +42,7 @@ def test_defaults(read):
     assert (piece.section, piece.gradient_per_mille, piece.tunnel) == ("T", 0, False)
     assert (piece.radius_m, piece.speed_kmh) == (None, None)
     assert dict(layout.rules) == {
+        "bell": "throws",
         "flank": True,
         "overlap": 0,
         "approach": 569,
