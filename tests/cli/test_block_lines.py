@@ -95,3 +95,9 @@ def test_a_soak_finds_a_fault_and_saves_how(tmp_path, seed, module, old, new, is
     (path := tmp_path / "again.scn").write_text("\n".join(boxes.heading() + soak.script.lines))
     again = run_scenario(read_scenario(path), CPython()).failure
     assert (again.line, again.seen) == (failure.line, failure.seen)
+
+
+def test_a_run_of_several_boxes_is_recorded_and_replayed(tmp_path):
+    scenario = STATIONS.parent / "broken-link.scn"
+    stellwerk("run", scenario, "--on", "cpython", "--record", tmp_path / "run.json")
+    assert "1 passed" in stellwerk("replay", tmp_path / "run.json", "--on", "cpython").stdout

@@ -1,4 +1,4 @@
-"""A real board with a bench build, on a serial port. Its trains run on CPython."""
+"""A real board with a bench build, on a serial port. Its trains and neighbours run on CPython."""
 
 from stellwerk._common.link import Link, LinkError
 from stellwerk._common.ports import open_port
@@ -14,11 +14,15 @@ _PATIENCE_S = 3.0
 class SerialPort(Target):
     def __init__(self, name: str, *, lockstep: bool) -> None:
         self._name = name
+        self._board: _Board | None = None
         if not lockstep:
             self.pace = Pace(Clock())
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
-        return _Board(self._name) if unit == "box" else CPython().board(unit, files)
+        if unit != "box" or (self._board and self._board.is_open):
+            return CPython().board(unit, files)
+        self._board = _Board(self._name)
+        return self._board
 
 
 class _Board(Board):
@@ -26,7 +30,7 @@ class _Board(Board):
 
     def __init__(self, name: str) -> None:
         self._port = open_port(name)
-        self._is_new = True
+        self._is_new = self.is_open = True
         super().__init__("box", {})
 
     def power_on(self) -> Link:
@@ -45,4 +49,5 @@ class _Board(Board):
 
     def close(self) -> None:
         self._port.close()
+        self.is_open = False
         super().close()

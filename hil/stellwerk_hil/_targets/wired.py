@@ -16,6 +16,7 @@ from stellwerk._operating.clients.onboard import OnboardClient
 from stellwerk._simulating.railway.radio import Modem
 from stellwerk._simulating.rig.boards import Board
 from stellwerk._simulating.rig.cpython import CPython
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.rig.real_time import Clock, Pace
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.rig.target import Target
@@ -48,6 +49,15 @@ class Wired(Target):
             return PinRig(tables, self, wired)
         self.pace = Pace(wired.clock)
         return Rig(tables, self)
+
+    def open_railway(self, railway: JoinedBoxes) -> Rig:
+        if (
+            any(tables.control.layout.block_lines for tables in railway.boxes.values())
+            or len(railway.boxes) > 1
+        ):
+            cause = "cannot carry the link to another box"
+            raise BadInputError(Mistake("--fixture", cause, "Use a bench build, without it."))
+        return super().open_railway(railway)
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
         wired = self._wired

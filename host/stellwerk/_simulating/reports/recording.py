@@ -8,19 +8,22 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from stellwerk._building.tables.box import pack_tables
+from stellwerk._building.tables.box import BoxTables, pack_tables
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._common.text import read_text
 from stellwerk._describing.control.derive import derive
+from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.reader import read_layout
 from stellwerk._operating.clients.events import Event
 from stellwerk._operating.commands.words import SlipError
 from stellwerk._simulating.rig.boards import Stepping
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.rig.target import Target
 from stellwerk._simulating.scenario.reader import Scenario, scenario_of
 from stellwerk._simulating.scenario.runner import Failure, Result, run_scenario
 
-FORMAT = 1
+# A recording of one box is still written as format 1, which has no neighbours.
+FORMAT = 2
 MAX_BYTES = 100_000_000
 _Hex = Annotated[str, Field(pattern="^([0-9a-f]{2})*$")]
 _RECORD_AGAIN = "Make one with: stellwerk run --record FILE"
@@ -30,12 +33,23 @@ class _Record(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+class Neighbour(_Record):
+    """A box that has joined, with the texts of its layout and of that layout's own trains."""
+
+    box: str
+    name: str
+    layout: str
+    trains: str | None
+
+
 class Railway(_Record):
     """The texts of a layout and of its trains' files."""
 
     name: str
     layout: str
     trains: tuple[str, ...]
+    box: str = ""
+    neighbours: tuple[Neighbour, ...] = ()
 
 
 class Run(_Record):
@@ -69,9 +83,21 @@ def recording_of(results: list[Result]) -> str:
         railway = Railway(
             name=layout.name, layout=read_text(layout.path), trains=tuple(map(read_text, files))
         )
+        if joined := result.scenario.joined:
+            (box, _), *others = joined.boxes.items()
+            neighbours = tuple(_neighbour(name, each.control.layout) for name, each in others)
+            railway = railway.model_copy(update={"box": box, "neighbours": neighbours})
         runs.append(_run_of(result, railways.setdefault(railway, len(railways))))
-    whole = Recording(kind="stellwerk recording", format=FORMAT, railways=list(railways), runs=runs)
-    return whole.model_dump_json() + "\n"
+    version = FORMAT if any(railway.neighbours for railway in railways) else 1
+    whole = Recording(
+        kind="stellwerk recording", format=version, railways=list(railways), runs=runs
+    )
+    return whole.model_dump_json(exclude_defaults=True) + "\n"
+
+
+def _neighbour(box: str, layout: Layout) -> Neighbour:
+    trains = read_text(layout.trains_file) if layout.trains_file else None
+    return Neighbour(box=box, name=layout.name, layout=read_text(layout.path), trains=trains)
 
 
 def _run_of(result: Result, railway: int) -> Run:
@@ -115,11 +141,24 @@ def scenario_in(path: Path, recording: Recording, run: Run) -> Scenario:
         try:
             layout = replace(read_layout(files[0]), name=railway.name, trains_file=None)
             tables = pack_tables(derive(layout))
-            return scenario_of(run.name, path, tables, run.statements, tuple(files[1:]))
+            joined = _joined(tables, railway, Path(folder)) if railway.neighbours else None
+            return scenario_of(run.name, path, tables, run.statements, tuple(files[1:]), joined)
         except BadInputError as error:
             raise BadInputError(*(replace(m, file=str(path)) for m in error.mistakes)) from None
         except SlipError as slip:
             raise BadInputError(Mistake(str(path), slip.cause, _RECORD_AGAIN)) from None
+
+
+def _joined(first: BoxTables, railway: Railway, folder: Path) -> JoinedBoxes:
+    boxes = JoinedBoxes(first, railway.box)
+    for number, each in enumerate(railway.neighbours):
+        layout_file, trains_file = (folder / f"{kind}-{number}.toml" for kind in ("box", "trains"))
+        layout_file.write_text(each.layout, encoding="utf-8")
+        trains_file.write_text(each.trains or "", encoding="utf-8")
+        own_trains = None if each.trains is None else trains_file
+        layout = replace(read_layout(layout_file), name=each.name, trains_file=own_trains)
+        boxes.join(each.box, pack_tables(derive(layout)))
+    return boxes
 
 
 def replay(scenario: Scenario, run: Run, target: Target) -> Result:

@@ -35,8 +35,8 @@ class PlacedTables(BoxTables):
 class JoinedBoxes:
     """The first box keeps its names, and is called as its file is. Those of box B begin `B:`."""
 
-    def __init__(self, first: BoxTables) -> None:
-        self.boxes = {first.control.layout.path.stem: first}
+    def __init__(self, first: BoxTables, name: str = "") -> None:
+        self.boxes = {name or first.control.layout.path.stem: first}
 
     @property
     def whole(self) -> Layout:

@@ -69,7 +69,7 @@ def test_a_recording_of_format_1_opens():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"format":1', '"format":2', "newer than this Stellwerk"),
+        ('"format":1', '"format":3', "newer than this Stellwerk"),
         ('"runs":[', '"runs":[[', "not a whole recording"),
         ('"railway":0', '"railway":1', "lacks a run or its layout"),
         ("lever P3 reverse", "lever P9 reverse", "P9"),

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from layouts import example
 from stellwerk._common.examples import EXAMPLES
 from stellwerk._common.mistakes import BadInputError
-from stellwerk._operating.commands.reader import names_of
+from stellwerk._operating.commands.reader import COMMANDS, names_of
 from stellwerk._operating.commands.words import SlipError, quoted, split
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.scenario.reader import read_scenario
@@ -99,8 +99,7 @@ def test_all_mistakes_come_at_once_each_with_a_fix(write_scenario):
         (
             13,
             '"wait" is not known here',
-            "Choose from: set, cancel, release, lever, reset, pull, replace, lift, hold, resume, "
-            "name, unname, ...",
+            f"Choose from: {', '.join(form.parts[0] for form in COMMANDS[:12])}, ...",
         ),
         (14, "only the first statement names the layout", "Move or remove this one."),
         (15, "a quote is curly or not closed", 'Write a name with spaces "like this".'),
