@@ -128,7 +128,13 @@ FAULTS = [
         "True",
         "indicated as",
     ),
-    ("crossing", "clearing", "if not road.crossing.closed or (", "if (", "is not closed"),
+    (
+        "crossing",
+        "clearing",
+        "if not may_be_passed(route, road.crossing) or (",
+        "if (",
+        "is not closed",
+    ),
     (
         "crossing",
         "level_crossings",

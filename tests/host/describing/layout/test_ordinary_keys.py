@@ -177,6 +177,6 @@ def test_the_examples_need_no_advice(control_of, name):
 def test_each_example_in_the_manual_has_sound_keys(tmp_path):
     page = (ROOT / "docs/working.md").read_text(encoding="utf-8")
     examples = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
-    assert len(examples) == page.count("\n## ")
+    assert all("```toml" in section for section in page.split("\n## ")[1:])
     for text in examples:
         LayoutKeys.model_validate(TomlFile(tmp_path, f"format = 2\n{text}").data)

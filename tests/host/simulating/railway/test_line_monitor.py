@@ -10,8 +10,7 @@ drive W at 40; drive E at 40; set SW1-BE; wait 10s"""
 
 @pytest.fixture(autouse=True)
 def _box_lets_them_meet(seed):
-    refusal = "if meeting.signal.expects_train and not _is_either_bound_away(meeting):"
-    seed("meetings", refusal, "if False:")
+    seed("meetings", "if would_meet(meeting):", "if False:")
 
 
 def test_a_stand_off_is_caught_as_the_second_train_passes_its_signal(failure_of):
