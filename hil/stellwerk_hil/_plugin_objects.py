@@ -37,6 +37,10 @@ class Dut(_Handle):
     def points(self, name: str) -> str:
         return self._rig.status.points(self._known("POINTS", name))
 
+    def deck(self, name: str) -> str:
+        """Such as "aligned with r2", "moving to r2" or "failed"."""
+        return self._rig.status.deck_in_words(self._known("DECK", name))
+
     def route(self, name: str) -> str:
         return self._rig.status.route(self._known("ROUTE", name))
 

@@ -68,6 +68,7 @@ def run_soak(
                 f"Shunts: {tally.shunts}. Coupled or uncoupled: {tally.couplings}.\n"
                 * bool(tally.shunts)
             )
+            + f"Engines turned or traversed: {tally.carried}.\n" * bool(tally.carried)
             + (
                 f"Miscounts: {tally.miscounts}. Dead sensors: {tally.dead_sensors}. "
                 f"Counts released: {tally.counts_released}.\n" * bool(rig.layout.counted)

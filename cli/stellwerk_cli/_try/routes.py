@@ -8,7 +8,7 @@ from typing import Any
 
 from stellwerk._describing.control.conflicts import conflicts_of
 from stellwerk._describing.control.derive import read_control_table
-from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.control.model import ControlTable, Route
 from stellwerk._describing.control.opposing import opposers_of
 from stellwerk_cli._common.output import counted, print_csv, print_json, unchecked_note
 
@@ -59,13 +59,13 @@ def _rows(control: ControlTable) -> list[dict[str, Any]]:
         )
         pieces = {way.piece for way in route.path}
         crossed = [name for name, road in roads.items() if not pieces.isdisjoint(road.pieces)]
-        relied_on.update(crossed)
+        relied_on.update(crossed, route.decks)
         row = {
             "name": name,
             "entry": route.entry,
             "exit": route.exit,
             "sections": route.sections,
-            "points": route.points,
+            "points": route.points | _decks(control, route),
             "flank_points": route.flank_points,
             "flank_signals": route.flank.signals,
             "overlap": route.overlap.sections,
@@ -79,6 +79,15 @@ def _rows(control: ControlTable) -> list[dict[str, Any]]:
         }
         rows.append(row)
     return rows
+
+
+def _decks(control: ControlTable, route: Route) -> dict[str, str]:
+    """Each with the road at which it must stand."""
+    found = {}
+    for name, use in route.decks.items():
+        roads = [joint for joint in use.lines[0] if joint in control.layout.decks[name].roads]
+        found[name] = "any" if use.lines[1:] else roads[0]
+    return found
 
 
 def _in_words(value: str | list[str] | dict[str, str]) -> str:

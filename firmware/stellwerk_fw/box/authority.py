@@ -143,6 +143,9 @@ class Walk:
         state, before = self._state, self._line.section(self._way)
         if section == before:
             return True
+        kinds = self._table[section + Section.kind.place] | self._table[before + Section.kind.place]
+        if kinds & Section.is_deck.mask and not self._train.is_hosted:
+            return False  # an onboard unit could not tell that it had been turned
         flags, holder = state[section + Section.flags.place], state[section + Section.holder.place]
         if holder and holder != self._route:
             is_own = self._table[holder + Route.entry.place] == signal or (

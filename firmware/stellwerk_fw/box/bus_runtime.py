@@ -192,7 +192,7 @@ class BusRuntime(BoxRuntime):
         box.scan, box.is_standing_still = self._standing_still, True
         latched = Points.trailed.mask | Points.unproved.mask
         for element in range(len(box.report)):
-            is_points = table[SignalBox.points.place] <= element < table[SignalBox.points.place + 1]
+            is_points = table[SignalBox.points.place] <= element < table[SignalBox.signals.place]
             if not (box.lines and element in box.lines.latching):
                 box.report[element] &= latched if is_points else 0
         for element in range(len(box.outputs)):

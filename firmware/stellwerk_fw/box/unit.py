@@ -43,6 +43,8 @@ from stellwerk_fw.rules.codes import (
     TAKE,
     TIMED_CANCEL,
     TOO_FAST,
+    VOUCHED_WHOLLY_ON,
+    WHOLLY_ON,
 )
 from stellwerk_fw.rules.elements import (
     LevelCrossing,
@@ -122,6 +124,8 @@ class Box:
         elif reason == ACCEPTED and COMPLETE <= command <= TAKE:
             self.journal.record(SHUNT_COMPLETED + command - COMPLETE, element)
             self.unsaved = self.unsaved or command != COMPLETE
+        elif reason == ACCEPTED and command == WHOLLY_ON:
+            self.journal.record(VOUCHED_WHOLLY_ON, element)
         if self._noted and _has_new_notes(self.table, self.state, self._noted):
             self.unsaved = True
         report = self.report
@@ -136,7 +140,7 @@ class Box:
         return state[SignalBox.obstacle.place] // ROW, state[SignalBox.obstacle_holder.place] // ROW
 
     def latching_elements(self) -> "Iterator[int]":
-        """Block lines, points, routes that stand from start-up, and in some layouts the sections.
+        """Block lines, points, decks, routes that stand from start-up, and perhaps the sections.
 
         A large station has no room for a list of them.
         """
@@ -146,7 +150,7 @@ class Box:
         first = table[SignalBox.points.place]
         if table[SignalBox.kind.place] & SignalBox.stores_sections.mask:
             first = table[SignalBox.sections.place]
-        yield from range(first, table[SignalBox.points.place + 1])
+        yield from range(first, table[SignalBox.signals.place])
         for route in range(self._first_route, len(self.report), Route.row // ROW):
             if self._is_standing(route):
                 yield route
@@ -191,7 +195,7 @@ class Box:
     def doubt_points(self) -> None:
         """All of them must be proved. Only before the first scan."""
         table = self.table
-        for points in range(table[SignalBox.points.place], table[SignalBox.points.place + 1]):
+        for points in range(table[SignalBox.points.place], table[SignalBox.signals.place]):
             _restore(table, self.state, points, self.latch_of(points) | STORED_UNPROVED)
 
     def _is_standing(self, route: int) -> int:

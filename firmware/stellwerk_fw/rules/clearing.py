@@ -12,6 +12,7 @@ A shunt route has an aspect of its own, which lets a move go on sight as far as 
 
 from stellwerk_fw.rules.block_sending import may_depart
 from stellwerk_fw.rules.codes import ENTERED, UNCLEARED
+from stellwerk_fw.rules.decks import is_aligned_for
 from stellwerk_fw.rules.elements import (
     Flank,
     Need,
@@ -111,6 +112,9 @@ def _is_safe_to_proceed(route: Route) -> bool:
     for need in route.points:
         if not _lies_as_needed(need):
             return False
+    for use in route.decks:
+        if not is_aligned_for(use):
+            return False
     # An automatic signal closes a road only for a train that approaches.
     for road in route.roads:
         if not may_be_passed(route, road.crossing) or (
@@ -160,6 +164,9 @@ def _is_train_coming_to(passed: PassedSignal, route: Route) -> bool:
         for guard in route.flank.points:
             if guard.protects.holder is route and not _lies_as_needed(guard):
                 return False
+    for use in route.decks:
+        if use.step >= route.released and not is_aligned_for(use):
+            return False
     for road in route.roads:
         if road.step >= route.released and not road.crossing.closed:
             return False

@@ -20,6 +20,7 @@ SENSOR_IN_USE = 4
 LAST_COUNT_INWARD = 8
 STOP_PROVED = 1
 CLOSED_PROVED = 1
+ALIGNED = 1
 # The detection contacts d1 and d2 among the inputs; the valves E6 and E7 among the outputs.
 NEITHER = 0
 NORMAL = 1
@@ -44,6 +45,7 @@ SHUNT = 8
 ONLY_NEXT_CLEAR = 16
 LET_THROUGH = 1
 OPEN_ROAD = 1
+MOVE_HERE = 1
 UNLOCKED = 1
 # To a section's counter, each for one scan.
 ZERO_COUNT = 1
@@ -134,6 +136,9 @@ COMPLETE = 8
 GIVE = 9
 TAKE = 10
 CALL_ON = 11
+# To a position of a deck, and to the deck itself.
+ALIGN = 12
+WHOLLY_ON = 13
 OFFER = 16
 ACCEPT = 17
 WITHDRAW = 18
@@ -190,6 +195,11 @@ MAIN_ROUTE = 74
 POINTS_GIVEN = 75
 POINTS_NOT_GIVEN = 76
 POINTS_NOT_NORMAL = 77
+DECK_LOCKED = 109
+DECK_OCCUPIED = 110
+DECK_FOULED = 111
+DECK_NOT_WORKED = 112
+DECK_MOVING = 113
 LINK_LOST = 122  # also an alarm
 LINE_IN_DOUBT = 123  # likewise
 LINE_IN_USE = 124
@@ -237,6 +247,7 @@ CALLED_ON = 59
 SHUNT_COMPLETED = 53
 FRAME_GIVEN = 54
 FRAME_TAKEN = 55
+VOUCHED_WHOLLY_ON = 60
 # The train register. The first five are in the order of a train that is going, and the next three
 # of one that is coming.
 TRAIN_WAS_OFFERED = 140

@@ -34,6 +34,7 @@ class Section(Element):
     has_own_clear_ms = kind.flag(optional="own clear times")
     # Axle counters or spot sensors tell whether it is clear.
     counted = kind.flag(optional="counted sections")
+    is_deck = kind.flag(optional="decks")
     # As for points.
     tag = Long(optional="stored sections")
     # Only where trains are remembered.
@@ -188,6 +189,79 @@ class Points(Element):
     timer_ms = Word(STATE)
     holder = Remembered["Route | None"]()
     overlap_holder = Remembered["Route | None"]()
+
+
+class Position(Element):
+    """A place at which a deck can stand. They are numbered just after the levers."""
+
+    # What its track then joins, at each end.
+    first_road = Link["Section | None"]()
+    second_road = Link["Section | None"]()
+
+    inputs = Word(INPUTS)
+    proves_aligned = inputs.flag(codes.ALIGNED)
+    outputs = Word(OUTPUTS)
+    is_driven_to = outputs.flag(codes.MOVE_HERE)
+    report = Word(REPORT)
+    is_chosen = report.flag(1)
+
+
+class Deck(Element):
+    """The moving track of a turntable, a traverser or a sector plate.
+
+    They are numbered after the points, and are logged and stored as those are. So `tag` and the
+    `reported` bits must lie where those of points do.
+    """
+
+    kind = Word(TABLE)
+    unchecked = kind.flag()
+    by_hand = kind.flag()
+    section = Link[Section]()
+    positions = List[Position]()
+    tag = Long()
+    move_ms = Long()
+
+    report = Word(REPORT)
+
+    flags = Word(STATE)
+    # A vehicle may stand across that end.
+    first_end_fouled = flags.flag(1)
+    second_end_fouled = flags.flag(2)
+    fouled = flags.any_of(first_end_fouled, second_end_fouled)
+    aligned = flags.flag(4)
+    moving = flags.flag(8)
+    failed = flags.flag(16)
+    trailed = flags.flag(32)
+    unproved = flags.flag(64)
+    reported = flags.all_of(fouled, aligned, moving, failed, trailed, unproved)
+    # In this move, the contact that is to end it has been seen open.
+    has_opened = flags.flag()
+    # A held route runs over that end: one that has the deck in it, or one that starts from it.
+    first_end_entered = flags.flag()
+    second_end_entered = flags.flag()
+    first_end_left = flags.flag()
+    second_end_left = flags.flag()
+    first_end_crossed = flags.any_of(first_end_entered, first_end_left)
+    second_end_crossed = flags.any_of(second_end_entered, second_end_left)
+    timer_ms = Word(STATE)
+    holder = Remembered["Route | None"]()
+    # Where it was last sent, or found.
+    position = Remembered["Position | None"]()
+
+
+class DeckUse(Record):
+    """A route runs onto a deck, or starts from it."""
+
+    deck = Link[Deck]()
+    # Any of these will do, and it is sent to the first.
+    positions = List[Position]()
+    first_choice = Link[Position]()
+    # It is held as long as this one of the route's sections.
+    step = Word(TABLE)
+    kind = Word(TABLE)
+    starts_on_it = kind.flag()
+    crosses_first_end = kind.flag()
+    crosses_second_end = kind.flag()
 
 
 class Signal(Element):
@@ -491,6 +565,7 @@ class Route(Element):
     excludes = List["Route"](optional="own locking")
     # It ends at that line's boundary.
     block_line = Link["BlockLine | None"](optional="block lines")
+    decks = List[DeckUse](optional="decks")
 
     report = Word(REPORT)
 
@@ -749,6 +824,7 @@ class SignalBox(Element):
     has_call_on = kind.flag(optional="warning times")
     has_lines = kind.flag(optional="block lines")
     has_counters = kind.flag(optional="counted sections")
+    has_decks = kind.flag(optional="decks")
     scan_ms = Word(TABLE)
     trail_ms = Word(TABLE)
     clear_ms = Long()
@@ -773,6 +849,7 @@ class SignalBox(Element):
     # They are numbered just before the sections.
     lines = Every[BlockLine](optional="block lines")
     sensors = List[Sensor](optional="counted sections")
+    decks = Every[Deck](optional="decks")
 
     inputs = Word(INPUTS)
     reads_air_ok = inputs.flag(codes.AIR_OK)

@@ -1,6 +1,7 @@
 """What a held route locks. Locks are never stored: each scan derives them from the routes."""
 
 from stellwerk_fw.rules.codes import AWAITED
+from stellwerk_fw.rules.decks import lock_decks
 from stellwerk_fw.rules.elements import Route, box
 from stellwerk_fw.rules.fields import in_place
 
@@ -24,6 +25,8 @@ def lock_route(route: Route) -> None:
                 guard.points.holder = route
                 if guard.points.by_hand and not route.shunting:
                     guard.points.held_for_train = True
+    if route.decks:
+        lock_decks(route)
 
     for overlap in route.overlaps:
         if route.held_overlap == overlap.choice:

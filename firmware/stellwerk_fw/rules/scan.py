@@ -26,6 +26,7 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.counted_sections import place_stock, watch_counts
 from stellwerk_fw.rules.dark_track import note_dark_track
+from stellwerk_fw.rules.decks import check_decks, drive_decks, unlock_decks, work_decks
 from stellwerk_fw.rules.elements import box
 from stellwerk_fw.rules.fields import Element, entry_point
 from stellwerk_fw.rules.frame import watch_frame, work_frame
@@ -67,6 +68,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     check_points(elapsed_ms)
     check_signals(elapsed_ms)
     check_level_crossings(elapsed_ms)
+    if box.has_decks:
+        unlock_decks()
 
     note_departures()
     note_arrivals(elapsed_ms)
@@ -76,6 +79,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     if box.has_meetings:
         expect_trains()
     watch_unworked_points(elapsed_ms)
+    if box.has_decks:
+        check_decks(elapsed_ms)
     watch_yards(elapsed_ms)
     start_motors(elapsed_ms)
     reason = ACCEPTED
@@ -94,6 +99,8 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
 
     box.bell = box.air_low or box.wiring_faulty or box.stopping_all
     drive_points()
+    if box.has_decks:
+        drive_decks()
     drive_signals()
     drive_retarders()
     drive_level_crossings()
@@ -140,6 +147,8 @@ def _obey(command: int, target: Element) -> int:
         for section in box.sections:
             if section is target and section.counted:
                 reason = place_stock(section)
+    if box.has_decks:
+        reason = work_decks(command, target, reason)
     for yard in box.yards:
         if yard is target and command == RESET:
             reason = reset_yard(yard)

@@ -30,7 +30,13 @@ def read_track_circuits(elapsed_ms: int) -> None:
         elif is_track_dead():
             section.clear_for_ms = 0
         elif not section.reads_clear:
-            if box.stores_sections or box.has_meetings or box.has_shunting or box.has_lines:
+            if (
+                box.stores_sections
+                or box.has_meetings
+                or box.has_shunting
+                or box.has_lines
+                or box.has_decks
+            ):
                 section.just_occupied = not section.occupied
                 section.lost = False
             section.occupied = True

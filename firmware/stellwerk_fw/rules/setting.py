@@ -25,6 +25,7 @@ from stellwerk_fw.rules.codes import (
     UNCLEARED,
     WORKED_BY_LEVER,
 )
+from stellwerk_fw.rules.decks import align_decks, refuse_decks
 from stellwerk_fw.rules.elements import Flank, Need, Overlap, Points, Route, Section, box
 from stellwerk_fw.rules.fields import Element, Listed
 from stellwerk_fw.rules.locking import lock_route
@@ -181,6 +182,10 @@ def _refuse_route(route: Route) -> int:
     for signal in route.met_signals:
         if signal.awaits_arrival:
             return refuse(TRAIN_ARRIVING, signal, None)
+    if route.decks:
+        reason = refuse_decks(route)
+        if reason != ACCEPTED:
+            return reason
     for need in route.points:
         reason = _refuse_points(need.points, need.position)
         if reason != ACCEPTED:
@@ -239,6 +244,8 @@ def _refuse_points(points: Points, position: int) -> int:
 
 
 def _take(route: Route) -> None:
+    if route.decks:
+        align_decks(route)
     for need in route.points:
         throw(need.points, need.position)
     if route.flank:

@@ -8,6 +8,7 @@ has its own, so a section is free only when no vehicle's lock is left on it.
 from stellwerk_fw.rules.block_sending import recall_departure
 from stellwerk_fw.rules.codes import LONGEST_SCAN_MS, NEITHER, NORMAL, REVERSE
 from stellwerk_fw.rules.dark_track import see_strays_out
+from stellwerk_fw.rules.decks import find_decks
 from stellwerk_fw.rules.elements import Lead, Section, box
 from stellwerk_fw.rules.entrances import admit_trains, follow_trains_in
 from stellwerk_fw.rules.fields import in_place
@@ -41,6 +42,8 @@ def begin() -> None:
                 points.lever = NEITHER
         if box.delays_throws:
             points.driven = points.lever
+    if box.has_decks:
+        find_decks()
     if box.stores_sections:
         for section in box.sections:
             _recall_train(section)

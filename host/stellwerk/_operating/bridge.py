@@ -103,11 +103,18 @@ class Bridge:
             topic = f"{self._top}/turnout/route/{_level(name)}"
             yield (topic, b"CLOSED"), ["cancel", name]
             yield (topic, b"THROWN"), ["set", name]
+        for name, deck in self._layout.decks.items():
+            for stand in deck.positions:
+                yield (self._topic_of(name, stand.name), b"THROWN"), ["align", name, *stand.words]
+            yield (self._topic_of(name, "wholly-on"), b"THROWN"), ["wholly-on", name]
         for name in self._view.tables.control.calling_on:
             yield (f"{self._top}/turnout/call-on/{_level(name)}", b"THROWN"), ["call-on", name]
 
     def _shunts(self) -> list[str]:
         return [name for name, route in self._view.tables.control.routes.items() if route.is_shunt]
+
+    def _topic_of(self, deck: str, what: str) -> str:
+        return f"{self._top}/turnout/deck/{_level(deck)}/{_level(what)}"
 
     def _on_connect(
         self, client: Client, _: object, __: object, reason: ReasonCode, ___: object
@@ -197,4 +204,11 @@ class Bridge:
             yield f"{self._top}/turnout/route/{_level(name)}", state
         for name in self._view.tables.control.calling_on:  # a button, which springs back
             yield f"{self._top}/turnout/call-on/{_level(name)}", "CLOSED"
+        for name, deck in self._layout.decks.items():
+            now = picture["decks"][name] if is_live else {"state": "unknown"}
+            for stand in deck.positions:
+                is_there = now["state"] == "aligned" and now["position"] == stand.name
+                state = "THROWN" if is_there else "CLOSED" if is_live else "UNKNOWN"
+                yield self._topic_of(name, stand.name), state
+            yield self._topic_of(name, "wholly-on"), "CLOSED"
         yield self._online, "ACTIVE" if is_live else "INACTIVE"

@@ -62,6 +62,7 @@ def assumptions_of(layout: Layout) -> list[str]:
         f"the distant; within {min(timing.release_s, timing.hold_s):g} s it has passed or stopped.",
         "An emergency release is used only on trains that are at rest, and stay so.",
         *frozen,
+        *_of_decks(layout),
         *(
             f"Level crossing {name} is unchecked. Its road is taken to be closed "
             f"{road.close_s:g} s after it is told to close."
@@ -83,6 +84,19 @@ def assumptions_of(layout: Layout) -> list[str]:
         *([f"No scan takes more than {timing.release_s:g} s."] if timing.release_s < 1 else ()),
         "The drivers, the flash, the radio and the onboard unit are tested, but not proved.",
     ]
+
+
+def _of_decks(layout: Layout) -> Iterator[str]:
+    if layout.decks:
+        yield (
+            "Drivers obey the hand signals at the edges of a deck, which show only on the panel. "
+            "You say wholly-on only when no vehicle stands across an end."
+        )
+    for name, deck in layout.decks.items():
+        if deck.is_by_hand:
+            yield f"Nobody pushes {name} while it is locked, or a vehicle stands across an end."
+        elif not deck.detection:
+            yield f"{name} is unchecked. Each move is taken to be over in {deck.move_s:g} s."
 
 
 def contradictions_of(layout: Layout) -> list[str]:

@@ -36,6 +36,7 @@ class Widths:
             *(timing.throw_s, timing.signal_s, timing.hold_s, timing.stagger_ms / 1000),
             *(road.close_s for road in control.layout.level_crossings.values()),
             *(yard.quickest_ms / 1000 for yard in control.layout.yards.values()),
+            *(deck.move_s for deck in control.layout.decks.values()),
             timing.trail_ms / 1000,
         )
         self._timer = round(1000 * longest_s + 4 * LONGEST_SCAN_MS).bit_length()
@@ -45,6 +46,7 @@ class Widths:
             (e.LevelCrossing, numbers.level_crossings),
             (e.Section, numbers.sections),
             (e.Points, numbers.points),
+            (e.Deck, numbers.decks),
         ):
             for number in numbered.values():
                 self._row(kind, number, {})

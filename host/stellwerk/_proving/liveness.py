@@ -8,7 +8,7 @@ from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._describing.control.model import Route
 from stellwerk_fw.rules import codes
-from stellwerk_fw.rules.elements import BlockLine
+from stellwerk_fw.rules.elements import BlockLine, Deck
 
 _SCANS = 5
 
@@ -41,9 +41,11 @@ class _SoundBox:
         self._numbers, self._layout = tables.numbering, tables.control.layout
         self._by_hand: dict[int, int] = {}
         self._occupied: list[int] = []
+        self._standing = {name: min(own.values()) for name, own in self._numbers.positions.items()}
         timing = self._layout.timing
         roads = self._layout.level_crossings.values()
         warning_s = max((road.close_s for road in roads if not road.proving), default=0)
+        warning_s += max((deck.move_s for deck in self._layout.decks.values()), default=0)
         self._scan = staged_rules(tables.uses).scan
         self._table = tables.words
         self._elapsed_ms = round(
@@ -62,6 +64,10 @@ class _SoundBox:
             for name, lie in needs.items()
             if layout.points[name].drive == "hand"
         }
+        for name, use in route.decks.items():
+            if layout.decks[name].is_by_hand:
+                own = numbers.positions[name]
+                self._standing[name] = next(n for at, n in own.items() if at.line in use.lines)
         rear = layout.waits_for_train(layout.signals[route.entry], route.path)
         self._occupied = [numbers.sections[rear]] if rear else []
 
@@ -85,6 +91,17 @@ class _SoundBox:
         inputs[codes.BOX] = codes.AIR_OK | codes.TRACK_POWER | codes.FRAME_OUT
         for number in numbers.points.values():
             inputs[number] = outputs[number] & codes.BOTH or self._by_hand.get(number, codes.NORMAL)
+        for name, own in numbers.positions.items():
+            if not self._layout.decks[name].is_by_hand:
+                sent = (
+                    n
+                    for n in own.values()
+                    if self.state[numbers.decks[name] * codes.ROW + Deck.position.place]
+                    == n * codes.ROW
+                )
+                self._standing[name] = next(sent, self._standing[name])
+            for number in own.values():
+                inputs[number] = codes.ALIGNED * (number == self._standing[name])
         for number in self._occupied:
             inputs[number] = 0
         for number in numbers.signals.values():

@@ -48,6 +48,7 @@ def lost_on_the_way(tables: BoxTables) -> Iterator[tuple[str, Claim]]:
     kinds = (
         (tables.numbering.sections, e.Section),
         (tables.numbering.points, e.Points),
+        (tables.numbering.decks, e.Deck),
         (tables.numbering.routes, e.Route),
     )
     latching = set(bystander.box.latching_elements())

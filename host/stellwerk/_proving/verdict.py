@@ -75,6 +75,11 @@ def properties_of(tables: BoxTables) -> dict[int, str]:
     }
     needs |= {FRAME: layout.frame, BLOCK: layout.block_lines}
     wordings = _PROPERTIES | {ROADS: _of_roads(layout)}
+    if layout.decks:
+        wordings[3] += (
+            "; nor does a deck move while it is locked, or with a vehicle on it unless the "
+            "signaller asks and its ends are clear"
+        )
     return {number: words for number, words in wordings.items() if needs.get(number, True)}
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from command_line import LOOP, stellwerk
+from deck_layouts import shed
 from layouts import example, tables_of, yard
 from live_box import LiveBox
 from mosquitto import Mosquitto, Peer, free_port
@@ -134,3 +135,12 @@ def test_jmri_gives_a_ground_frame_and_completes_a_shunt(tmp_path, port):
             jmri.sees(topic, state)
         jmri.send("track/turnout/complete/A-east%2Fs/set", "THROWN")
         jmri.sees(route, "CLOSED")
+
+
+def test_jmri_aligns_a_turntable_and_sees_where_it_stands(tmp_path, port):
+    (path := tmp_path / "shed.toml").write_text(shed("", ("move_s = 8", "move_s = 0.5")))
+    with broker(port) as jmri, bridge(path, port, "--on", "cpython"):
+        jmri.sees("track/turnout/deck/TT/a", "THROWN")
+        jmri.send("track/turnout/deck/TT/r2 tail/set", "THROWN")
+        jmri.sees("track/turnout/deck/TT/r2 tail", "THROWN")
+        assert jmri.seen["track/turnout/deck/TT/a"] == "CLOSED"

@@ -208,7 +208,7 @@ def remote_warnings(file: TomlFile, remotes: Remotes, tables: BoxTables) -> Iter
     least_ms = 0
     for wire, address in remotes.addresses.items():
         bus = buses[address.bus]
-        if wire.role.startswith("detect-"):
+        if wire.role.startswith(("detect-", "at-")):
             least_ms = max(least_ms, bus.bounce_ms())
         if wire.role == "drive" and not (
             bus.leaves_points_alone or layout.points[wire.element].detection

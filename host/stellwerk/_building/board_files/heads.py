@@ -38,7 +38,7 @@ class HeadReader:
             self._mains[route.entry].append(route)
 
     def read(self, table: object) -> dict[str, Head]:
-        signals = {n: each for n, each in self._layout.signals.items() if each.kind != "board"}
+        signals = {n: each for n, each in self._layout.signals.items() if each.is_wired}
         if not isinstance(table, dict):
             self._file.blame(("signal",), "must be a table", "Write [signal.NAME].")
             table = {}

@@ -49,9 +49,8 @@ class BoxTables:
     @property
     def fresh_latches(self) -> bytes:
         """The store of a box that has never run: nothing trailed, nothing counted."""
-        return pack_latches(
-            ([0, 0, 0], dict.fromkeys(map(tag_of, self.numbering.points), 0), 0, self.checksum)
-        )
+        tags = map(tag_of, (*self.numbering.points, *self.numbering.decks))
+        return pack_latches(([0, 0, 0], dict.fromkeys(tags, 0), 0, self.checksum))
 
     @property
     def uninspected_latches(self) -> bytes:
@@ -106,12 +105,14 @@ class _Packer(Packer):
             more_uses=uses >> 32,
             yards=range(numbers.first_yard, numbers.first_crossing),
             level_crossings=range(numbers.first_crossing, numbers.first_lever),
-            levers=range(numbers.first_lever, numbers.first_line),
             lines=range(numbers.first_line, numbers.first_section),
             has_lines=bool(numbers.lines),
+            levers=range(numbers.first_lever, numbers.first_lever + len(numbers.levers)),
             has_frame=bool(layout.frame),
             sections=range(numbers.first_section, numbers.first_points),
-            points=range(numbers.first_points, numbers.first_signal),
+            points=range(numbers.first_points, numbers.first_deck),
+            decks=range(numbers.first_deck, numbers.first_signal),
+            has_decks=bool(layout.decks),
             signals=range(numbers.first_signal, numbers.wired),
             routes=range(numbers.first_route, numbers.elements),
             has_air_switch=self._layout.rules.air_switch,
@@ -312,6 +313,7 @@ class _Packer(Packer):
                 undetected=name in layout.undetected,
                 has_junction=self._has_shunting and name in layout.junction_sections,
                 has_own_clear_ms=has_own_time,
+                is_deck=bool(pieces[0].deck),
                 own_clear_ms=round(1000 * layout.clear_s(name)) if has_own_time else 0,
                 neighbours=neighbours,
                 tag=tag_of(f"section\n{name}") if self._stores_sections else 0,

@@ -53,6 +53,10 @@ def _later_keys(layout: Layout) -> Iterator[object]:
     for at, road in enumerate(layout.level_crossings.values()):
         if road.call_on or not road.proving:
             yield at, road.proving, road.call_on
+    yield from (
+        (d.noun, d.lines, d.has_tails, d.is_by_hand, d.detection, d.move_s)
+        for d in layout.decks.values()
+    )
     yield from filter(None, [layout.timing.stagger_ms])
     yield from (("ground frame", points) for points in layout.ground_frames.values())
     for line in layout.block_lines.values():

@@ -63,6 +63,8 @@ def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list
     for one in (way, way.back):
         is_open = one.end not in layout.stops
         onward = layout.onward(one)
+        if onward[1:] and onward[0].piece.deck:  # the map has no choice of more than two ways
+            onward, is_open = (), False
         row.append(ways[onward[0]] if onward else line.BOUNDARY if is_open else line.STOP_BLOCK)
     for one in (way, way.back):
         signal = layout.signal_after(one)
@@ -70,7 +72,7 @@ def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list
     if way.lie:
         points = numbers.points[piece.name] * ROW + POSITIONS[way.lie]
     else:
-        points = 0 if way is piece.passages[0] else POSITIONS["reverse"]
+        points = 0 if piece.deck or way is piece.passages[0] else POSITIONS["reverse"]
     return [
         *row,
         numbers.sections[piece.section] * ROW,

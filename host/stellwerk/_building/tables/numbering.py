@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from stellwerk._building.tables.first_stretches import stretches_of
 from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.layout.decks import Stand
 from stellwerk._describing.layout.model import Lie
 from stellwerk_fw.rules import codes, elements
 
@@ -23,6 +24,11 @@ class Numbering:
         self.first_lever = self.first_crossing + len(self.level_crossings)
         self.levers = _count(list(map(str, layout.frame)), self.first_lever)
         self.first_line = self.first_lever + len(self.levers)
+        self.positions: dict[str, dict[Stand, int]] = {}
+        for name, deck in layout.decks.items():
+            numbered = enumerate(deck.positions, self.first_line)
+            self.positions[name] = {stand: number for number, stand in numbered}
+            self.first_line += len(deck.positions)
         line_stride = elements.BlockLine.row // codes.ROW
         self.lines = _count(list(layout.block_lines), self.first_line, line_stride)
         self.first_section = self.first_line + line_stride * len(self.lines)
@@ -32,7 +38,9 @@ class Numbering:
         # A ground frame goes by the number of its first points.
         self.ground_frames = {n: self.points[each[0]] for n, each in layout.ground_frames.items()}
         self.ground_frame_at = {self.points[p]: n for p, n in layout.ground_frame_of.items()}
-        self.first_signal = self.first_points + len(self.points)
+        self.first_deck = self.first_points + len(self.points)
+        self.decks = _count(list(layout.decks), self.first_deck)
+        self.first_signal = self.first_deck + len(self.decks)
         self.signals = _count(list(layout.signals), self.first_signal)
         # So many have inputs and outputs.
         self.wired = self.first_signal + len(self.signals)
@@ -50,11 +58,14 @@ class Numbering:
             self.lines,
             self.sections,
             self.points,
+            self.decks,
             self.signals,
             self.routes,
         )
         self.names = {number: name for kind in kinds for name, number in kind.items()}
         self.names[codes.BOX] = "box"
+        self.names |= {n: name for name, own in self.positions.items() for n in own.values()}
+        self.layout = layout
 
 
 def tag_of(name: str) -> int:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from stellwerk._building.tables.deck_rows import DeckPacker
 from stellwerk._building.tables.numbering import POSITIONS, tag_of
 from stellwerk._building.tables.packing import Packer
 from stellwerk._describing.control.approach import in_rear_of
@@ -13,7 +15,12 @@ from stellwerk_fw.rules import elements as e
 
 
 class RoutePacker(Packer):
+    @cached_property
+    def _decks(self) -> DeckPacker:
+        return DeckPacker(self._control, self._numbers, self._rows)
+
     def pack(self) -> None:
+        self._decks.pack()
         rows, routes = self._rows, self._control.routes.values()
         rows.expect(e.Route.sections, (self._in_order(route.sections) for route in routes))
         rows.expect(e.Route.watched, map(self._watched, routes))
@@ -79,6 +86,7 @@ class RoutePacker(Packer):
             excludes=sorted(numbers.routes[name] for name in route.excludes),
             meetings=list(map(self._meeting, self._control.meetings_of(route))),
             block_line=numbers.lines[onto.name] if onto else 0,
+            decks=self._decks.uses_of(route),
         )
 
     def _stretch(self, stretch: DarkStretch | None) -> int:

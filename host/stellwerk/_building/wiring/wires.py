@@ -8,6 +8,7 @@ from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.entrance_exit import buttons_of, presses_of
 from stellwerk._building.wiring.heads import PLAIN, TRACK_RELAY, Head
 from stellwerk._building.wiring.schema import BoardKeys, HeadName, PointsDrive
+from stellwerk._describing.layout.decks import Stand
 from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.layout.sensors import sensors_of
 from stellwerk._describing.trains.model import TrainClass
@@ -87,6 +88,7 @@ def box_wires(
     for name, number in numbers.ground_frames.items():
         meaning = "its electric lock lets the shunter work it"
         yield _output(name, "free", meaning, number, codes.FRAME_FREE, optional=False)
+    yield from _deck_wires(tables)
     own_bytes = head_bytes(tables, heads)
     for name, number in numbers.signals.items():
         if layout.signals[name].proving:
@@ -146,7 +148,7 @@ def simulated_wires(tables: BoxTables, style: HeadName) -> Iterator[Wire]:
     heads = {
         name: Head(signal, style, not diverging.isdisjoint(signal.repeats or [name]))
         for name, signal in layout.signals.items()
-        if signal.kind != "board"
+        if signal.is_wired
     }
     drives = dict.fromkeys(layout.points, PointsDrive(drive="valves"))
     return box_wires(tables, BoardKeys(frame=False), drives, heads)
@@ -179,6 +181,22 @@ def _points_wires(
     if keys.controls == "levers" and piece.has_lever:
         meaning = "the check lock frees the last third"
         yield _output(name, "lever-free", meaning, number, codes.LEVER_FREE, optional=True)
+
+
+def deck_role(verb: str, stand: Stand) -> str:
+    """A board file's roles are in lower case."""
+    return f"{verb}-{stand.name.lower().replace(' ', '-')}"
+
+
+def _deck_wires(tables: BoxTables) -> Iterator[Wire]:
+    for name, deck in tables.control.layout.decks.items():
+        for stand, number in tables.numbering.positions[name].items():
+            if deck.detection:
+                meaning = f"the deck stands at {stand.name}"
+                yield Wire(name, deck_role("at", stand), "input", meaning, number, codes.ALIGNED)
+            if not deck.is_by_hand:
+                role, meaning = deck_role("to", stand), f"on while it moves to {stand.name}"
+                yield _output(name, role, meaning, number, codes.MOVE_HERE, optional=False)
 
 
 def head_bytes(tables: BoxTables, heads: dict[str, Head]) -> dict[str, int]:
@@ -255,6 +273,16 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
         rows.append((name, "take", "takes it back", (codes.TAKE, number, 0, 0)))
     for name, number in numbers.yards.items():
         rows.append((name, "reset", "lets a caught cut go", (codes.RESET, number, 0, 0)))
+    for name, deck in tables.control.layout.decks.items():
+        number = numbers.decks[name]
+        rows.append((name, "reset", "the reset handle", (codes.RESET, number, 0, 0)))
+        if not deck.is_by_hand:
+            meaning = "the engine is clear of both ends"
+            rows.append((name, "wholly-on", meaning, (codes.WHOLLY_ON, number, 0, 0)))
+            rows += (
+                (name, deck_role("align", stand), f"asks for {stand.name}", (codes.ALIGN, n, 0, 0))
+                for stand, n in numbers.positions[name].items()
+            )
     for name in tables.control.calling_on:
         calls = (codes.CALL_ON, numbers.routes[name], 0, 0)
         rows.append((name, "call-on", "calls it on over a failed level crossing", calls))

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from stellwerk._describing.control.bitset import members, union
+from stellwerk._describing.control.decks import clash_at_deck
 from stellwerk._describing.control.model import Overlap, Route
 from stellwerk._describing.layout.model import OTHER_LIE, Lie
 
@@ -18,10 +19,13 @@ def conflicts_of(routes: Sequence[Route]) -> dict[str, list[str]]:
         lies = route.points | route.flank.points
         core.add(index, route.sections, lies)
         whole.add(index, route.sections + route.overlap.sections, lies | route.overlap.needs)
+    over_decks = [index for index, route in enumerate(routes) if route.decks]
     found, places = {}, {route.name: index for index, route in enumerate(routes)}
     for index, route in enumerate(routes):
         certain = core.clashing(index)
         certain |= union(1 << places[name] for name in route.excludes if name in places)
+        for other in over_decks if route.decks else ():
+            certain |= clash_at_deck(route, routes[other]) << other
         for other in members(whole.clashing(index) & ~certain):
             if not can_follow(routes[other], route) and not can_follow(route, routes[other]):
                 certain |= 1 << other
@@ -37,6 +41,8 @@ def can_follow(held: Route, asked: Route) -> bool:
     needs = asked.points | asked.flank.points | overlap.needs
     locked = held.points | held.flank.points | held.overlap.needs
     if any(locked.get(name, lie) != lie for name, lie in needs.items()):
+        return False
+    if clash_at_deck(held, asked):
         return False
     asked_is_onward = asked.entry in held.overlap.signals
     held_is_onward = held.entry in overlap.signals

@@ -8,6 +8,7 @@ from stellwerk._common.mistakes import BadInputError
 from stellwerk._describing.control import counting, objections, own_locking, review
 from stellwerk._describing.control.approach import approach_of, unseen_approaches
 from stellwerk._describing.control.conflicts import conflicts_of
+from stellwerk._describing.control.decks import deck_uses
 from stellwerk._describing.control.entrances import entrances_of, ways_in
 from stellwerk._describing.control.flank import Care, flank_of, with_tied_points
 from stellwerk._describing.control.frame import Frame
@@ -84,7 +85,7 @@ class _Deriver:
         for signal in layout.stop_signals.values():
             for is_shunt in [False] * signal.is_main + [True] * signal.is_shunt:
                 for path, ends in paths_from(layout, signal, self._budget, is_shunt=is_shunt):
-                    if not ends:
+                    if not ends or deck_uses(layout, path) is None:
                         self.endless.setdefault(signal.name, path)
                     elif with_ties(layout, lies_of(path)) is not None:
                         end = self._exit_of(path)
@@ -112,6 +113,7 @@ class _Deriver:
             is_shunt=is_shunt,
             line=use_of(layout, self.lines, path),
             excludes=layout.excluded_by(name),
+            decks=deck_uses(layout, path) or {},
         )
         care = Care(self._harm, is_shunt=is_shunt, given_up=layout.given_up_by(name))
         if care.given_up:

@@ -187,6 +187,9 @@ class Frame:
                     fix = "Leave one out with `no_routes`, or give it a lever of its own."
                     yield layout.mistake(key, cause, fix)
                     break
+            if deck := _chosen_by_deck(ways[:MAX_WAYS]):
+                cause = f"only {deck} tells the routes of this lever apart"
+                yield layout.mistake(key, cause, "Give each of those routes a lever of its own.")
         if len(self.all_ways) > MAX_WAYS:
             cause = f"its levers have {len(self.all_ways)} routes, and the limit is {MAX_WAYS}"
             yield layout.mistake(("frame",), cause, "Leave some out with `no_routes`.")
@@ -194,6 +197,15 @@ class Frame:
 
 def agree(first: dict[str, Lie], second: dict[str, Lie]) -> bool:
     return all(second.get(name, lie) == lie for name, lie in first.items())
+
+
+def _chosen_by_deck(ways: list[Way]) -> str | None:
+    for one, other in combinations([way for way in ways if way.route.decks], 2):
+        if one.route is not other.route and agree(one.lies, other.lies):
+            for name in sorted(one.route.decks.keys() & other.route.decks.keys()):
+                if one.route.decks[name].lines != other.route.decks[name].lines:
+                    return name
+    return None
 
 
 def _stands_in_way(held: Way, asked: Way) -> bool:

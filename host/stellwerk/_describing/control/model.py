@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import groupby
 
 from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.layout.decks import Line
 from stellwerk._describing.layout.model import BlockLine, Layout, Lie, Passage, Piece
 from stellwerk._describing.layout.single_lines import LineUse, SingleLine
 
@@ -78,6 +79,19 @@ class Overlap:
 NO_OVERLAP = Overlap((), {}, frozenset(), (), 0.0)
 
 
+@dataclass(frozen=True)
+class DeckUse:
+    """A route needs the deck on one of these `lines` for as long as it holds its section `step`.
+
+    It leads a train over those of its ends that are `crossed`, 0 and 1.
+    """
+
+    lines: tuple[Line, ...]
+    step: int
+    crossed: frozenset[int]
+    starts_on_it: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """The first of `overlaps` has all facing points normal. A route with no overlap has none."""
@@ -93,6 +107,7 @@ class Route:
     line: LineUse | None = None
     # The routes that the user keeps apart from it.
     excludes: frozenset[str] = frozenset()
+    decks: dict[str, DeckUse] = field(default_factory=dict)
 
     @cached_property
     def sections(self) -> tuple[str, ...]:

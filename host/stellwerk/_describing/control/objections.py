@@ -64,6 +64,8 @@ def _automatic_mistakes(layout: Layout, name: str, routes: list[Route]) -> Itera
     elif points := routes[0].points | routes[0].overlap.needs | routes[0].flank.points:
         cause = f"an automatic signal cannot depend on points, and this needs {', '.join(points)}"
         yield layout.mistake(key, cause, fix)
+    elif decks := routes[0].decks:
+        yield layout.mistake(key, f"an automatic signal cannot depend on {', '.join(decks)}", fix)
     elif unseen := [each for each in routes[0].sections if each in layout.undetected]:
         cause = f"it would clear again behind a train on {unseen[0]}, which has no track circuit"
         yield layout.mistake(key, cause, "Remove `automatic`, or fit a detector.")

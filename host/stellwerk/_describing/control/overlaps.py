@@ -35,6 +35,7 @@ class OverlapFinder:
             path, length_m = pending.pop()
             self._budget.spend(signal.name, 1 + len(path) // 8)
             ahead = self._layout.onward(path[-1]) if path else self._layout.beyond(signal)
+            ahead = () if ahead and ahead[0].piece.deck else ahead
             long_enough = length_m >= signal.overlap_m
             is_at_end = not ahead or ahead[0].piece.is_in_hand_yard
             if is_at_end or (long_enough and ahead[0].piece.section != path[-1].piece.section):

@@ -7,7 +7,7 @@ from math import atan2, cos, degrees, dist, radians, sin
 from typing import NamedTuple
 
 from stellwerk._describing.diagram.placing import SIGNAL_LENGTH, Place, text_width
-from stellwerk._describing.diagram.shapes import along, line_of, shapes_of
+from stellwerk._describing.diagram.shapes import PIT_RADIUS, along, line_of, shapes_of
 from stellwerk._describing.layout.model import Layout, Passage, Piece
 
 Box = tuple[float, float, float, float]
@@ -59,6 +59,8 @@ class Drawing:
         self.strokes = list(self._strokes())
         for stroke in self.strokes:
             self._take_line(stroke.line, 4)
+        for name in layout.decks:
+            self._take(_box(*self.shapes[layout.pieces[name]][-1], 2 * PIT_RADIUS, 2 * PIT_RADIUS))
         self.platforms = [self._platform(layout.pieces[name]) for name in layout.diagram.platforms]
         self.marks = [*self._ends(), *self._signals()]
         self.labels = list(self._labels())
@@ -102,6 +104,8 @@ class Drawing:
 
     def _ends(self) -> Iterator[Mark]:
         for joint, pieces in self.layout.joints.items():
+            if pieces[0].deck and joint in pieces[0].deck.dead_ends:
+                continue
             ends = [self._arriving(piece, joint) for piece in pieces]
             for (x, y), step in ends if len(ends) == 1 or dist(ends[0][0], ends[1][0]) > 2 else ():
                 self._take((x - 10, y - 9, x + 10, y + 9))
@@ -120,10 +124,13 @@ class Drawing:
             into = self.layout.pieces[signal.into]
             (x, y), (right, down) = self._arriving(into, signal.joint)
             right, down = -right, -down
-            if rear := self.layout.neighbour(into, signal.joint):
+            length = SIGNAL_LENGTH + (text_width(signal.name) + 3) * self._is_level
+            rear = self.layout.neighbour(into, signal.joint)
+            if rear and rear.deck:  # there is no room between its spokes
+                x, y = x + right * (length + 6), y + down * (length + 6)
+            elif rear:
                 place, step = self._arriving(rear, signal.joint)
                 right, down = step if dist(place, (x, y)) <= 2 else (right, down)
-            length = SIGNAL_LENGTH + (text_width(signal.name) + 3) * self._is_level
             shifts = [
                 (back, side * aside)
                 for aside in (SIGNAL_ASIDE, 2 * SIGNAL_ASIDE + 4)
@@ -156,6 +163,9 @@ class Drawing:
             yield next(iter(found), Label("signal", mark.name, beside))
         for name, piece in self.layout.points.items():
             yield from self._label("points", name, self.shapes[piece][-1], 120)
+        for name in self.layout.decks:
+            x, y = self.shapes[self.layout.pieces[name]][-1]
+            yield from self._label("points", name, (x, y - PIT_RADIUS), 120)
         for name, road in self.layout.level_crossings.items():
             for piece in road.pieces:
                 x, y = self.middle_of(piece.passages[0])[0]

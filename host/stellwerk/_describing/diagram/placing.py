@@ -9,7 +9,7 @@ from networkx.utils import UnionFind
 
 from stellwerk._describing.diagram.spacing import Gap, spaced
 from stellwerk._describing.diagram.stacking import Stack
-from stellwerk._describing.diagram.unrolling import Run, Spot, Unrolled
+from stellwerk._describing.diagram.unrolling import Run, Spot, Unrolled, drawn_joints
 from stellwerk._describing.layout.model import Piece
 
 Place = tuple[float, float]
@@ -18,6 +18,7 @@ ROW = 64
 SIGNAL_LENGTH = 30
 _ACROSS_A_ROW = 52
 _LEG = 24
+_SPOKE = 60
 _SHORTEST = 14
 _NAMED_FROM_M = 50
 _CLEARANCE = 24
@@ -63,6 +64,7 @@ class Placed:
         for signal in self._layout.signals.values():
             into = self._layout.pieces[signal.into]
             rear = self._layout.neighbour(into, signal.joint) or into
+            rear = into if rear.deck else rear
             room[rear, signal.joint] += SIGNAL_LENGTH + text_width(signal.name) + 12
         return room
 
@@ -78,6 +80,11 @@ class Placed:
             turns = [sum(far_ends[leg] in legs for leg in line) for line in lines]
             straight = turns.index(min(turns)) if min(turns) < 2 else None
             legs.update(leg for at, line in enumerate(lines) if at != straight for leg in line)
+        for piece in (piece for piece in self._layout.pieces.values() if piece.deck):
+            for is_left in (True, False):
+                side = [j for j in drawn_joints(piece) if self._track.is_left(piece, j) == is_left]
+                level = (len(side) - 1) // 2
+                legs.update((piece, joint) for at, joint in enumerate(side) if at != level)
         return legs
 
     def _turns(self, run: Run, side: int) -> bool:
@@ -94,6 +101,9 @@ class Placed:
     def _falls(self, run: Run, side: int) -> bool:
         """Whether it is the lower of the two that meet at this end of it."""
         pair = self._stack.sides[run.spots[-side]][1 - side]
+        if _leg(run, side)[0].deck:
+            level = next(each for each in pair if not self._turns(each, side))
+            return self._stack.is_above(level, run)
         return self._stack.is_above(pair[pair[0] is run], run)
 
     def _join_lines(self) -> "UnionFind[Spot]":
@@ -137,6 +147,8 @@ class Placed:
                     least = max(text_width(piece.section) + 40, 70) if is_named else _SHORTEST
                     room = sum(self._room[piece, spot.joint] for spot in (before, after))
                     yield Gap(before, after, least + room if is_named else max(least, room), 1)
+                elif piece.deck:
+                    yield Gap(before, after, _SPOKE + 4 * len(piece.joints), 30)
                 elif (piece, before.joint or after.joint) in self._turning:
                     yield Gap(before, after, max(rise, 1) * _ACROSS_A_ROW, 30)
                 else:

@@ -10,6 +10,7 @@ from stellwerk._describing.layout.model import Layout, Passage, Piece
 # Track has its ends, with any bends between. Others have each joint, and then their middle.
 Shapes = dict[Piece, list[Place]]
 _NEW_LENGTH = 90
+PIT_RADIUS = 24
 
 
 def shapes_of(layout: Layout) -> Shapes:
@@ -17,6 +18,12 @@ def shapes_of(layout: Layout) -> Shapes:
         return _given(layout)
     track = Unrolled(layout)
     places = Placed(track).places
+    for name, deck in layout.decks.items():
+        middle, piece = places[Spot("", name)], layout.pieces[name]
+        for line in (line for line in deck.lines if deck.dead_ends.intersection(line)):
+            road, end = sorted(line, key=deck.dead_ends.__contains__)
+            right, down = along([places[track.spot(piece, road)], middle], 1)[1]
+            places[Spot(end)] = middle[0] + PIT_RADIUS * right, middle[1] + PIT_RADIUS * down
     return {
         piece: [places[track.spot(piece, joint)] for joint in piece.joints]
         + ([] if piece.kind == "track" else [places[Spot("", piece.name)]])

@@ -4,12 +4,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from html import escape
-from math import dist
+from math import atan2, degrees, dist
 from pathlib import Path
 
 from stellwerk._describing.diagram.drawing import Drawing, Mark, Stroke
 from stellwerk._describing.diagram.placing import SIGNAL_LENGTH, Place
-from stellwerk._describing.diagram.shapes import along
+from stellwerk._describing.diagram.shapes import PIT_RADIUS, along, place_of
 from stellwerk._describing.layout.model import Layout
 
 STYLE = Path(__file__).with_name("diagram.css")
@@ -39,6 +39,11 @@ _HEADS = {
 _ROAD = (
     '<path class="road" d="M-5 -12v24m10 0v-24"/><path class="barriers" d="M-8 -9h16m0 18h-16"/>'
 )
+_PITS = {
+    "turntable": "M-24 0a24 24 0 1 0 48 0a24 24 0 1 0 -48 0z",
+    "traverser": "M-18 -24h36v48h-36z",
+    "sector_plate": "M-24 0l44 -24a50 50 0 0 1 0 48z",
+}
 _SIGNAL_REACH = f'x="-{SIGNAL_LENGTH + 6}" y="-13" width="{SIGNAL_LENGTH + 10}" height="26"'
 
 
@@ -53,6 +58,7 @@ def svg_of(drawing: Drawing, *, styled: bool = True) -> str:
         *_slips(drawing),
         *_sections(drawing),
         *_points(drawing),
+        *_decks(drawing),
         *(_mark(drawing.layout, mark) for mark in drawing.marks),
         *_roads(drawing),
     ]
@@ -88,6 +94,8 @@ def _sections(drawing: Drawing) -> Iterator[str]:
             more = f' data-piece="{escape(piece.name)}" data-joint="{escape(stroke.joint)}"'
             if piece.kind == "points" and lie:
                 more += f' data-points="{escape(piece.name)}" data-leg="{lie}"'
+            if piece.deck:
+                more += f' data-deck="{escape(piece.name)}"'
             yield f'<path class="rail" d="{_path(drawing, stroke)}"{more}/>'
         yield "</g>"
 
@@ -127,6 +135,19 @@ def _points(drawing: Drawing) -> Iterator[str]:
         yield '<path class="alarm" d="M-6 -6l12 12m0 -12l-12 12"/></g>'
 
 
+def _decks(drawing: Drawing) -> Iterator[str]:
+    """A sector plate's pit widens away from its pivot."""
+    for name, deck in drawing.layout.decks.items():
+        piece = drawing.layout.pieces[name]
+        (x, y), turn = drawing.shapes[piece][-1], 0.0
+        if deck.pivot:
+            pivot_x, pivot_y = place_of(drawing.shapes, piece, deck.pivot)
+            turn = degrees(atan2(y - pivot_y, x - pivot_x))
+        yield _group("deck", name, f' transform="translate({x:.1f} {y:.1f}) rotate({turn:.0f})"')
+        yield f'<circle class="reach" r="{PIT_RADIUS}"/><path class="pit" d="{_PITS[piece.kind]}"/>'
+        yield '<path class="alarm" d="M-6 -6l12 12m0 -12l-12 12"/></g>'
+
+
 def _roads(drawing: Drawing) -> Iterator[str]:
     for name, road in drawing.layout.level_crossings.items():
         yield _group("crossing", name)
@@ -144,7 +165,8 @@ def _mark(layout: Layout, mark: Mark) -> str:
         reach = f'<rect class="reach" {_SIGNAL_REACH} rx="6"/>'
         signal = layout.signals[mark.name]
         kind = "distant" if signal.repeats else signal.kind
-        head, moved = _HEADS.get(kind, _HEAD), f'{moved} class="is-{kind}"'
+        head = _HEADS.get(kind, _HEAD)
+        moved += f' class="is-{kind}{" by-hand" * signal.is_by_hand}"'
         return f"{_group('signal', mark.name, moved)}{reach}{head}</g>"
     reach = '<rect class="reach" x="-8" y="-14" width="28" height="28" rx="6"/>'
     shape = f'<path class="{mark.kind}" d="{_ENDS[mark.kind]}"/>'

@@ -23,6 +23,11 @@ class Run:
     pieces: list[Piece] = field(default_factory=list)
 
 
+def drawn_joints(piece: Piece) -> list[str]:
+    """The end of a deck at which there is no road takes no room."""
+    return [j for j in piece.joints if not (piece.deck and j in piece.deck.dead_ends)]
+
+
 class Unrolled:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -85,7 +90,7 @@ class Unrolled:
     def _starts(self) -> list[tuple[Spot, Piece, str]]:
         starts = []
         for piece in self.layout.pieces.values():
-            for joint in piece.joints:
+            for joint in drawn_joints(piece):
                 if self.is_left(piece, joint) and not self._across(piece, joint):
                     starts.append((self.spot(piece, joint), piece, joint))
                 elif not self.is_left(piece, joint) and piece.kind != "track":

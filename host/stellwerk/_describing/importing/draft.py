@@ -6,7 +6,7 @@ from stellwerk._describing.layout.schema import FORMAT, MAX_NAME_LENGTH
 
 Keys = dict[str, object]
 _ROOM_FOR_SUFFIXES = 12
-_USUALLY_TRUE = ("detection", "proving", "track_circuit")
+_USUALLY_TRUE = ("detection", "proving", "track_circuit", "tails")
 
 
 def plain(text: str) -> str:
@@ -32,7 +32,7 @@ class Draft:
         self.title, self.notes = plain(title)[:200], notes
         self.buffers: list[str] = []
         self.tables: dict[str, dict[str, Keys]] = {
-            kind: {} for kind in ("track", "points", "crossing", "signal")
+            kind: {} for kind in ("track", "points", "crossing", "turntable", "traverser", "signal")
         }
         self.traps: list[str] = []
         self.no_routes: list[str] = []

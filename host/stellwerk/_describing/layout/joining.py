@@ -36,7 +36,7 @@ def check_joining(layout: Layout, unreadable: set[str], blame: Blame) -> None:
         first = taken.setdefault((signal.joint, signal.into, not signal.repeats), name)
         if first != name:
             blame(key, f"signal {first} already stands here, facing this way", "Remove one.")
-        if not {signal.joint, signal.into} & unreadable:
+        if not (signal.is_by_hand or {signal.joint, signal.into} & unreadable):
             _check_place(layout, signal, blame)
         for main in (each for each in signal.repeats if each not in {*mains, *unreadable}):
             blame((*key, "repeats"), f'there is no main signal "{main}"', suggestion(main, mains))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.layout.decks import Deck, Line
 from stellwerk._describing.layout.schema import (
     BlockKind,
     Detection,
@@ -22,14 +23,17 @@ from stellwerk._describing.layout.supervision import Supervision
 
 LeverKind = Literal["signal", "points", "route", "crossing", "locks", "spare"]
 Lie = Literal["normal", "reverse"]
-Kind = Literal["track", "points", "crossing"]
+Kind = Literal["track", "points", "crossing", "turntable", "traverser", "sector_plate"]
 OTHER_LIE: dict[Lie, Lie] = {"normal": "reverse", "reverse": "normal"}
 _CUT_TOLERANCE = 1.2
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """`joints` are the two ends; toe, normal and reverse; or the two ends and the two across."""
+    """`joints` are the two ends; toe, normal and reverse; or the two ends and the two across.
+
+    Those of a turntable, a traverser or a sector plate are the ends of its `deck`'s lines.
+    """
 
     name: str
     kind: Kind
@@ -48,6 +52,7 @@ class Piece:
     moves_with: str | None = None
     three_way: str | None = None
     detector: Detector | None = None
+    deck: Deck | None = None
 
     @property
     def is_driven(self) -> bool:
@@ -70,6 +75,8 @@ class Piece:
         lines: list[tuple[str, str, Lie | None]]
         if self.kind == "points":
             lines = [(j[0], j[1], "normal"), (j[0], j[2], "reverse")]
+        elif self.deck:
+            lines = [(*line, None) for line in self.deck.lines]
         else:
             lines = [(j[i], j[i + 1], None) for i in range(0, len(j), 2)]
         forward = [Passage(self, a, b, lie, True) for a, b, lie in lines]
@@ -104,6 +111,11 @@ class Passage:
     def gradient_per_mille(self) -> float:
         return self.piece.gradient_per_mille * (1 if self.forward else -1)
 
+    @property
+    def line(self) -> Line:
+        """Its joints in the piece's own order."""
+        return (self.start, self.end) if self.forward else (self.end, self.start)
+
     @cached_property
     def back(self) -> "Passage":
         return next(p for p in self.piece.passages_from(self.end) if p.end == self.start)
@@ -120,6 +132,12 @@ class Signal:
     proving: bool = True
     kind: SignalKind = "main"
     final: bool = False
+    # At a deck's edge where none was built: it shows only on the panel.
+    is_by_hand: bool = False
+
+    @property
+    def is_wired(self) -> bool:
+        return self.kind != "board" and not self.is_by_hand
 
     @property
     def is_main(self) -> bool:
@@ -302,6 +320,10 @@ class Layout:
         return {name: piece for name, piece in self.pieces.items() if piece.kind == "points"}
 
     @cached_property
+    def decks(self) -> dict[str, Deck]:
+        return {name: piece.deck for name, piece in self.pieces.items() if piece.deck}
+
+    @cached_property
     def linked(self) -> dict[str, list[str]]:
         """For each set of points, all that are on its lever. It is among them."""
         groups = {name: [name] for name in self.points}
@@ -377,8 +399,9 @@ class Layout:
 
     @cached_property
     def junction_sections(self) -> frozenset[str]:
-        """Sections that hold points or a crossing."""
-        return frozenset(piece.section for piece in self.pieces.values() if piece.kind != "track")
+        """Sections that hold points or a crossing. A deck has only one track."""
+        pieces = self.pieces.values()
+        return frozenset(piece.section for piece in pieces if piece.kind in ("points", "crossing"))
 
     @property
     def approach_m(self) -> float:
@@ -389,9 +412,8 @@ class Layout:
     def unchecked(self) -> list[str]:
         """All that has no contact to prove it, and the sections without a detector."""
         names = [name for name, piece in self.points.items() if not piece.detection]
-        names += (
-            n for n, each in self.signals.items() if not each.proving and each.kind != "board"
-        )
+        names += (n for n, each in self.signals.items() if not each.proving and each.is_wired)
+        names += (name for name, deck in self.decks.items() if not deck.detection)
         names += (name for name, road in self.level_crossings.items() if not road.proving)
         return list(dict.fromkeys(names + [n for n in self.sections if n in self.undetected]))
 

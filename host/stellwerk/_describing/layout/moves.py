@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import groupby
+from typing import NamedTuple
 
+from stellwerk._describing.layout.decks import Deck, Stand
 from stellwerk._describing.layout.model import Layout, Lie, Passage, Signal
 
 
@@ -107,6 +109,28 @@ def shunt_signals_in(layout: Layout, move: Move) -> Iterator[tuple[int, Signal]]
     for step, way in move.path.steps[1:]:
         if signal := layout.signal_before(way):
             yield step, signal
+
+
+class DeckNeed(NamedTuple):
+    """A move passes these `joints` of a deck. At step -1, the deck lies behind its signal."""
+
+    step: int
+    deck: Deck
+    joints: frozenset[str]
+
+    @property
+    def positions(self) -> list[Stand]:
+        return [each for each in self.deck.positions if self.joints <= set(each.line)]
+
+
+def decks_of(layout: Layout, path: Run) -> Iterator[DeckNeed]:
+    first = path.ways[0]
+    for piece in layout.joints[first.start]:
+        if piece.deck and piece is not first.piece:
+            yield DeckNeed(-1, piece.deck, frozenset([first.start]))
+    for step, way in path.steps:
+        if way.piece.deck:
+            yield DeckNeed(step, way.piece.deck, frozenset(way.line))
 
 
 def stand_ins(layout: Layout, move: Move) -> list[str]:
@@ -238,11 +262,16 @@ def _moves_from(layout: Layout, signal: Signal, *, is_shunt: bool) -> Iterator[M
             is_at_yard or (exit_signal and (is_shunt or exit_signal.ends_main_routes))
         ):
             pending += [(*ways, way) for way in reversed(onward) if _is_new(way, ways)]
-        elif _is_possible(layout, (path := Run(ways)).lies):
+        elif _is_possible(layout, (path := Run(ways)).lies) and not _returns_to_deck(layout, path):
             overlaps = (
                 overlaps_beyond(layout, exit_signal, path) if exit_signal and not is_shunt else ()
             )
             yield Move(signal, exit_signal, path, tuple(overlaps), is_shunt)
+
+
+def _returns_to_deck(layout: Layout, path: Run) -> bool:
+    decks = [need.deck for need in decks_of(layout, path)]
+    return len(set(decks)) < len(decks)
 
 
 def _is_new(way: Passage, ways: tuple[Passage, ...]) -> bool:
@@ -259,6 +288,7 @@ def overlaps_beyond(layout: Layout, signal: Signal, path: Run) -> Iterator[Run]:
         if ahead and ahead[0].piece.is_in_hand_yard:
             yield from [Run(ways)] if ways else ()
             continue
+        ahead = () if ahead and ahead[0].piece.deck else ahead
         is_long = sum(way.piece.length_m for way in ways) >= signal.overlap_m
         if not ahead or (is_long and ahead[0].piece.section != ways[-1].piece.section):
             yield Run(ways)

@@ -8,6 +8,8 @@ from stellwerk._common.toml import TomlFile
 from stellwerk._describing.layout import schema
 from stellwerk._describing.layout.balise_reader import read_balises
 from stellwerk._describing.layout.block_reader import with_block_lines
+from stellwerk._describing.layout.deck_reader import check_decks, read_deck, with_hand_signals
+from stellwerk._describing.layout.decks import Deck
 from stellwerk._describing.layout.frame_reader import read_frame
 from stellwerk._describing.layout.ground_frame_reader import read_ground_frames
 from stellwerk._describing.layout.joining import check_joining
@@ -23,6 +25,9 @@ _PIECE_KEYS: dict[Kind, type[schema.PieceKeys]] = {
     "track": schema.TrackKeys,
     "points": schema.PointsKeys,
     "crossing": schema.CrossingKeys,
+    "turntable": schema.TurntableKeys,
+    "traverser": schema.DeckKeys,
+    "sector_plate": schema.SectorPlateKeys,
 }
 
 
@@ -59,12 +64,13 @@ def read_layout(path: Path) -> Layout:
             signals[name] = _signal(file, name, keys, rules)
         else:
             unreadable.add(name)
+    dead_ends = [j for piece in pieces.values() if piece.deck for j in piece.deck.dead_ends]
     layout = Layout(
         name=heading.name or path.stem,
         path=path,
         pieces=pieces,
-        signals=signals,
-        buffers=frozenset(heading.buffers + heading.traps),
+        signals=with_hand_signals(pieces.values(), signals, file.blame),
+        buffers=frozenset(heading.buffers + heading.traps + dead_ends),
         traps=frozenset(heading.traps),
         rules=rules,
         timing=timing,
@@ -90,6 +96,7 @@ def read_layout(path: Path) -> Layout:
     for joint in sorted(set(heading.buffers) & layout.traps):
         file.blame(("traps",), f'joint "{joint}" is in `buffers` too', "List it in only one.")
     if not file.lost_lines:
+        check_decks(layout, unreadable | lost, file.blame)
         check_joining(layout, unreadable | lost, file.blame)
         check_pairing(layout, unreadable | lost, file.blame)
         _check_hints(file, layout, unreadable | lost)
@@ -180,6 +187,10 @@ def _pieces(
             if name in pieces:
                 cause = f"this name is already used in [{pieces[name].kind}]"
                 file.blame((kind, name), cause, "Give each piece its own name.")
+            elif isinstance(keys, schema.DeckKeys):
+                if deck := read_deck(name, kind, keys, file.blame):
+                    pieces[name] = _piece(name, kind, keys, deck)
+                    continue
             elif keys:
                 piece = _piece(name, kind, keys)
                 if len(set(piece.joints)) == len(piece.joints):
@@ -229,10 +240,13 @@ def _names_in(value: object) -> set[str]:
     return names
 
 
-def _piece(name: str, kind: Kind, keys: schema.PieceKeys) -> Piece:
+def _piece(name: str, kind: Kind, keys: schema.PieceKeys, deck: Deck | None = None) -> Piece:
     given = keys.model_dump()
+    joints: tuple[str, ...]
     if isinstance(keys, schema.PointsKeys):
         joints = (keys.toe, keys.normal, keys.reverse)
+    elif deck:
+        joints = deck.joints
     else:
         joints = (*given["ends"], *given.get("across", ()))
     return Piece(
@@ -253,6 +267,7 @@ def _piece(name: str, kind: Kind, keys: schema.PieceKeys) -> Piece:
         one_way=given.get("one_way", False),
         moves_with=given.get("with_"),
         three_way=given.get("three_way"),
+        deck=deck,
     )
 
 

@@ -22,6 +22,7 @@ MAX_GROUND_FRAMES = 100
 MAX_TREADLES = 1000
 MAX_BLOCK_LINES = 16
 MAX_LINKED = 16
+MAX_ROADS = 30
 MAX_BENDS = 60
 FURTHEST = 1_000_000
 MAX_NAME_LENGTH = 64
@@ -146,6 +147,29 @@ class PointsKeys(PieceKeys):
     three_way: Name | None = Field(
         default=None, description='Name the other half of the three-way: three_way = "P1"'
     )
+
+
+class DeckKeys(PieceKeys):
+    roads: Annotated[
+        list[Name | Annotated[list[Name | Literal[""]], Field(min_length=2, max_length=2)]],
+        Field(min_length=1, max_length=MAX_ROADS),
+    ] = Field(
+        description=f"List the joints of up to {MAX_ROADS} roads, pairing those that are in line: "
+        'roads = [["a", "b"], "c"]'
+    )
+    drive: Annotated[Literal["electric", "hand"], BeforeValidator(lower_case)] = Field(
+        default="electric", description='Write "electric" or "hand".'
+    )
+    detection: Annotated[bool, _switch("whether it has a contact for each position")] = True
+    move_s: Annotated[float, _seconds("the time allowed for its longest move", 0.1)] = 60
+
+
+class TurntableKeys(DeckKeys):
+    tails: Annotated[bool, _switch("whether its drive can put either end to each road")] = True
+
+
+class SectorPlateKeys(DeckKeys):
+    pivot: Name = Field(description='Name the joint about which it swings: pivot = "a"')
 
 
 class SignalKeys(Table):
@@ -337,6 +361,9 @@ class LayoutKeys(Heading):
     track: dict[str, TrackKeys] = Field(default_factory=dict)
     points: dict[str, PointsKeys] = Field(default_factory=dict)
     crossing: dict[str, CrossingKeys] = Field(default_factory=dict)
+    turntable: dict[str, TurntableKeys] = Field(default_factory=dict)
+    traverser: dict[str, DeckKeys] = Field(default_factory=dict)
+    sector_plate: dict[str, SectorPlateKeys] = Field(default_factory=dict)
     signal: dict[str, SignalKeys] = Field(default_factory=dict)
     yard: dict[str, YardKeys] = Field(default_factory=dict)
     level_crossing: dict[str, LevelCrossingKeys] = Field(default_factory=dict)

@@ -68,6 +68,8 @@ def _up_to_points(layout: Layout, way: Passage) -> list[Passage]:
     """Empty if the track ends first."""
     ways = []
     while (onward := layout.onward(way)) and not onward[0].lie:
+        if onward[0].piece.deck:
+            return []
         ways.append(way := onward[0])
     return ways if onward else []
 

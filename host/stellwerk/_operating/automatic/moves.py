@@ -58,7 +58,7 @@ class Network:
         for route in control.routes.values():
             # An automatic signal's route is held for good.
             is_free = all(held is route or can_follow(held, route) for held in standing)
-            if is_free and not route.is_shunt:
+            if is_free and not (route.is_shunt or route.decks):
                 self.routes_from[route.entry].append(route)
         self._two_way = {
             way.back for routes in self.routes_from.values() for r in routes for way in r.path

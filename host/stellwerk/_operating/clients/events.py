@@ -59,6 +59,9 @@ def changes(before: Status, after: Status) -> Iterator[tuple[str, str]]:
     for name in numbering.lines:
         if (words := after.block(name).words) != before.block(name).words:
             yield "block", f"line {name} {words}"
+    for name, deck in numbering.layout.decks.items():
+        if before.deck_in_words(name) != after.deck_in_words(name):
+            yield "points", f"{deck.noun} {name} is {after.deck_in_words(name)}"
     if before.bell != after.bell:
         yield "bell", "the bell rings" if after.bell else "the bell stops"
     if before.starting_up and not after.starting_up:

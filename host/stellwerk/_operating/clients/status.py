@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from stellwerk._building.tables.numbering import Numbering
+from stellwerk._describing.layout.decks import Stand
 from stellwerk._describing.layout.single_lines import SingleLine
 from stellwerk._operating.clients.block_status import BlockStatus
-from stellwerk._operating.clients.wording import ALARMS, WORDS
+from stellwerk._operating.clients.wording import ALARMS, OF_DECKS, WORDS
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules import elements as e
 
@@ -31,6 +32,8 @@ Verb = Literal[
     "withdraw",
     "arrived",
     "beat",
+    "align",
+    "wholly-on",
 ]
 
 _FOR_LINES = {
@@ -50,14 +53,15 @@ _CATCHES = {
 
 @dataclass(frozen=True)
 class Command:
-    """`position` is for the lever, or is a bell code."""
+    """`position` is for the lever, or is a bell code, or a deck's road, perhaps for its `tail`."""
 
     verb: Verb
     name: str
     position: str = ""
+    tail: str = ""
 
     def __str__(self) -> str:
-        return f"{self.verb} {self.name} {self.position}".rstrip()
+        return f"{self.verb} {self.name} {self.position} {self.tail}".rstrip()
 
     def encoded(self, numbering: Numbering) -> tuple[int, int]:
         if self.name in numbering.lines and self.verb in _FOR_LINES:
@@ -65,6 +69,14 @@ class Command:
         if self.verb == "lever":
             code = codes.LEVER_NORMAL if self.position == "normal" else codes.LEVER_REVERSE
             return code, numbering.points[self.name]
+        if self.verb == "align":
+            deck = numbering.layout.decks[self.name]
+            stand = deck.position_of(deck.stand_at(self.position, is_tail=bool(self.tail)))
+            return codes.ALIGN, numbering.positions[self.name][stand]
+        if self.verb == "wholly-on":
+            return codes.WHOLLY_ON, numbering.decks[self.name]
+        if self.verb == "reset" and self.name in numbering.decks:
+            return codes.RESET, numbering.decks[self.name]
         if self.verb == "reset":
             return codes.RESET, numbering.points.get(self.name) or numbering.yards[self.name]
         if self.verb == "pull" or self.verb == "replace":
@@ -117,6 +129,8 @@ class Notice:
             words = "ground frame " + words.replace("element", "frame")
         elif code == codes.STARTING_UP and element in numbering.lines.values():
             words = "line " + words
+        elif element in numbering.decks.values():
+            words = OF_DECKS.get(code, words).replace("{deck}", numbering.layout.decks[name].noun)
         spoken = "the air drives" if element == codes.BOX else name
         held_by = numbering.names.get(holder, "")
         frame = numbering.ground_frame_at.get(element, "")
@@ -208,6 +222,32 @@ class Status:
     def ground_frame(self, name: str) -> str:
         is_given = self.outputs[self.numbering.ground_frames[name]] & codes.FRAME_IS_GIVEN
         return "given" if is_given else "locked"
+
+    def deck(self, name: str) -> str:
+        flags = self.report[self.numbering.decks[name]]
+        for flag, state in (
+            (e.Deck.trailed.mask, "displaced"),
+            (e.Deck.failed.mask, "failed"),
+            (e.Deck.moving.mask, "moving"),
+            (e.Deck.unproved.mask, "unproved"),
+            (e.Deck.aligned.mask, "aligned"),
+        ):
+            if flags & flag:
+                return state
+        return "undetected"
+
+    def deck_sent_to(self, name: str) -> Stand | None:
+        own = self.numbering.positions[name]
+        return next((stand for stand, number in own.items() if self.report[number]), None)
+
+    def deck_stands_at(self, name: str) -> Stand | None:
+        is_aligned = self.report[self.numbering.decks[name]] & e.Deck.aligned.mask
+        return self.deck_sent_to(name) if is_aligned else None
+
+    def deck_in_words(self, name: str) -> str:
+        state, stand = self.deck(name), self.deck_sent_to(name)
+        where = {"aligned": "with", "moving": "to"}.get(state)
+        return f"{state} {where} {stand.name}" if stand and where else state
 
     def level_crossing(self, name: str) -> str:
         flags = self.report[self.numbering.level_crossings[name]]

@@ -108,6 +108,18 @@ WORDS = {
         "no level crossing that allows a call-on has failed on route {element}",
     ),
     codes.CALLED_ON: ("called-on", "route {element} is called on over a failed level crossing"),
+    codes.DECK_LOCKED: ("deck-locked", "{element} is locked by route {holder}"),
+    codes.DECK_OCCUPIED: (
+        "deck-occupied",
+        "a vehicle is on {element}, which stands at another road, so align that first",
+    ),
+    codes.DECK_FOULED: (
+        "deck-fouled",
+        "a vehicle may stand across an end of {element}; if none does, say wholly-on",
+    ),
+    codes.DECK_NOT_WORKED: ("deck-not-worked", "{element} must be pushed to that road by hand"),
+    codes.DECK_MOVING: ("deck-moving", "{element} is still moving"),
+    codes.VOUCHED_WHOLLY_ON: ("wholly-on", "what is on {element} is said to be wholly on it"),
     codes.FRAME_IS_OUT: ("frame-is-out", "lever {element} is in a frame that is switched out"),
     codes.LEVER_IS_REAL: ("lever-is-real", "lever {element} is a real one, and is moved by hand"),
     codes.LEVERS_UNHEARD: ("levers-unheard", "lever {element} is locked while a chip is lost"),
@@ -164,6 +176,15 @@ WORDS = {
     codes.FRAME_GIVEN: ("given", "ground frame {frame} was given"),
     codes.FRAME_TAKEN: ("taken", "ground frame {frame} was taken back"),
     codes.TIMED_CANCEL: ("timed-cancel", "route {element} is cancelled, and held for a train"),
+}
+# A deck has the codes of points for its latches.
+OF_DECKS = {
+    codes.POINTS_TRAILED: "{deck} {element} has been moved out of line and needs a reset",
+    codes.POINTS_UNPROVED: "{deck} {element} is unproved until it has moved to another position",
+    codes.POINTS_UNDETECTED: "{deck} {element} is not detected yet",
+    codes.POINTS_NOT_TRAILED: "{deck} {element} needs no reset",
+    codes.POINTS_FAILED: "{deck} {element} does not prove that it stands at one road",
+    codes.RESET_DONE: "{deck} {element} was reset",
 }
 ALARMS = {
     *BLOCK_ALARMS,

@@ -3,10 +3,23 @@
 from functools import partial
 
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._common.mistakes import shortened, suggestion
+from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.trains.reader import simulated_classes
 from stellwerk._operating.clients.status import Command
 from stellwerk._operating.commands.forms import Form, match
-from stellwerk._operating.commands.words import Names
+from stellwerk._operating.commands.words import Names, SlipError
+
+
+def check_road(layout: Layout, name: str, road: str, tail: str = "") -> None:
+    deck = layout.decks[name]
+    if road not in deck.roads:
+        raise SlipError(f"{name} has no road {shortened(road)}", suggestion(road, deck.roads))
+    if tail and not deck.turns_round:
+        raise SlipError(f"a {deck.noun} cannot be turned round", "Leave out `tail`.")
+    if tail and deck.stand_at(road, is_tail=True).head == road:
+        raise SlipError(f"{name} has `tails = false`", "Leave out `tail`.")
+
 
 COMMANDS = (
     Form("set ROUTE", "Ask for a route", lambda name: Command("set", name)),
@@ -20,9 +33,20 @@ COMMANDS = (
     Form("complete ROUTE", "Free a shunt that you saw finish", lambda r: Command("complete", r)),
     Form("lever POINTS normal|reverse", "Throw points", lambda *values: Command("lever", *values)),
     Form(
-        "reset POINTS|YARD",
-        "Reset trailed points; let a cut go",
+        "reset POINTS|DECK|YARD",
+        "Reset trailed points or a deck; let a cut go",
         lambda name: Command("reset", name),
+    ),
+    Form(
+        "align DECK ROAD [tail]",
+        "Move a turntable, a traverser or a sector plate",
+        lambda *values: Command("align", *values),
+        check_road,
+    ),
+    Form(
+        "wholly-on DECK",
+        "Say that nothing stands across its ends",
+        lambda name: Command("wholly-on", name),
     ),
     Form("pull LEVER", "Pull a lever of the frame", lambda number: Command("pull", number)),
     Form("replace LEVER", "Put it back", lambda number: Command("replace", number)),

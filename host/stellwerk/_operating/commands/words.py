@@ -116,6 +116,8 @@ class Names:
         kinds = slot.lower().split("|")
         if "line" in kinds[1:] and not (self.control and self.control.layout.block_lines):
             kinds.remove("line")
+        if self.control and not self.control.layout.decks and kinds[1:]:
+            kinds = [kind for kind in kinds if kind != "deck"]
         choices = [self._of_kind(kind) for kind in kinds]
         if self.prefix:
             placed = {self._own(name): name for names in choices for name in names or ()}
@@ -162,6 +164,8 @@ class Names:
             "signal": layout.signals,
             "yard": layout.yards,
             "line": layout.block_lines,
+            "deck": layout.decks,
+            "road": layout.joints,
             "crossing": layout.level_crossings,
             "frame": layout.ground_frames,
             "lever": list(map(str, layout.frame)),

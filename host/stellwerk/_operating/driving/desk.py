@@ -11,6 +11,7 @@ from stellwerk._describing.trains.locos import Loco
 from stellwerk._operating.clients.status import Command, Status
 from stellwerk._operating.driving.authority import Ask, Authority
 from stellwerk._operating.driving.cab import Cab
+from stellwerk._operating.driving.carrying import Carried, Carrier
 from stellwerk._operating.driving.chart import Chart
 from stellwerk._operating.driving.describer import Describer
 from stellwerk._operating.driving.named import Doubt, Named
@@ -62,6 +63,7 @@ class Desk:
         self.describer = Describer(layout, Track(layout, status), tell)
         self.describer.on_leaving = lambda train: self._let_go(train.name)
         self.trains = self.describer.trains
+        self._carrier = Carrier(self.describer.track)
         self.cabs: dict[str, Cab] = {}
         self.sighted: dict[str, str] = {}
         self.numbers: set[int] = set()
@@ -311,11 +313,23 @@ class Desk:
             if reach := self.trains[name].reach:
                 reach.is_rolling = True
         self.describer.update(track, self.now_s)
+        for carried in list(self._carrier.carried(track, self.trains.values())):
+            self._carry(carried)
         for name, section in list(self.sighted.items()):
             if section not in track.seen:
                 del self.sighted[name]
         if self.adrift:
             self._find_adrift(fresh)
+
+    def _carry(self, carried: Carried) -> None:
+        """Its throttle is shut, as it would now take the train somewhere else."""
+        before, way = carried.train, carried.way
+        cab = self.cabs.get(before.name)
+        train = self.put(before.name, [way], before.length_m, not cab or cab.leading)
+        if cab:
+            self.cabs[train.name].senses.authority.is_on_sight = True
+        self.tell("train", f"train {train.name} is carried on {way.piece.name}, to face {way.end}")
+        self.describer.doubt(train, before.doubt or (None if carried.is_sure else Doubt.TURNED))
 
     def _find_adrift(self, fresh: set[str]) -> None:
         """One of them may now stand where another stood, unless the whole track agrees."""

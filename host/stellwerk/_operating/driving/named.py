@@ -17,6 +17,7 @@ class Doubt(Enum):
     OVERRUN = "it may have run past the end of its authority"
     CONFUSED = "it or another train has moved, and the track does not tell which"
     READ_ELSEWHERE = "its locomotive's address has been read on another section"
+    TURNED = "its deck has been moved, and the box cannot tell which way it now faces"
     DISAGREES = "the track is not as it was when it was last seen"
 
 

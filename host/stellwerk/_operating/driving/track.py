@@ -42,6 +42,9 @@ class Track:
         return section in self.seen or section in self.layout.undetected
 
     def lies_for(self, way: Passage) -> bool:
+        if way.piece.deck:
+            stand = self.status.deck_stands_at(way.piece.name)
+            return bool(stand and stand.line == way.line)
         if way.piece.drive == "spring":
             return not way.facing or way.lie == "normal"
         return not way.lie or self.status.points(way.piece.name) == way.lie

@@ -48,6 +48,14 @@ def describe(view: View, drawing: Drawing) -> Json:
         "hand_yard": [name for name, piece in layout.points.items() if piece.is_in_hand_yard],
         "shunts": [name for name, route in control.routes.items() if route.is_shunt],
         "calling_on": control.calling_on,
+        "decks": {
+            name: {
+                "noun": deck.noun,
+                "by_hand": deck.is_by_hand,
+                "stands": [[stand.name, *stand.words] for stand in deck.stands],
+            }
+            for name, deck in layout.decks.items()
+        },
         "berths": _berths(layout, drawing),
         "spots": {name: _spot(layout, name, drawing) for name in layout.sections},
         "classes": _classes(layout),

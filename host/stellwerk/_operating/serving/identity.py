@@ -56,7 +56,8 @@ def _marks(wiring: Wiring) -> Iterator[Mark]:
     detectors, others = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
     for wire, address in wiring.remotes.addresses.items():
         (detectors if wire.role == "clear" else others)[wire.element].append(str(address))
-    for name, piece in layout.points.items():
+    for name in (*layout.points, *layout.decks):  # a deck latches as points do
+        piece = layout.pieces[name]
         yield Mark(tag_of(name), "points", name, _joints([piece]), sorted(others[name]))
     for name, pieces in layout.sections.items():
         yield Mark(tag_of(f"section\n{name}"), "section", name, _joints(pieces), detectors[name])

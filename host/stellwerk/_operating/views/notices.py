@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._operating.clients.timers import Timer
-from stellwerk._operating.clients.wording import WORDS
+from stellwerk._operating.clients.wording import OF_DECKS, WORDS
 from stellwerk._operating.driving.desk import HALTED
 from stellwerk._operating.driving.named import Doubt
 from stellwerk._operating.views.sight import Sight
@@ -28,8 +28,14 @@ _LASTING = {
     codes.CHIP_LOST: ("box", "Check its wires and its supply."),
     codes.BUS_LOST: ("box", "Signals may still be off, so stop the trains by hand."),
 }
+_OF_DECKS = {
+    "displaced": (codes.POINTS_TRAILED, "Look at it, and then press Reset."),
+    "failed": (codes.POINTS_FAILED, "Free it or mend its contacts, and align it again."),
+    "unproved": (codes.POINTS_UNPROVED, ""),
+}
 _CUTS = (codes.CUT_TOO_FAST, codes.CUT_TOO_CLOSE, codes.CUT_TOWARDS_DEPARTURE, codes.CUT_UNTIMED)
 _WORDINGS = [max(WORDS[code][1].split("{element}"), key=len) for code in (*_LASTING, *_CUTS)]
+_WORDINGS += (OF_DECKS[code].rpartition("}")[2] for code, _ in _OF_DECKS.values())
 _ENDINGS = (HALTED, *(doubt.value for doubt in Doubt))
 
 
@@ -71,6 +77,10 @@ def _alarms(sight: Sight, tables: BoxTables) -> Iterator[Notice]:
             ):
                 advice += " Meanwhile, set a shunt over it, and call that on."
             yield _notice("alarm", f"{cause}. {advice}".rstrip(), kind, names[0])
+    for name, deck in tables.control.layout.decks.items():
+        if fault := _OF_DECKS.get(sight.deck(name)):
+            cause = OF_DECKS[fault[0]].format(deck=deck.noun, element=name)
+            yield _notice("alarm", f"{cause}. {fault[1]}".rstrip(), "deck", name)
     for name, yard in tables.control.layout.yards.items():
         if status.caught(name) != "nothing":
             text = f"the retarder of {name} has caught a cut. Once it stands, let it go."

@@ -54,6 +54,9 @@ class Sight:
     def ground_frame(self, name: str) -> str:
         return UNKNOWN if self.is_standing else self.status.ground_frame(name)
 
+    def deck(self, name: str) -> str:
+        return UNKNOWN if self.is_standing else self.status.deck(name)
+
     def crossing(self, name: str) -> str:
         return UNKNOWN if self.is_standing else self.status.level_crossing(name)
 

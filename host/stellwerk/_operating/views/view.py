@@ -77,6 +77,16 @@ def _direction(status: Status, line: SingleLine) -> str:
     return f"The single line at {line.signal} {state}."
 
 
+def _deck(sight: Sight, name: str) -> Json:
+    stand = None if sight.is_standing else sight.status.deck_stands_at(name)
+    return {
+        "state": sight.deck(name),
+        "words": UNKNOWN if sight.is_standing else sight.status.deck_in_words(name),
+        "position": stand.name if stand else "",
+        "joints": stand.line if stand else [],
+    }
+
+
 def _states(sight: Sight, tables: BoxTables) -> Json:
     status, numbers = sight.status, sight.status.numbering
     lines = tables.control.single_lines
@@ -107,6 +117,7 @@ def _states(sight: Sight, tables: BoxTables) -> Json:
         "retarders": {name: status.retarder(name) for name in numbers.yards},
         "crossings": {name: sight.crossing(name) for name in numbers.level_crossings},
         "ground_frames": {name: sight.ground_frame(name) for name in numbers.ground_frames},
+        "decks": {name: _deck(sight, name) for name in numbers.decks},
         "lines": [_direction(status, line) for line in lines if not sight.is_standing],
         "directions": [
             0 if not (way := status.direction(line)) else 1 if way == FORWARD else -1

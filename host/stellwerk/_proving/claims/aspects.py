@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from stellwerk._describing.layout.flanks import Flanks
 from stellwerk._describing.layout.model import Lie, Passage
-from stellwerk._describing.layout.moves import Run, needs_of, shunt_signals_in, tied_to
+from stellwerk._describing.layout.moves import Run, decks_of, needs_of, shunt_signals_in, tied_to
+from stellwerk._proving.claims import decks
 from stellwerk._proving.step import FRAME, ROADS, Claim, Step
 from stellwerk._proving.survey import Surveyed
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
@@ -61,6 +62,16 @@ class AspectClaims:
         for name, lie in needs_of(step.layout, move).items():
             yield 1, self._rest(name, lie), f"points {name}, which it needs, are not locked {lie}"
             yield 4, self._is_proved(name), f"points {name}, which it needs, are not proved"
+        for need in decks_of(step.layout, move.path):
+            name, number = need.deck.name, step.numbers.decks[need.deck.name]
+            is_locked = step.after.has(number, e.Deck.holder)
+            yield (
+                1,
+                words.both(decks.is_aligned(step, need), is_locked),
+                f"{name} is not aligned and locked",
+            )
+            is_latched = step.after.flag(number, e.Deck.trailed, e.Deck.unproved)
+            yield 4, -is_latched, f"{name} is latched or unproved"
         for name, road in step.layout.level_crossings.items():
             if any(way.piece in road.pieces for way in move.path.ways):
                 may_pass = step.may_pass_road(name, self._number, is_shunt=move.is_shunt)

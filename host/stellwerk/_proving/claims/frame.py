@@ -173,8 +173,13 @@ class FrameClaims:
         )
 
     def _needs_no_throw(self, lever: Lever) -> Truth:
-        """The table says nothing of points that have no lever, and that a route's lever throws."""
+        """The table says nothing of points that have no lever, and that a route's lever throws.
+
+        Nor does it say where a deck stands.
+        """
         frame, lie = self._frame, self._table.lie
+        if any(way.route.decks for way in frame.ways[lever.number]):
+            return self._words.some(())
         needs = [
             self._words.implies(lie(frame.must_lie(way) | frame.selected_by(way)), lie(way.lies))
             for way in frame.ways[lever.number]

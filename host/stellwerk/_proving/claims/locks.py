@@ -6,8 +6,8 @@ release is claimed in turn to follow from the inputs and commands.
 
 from collections.abc import Iterator
 
-from stellwerk._describing.layout.moves import tied_to
-from stellwerk._proving.claims import roads
+from stellwerk._describing.layout.moves import decks_of, tied_to
+from stellwerk._proving.claims import decks, roads
 from stellwerk._proving.claims.points import stay
 from stellwerk._proving.claims.sightings import Sightings
 from stellwerk._proving.step import (
@@ -137,6 +137,14 @@ class LockClaims:
             fault = f"points {name} start to move, though route {self._name} locks them"
             shown = (("expect", "blades", name, lie, "for", "1s"),)
             yield Claim(3, words.implies(is_locked, stay(step, name)), fault, shown)
+        for need in decks_of(step.layout, self._move.path):
+            locks = (state.locks(number, max(need.step, 0)) for state in (step.before, step.after))
+            is_moved = words.every(
+                (*locks, -self._starts_anew, decks.starts_to_move(step, need.deck))
+            )
+            yield Claim(
+                3, -is_moved, f"{need.deck.name} starts to move, though route {self._name} locks it"
+            )
         yield from self._closing_roads()
         yield from roads.calling_on(step, self._name, self._move)
         is_new = words.both(

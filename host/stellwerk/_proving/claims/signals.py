@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from stellwerk._describing.layout.moves import Move, shunt_signals_in
+from stellwerk._describing.layout.moves import Move, decks_of, shunt_signals_in
+from stellwerk._proving.claims import decks
 from stellwerk._proving.step import (
     HAS_CLEARED,
     LEMMA,
@@ -83,6 +84,8 @@ def _may_be_passed(step: Step, route: int, move: Move, first: int) -> Truth:
     needs.append(-step.after.flag(route, e.Route.emergency))
     needs += (-step.is_occupied(way.piece.section) for way in rest)
     needs += (step.lies(way.piece.name, way.need) for way in rest if way.need)
+    on_the_way = (need for need in decks_of(step.layout, move.path) if need.step >= first - 1)
+    needs += (decks.is_aligned(step, need) for need in on_the_way)
     for name, road in step.layout.level_crossings.items():
         needs += (step.is_road_closed(name) for way in rest if way.piece in road.pieces)
     return step.words.every(needs)

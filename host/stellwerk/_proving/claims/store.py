@@ -13,6 +13,10 @@ OUTLIVING: dict[type[Element], dict[Flag, tuple[str, str]]] = {
         e.Points.unproved: ("that points {} are unproved", "unproved"),
         e.Points.given: ("that the ground frame of points {} is given", ""),
     },
+    e.Deck: {
+        e.Deck.trailed: ("that {} was moved out of line", "displaced"),
+        e.Deck.unproved: ("that {} is unproved", "unproved"),
+    },
     e.Section: {
         e.Section.lost: ("the train that {} has lost", "lost"),
         e.Section.may_come_to_hide: ("that a train may be on {}, unseen", ""),
@@ -21,7 +25,7 @@ OUTLIVING: dict[type[Element], dict[Flag, tuple[str, str]]] = {
     },
     e.Route: {e.Route.cancelled: ("that automatic route {} was given up", "free")},
 }
-_WORDS = {e.Points: "points", e.Section: "section", e.Route: "route"}
+_WORDS = {e.Points: "points", e.Deck: "deck", e.Section: "section", e.Route: "route"}
 
 
 def kept_in_store(step: Step, kind: type[Element], number: int) -> Iterator[Claim]:

@@ -7,6 +7,7 @@ from functools import partial
 from stellwerk._describing.layout.moves import shunt_signals_in
 from stellwerk._proving.claims import (
     box,
+    decks,
     ground_frames,
     invariants,
     meetings,
@@ -90,11 +91,12 @@ class Subjects:
             "levers": ([""] if layout.frame and not step.is_first else [], self._levers),
             "section": (layout.sections, self._section),
             "releases": ([""], self._releases),
-            "store": ([*layout.sections, *layout.points, *standing], self._store),
+            "store": ([*layout.sections, *layout.points, *layout.decks, *standing], self._store),
             "taking": (survey.moves, self._taking),
             "holding": ([""], self._holding),
             "points": (layout.points, self._points),
             "ground frame": (layout.ground_frames, self._ground_frame),
+            "deck": (layout.decks, self._deck),
             "road": (layout.level_crossings, self._road),
             "signal": (layout.signals, self._signal),
             "route": (survey.moves, self._route),
@@ -169,6 +171,8 @@ class Subjects:
             claims += store.of_section(step, name)
         if name in numbers.points:
             claims += store.kept_in_store(step, e.Points, numbers.points[name])
+        if name in numbers.decks:
+            claims += store.kept_in_store(step, e.Deck, numbers.decks[name])
         if name in self._survey.tables.control.standing:
             claims += store.of_automatic_route(step, numbers.routes[name])
         return Subject(claims, keeps=lambda origin: origin.route == numbers.routes.get(name))
@@ -277,6 +281,12 @@ class Subjects:
         claims = roads.claims_of(step, name, self._survey.moves)
         return self._with_invariant(claims, number, lambda s: roads.invariant(step, s, number))
 
+    def _deck(self, name: str) -> Subject:
+        claims = decks.DeckClaims(self._step, name, self._survey.moves)
+        subject = self._with_invariant(claims, self._numbers.decks[name], claims.invariant)
+        subject.keeps = lambda _: True
+        return subject
+
     def _ties(self, _: str) -> Subject:
         step = self._step
         assumed = (
@@ -343,6 +353,7 @@ class Subjects:
             ("signal", s, "") for s in sorted({*aspects.signals, about.move.entry.name})
         ]
         subject.uses += [("road", each, "") for each in step.layout.level_crossings]
+        subject.uses += [("deck", each, "") for each in step.layout.decks]
         subject.locks = [-step.is_unopposed]
         for run in (about.move.path, *about.overlaps):
             for section in map(self._numbers.sections.__getitem__, run.sections):

@@ -101,6 +101,7 @@ def _routes_near(survey: Survey, key: Key) -> list[str]:
 
     name = (*survey.layout.signals[name].repeats, name)[0] if kind == "signal" else name
     name = survey.layout.level_crossings[name].sections[0] if kind == "road" else name
+    name = survey.layout.pieces[name].section if kind == "deck" else name
     return [route for route in survey.moves if name in names_in(route)] or list(survey.moves)
 
 

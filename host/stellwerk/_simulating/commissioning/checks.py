@@ -7,7 +7,14 @@ from stellwerk._describing.control.frame import Frame
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import OTHER_LIE, Layout, Yard
 from stellwerk._operating.commands.words import quoted
-from stellwerk._simulating.commissioning import block_checks, by_hand, counting, lineside, releasing
+from stellwerk._simulating.commissioning import (
+    block_checks,
+    by_hand,
+    counting,
+    decks,
+    lineside,
+    releasing,
+)
 from stellwerk._simulating.commissioning.lever_checks import LeverChecks
 from stellwerk._simulating.commissioning.releasing import seconds
 from stellwerk._simulating.commissioning.survey import Surveyed, first_seen_at_boundaries, survey
@@ -70,6 +77,9 @@ def _checks_of_the_box(control: ControlTable, moves: dict[str, Surveyed]) -> Ite
         )
         for title, lines in block_checks.of_line(layout, line, moves):
             yield Check(f"line {name}: {title}", name, (*at_rest, *lines))
+    for name, deck in layout.decks.items():
+        for title, lines in decks.of_deck(layout, deck):
+            yield Check(f"{deck.noun} {name}: {title}", name, (*all_to_stop, *lines))
     for name, yard in layout.yards.items():
         for title, lines in _yard_checks(layout, yard, moves):
             yield Check(f"yard {name}: {title}", name, (*all_to_stop, f"wait {limit}", *lines))
@@ -106,6 +116,7 @@ def clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
         lineside.throw_s(layout, len(layout.points)),
         longest_closing_ms(layout) / 1000 * bool(move.roads),
     )
+    moving_s = max([moving_s, *(need.deck.move_s for need in move.decks)])
     settling, aspect = (
         seconds(moving_s + layout.timing.signal_s + 1),
         "shunt" if move.is_shunt else "proceed",
@@ -117,6 +128,7 @@ def clearing(layout: Layout, route: str, move: Surveyed) -> list[str]:
         for line in (f"hand {quoted(name)} {lie}", "wait 3s")
     ]
     lines += block_checks.getting_line_clear(layout, move)
+    lines += decks.laid_for(move, worked=False)
     lines += [f"set {quoted(route)}", *([f"occupy {quoted(move.awaited)}"] if move.awaited else [])]
     return [*lines, f"expect signal {quoted(move.entry.name)} {aspect} within {settling}"]
 
@@ -137,7 +149,8 @@ def _special_checks(
     # What is put down at a boundary is a train that has come in.
     plain = set(move.detected) - layout.junction_sections - first_seen_at_boundaries(layout)
     if move.is_shunt and plain:
-        yield "clears on to stock", "", [*(f"occupy {quoted(s)}" for s in sorted(plain)), *clears]
+        stock = (f"occupy {quoted(each)}" for each in sorted(plain))
+        yield "clears on to stock", "", [*decks.laid_for(move, worked=True), *stock, *clears]
     for points, lie in move.lies(overlap=True).items():
         if layout.points[points].drive == "hand":
             for title, lines in by_hand.of_route(layout, name, move, (points, lie), clears):
@@ -155,6 +168,7 @@ def _special_checks(
             yield title, road, lines
     for title, lines in block_checks.of_route_onto(layout, name, move, clears):
         yield title, "", lines
+    yield from decks.of_route_over(name, move, clears)
     for signal in move.passed_signals:
         yield f"{signal} clears with it", signal, [*clears, f"expect signal {quoted(signal)} shunt"]
 

@@ -1,11 +1,14 @@
 """What a tester expects each move to depend on."""
 
+from itertools import product
+
 from stellwerk._describing.layout.flanks import Flanks
 from stellwerk._describing.layout.model import Layout, Lie
 from stellwerk._describing.layout.moves import (
     Move,
     Run,
     approach_to,
+    decks_of,
     moves_of,
     needs_of,
     shunt_signals_in,
@@ -56,6 +59,7 @@ class Surveyed:
             for name, road in layout.level_crossings.items()
             if any(way.piece in road.pieces for way in self.path)
         ]
+        self.decks = list(decks_of(layout, move.path))
         self._layout = layout
 
     def lies(self, *, overlap: bool) -> dict[str, Lie]:
@@ -69,6 +73,12 @@ class Surveyed:
         one, another = self.line, other.line
         if one and another and one.line is another.line and one.direction != another.direction:
             return True
+        for need, rival in product(self.decks, other.decks):
+            is_head_on = self.path[0].start == other.path[0].start and need.step != rival.step
+            if need.deck is rival.deck and (
+                is_head_on or set(need.positions).isdisjoint(rival.positions)
+            ):
+                return True
         is_onward = any(
             way.piece is other.path[0].piece and way.start == other.path[0].start
             for way in self.overlap

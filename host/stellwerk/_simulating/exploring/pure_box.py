@@ -174,6 +174,7 @@ def _timer_words(tables: BoxTables) -> list[int]:
         elements.Lever: numbers.levers.values(),
         elements.Section: numbers.sections.values(),
         elements.Points: numbers.points.values(),
+        elements.Deck: numbers.decks.values(),
         elements.Signal: numbers.signals.values(),
         elements.Route: numbers.routes.values(),
     }

@@ -22,6 +22,7 @@ class QuickRailway(Railway):
         super().__init__(layout, lambda _: None)
         track = self.track
         self._parts = [*track.machines.values(), *track.heads.values(), *track.barriers.values()]
+        self._decks = list(track.decks.values())
         roads = {piece for road in layout.level_crossings.values() for piece in road.pieces}
         # At the end of these it matters whether a train is close.
         self._before_danger = frozenset(
@@ -41,7 +42,7 @@ class QuickRailway(Railway):
             for name in names:
                 values[name] = values[name].copy()
             taken.append((thing, values, names))
-        return taken + [(part, vars(part).copy(), []) for part in self._parts]
+        return taken + [(part, vars(part).copy(), []) for part in (*self._parts, *self._decks)]
 
     def restore(self, snapshot: Snapshot) -> None:
         for thing, values, names in snapshot:
@@ -57,6 +58,7 @@ class QuickRailway(Railway):
             *((each.valve, each.lie) for each in track.machines.values()),
             *(each.at_stop for each in track.heads.values()),
             *(each.state for each in track.barriers.values()),
+            *((each.target, each.stand) for each in self._decks),
             *sorted(self._shunted),
             frozenset(self.deaf),
             track.has_power,

@@ -74,7 +74,12 @@ class _Judge:
                 yield f"signal {main.name} leads away from the next that it repeats"
 
     def _of_path(self, signal: Signal, path: list[Passage]) -> Iterator[str]:
+        for piece in self._layout.joints[signal.joint]:
+            if piece.deck and not self._track.decks[piece.name].joins(signal.joint):
+                yield f"{piece.name} does not stand at its road"
         for passage in path:
+            if passage.piece.deck and not self._track.is_set_for(passage):
+                yield f"{passage.piece.name} does not stand at the road ahead"
             yield from self._wrong_points(passage)
             section = passage.piece.section
             if self._led_onto.setdefault(section, signal.name) != signal.name:
@@ -173,7 +178,7 @@ def _overlap(track: Track, exit_signal: Signal, path: list[Passage]) -> Iterator
     taken = {passage.piece for passage in path}
     for passage in track.follow(track.layout.beyond(exit_signal)):
         # Round a loop, the overlap ends at points that the same move needs the other way.
-        if passage.piece.is_in_hand_yard:
+        if passage.piece.is_in_hand_yard or passage.piece.deck:
             return
         if length_m >= exit_signal.overlap_m or (
             passage.piece in taken and not track.is_set_for(passage)

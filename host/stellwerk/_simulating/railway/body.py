@@ -64,6 +64,8 @@ class Body:
         if self.tail_m < 0 and self.ways[0].start in track.layout.buffers:
             raise NoRoomError(f"{name} would reach past the buffer stop {self.ways[0].start}")
         for way in self.ways:
+            if way.piece.deck and not track.is_set_for(way):
+                raise NoRoomError(f"{way.piece.name} does not stand at that road for {name}")
             if not track.is_set_for(way):
                 raise NoRoomError(f"points {way.piece.name} do not lie {way.lie} for {name}")
 
@@ -167,6 +169,9 @@ class Body:
 
     def _next_way(self) -> Passage | None:
         last = self.ways[-1]
+        if last.piece.deck and not self._track.is_set_for(last):
+            text = f"{self.name} runs off the end of {last.piece.name}, which is not aligned"
+            raise ViolationError("derailment", text, (self.name,), last.piece)
         if last.end in self._track.layout.traps:
             raise ViolationError("derailment", f"{self.name} runs off at the trap {last.end}")
         if last.end in self._track.layout.buffers:
@@ -177,5 +182,7 @@ class Body:
         passage = self._track.choose(onward)
         if not self._track.is_set_for(passage):
             text = f"{self.name} runs onto points {passage.piece.name}, which do not lie for it"
+            if passage.piece.deck:
+                text = f"{self.name} runs into the pit of {passage.piece.name}"
             raise ViolationError("derailment", text, (self.name,), passage.piece)
         return passage

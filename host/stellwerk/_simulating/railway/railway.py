@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 
+from stellwerk._describing.layout.decks import Stand
 from stellwerk._describing.layout.model import Layout, Lie, Passage
 from stellwerk._simulating.railway.aspect_monitor import check_aspects
 from stellwerk._simulating.railway.block_monitor import check_blocks
 from stellwerk._simulating.railway.body import NoRoomError
+from stellwerk._simulating.railway.decks import DeckMachine
 from stellwerk._simulating.railway.joint_sensors import JointSensors
 from stellwerk._simulating.railway.line_monitor import check_lines
 from stellwerk._simulating.railway.lineside import FOR_EVER_MS, Barriers, PointMachine, SignalHead
@@ -41,7 +43,7 @@ class Railway:
         self.has_air = True
         self._shunted: set[str] = set()
         self.deaf: set[str] = set()
-        self._active: dict[PointMachine | SignalHead | Barriers, None] = {}
+        self._active: dict[PointMachine | SignalHead | Barriers | DeckMachine, None] = {}
         self.pushed_aside: set[str] = set()
         self._started_ms = -FOR_EVER_MS
 
@@ -107,8 +109,22 @@ class Railway:
         self._active[self.track.barriers[name]] = None
         return self.track.barriers[name]
 
-    def part(self, name: str) -> PointMachine | SignalHead | Barriers:
+    def deck(self, name: str) -> DeckMachine:
+        self.changed = True
+        self._active[self.track.decks[name]] = None
+        return self.track.decks[name]
+
+    def move_deck(self, name: str, stand: Stand) -> None:
+        self.deck(name).send_to(stand)
+        try:
+            check_trains(self.track, (train.body for train in self.trains.values()))
+        except ViolationError as violation:
+            self.object_to(violation)
+
+    def part(self, name: str) -> PointMachine | SignalHead | Barriers | DeckMachine:
         """Anything that can be jammed."""
+        if name in self.layout.decks:
+            return self.deck(name)
         if name in self.layout.level_crossings:
             return self.barriers(name)
         return self.machine(name) if name in self.layout.points else self.head(name)
@@ -173,11 +189,23 @@ class Railway:
         for part in list(self._active):
             if part.quiet_ms <= ms:
                 self.changed = True
-            part.advance(ms)
+            if isinstance(part, DeckMachine):
+                self._advance_deck(part, ms)
+            else:
+                part.advance(ms)
             if part.quiet_ms == FOR_EVER_MS:
                 del self._active[part]
         if self.changed:
             check_trains(self.track, (train.body for train in self.trains.values()))
+
+    def _advance_deck(self, machine: DeckMachine, ms: int) -> None:
+        """What stands on it goes with it."""
+        before, piece = machine.last, self.layout.pieces[machine.deck.name]
+        machine.advance(ms)
+        for ways in (train.body.ways for train in self.trains.values() if machine.last != before):
+            if len(ways) == 1 and ways[0].piece is piece:
+                start, end = machine.deck.carried(ways[0].end, before, machine.last)
+                ways[0] = next(way for way in piece.passages_from(start) if way.end == end)
 
     def _tick(self) -> None:
         hooks = self.around_tick

@@ -89,6 +89,9 @@ class Terminals:
         for name, piece in layout.points.items():
             is_told = piece.detection and name not in railway.pushed_aside
             inputs[wiring.points[name]] = _CONTACTS[track.machines[name].lie] * is_told
+        for name, deck in layout.decks.items():
+            for stand, number in wiring.positions[name].items() if deck.detection else ():
+                inputs[number] = codes.ALIGNED * track.decks[name].closes_contact(stand)
         for name, signal in layout.signals.items():
             proved = signal.proving and track.heads[name].at_stop
             inputs[wiring.signals[name]] = codes.STOP_PROVED * proved
@@ -123,6 +126,9 @@ class Terminals:
                 railway.barriers(name).has_current = bool(outputs[number])
                 for violation in against_opening(track, name) if outputs[number] else ():
                     railway.object_to(violation)
+        for name, own in wiring.positions.items():
+            for stand in (stand for stand, n in own.items() if outputs[n] and not before[n]):
+                railway.move_deck(name, stand)
         for name, number in wiring.signals.items():
             if outputs[number] != before[number]:
                 railway.head(name).show(outputs[number])

@@ -5,6 +5,7 @@ from copy import copy
 from typing import NamedTuple
 
 from stellwerk._describing.layout.model import Layout, Lie, Passage, Piece
+from stellwerk._simulating.railway.decks import DeckMachine
 from stellwerk._simulating.railway.lineside import (
     FOR_EVER_MS,
     PROVE_MS,
@@ -53,6 +54,7 @@ class Track:
         self.barriers = {name: Barriers(road) for name, road in layout.level_crossings.items()}
         # The signals from which a shunt is called on, each with the crossings that allow it.
         self.called_on: dict[str, list[str]] = {}
+        self.decks = {name: DeckMachine(deck) for name, deck in layout.decks.items()}
         self.spans: Callable[[], Iterable[Span]] = tuple
         # The trains that have passed a signal which was off, and have not turned since; and those
         # of them that the box has not forgotten in a power cut.
@@ -87,6 +89,8 @@ class Track:
 
     def is_set_for(self, passage: Passage) -> bool:
         """Sprung blades give way to a train from the reverse leg, and stay so under it."""
+        if passage.piece.deck:
+            return self.decks[passage.piece.name].joins(*passage.line)
         if passage.lie is None or (passage.piece.drive, passage.lie) == ("spring", "reverse"):
             return True
         return self.machines[passage.piece.name].lie == passage.lie
@@ -97,6 +101,9 @@ class Track:
 
     def choose(self, ways: tuple[Passage, ...]) -> Passage:
         """The way that the blades give; the first if they give none."""
+        if ways[0].piece.deck:
+            line = self.decks[ways[0].piece.name].last.line
+            return next((way for way in ways if way.line == line), ways[0])
         is_reversed = len(ways) > 1 and self.machines[ways[0].piece.name].lie == ways[-1].lie
         return ways[-1] if is_reversed else ways[0]
 

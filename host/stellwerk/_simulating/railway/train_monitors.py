@@ -17,6 +17,9 @@ def check_trains(track: Track, bodies: Iterable[Body]) -> None:
             if span[0].lie and not track.is_set_for(span[0]):
                 text = f"points {piece.name} move under {body.name}"
                 raise ViolationError("points moved", text, (body.name,), piece)
+            if piece.deck and len(body.ways) > 1 and not track.is_set_for(span[0]):
+                text = f"{piece.name} moves with {body.name} across its end"
+                raise ViolationError("derailment", text, (body.name,), piece)
             for other, other_span in on_piece.setdefault(piece, []):
                 if _foul(span, other_span):
                     text = f"{body.name} meets {other} on {piece.name}"

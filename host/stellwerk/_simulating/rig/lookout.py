@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from stellwerk._describing.control.model import Route
+from stellwerk._describing.layout.decks import Stand
 from stellwerk._describing.layout.model import Lie, Passage, Piece
 from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 from stellwerk._simulating.railway.supervised import SupervisedTrain
@@ -135,6 +136,25 @@ class Lookout:
             ):
                 yield name, lie
 
+    def decks_to_push(self, route: Route) -> Iterator[tuple[str, Stand]]:
+        for name, use in route.decks.items():
+            machine = self._rig.railway.track.decks[name]
+            if machine.deck.is_by_hand and machine.target.line not in use.lines:
+                yield name, next(each for each in machine.deck.stands if each.line in use.lines)
+
+    def is_clear_of_ends(self, deck: str) -> bool:
+        """No train stands across an end of it, or could come to."""
+        piece = self._layout.pieces[deck]
+        reaches = map(self.reach, self._rig.railway.trains.values())
+        return all(piece not in reach or len(reach) == 1 for reach in reaches)
+
+    def may_push(self, deck: str) -> bool:
+        rig = self._rig
+        routes = (name for name, route in rig.tables.control.routes.items() if deck in route.decks)
+        is_free = all(rig.status.route(name) == "free" for name in routes)
+        is_still = not (rig.railway.track.decks[deck].is_moving or rig.status.starting_up)
+        return is_free and is_still and self.is_clear_of_ends(deck)
+
     @property
     def clearing_ms(self) -> int:
         """The longest that a signal may take to clear, once its route is set."""
@@ -143,7 +163,8 @@ class Lookout:
             1 + any(layout.three_ways.values())
         )
         road_ms = longest_closing_ms(layout)
-        return max(throw_ms + timing.stagger_ms * len(layout.points), road_ms)
+        decks_ms = (round(1000 * deck.move_s) for deck in layout.decks.values())
+        return max(throw_ms + timing.stagger_ms * len(layout.points), road_ms, *decks_ms)
 
     def needs_release(self, route: Route) -> bool:
         """No detector can show that a train has not passed its signal, so no cancel frees it."""

@@ -305,6 +305,9 @@ class Rig:
         throws_ms = round(1000 * timing.throw_s) + 2000 if unknown else 0
         if timing.stagger_ms or any(layout.three_ways.values()):
             throws_ms += (timing.stagger_ms + LONGEST_SCAN_MS) * len(unknown)
+        for deck in (each for each in layout.decks.values() if not each.detection):
+            self.command(Command("align", deck.name, deck.stands[0].name))
+            throws_ms = max(throws_ms, round(1000 * deck.move_s) + 2000)
         self.run(max(throws_ms, longest_closing_ms(layout)))
 
     def _sample(self) -> None:

@@ -129,13 +129,13 @@ class Sticking:
 
 
 def sections_near(rig: Rig, names: Collection[str]) -> set[str]:
-    """These, and where a vehicle could run to from them without passing a signal."""
+    """These, and where a vehicle could run to from them without passing a signal with a post."""
     layout, track = rig.layout, rig.railway.track
     ways = [way for name in names for piece in layout.sections[name] for way in piece.passages]
     seen = set(ways)
     for way in ways:
         signal = layout.signal_after(way)
-        if not signal or track.heads[signal.name].lamps:
+        if not signal or signal.is_by_hand or track.heads[signal.name].lamps:
             ways += (fresh := [on for on in layout.onward(way) if on not in seen])
             seen.update(fresh)
     return {way.piece.section for way in ways}

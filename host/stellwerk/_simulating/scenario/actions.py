@@ -86,12 +86,12 @@ ACTIONS = (
     Form("track-power off|on", "While it is off, every detector reads clear", _track_power),
     Form("trail POINTS [for TIME]", "Force the blades open; they spring back", _trail),
     Form("hand POINTS normal|reverse", "Pull hand points over", _hand, _check_hand),
-    Form("jam POINTS|SIGNAL|CROSSING", "It does not close, or does not prove stop", _jam),
+    Form("jam POINTS|SIGNAL|CROSSING|DECK", "It does not close, or does not prove stop", _jam),
     Form(
         "weld CROSSING", "Its contact proves closed, wherever the barriers are", _weld, _check_weld
     ),
     Form(
-        "mend POINTS|SIGNAL|CROSSING",
+        "mend POINTS|SIGNAL|CROSSING|DECK",
         "Undo a jam or a weld",
         lambda rig, name: _jam(rig, name, jammed=False),
     ),

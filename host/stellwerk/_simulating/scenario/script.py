@@ -23,7 +23,7 @@ class Script:
         return not self.answer_to(command)
 
     def answer_to(self, command: Command) -> Notice | None:
-        words = filter(None, (command.verb, command.name, command.position))
+        words = filter(None, (command.verb, command.name, command.position, command.tail))
         self.lines.append(" ".join(map(quoted, words)))
         if refusal := self.rig.command(command):
             self.lines[-1] = f"refused {self.lines[-1]}"

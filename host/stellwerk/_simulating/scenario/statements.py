@@ -15,6 +15,7 @@ from stellwerk._simulating.scenario.actions import ACTIONS
 from stellwerk._simulating.scenario.automatic_statements import AUTOMATIC_CLAIMS, AUTOMATIC_ORDERS
 from stellwerk._simulating.scenario.block_statements import BLOCK_ACTIONS, BLOCK_CLAIMS
 from stellwerk._simulating.scenario.claims import CLAIMS, Verdict
+from stellwerk._simulating.scenario.deck_statements import DECK_ACTIONS, DECK_CLAIMS
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk._simulating.scenario.loco_statements import (
     DESK_ORDERS,
@@ -27,7 +28,15 @@ from stellwerk._simulating.scenario.train_actions import TRAIN_ACTIONS
 from stellwerk._simulating.scenario.yard_statements import YARD_ACTIONS, YARD_CLAIMS
 
 Step = Callable[[Rig], object]
-_CLAIMS = (*CLAIMS, *LOCO_CLAIMS, *AUTOMATIC_CLAIMS, *YARD_CLAIMS, *BLOCK_CLAIMS, *SENSOR_CLAIMS)
+_CLAIMS = (
+    *CLAIMS,
+    *LOCO_CLAIMS,
+    *AUTOMATIC_CLAIMS,
+    *YARD_CLAIMS,
+    *BLOCK_CLAIMS,
+    *SENSOR_CLAIMS,
+    *DECK_CLAIMS,
+)
 
 
 def _refused(words: list[str], names: Names) -> Step:
@@ -96,6 +105,7 @@ _STATEMENTS = (
     *YARD_ACTIONS,
     *BLOCK_ACTIONS,
     *SENSOR_ACTIONS,
+    *DECK_ACTIONS,
     *_PREFIXES,
 )
 

@@ -41,6 +41,9 @@ class Faults:
             self._odometer,
             self._missed_balise,
         ]
+        self._kinds += [self._deck] * any(
+            each.detection for each in script.rig.layout.decks.values()
+        )
 
     def work(self) -> None:
         if self._chance.random() < _CHANCE_PER_STEP:
@@ -146,6 +149,16 @@ class Faults:
                 if is_waiting and crossing in roads:
                     self._script.ask(Command("call-on", route))
             yield
+
+    def _deck(self) -> _Fault:
+        rig = self._rig
+        for name in self._pick([name for name, deck in rig.layout.decks.items() if deck.detection]):
+            if self._chance.random() < 0.5 and self._lookout.may_push(name):
+                self._cause("knock", name, "for", self._chance.choice(["20ms", "100ms", "2s"]))
+            elif not rig.layout.decks[name].is_by_hand:
+                self._cause("jam", name)
+                yield from self._for_a_while()
+                self._script.do("mend", name)
 
     def _track_circuit(self) -> _Fault:
         for name in self._pick(list(self._rig.layout.sections)):

@@ -19,6 +19,7 @@ from hypothesis.stateful import (
 )
 
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._describing.layout.decks import Deck, Stand
 from stellwerk._describing.layout.model import Lie, Piece
 from stellwerk._operating.clients.status import Command, Notice, Verb
 from stellwerk._simulating.railway.body import Body, NoRoomError
@@ -59,8 +60,8 @@ class Working(RuleBasedStateMachine):
         )
         self.sticking, self.lookout = Sticking(self.rig), Lookout(self.rig)
 
-    def command(self, verb: Verb, name: str, position: str = "") -> Notice | None:
-        answers = [rig.command(Command(verb, name, position)) for rig in self.rigs]
+    def command(self, verb: Verb, name: str, *position: str) -> Notice | None:
+        answers = [rig.command(Command(verb, name, *position)) for rig in self.rigs]
         assert len(set(answers)) == 1
         return answers[0]
 
@@ -158,6 +159,20 @@ class Working(RuleBasedStateMachine):
     def call_on(self, choice: int) -> None:
         for name in pick(self.rig.tables.control.calling_on, choice):
             self.command("call-on", name)
+
+    @precondition(lambda self: self.rigs and self.layout.decks)
+    @rule(choice=choices, to=choices, ms=st.sampled_from([0, 6000]))
+    def move_deck(self, choice: int, to: int, ms: int) -> None:
+        for deck in pick(self.layout.decks.values(), choice):
+            if not deck.is_by_hand or self.lookout.may_push(deck.name):
+                self.send_deck(deck, pick(deck.stands, to)[0])
+        self.wait(ms)
+
+    def send_deck(self, deck: Deck, stand: Stand) -> None:
+        if deck.is_by_hand:
+            self.on_railway(partial(Railway.move_deck, name=deck.name, stand=stand))
+        else:
+            self.command("align", deck.name, *stand.words)
 
     @rule(choice=choices)
     def reset(self, choice: int) -> None:
@@ -269,7 +284,11 @@ class Working(RuleBasedStateMachine):
         is_moving = machine and (
             machine.is_moving or self.rig.status.points(piece.name) == "moving"
         )
-        return is_free and not is_moving and piece.section not in self.rig.railway.track.occupied
+        return (
+            is_free
+            and not (is_moving or piece.deck)
+            and piece.section not in self.rig.railway.track.occupied
+        )
 
     @rule(choice=choices)
     def lift_train_off(self, choice: int) -> None:
@@ -335,6 +354,11 @@ class Working(RuleBasedStateMachine):
             self.move(name, "normal")
         for name in self.layout.ground_frames:
             assert self.command("take", name) is None
+        for deck in self.layout.decks.values():
+            self.command("reset", deck.name)
+            for stand in (deck.positions[-1], deck.positions[0]):
+                self.send_deck(deck, stand)
+                self.wait(self.settling_ms)
         assert not self.rig.status.bell
 
     def move(self, name: str, lie: Lie) -> None:
@@ -349,6 +373,9 @@ class Working(RuleBasedStateMachine):
         for name, route in self.routes.items():
             for points, lie in list(self.lookout.hand_points_to_pull(route)):
                 self.move(points, lie)
+            for deck, stand in list(self.lookout.decks_to_push(route)):
+                self.send_deck(self.layout.decks[deck], stand)
+                self.wait(self.settling_ms)
             assert self.command("set", name) is None
             rear = self.layout.waits_for_train(self.layout.signals[route.entry], route.path)
             if rear:

@@ -100,6 +100,11 @@ class Shunting:
         section = way.piece.section
         while train.body.is_on_sight and not (layout.signal_after(way) or not layout.onward(way)):
             way = layout.onward(way)[0]
-            if way.lie or way.piece.section != section or way is train.body.ways[0].back:
+            if (
+                way.lie
+                or way.piece.deck
+                or way.piece.section != section
+                or way is train.body.ways[0].back
+            ):
                 return False
         return train.body.is_on_sight

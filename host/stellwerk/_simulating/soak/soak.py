@@ -20,6 +20,7 @@ from stellwerk._simulating.soak.traffic import Traffic
 
 _STEP = "10s"
 _LEAST_KM = 0.05
+_STEPS_TO_RESTORE_DECKS = 4
 _ROUTES_TRIED = 40
 
 
@@ -40,6 +41,7 @@ class Tally:
     sections_released: int
     shunts: int
     couplings: int
+    carried: int
     cold_starts: int
     places_found: int
     latched: dict[str, int]
@@ -135,6 +137,9 @@ class Soak:
         )
         self._faults.restore_all_points()
         self._traffic.lines.put_right()
+        for _ in range(_STEPS_TO_RESTORE_DECKS if rig.layout.decks else 0):
+            self._traffic.deck_hand.restore()
+            script.do("wait", f"{Lookout(rig).clearing_ms + 1000}ms")
 
     def _try_routes(self) -> None:
         """Whatever went before, no good move is refused for ever."""
@@ -145,6 +150,8 @@ class Soak:
             route = routes[name]
             for points, lie in list(lookout.hand_points_to_pull(route)):
                 script.do("hand", points, lie)
+                script.do("wait", f"{limit_ms}ms")
+            if not self._traffic.deck_hand.lays(route):
                 script.do("wait", f"{limit_ms}ms")
             rear = layout.waits_for_train(layout.signals[route.entry], route.path)
             self._traffic.lines.get_line_clear(route)
@@ -177,6 +184,7 @@ class Soak:
             sections_released=self._detection.released,
             shunts=self._traffic.shunting.shunts,
             couplings=self._traffic.shunting.couplings,
+            carried=self._traffic.deck_hand.carried,
             cold_starts=crews.cold_starts,
             places_found=crews.places_found,
             miscounts=self._counts.miscounts,

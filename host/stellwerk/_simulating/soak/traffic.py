@@ -15,6 +15,7 @@ from stellwerk._simulating.rig.lookout import Lookout
 from stellwerk._simulating.rig.sticking import Sticking
 from stellwerk._simulating.scenario.script import Script
 from stellwerk._simulating.soak.crews import Crews
+from stellwerk._simulating.soak.decks import DeckHand
 from stellwerk._simulating.soak.ground_staff import GroundStaff
 from stellwerk._simulating.soak.incomers import Incomers
 from stellwerk._simulating.soak.played_lines import PlayedLines
@@ -41,6 +42,7 @@ class Traffic:
         self.lines = PlayedLines(script, chance)
         self.incomers = Incomers(script, chance, self.lines)
         self._ground_staff = GroundStaff(script, chance)
+        self.deck_hand = DeckHand(script, chance)
         self._sticking, self._lookout = sticking, Lookout(script.rig)
         self._script, self._rig, self._layout = script, script.rig, script.rig.layout
         self._chance = chance
@@ -56,6 +58,7 @@ class Traffic:
         self._starts = self._starting_ways()
 
     def work(self) -> None:
+        self.deck_hand.work()
         trains = self._rig.railway.trains
         if self._driven() < self._wanted:
             self._add_train()
@@ -79,7 +82,10 @@ class Traffic:
         """The layout's own; or else Schima's, where they suit its scale; or else the models."""
         classes = self._script.names.classes
         schimas = {name: kind for name, kind in CLASSES.items() if classes[name] is kind}
-        return own_of(classes) or schimas or MODELS
+        fitting = own_of(classes) or schimas or MODELS
+        if self._layout.decks and not own_of(classes):  # a light engine, to be carried
+            return {"shunter": classes["shunter"]} | dict(list(fitting.items())[:1])
+        return fitting
 
     def _starting_ways(self) -> list[Passage]:
         """Plain track that leads to a signal: from outside where there is any."""
@@ -103,6 +109,8 @@ class Traffic:
 
     def _add_train(self) -> None:
         name, kind = f"T{self._placed + 1}", self._chance.choice(self._able_to_climb())
+        if self._layout.decks and self._placed % 2 == 0:
+            kind = min(self._able_to_climb(), key=lambda each: self._classes[each].length)
         comes_in = self._chance.random() < _SHARE_THAT_COME_IN and self.incomers.send(name, kind)
         if comes_in or (self._starts and self._put_down(name, kind)):
             self._placed += 1
@@ -122,7 +130,7 @@ class Traffic:
         on_lines = self.lines.sections
         if (
             rig.status.starting_up
-            or any(w.piece.section in on_lines for w in body.ways)
+            or any(w.piece.section in on_lines or w.piece.deck for w in body.ways)
             or any(
                 rig.status.section(w.piece.section) != "free"
                 or (w.piece.section in in_use and not w.piece.track_circuit)
@@ -175,6 +183,8 @@ class Traffic:
             routes = [route for route in routes if route.is_shunt]
         routes = [route for route in routes if self._suits(route, train)]
         for route in self._chance.sample(routes, min(_TRIES, len(routes))):
+            if not self.deck_hand.lays(route):
+                return
             if to_pull := list(self._lookout.hand_points_to_pull(route)):
                 if all(self._lookout.may_pull(name) for name, _ in to_pull):
                     for name, lie in to_pull:
@@ -188,7 +198,7 @@ class Traffic:
 
     def _suits(self, route: Route, train: Train) -> bool:
         """A train changes between shunting and running only at rest."""
-        if route.is_shunt or not isinstance(train, SupervisedTrain):
+        if route.is_shunt or route.decks or not isinstance(train, SupervisedTrain):
             waits = (
                 self._layout.signal_after(train.body.ways[-1]) is self._layout.signals[route.entry]
             )
@@ -198,7 +208,10 @@ class Traffic:
         return is_clear and self._lookout.may_set(route)
 
     def _start(self, train: Train, route: Route) -> None:
-        if route.is_shunt:
+        if route.decks:
+            self.shunting.haul(train)  # no unit takes a train over a deck
+            self._moved_ms[train.body.name] = self._rig.now_ms
+        elif route.is_shunt:
             self.shunting.begin(train, route)
             self._moved_ms[train.body.name] = self._rig.now_ms
         elif not (isinstance(train, SupervisedTrain) or train.speed_mps):
@@ -234,6 +247,9 @@ class Traffic:
         if train.body.is_on_sight and self._lookout.road_in_yard(train.body.ways[0].back):
             if not self._ground_staff.lead_out(train):
                 return
+            self.shunting.haul(train)
+        elif all(way.piece.deck for way in train.body.ways):
+            self._script.do("change-ends", name)
             self.shunting.haul(train)
         elif not self.shunting.has_company(train):
             self._script.do("change-ends", name)

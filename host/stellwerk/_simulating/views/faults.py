@@ -41,6 +41,10 @@ def _of_lineside(railway: Railway) -> Iterator[Json]:
         if barriers.is_jammed or barriers.is_welded:
             state = "jammed" if barriers.is_jammed else "welded"
             yield _fault(f"Level crossing {name} is {state}.", "mend", name)
+    for name, deck in track.decks.items():
+        if deck.is_jammed or deck.welded:
+            state = "is jammed" if deck.is_jammed else "has a welded contact"
+            yield _fault(f"The deck of {name} {state}.", "mend", name)
     for name in filter(railway.is_shunted, railway.layout.sections):
         yield _fault(f"Section {name} is shunted.", "vacate", name)
     for sensor in railway.sensors:

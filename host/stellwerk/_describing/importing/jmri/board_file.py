@@ -82,7 +82,7 @@ class BoardFile:
     def _line(
         self, element: str, role: str, given: object, places: Iterable[Place], is_known: bool
     ) -> None:
-        line = f"{tomlkit.key(element).as_string()}.{role} = {_written(given)}"
+        line = f"{tomlkit.key([element, role]).as_string()} = {_written(given)}"
         if is_known:
             self._used.update(place.address for place in places if place.address)
         else:

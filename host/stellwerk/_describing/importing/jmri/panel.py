@@ -9,6 +9,7 @@ from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.importing.documents import Document
 from stellwerk._describing.importing.draft import Draft, Keys
 from stellwerk._describing.importing.jmri.board_file import BoardFile, Place
+from stellwerk._describing.importing.jmri.decks import End
 from stellwerk._describing.importing.jmri.distants import Distants
 from stellwerk._describing.importing.jmri.dropped import dropped
 from stellwerk._describing.importing.jmri.file import JmriFile, number, value
@@ -149,6 +150,8 @@ class Panel:
             keys: Keys = {"ends": joints[:2], "across": joints[2:]}
             if piece.kind == "points":
                 keys = dict(zip(("toe", "normal", "reverse"), joints, strict=True))
+            elif piece.lines:
+                keys = self._deck_keys(piece, names[piece])
             keys |= {"length": lengths_m[piece]} | of_sections[piece]
             if piece.kind == "points":
                 group = leaders[piece.lever] if piece.lever else []
@@ -230,6 +233,41 @@ class Panel:
             "with": names[group[0]] if group else "",
         }
 
+    def _deck_keys(self, piece: Piece, name: str) -> Keys:
+        """JMRI gives each of its positions a turnout, and has no contacts for them."""
+        roads = [
+            [self._joint((piece.ident, end.leg)) if end.leg else "" for end in line]
+            for line in piece.lines
+        ]
+        ends = [end for line in piece.lines for end in line]
+        is_worked = any(end.turnout for end in ends) or not roads[1:]
+        has_tails = all(end.leg or end.turnout for end in ends)
+        for line, joints in zip(piece.lines, roads, strict=True):
+            road = next(filter(None, joints))
+            if not is_worked:
+                self.board.wire(name, f"at-{_role_of(road)}", Place(""))
+            elif piece.kind == "traverser":
+                self._write_move(name, road, next((end for end in line if end.turnout), line[0]))
+            else:
+                for end, joint in zip(line, joints, strict=True):
+                    if joint or has_tails:
+                        self._write_move(name, joint or f"{road}-tail", end)
+        if not is_worked:
+            doubt = (
+                "Decks with no turnouts, taken to be pushed by hand, with a contact for each road"
+            )
+            self._doubts[doubt].append(name)
+            return {"roads": roads, "drive": "hand"}
+        self._doubts["Decks taken to make any move within 60 s, unless you give `move_s`"].append(
+            name
+        )
+        return {"roads": roads, "detection": False, "tails": has_tails or piece.kind == "traverser"}
+
+    def _write_move(self, deck: str, position: str, end: End) -> None:
+        turnout = self._file.name_of("turnout", end.turnout)
+        place = self.board.place_of("turnout", turnout, is_inverted=end.is_closed)
+        self.board.wire(deck, f"to-{_role_of(position)}", place)
+
     def _write_drives(self, name: str, own: Drive, others: list[Drive]) -> None:
         drives = [own]
         for drive in others:
@@ -305,3 +343,7 @@ class Panel:
             name: [[round(zoom * place.real), round(zoom * place.imag)] for place in piece.places]
             for piece, name in names.items()
         }
+
+
+def _role_of(position: str) -> str:
+    return position.lower().replace(" ", "-")

@@ -57,6 +57,8 @@ def sections_of(
         sensors = {detector.sensor for detector in detectors}
         if pieces[0] in cutter.apart:
             detectors, doubt = [Detector("")], _APART
+        elif pieces[0].lines and not detectors:
+            detectors, doubt = [Detector("")], "Decks with no sensor, which need a detector"
         elif not detectors:
             doubt = "Track with no block or no sensor, taken to have no detector"
         elif sensors & seen:
@@ -122,7 +124,7 @@ class _Cutter:
         meetings = [
             (joint, line_at(joint, pieces[0]), line_at(joint, pieces[1]))
             for joint, pieces in self._track.at_joints().items()
-            if pieces[1:]
+            if pieces[1:] and not any(piece.lines for piece in pieces)
         ]
         for _, first, second in (each for each in meetings if each[0] in self._signalled):
             beyond_signals[first].append(second)

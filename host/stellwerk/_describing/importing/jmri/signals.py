@@ -68,7 +68,7 @@ def placed_posts(track: Track, buffers: set[Joint], standing: list[Post]) -> Ite
     """One before each junction that has none: where its block begins, or else at a siding's end."""
     at_joints, count = track.at_joints(), 0
     taken = {(post.joint, post.into) for post in standing}
-    for piece in (piece for piece in track.pieces if piece.kind != "track"):
+    for piece in (piece for piece in track.pieces if piece.kind in ("points", "crossing")):
         for leg in piece.joints:
             steps, length_px = [(leg, piece)], 0.0
             while (on := _beyond(at_joints, *steps[-1])) and on.kind == "track":

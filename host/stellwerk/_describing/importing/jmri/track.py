@@ -3,13 +3,15 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from stellwerk._describing.importing.jmri.decks import End, leg_of, lines_of
 from stellwerk._describing.importing.jmri.file import JmriFile, value
 from stellwerk._describing.importing.jmri.geometry import bends_of, legs_of, place_of
 from stellwerk._describing.layout.model import Kind
+from stellwerk._describing.layout.schema import MAX_ROADS
 
 # An ident of the panel, and a leg of it or nothing.
 Joint = tuple[str, str]
@@ -23,6 +25,7 @@ _CROSSOVERS = {
 }
 _LEG_NUMBERS = {str(first + at): leg for first in (2, 6, 21) for at, leg in enumerate("ABCD")}
 _THROWN = ("4", "THROWN")
+_MOST_RAYS = 200
 
 
 class Drive(NamedTuple):
@@ -45,6 +48,8 @@ class Piece:
     drive: Drive | None = None
     lever: str = ""
     block_across: str = ""
+    # Only of a turntable or a traverser.
+    lines: list[tuple[End, End]] = field(default_factory=list)
 
     @cached_property
     def length_px(self) -> float:
@@ -56,6 +61,13 @@ class Piece:
 
     def exits_from(self, joint: Joint) -> list[Joint]:
         at = self.joints.index(joint)
+        if self.lines:
+            line = next(
+                [end.leg for end in each]
+                for each in self.lines
+                if joint[1] in (each[0].leg, each[1].leg)
+            )
+            return [(self.ident, leg) for leg in line if leg and leg != joint[1]]
         if self.kind == "points":
             return self.joints[:1] if at else self.joints[1:]
         return [self.joints[at ^ 1]]
@@ -93,7 +105,13 @@ class TrackReader:
             "layoutturnout": self._turnout,
             "levelxing": self._crossing,
             "layoutSlip": self._slip,
+            "layoutturntable": self._deck,
+            "layouttraverser": self._deck,
         }
+        self._deck_legs: dict[str, set[str]] = defaultdict(set)
+        for segment, side in product(panel.findall("tracksegment"), "12"):
+            leg = leg_of(value(segment, f"type{side}"))
+            self._deck_legs[value(segment, f"connect{side}name")] |= {leg} - {""}
         for element in panel:
             ident = value(element, "ident")
             if element.tag in readers and (not ident or ident in self.track.nodes):
@@ -103,8 +121,6 @@ class TrackReader:
             elif element.tag in readers:
                 self.track.nodes[ident] = element
                 readers[element.tag](ident, element)
-            elif element.tag in ("layoutturntable", "layouttraverser"):
-                self.track.doubts["Not supported, so track ends there"].append(ident)
         self._link_edges(value(panel, "name"))
         for element in panel.findall("tracksegment"):
             self._segment(value(element, "ident"), element)
@@ -138,7 +154,7 @@ class TrackReader:
             leg = _LEG_NUMBERS.get(kind) or (
                 kind[-1] if kind[-2:] in ("_A", "_B", "_C", "_D") else ""
             )
-            end = value(element, f"connect{side}name"), leg
+            end = value(element, f"connect{side}name"), leg or leg_of(kind)
             joint = self.track.joined.get(end, end)
             places.append(self._places.get(end))
             if self._room.get(joint) and joint not in joints:
@@ -230,6 +246,22 @@ class TrackReader:
             self.track.doubts[doubt].append(ident)
         joints, places = [(ident, leg) for leg in "ACBD"], [legs[leg] for leg in (*"ACBD", "")]
         self._add(Piece(ident, "crossing", joints, places, along or across, block_across=across))
+
+    def _deck(self, ident: str, element: Element) -> None:
+        is_turntable, joined = element.tag == "layoutturntable", self._deck_legs[ident]
+        is_small = len(element) <= _MOST_RAYS and len(joined) <= MAX_ROADS
+        lines = lines_of(element, joined) if is_small else []
+        ends = [end for line in lines for end in line]
+        if len(lines) < 2 and not (is_turntable and ends and all(e.leg or e.turnout for e in ends)):
+            doubt = f"Decks left out, having one position or more than {MAX_ROADS} roads"
+            self.track.doubts[doubt].append(ident)
+            return
+        joints = {(ident, end.leg): end.place for end in ends if end.leg}
+        self._places |= joints
+        self._room |= dict.fromkeys(joints, 1)
+        kind: Kind = "turntable" if is_turntable else "traverser"
+        places = [*(end.place for end in ends), place_of(element) or 0j]
+        self._add(Piece(ident, kind, [*joints], places, value(element, "blockname"), lines=lines))
 
     def _slip(self, ident: str, element: Element) -> None:
         """Two sets of points, toe to toe. One chooses between A and B, and the other C and D."""

@@ -20,6 +20,8 @@ export function faultsOf({ kind, name }, layout, train) {
       return jams;
     case "points":
       return [["Trail", "trail", name], ...jams];
+    case "deck":
+      return [["Knock out of line", "knock", name], ...jams];
     case "section":
       return [
         ["Shunt", "occupy", name],

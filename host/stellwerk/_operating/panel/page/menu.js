@@ -60,7 +60,8 @@ export class Menu {
     const { kind, name } = element;
     const menu = byId("menu");
     const focused = menu.contains(document.activeElement) && document.activeElement?.textContent;
-    const title = kind === "box" ? "The box" : `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`;
+    const noun = kind === "deck" ? this.layout.decks[name].noun : kind;
+    const title = kind === "box" ? "The box" : `${noun[0].toUpperCase()}${noun.slice(1)} ${name}`;
     const note = this.layout.unchecked.includes(name) ? " (unchecked)" : "";
     const rows = [
       ...this.names.rowsOf(element),
@@ -98,6 +99,8 @@ export class Menu {
   #factsOf(element, picture) {
     if (element.kind === "box") return [...(picture.lines ?? []), ...(this.isLive ? [HINT] : [])];
     if (element.kind === "train") return this.trains.factsOf(element, picture);
+    if (element.kind === "deck")
+      return [`It is ${picture.decks?.[element.name].words ?? "unknown"}.`];
     const yard = this.#yardAt(element) ?? "";
     const retarder = picture.retarders?.[yard];
     const levers = this.layout.worked_by
@@ -164,6 +167,13 @@ export class Menu {
         ["Reset", "reset", name],
       ];
     }
+    if (kind === "deck") {
+      const worked = [
+        ...this.#moves(name, "Align", "align"),
+        ["The engine is wholly on", "wholly-on", name],
+      ];
+      return [...(this.layout.decks[name].by_hand ? [] : worked), ["Reset", "reset", name]];
+    }
     if (kind !== "section") return [];
     const isCounted = Object.hasOwn(this.layout.counted, name);
     return [
@@ -174,6 +184,17 @@ export class Menu {
         .filter(([route]) => paths[route].some(([, , , section]) => section === name))
         .flatMap(([route]) => endings(route)),
     ];
+  }
+
+  /**
+   * @param {string} deck
+   * @param {string} label
+   * @param {string} verb
+   * @returns {Deed[]}
+   */
+  #moves(deck, label, verb) {
+    const { stands } = this.layout.decks[deck];
+    return stands.map(([stand, ...words]) => [`${label} ${stand}`, verb, deck, ...words]);
   }
 
   /**
@@ -199,6 +220,8 @@ export class Menu {
     if (kind === "box") return [[button("Start again", () => this.run.startAgain())]];
     if (kind === "section") return [this.trains.placings(name)];
     if (kind === "train") return this.trains.rowsOf(element);
+    if (kind === "deck" && this.layout.decks[name].by_hand)
+      return [this.#moves(name, "Push to", "push").map((deed) => this.#button(deed))];
     const lies = kind === "points" && this.layout.drives[name] === "hand" ? LIES : [];
     return [lies.map((lie) => this.#button([`Pull ${lie} by hand`, "hand", name, lie]))];
   }

@@ -5,7 +5,7 @@ export type Mode = "simulation" | "board" | "recording" | "log";
 export type Place = [x: number, y: number];
 export type Route = [name: string, entry: string, exit: string];
 export type Way = [piece: string, start: string, end: string, section: string];
-export type Shape = [piece: string, kind: "track" | "points" | "crossing", places: Place[]];
+export type Shape = [piece: string, kind: string, places: Place[]];
 export type Told = [seconds: number, kind: string, text: string];
 
 export interface Plate {
@@ -49,6 +49,8 @@ export interface Description {
   /** The points of which the box knows nothing. */
   hand_yard: string[];
   shunts: string[];
+  /** Each stand has its name, and then its words in a command. */
+  decks: Record<string, { noun: string; by_hand: boolean; stands: string[][] }>;
   /** The shunts that can be called on, each with the level crossings that allow it. */
   calling_on: Record<string, string[] | undefined>;
   berths: Record<string, Berth[] | undefined>;
@@ -210,6 +212,7 @@ interface States extends About {
   signals?: Record<string, string>;
   ground_frames?: Record<string, string>;
   crossings?: Record<string, string>;
+  decks?: Record<string, { state: string; words: string; position: string; joints: string[] }>;
   points?: Record<string, Points>;
   levers?: Record<string, { state: string; pulled: boolean; free: boolean }>;
   retarders?: Record<string, string>;

@@ -6,7 +6,7 @@ import { Viewport } from "./viewport.js";
 /** @import { Choose, Named } from "./parts.js" */
 /** @import { About, Description, Picture, Way } from "./server.js" */
 
-const WITH_STATES = ["section", "signal", "crossing", "points"];
+const WITH_STATES = ["section", "signal", "crossing", "points", "deck"];
 
 export class Sheet {
   /** @type {Map<string, SVGGraphicsElement>} */
@@ -31,6 +31,7 @@ export class Sheet {
     sheet.prepend(this.svg);
     this.viewport = new Viewport(sheet, this.svg);
     this.legs = shapesIn(this.svg, "[data-leg]");
+    this.spokes = shapesIn(this.svg, "[data-deck]");
     for (const element of shapesIn(this.svg, "[data-kind]")) this.add(element);
     this.svg.addEventListener(
       "click",
@@ -68,7 +69,7 @@ export class Sheet {
   }
 
   /** @param {string} name */
-  named(name, kinds = ["signal", "points", "section", "train", "end"]) {
+  named(name, kinds = ["signal", "points", "deck", "section", "train", "end"]) {
     return kinds.map((kind) => this.get(kind, name)).find(Boolean);
   }
 
@@ -96,9 +97,9 @@ export class Sheet {
 
   /** @param {About} about */
   pointAt({ element: name = "", reason = "" }) {
-    const kinds = reason.startsWith("points")
-      ? ["points"]
-      : ["section", "signal", "points", "crossing"];
+    const kinds = /^(points|deck)/.test(reason)
+      ? ["points", "deck"]
+      : ["section", "signal", "points", "crossing", "deck"];
     const element = this.named(name, kinds);
     this.#pointer.remove();
     if (!element) return;
@@ -126,6 +127,10 @@ export class Sheet {
         points.state === "unknown" ||
         (points.window.startsWith("white") && points.lever === leg.dataset.leg);
       mark(leg, "data-state", isSet ? "set" : "unset");
+    }
+    for (const spoke of this.spokes) {
+      const { deck = "", joint = "" } = spoke.dataset;
+      mark(spoke, "data-state", picture.decks?.[deck].joints.includes(joint) ? "set" : "unset");
     }
     for (const [at, arrow] of this.arrows.entries()) {
       mark(arrow, "transform", `scale(${picture.directions?.[at] ?? 0})`);
@@ -169,7 +174,8 @@ function meantBy({ target }) {
  * @param {Named} element
  * @param {Picture} picture
  */
-function stateOf({ kind, name }, { points, sections, signals, crossings }) {
+function stateOf({ kind, name }, { points, sections, signals, crossings, decks }) {
+  if (kind === "deck") return decks?.[name].state;
   if (kind === "points") return points?.[name].state;
   return { section: sections, signal: signals, crossing: crossings }[kind]?.[name];
 }

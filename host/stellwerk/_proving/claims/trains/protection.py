@@ -5,6 +5,8 @@ It says nothing of safety in itself. `pair.py` shows that it keeps two trains ap
 
 from collections.abc import Iterator
 
+from stellwerk._describing.layout.moves import decks_of
+from stellwerk._proving.claims import decks
 from stellwerk._proving.claims.trains import blades
 from stellwerk._proving.claims.trains.running import Running
 from stellwerk._proving.claims.trains.train import Place, Train
@@ -198,6 +200,14 @@ class Protection:
             fault = f"points {name} move ahead of a train on {journey.name}, which may derail"
             lies = blades.rest(step, state, name, lie)
             yield words.implies(place.reaches(journey, at), lies), fault
+        for need in decks_of(step.layout, journey.path):
+            # One whose journey ends on the deck may be carried, once it is wholly on.
+            off = min(need.step + 1, len(journey.sections) - 1)
+            fault = f"{need.deck.name} moves ahead of a train on {journey.name}, which may derail"
+            yield (
+                words.implies(-place.has_entered(off), decks.is_still(step, state, need.deck)),
+                fault,
+            )
         for name, road in step.layout.level_crossings.items():
             is_closed = -state.proceeds(step.numbers.level_crossings[name])
             fault = f"level crossing {name} opens ahead of a train, which may collide"
