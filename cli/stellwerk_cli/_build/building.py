@@ -11,6 +11,7 @@ from stellwerk._building.flashing.building import Build, bench_build, service_bu
 from stellwerk._building.flashing.images import read_image, write_uf2
 from stellwerk._building.flashing.installing import install
 from stellwerk._building.flashing.keys import key_beside, read_or_make_key
+from stellwerk._building.flashing.line_keys import line_keys_for
 from stellwerk._common.ports import find_port
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._building.board_files.choosing import wiring_for
@@ -36,9 +37,12 @@ def make_build(
     for warning in wiring.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
+    line_keys = line_keys_for(wiring, lambda text: print(printable(text), file=sys.stderr))
     if proves and not train:
         insist_on_proof(wiring.tables, as_json=as_json)
-    return service_build(wiring, key, number=number or 0, inspected=inspected, proved=proves)
+    return service_build(
+        wiring, key, line_keys=line_keys, number=number or 0, inspected=inspected, proved=proves
+    )
 
 
 def make_bench_build(layout: Path, board: Path | None) -> Build:

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.flashing.line_keys import line_keys_for
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.places import host_and_port
 from stellwerk._common.link import LinkError
@@ -51,6 +52,7 @@ def serve_box(
     if not roster and throttles_at is not None:
         fix = "Put a [loco.NAME] in the trains file that the layout names."
         raise BadInputError(Mistake("--throttles", "there is no locomotive to drive", fix))
+    line_keys = line_keys_for(wiring, _tell)
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         listener = stack.enter_context(listen(*address))
         phones = None
@@ -65,7 +67,7 @@ def serve_box(
         gc.collect()
         gc.freeze()  # or each full collection would stop the box to go through all the tables
         end_on_signals()
-        box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT))
+        box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT), line_keys)
         stack.callback(_end, box)
         end_on_signals(box.begin_farewell)
         end_with_the_window(box.say_farewell)

@@ -81,9 +81,11 @@ def print_report(report: Report) -> None:
 
 def _of_board_file(layout: Path, tables: BoxTables) -> list[Mistake]:
     """Its mistakes are only warnings here, since the layout can be simulated without it."""
-    if not (path := usual_board_file(layout, onboard=False)).exists():
+    path = usual_board_file(layout, onboard=False)
+    if not (path.exists() or tables.numbering.lines):
         return []
     try:
-        return list(read_wiring(tables, path, remember=False).warnings)
+        found = list(read_wiring(tables, path, remember=False).warnings)
     except BadInputError as error:
-        return error.mistakes
+        found = error.mistakes
+    return [each for each in found if path.exists() or each.key.startswith("block.")]

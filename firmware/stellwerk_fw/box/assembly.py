@@ -39,5 +39,9 @@ def fit_out(
             from stellwerk_fw.drivers.solenoids import Solenoids
 
             runtime.shapers.append(Solenoids(settings))
+    if "lines" in build:
+        from stellwerk_fw.box.served_lines import ServedLines
+
+        runtime.neighbours = ServedLines(runtime, build["lines"])
     if not runtime.shapers:
         runtime.box.outputs = field.source

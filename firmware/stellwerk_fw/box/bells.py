@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 # The first byte of a note that holds a code: then come the beats of each group.
 BELL_NOTE = 1
+# The only byte of one that is a single tap, sent before its code is known.
+STROKE_NOTE = 255
 MOST_GROUPS = 8
 MOST_BEATS = 20
 _KEPT = 32

@@ -38,8 +38,9 @@ class FlashStore(Store):
         self._kept = bytearray()
         self._is_broken = False
         self._retries = 0
-        # The checksum of the layout whose stored points are trailed.
-        self._trailed_in: int | None = None
+        # The tags that are stored as trailed, and the checksum of their layout.
+        self._trailed: list[int] = []
+        self._trailed_in = 0
 
     @property
     def written(self) -> int:
@@ -58,16 +59,20 @@ class FlashStore(Store):
             counters = list(fields[5:])
             if fields[1] == _LATCH:
                 latches[fields[4]] = fields[2]
-        for latch in latches.values():
-            if latch & STORED_TRAILED:
-                self._trailed_in = layout
+        self._trailed = [tag for tag in latches if latches[tag] & STORED_TRAILED]
+        self._trailed_in = layout
         return (counters, latches, serial, layout) if serial == self._ledger.written else None
 
     def begin(self, box: "Box") -> None:
         """Before the first scan, while every output is safe."""
         self._box = box
-        if self._trailed_in not in (None, checksum_of(box.table)):
+        # To a block line, that bit means something else.
+        for element in box.lines.latching if box.lines else ():
+            if box.tag_of(element) in self._trailed:
+                self._trailed.remove(box.tag_of(element))
+        if self._trailed and self._trailed_in != checksum_of(box.table):
             box.doubt_points()  # the trailed ones may have another name now
+        self._trailed = []
         self._elements = array("H", box.latching_elements())
         self._kept = bytearray(len(self._elements))
         self.erase()

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from stellwerk_fw.box.latches import Stored
 
 STRIDE = BlockLine.row // ROW
-_UNKNOWN = IN_DOUBT << BlockLine.repair.shift | ON_ITS_WAY << BlockLine.coming.shift
+UNKNOWN = IN_DOUBT << BlockLine.repair.shift | ON_ITS_WAY << BlockLine.coming.shift
 
 
 class LineRecords:
@@ -54,7 +54,7 @@ class LineRecords:
             latch = self._told[element - self.first] = stored[1].get(self.tag_of(element), 0)
             self._report[element] = latch  # the first scan may be long in coming
             return latch
-        return 0 if (element - self.first) % STRIDE else _UNKNOWN
+        return 0 if (element - self.first) % STRIDE else UNKNOWN
 
     def notice(self, element: int, changed: int) -> bool:
         """True if there is something to store. Allocates nothing."""

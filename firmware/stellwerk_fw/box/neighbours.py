@@ -57,7 +57,7 @@ class Neighbours:
     def post(self, number: int, note: bytes) -> bool:
         return any([line.neighbour.post(note) for line in self._lines if line.number == number])
 
-    def give(self, inputs: bytearray) -> None:
+    def give(self, inputs: bytearray, elapsed_ms: int) -> None:
         """In the scan, so it allocates nothing."""
         for line in self._lines:
             inputs[line.number] = inputs[line.number] & ~(LINKED | SENIOR) | line.neighbour.flags
@@ -70,13 +70,20 @@ class Neighbours:
             line.neighbour.grow_older(elapsed_ms)
         for carrier in self._carriers:
             carrier.listen()
-        while self.bells.unsent:
-            number, groups = self.bells.unsent.pop(0)
-            self.post(number, bytes((BELL_NOTE,)) + groups)
+        self._post_codes()
         for line in self._lines:
             self._tell(line)
             self._take_notes(line)
         return before != [(line.neighbour.flags, line.neighbour.heard) for line in self._lines]
+
+    def do_chore(self) -> bool:
+        """For a kind that is worked in short steps, and not by `work`."""
+        return False
+
+    def _post_codes(self) -> None:
+        while self.bells.unsent:
+            number, groups = self.bells.unsent.pop(0)
+            self.post(number, bytes((BELL_NOTE,)) + groups)
 
     def _tell(self, line: _Line) -> None:
         """Only what is stored, so a power cut takes back nothing that the other end has heard."""
@@ -95,8 +102,10 @@ class Neighbours:
             self._box.journal.record(neighbour.trouble, line.number)
         line.trouble = neighbour.trouble
         while neighbour.inbox:
-            note = neighbour.inbox.pop(0)
-            if note[0] == BELL_NOTE and is_code(note[1:]):
-                self.bells.note(line.number, note[1:], True)
-            elif self.on_note:
-                self.on_note(line.number, note)
+            self._take_note(line.number, neighbour.inbox.pop(0))
+
+    def _take_note(self, number: int, note: bytes) -> None:
+        if note[0] == BELL_NOTE and is_code(note[1:]):
+            self.bells.note(number, note[1:], True)
+        elif self.on_note:
+            self.on_note(number, note)

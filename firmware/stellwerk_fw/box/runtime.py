@@ -50,7 +50,7 @@ class BoxRuntime:
             from stellwerk_fw.box.output_guard import OutputGuard  # only now, to save its room
 
             self._guard = OutputGuard(self.box, self.field, self.levers or [0, 0])
-        return self.store.work()
+        return self.store.work() or bool(self.neighbours and self.neighbours.do_chore())
 
     def authorities(self, line: "Line") -> "Authorities":
         """The same for all who carry authorities to trains, so that no two trains get one track."""
@@ -87,7 +87,7 @@ class BoxRuntime:
         if self.levers:
             box.inputs[BOX] |= REAL_LEVERS
         if self.neighbours:
-            self.neighbours.give(box.inputs)
+            self.neighbours.give(box.inputs, elapsed_ms)
         if field.is_faulty:
             box.inputs[BOX] |= WIRING_FAULT | ALL_STOP if field.has_lost_outputs else WIRING_FAULT
         if self.store.is_stuck:

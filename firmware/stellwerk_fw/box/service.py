@@ -85,4 +85,8 @@ def open_loop(build: "Build", field: "Field") -> BoxLoop:
     else:
         runtime = BoxRuntime(box, field, store, micropython)
     fit_out(runtime, field, build, hardware)
+    if runtime.neighbours and "line_uarts" in build:
+        from stellwerk_fw.box.line_uarts import link_uarts
+
+        link_uarts(runtime.neighbours, build["line_uarts"])
     return BoxLoop(build, runtime, store)

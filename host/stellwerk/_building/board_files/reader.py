@@ -9,9 +9,11 @@ from typing import Any
 from stellwerk._building.board_files.assigning import Assigner, buses_for
 from stellwerk._building.board_files.buses import RemoteReader, remote_warnings
 from stellwerk._building.board_files.heads import HeadReader
+from stellwerk._building.board_files.lines import LineReader
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.boards import BOARDS
 from stellwerk._building.wiring.heads import Head
+from stellwerk._building.wiring.lines import line_controls, line_wires
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.places import AN_ADDRESS, HOW_TO_WRITE, Place, parse_place
 from stellwerk._building.wiring.schema import FORMAT, BoardKeys, PointsDrive
@@ -22,7 +24,7 @@ from stellwerk._common.toml import TomlFile
 from stellwerk._describing.layout.model import OTHER_LIE
 from stellwerk._describing.trains.model import TrainClass
 
-_TABLES = ("pins", "points", "signal", *BUSES)
+_TABLES = ("pins", "points", "signal", "block", *BUSES)
 _NO_TREADLES = "a board does not use treadles: only `stellwerk serve` reads them"
 _FOR_TREADLES = 'To use them, write board = "computer", and put each on a bus.'
 _Pins = dict[tuple[str, str], Place | None]
@@ -66,10 +68,13 @@ def read_wiring(
     heads = {} if train else head_reader.read(top.get("signal", {}))
     warnings = [*head_reader.warnings, *_without_red_distants(file, listed, heads)]
     warnings += _of_lone_contacts(file, drives)
+    line_reader = None if train else LineReader(file, top, layout, board)
+    lines = line_reader.links if line_reader else {}
     if train:
         wires = list(onboard_wires(layout, keys, train))
     else:
-        wires = remote_reader.wires_for(tables, list(box_wires(tables, keys, drives, heads)), board)
+        wires = list(box_wires(tables, keys, drives, heads, list(line_controls(tables, lines))))
+        wires = remote_reader.wires_for(tables, [*wires, *line_wires(tables, lines)], board)
         if board.is_computer:
             wires = computers_wires(layout, wires)
         elif layout.treadles:
@@ -104,6 +109,13 @@ def read_wiring(
         set() if board.is_computer else {bus.name for bus in remotes.buses} & board.buses.keys()
     )
     buses |= {"rfid", *(["display"] if keys.display != "none" else [])} if train else set()
+    uarts: _Pins = {}
+    if line_reader and board.is_computer:
+        line_reader.find_places(remotes.buses)
+    elif line_reader:
+        uarts |= line_reader.find_uarts(buses, before | listed)
+    buses |= {link.bus for link in lines.values() if link.bus}
+    warnings += line_reader.warnings() if line_reader else ()
     assigner = Assigner(board, keys, buses, blame)
     for key, place in given.items():
         moved = f"Choose another pin, or free this one in {record.path.name}."
@@ -138,10 +150,11 @@ def read_wiring(
         path,
         tuple(warnings),
         remotes,
+        lines,
     )
     assigned = {
         (w.element, w.role): p for w, p in places.items() if (w.element, w.role) not in listed
-    }
+    } | uarts
     if remember and assigned.keys() - before.keys():
         _write_record(record.path, wiring, before | assigned)
     return wiring

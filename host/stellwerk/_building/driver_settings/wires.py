@@ -8,10 +8,11 @@ from stellwerk._building.driver_settings.buses import entries_of, pack_bus
 from stellwerk._building.driver_settings.entrance_exit import pack_choices
 from stellwerk._building.driver_settings.heads import pack_heads
 from stellwerk._building.driver_settings.inferences import pack_inferences
+from stellwerk._building.driver_settings.lines import pack_lines
 from stellwerk._building.wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.places import Place
-from stellwerk._building.wiring.wires import Wire, head_bytes
+from stellwerk._building.wiring.wires import KEYS, Wire, head_bytes
 from stellwerk_fw.checksum import CRC_BYTES, sealed
 from stellwerk_fw.drivers.mapping import FORMAT
 from stellwerk_fw.link.cab_codes import POWER
@@ -212,7 +213,9 @@ class WirePacker:
         if inferences := pack_inferences(wiring):
             build["inferences"] = inferences
         if controls := [wire.control for wire in wiring.wires if wire.control]:
-            build["controls"] = controls
+            unwired = [(0, 0, 0, 0)] * KEYS if wiring.keys.controls == "none" else []
+            build["controls"] = unwired + controls
+        build |= pack_lines(wiring)
         if wiring.keys.controls == "entrance-exit":
             build["choices"] = pack_choices(wiring.tables)
         if wiring.keys.frame and (levers := list(wiring.tables.numbering.levers.values())):

@@ -1,9 +1,11 @@
 """All the files that make a board a signal box or an onboard unit."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from stellwerk._building.driver_settings.lines import lines_by_uart
 from stellwerk._building.driver_settings.wires import pack_wiring
 from stellwerk._building.flashing.compiling import compile_modules
 from stellwerk._building.flashing.objections import objections_to
@@ -17,6 +19,7 @@ from stellwerk._describing.trains.stock import pack_stock
 from stellwerk_fw import line
 from stellwerk_fw.board import build as description
 from stellwerk_fw.box import latches
+from stellwerk_fw.box.served_lines import KEYS_FILE
 from stellwerk_fw.box.tables import FILE as TABLES_FILE
 from stellwerk_fw.checksum import sealed
 from stellwerk_fw.drivers import mapping
@@ -36,7 +39,10 @@ _OPTIONAL = {
     "buses": "box.bus_runtime",
     "inferences": "box.inferences",
     "counters": "box.counting.wired",
+    "lines": "box.served_lines",
+    "line_uarts": "box.line_uarts",
 }
+_NEIGHBOURS = {"played": "box.played_shift", "wires": "box.wired_box"}
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,13 @@ def service_build(
     wiring: Wiring,
     key: bytes,
     *,
+    line_keys: Mapping[str, bytes] | None = None,
     number: int = 1,
     inspected: bool = False,
     proved: bool = False,
     native: bool = True,
 ) -> Build:
+    """With no `line_keys`, as on a bench, each block line has the radio's `key`."""
     if mistakes := list(objections_to(wiring)):
         raise BadInputError(*mistakes)
     tables = wiring.tables
@@ -85,6 +93,11 @@ def service_build(
         )
         modules.append("box.output_guard")
         modules += ["box.line_records"] * has_block_lines(files)
+        for link in wiring.lines.values():
+            modules += ["box.real_bell"] * link.keys.bell
+            modules += [] if link.is_sealed else [_NEIGHBOURS[link.carrier]]
+        if names := [link.name for links in lines_by_uart(wiring).values() for link in links]:
+            files[KEYS_FILE] = b"".join(line_keys[name] if line_keys else key for name in names)
         modules += [module for entry, module in _OPTIONAL.items() if entry in entries]
     entries |= {"wired": True, "module": "onboard.service" if wiring.train else "box.service"}
     files = _with_firmware(wiring.board, entries | {"checksum": checksum}, modules, files, native)

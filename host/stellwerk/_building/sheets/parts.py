@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stellwerk._building.sheets.sheet import rows_of
-from stellwerk._building.wiring.boards import UARTS
+from stellwerk._building.wiring.boards import LINE_UARTS, UARTS
 from stellwerk._building.wiring.circuit import parts_of
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
@@ -15,11 +15,21 @@ _INPUTS = {
     "detect-normal": "contact on the blades",
     "detect-reverse": "contact on the blades",
     "stop-proved": "stop-proving contact; on a table, 1 kΩ from the proceed output",
+    "token-drawn": "contact in a token instrument",
+    "token-returned": "contact in a token instrument",
+    "tapper": "bell tapper",
+    "peg-clear": "contact on a commutator",
+    "peg-normal": "contact on a commutator",
+    "release-line": "key switch",
+    **dict.fromkeys(
+        ("their-clear", "their-no-train", "their-tapper"), "relay, worked by the other box's wire"
+    ),
     "pulled": "contact on a lever",
     "spot": "infrared sensor or reed contact",
     "wheel-a": "inductive sensor, 12 V, PNP, normally closed",
     "wheel-b": "inductive sensor, 12 V, PNP, normally closed",
 }
+_DRIVER = "driver for a coil or motor, with its diode; on a table, an LED and 1 kΩ"
 _COILS = (
     "drive-normal",
     "drive-reverse",
@@ -53,6 +63,7 @@ def parts_list(wiring: Wiring) -> list[Item]:
     if wiring.radio == "uart":
         names.append(f"serial radio modem, 3.3 V, at {wiring.keys.baud} baud")
     names += (UARTS[bus].part for bus in sorted(wiring.buses & UARTS.keys()))
+    names += ["1 kΩ resistor, in a wire to the next box"] * len(wiring.buses & set(LINE_UARTS))
     if "display" in wiring.buses:
         names.append("SSD1306 display module, 128 by 64, I2C at 0x3c, on 3.3 V")
     if wiring.train:
@@ -70,7 +81,9 @@ def _for_wire(wiring: Wiring, wire: Wire) -> Iterator[str]:
         "relays",
     )
     is_lamp |= (
-        wire.role.startswith("white-") or wire.role in ("red", "choosing") or wire.element == "cab"
+        wire.role.startswith("white-")
+        or wire.role in ("red", "choosing", "offered")
+        or wire.element == "cab"
     )
     if wire.kind in ("input", "control", "spot") or wire.role.startswith("wheel-"):
         yield _INPUTS.get(wire.role, "switch or push-button")
@@ -80,6 +93,10 @@ def _for_wire(wiring: Wiring, wire: Wire) -> Iterator[str]:
         yield {"servo": "servo", "analogue": "10 kΩ potentiometer", "pwm": "motor controller"}[
             wire.kind
         ]
+    elif wire.role.startswith(("going-", "coming-")):
+        yield from ["centre-zero meter, 1 mA, for a needle"] * wire.role.endswith("-clear")
+    elif wire.role == "block-bell":
+        yield from ("single-stroke bell, 12 V", _DRIVER)
     elif wire.role in ("bell", "horn"):
         yield from (
             "3.3 V active buzzer",
@@ -89,4 +106,4 @@ def _for_wire(wiring: Wiring, wire: Wire) -> Iterator[str]:
     elif wire.kind == "output" and is_lamp and wire.role not in _COILS:
         yield from ("LED", "1 kΩ resistor, in series with an LED")
     elif wire.kind == "output":
-        yield "driver for a coil or motor, with its diode; on a table, an LED and 1 kΩ"
+        yield _DRIVER

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from stellwerk._building.driver_settings.buses import pack_bus
-from stellwerk._building.wiring.boards import BUS_WIRES, UARTS
+from stellwerk._building.wiring.boards import BUS_WIRES, LINE_UARTS, UARTS
 from stellwerk._building.wiring.circuit import (
     FIELD_LEGS,
     GROUND,
@@ -34,6 +34,8 @@ _BUSES = {
     "display.scl": ("the display's SCL", ""),
     **{f"{name}.tx": (uart.tx_goes_to, "") for name, uart in UARTS.items()},
     **{f"{name}.rx": (uart.rx_goes_to, "") for name, uart in UARTS.items()},
+    **{f"{name}.tx": ("the next box's RX, through 1 kΩ", "") for name in LINE_UARTS},
+    **{f"{name}.rx": ("the next box's TX", _PULL_UP) for name in LINE_UARTS},
     "radio.tx": ("the modem's RX", ""),
     "radio.rx": ("the modem's TX", ""),
     "rfid.tx": ("nothing: the port claims it", ""),
@@ -120,6 +122,7 @@ def notes_of(wiring: Wiring) -> Iterator[str]:
         yield "To set a route, press its entrance's button, then its exit's."
         longer = (each for each in presses_of(wiring.tables.control) if len(each.wires) > 2)
         yield from (f"For {each.route.name}, press {', '.join(each.wires)}." for each in longer)
+    yield from _line_notes(wiring)
     yield from (f"Warning: {each.cause}. {each.fix}" for each in wiring.warnings)
     layout = wiring.tables.control.layout
     for name, piece in () if wiring.train else layout.points.items():
@@ -136,6 +139,17 @@ def scripts_of(wiring: Wiring) -> dict[str, str]:
     for bus in wiring.remotes.buses:
         scripts |= bus.scripts(pack_bus(wiring, bus, 0)[1])
     return scripts
+
+
+def _line_notes(wiring: Wiring) -> Iterator[str]:
+    for name, link in wiring.lines.items():
+        if link.carrier == "uart":
+            port, baud = link.bus or link.at, link.keys.baud
+            yield f"Line {name} is on {port}, at {baud} baud. Join the two boxes' grounds too."
+        elif link.carrier == "mqtt":
+            yield f"Line {name} goes through the broker at {link.at}."
+        elif link.carrier == "wires":
+            yield f"Line {name}: put a relay in each wire to the other box, so no supply is shared."
 
 
 def _chip_notes(wiring: Wiring) -> Iterator[str]:

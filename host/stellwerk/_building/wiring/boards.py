@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from stellwerk._buses.registry import BUSES
 
 UARTS = {name: bus.uart for name, bus in BUSES.items() if bus.uart}
+# For block lines, in the order in which they are given out: the last is the radio's too.
+LINE_UARTS = ("uart1", "uart0", "uart2")
 _PICO_PADS = (1, 2, 4, 5, 6, 7, 9, 10, 11, 12, 14, 15, 16, 17, 19, 20, 21, 22, 24, 25, 26, 27, 29)
 
 
@@ -46,7 +48,7 @@ BUS_WIRES = {
     "radio": ("tx", "rx"),
     "rfid": ("tx", "rx"),
     "display": ("sda", "scl"),
-    **dict.fromkeys(UARTS, ("tx", "rx")),
+    **dict.fromkeys((*UARTS, *LINE_UARTS), ("tx", "rx")),
 }
 
 _PICO = Board(
@@ -63,6 +65,8 @@ _PICO = Board(
         "radio": (0, 0, 1),
         "rfid": (1, 8, 9),
         "display": (1, 26, 27),
+        "uart0": (0, 0, 1),
+        "uart1": (1, 8, 9),
         **{name: uart.pins for name, uart in UARTS.items()},
     },
     barred=dict.fromkeys((23, 24, 25, 29), "is used on the board itself"),
@@ -82,6 +86,8 @@ _ESP32 = Board(
         "radio": (2, 17, 16),
         "rfid": (1, 13, 35),
         "display": (1, 32, 33),
+        "uart1": (1, 13, 35),
+        "uart2": (2, 17, 16),
     },
     barred=dict.fromkeys((0, 2, 5, 12, 15), "is a strapping pin, which decides how the board boots")
     | dict.fromkeys(range(6, 12), "belongs to the flash memory")

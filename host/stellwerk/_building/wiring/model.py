@@ -1,11 +1,12 @@
 """One unit's wiring."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.boards import Board
 from stellwerk._building.wiring.heads import Head
+from stellwerk._building.wiring.lines import LineLink
 from stellwerk._building.wiring.places import Chip, Place
 from stellwerk._building.wiring.remotes import Remotes
 from stellwerk._building.wiring.schema import BoardKeys, PointsDrive
@@ -31,6 +32,7 @@ class Wiring:
     board_file: Path
     warnings: tuple[Mistake, ...]
     remotes: Remotes
+    lines: dict[str, LineLink] = field(default_factory=dict)
 
     def chips(self, chip: Chip) -> list[int]:
         """A chain cannot leave one out."""

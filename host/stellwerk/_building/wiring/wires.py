@@ -1,6 +1,6 @@
 """Every wire that a unit needs, and what it carries."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -32,6 +32,10 @@ Kind = Literal[
 ]
 # On a bus, a computer's heartbeat is this bit of the box's own outputs.
 HEARTBEAT_BIT = 0x80
+# A control's element, role and meaning, and its row in the firmware's `Controls`.
+ControlRow = tuple[str, str, str, tuple[int, int, int, int]]
+# The first controls are the two keys, whether or not they have wires.
+KEYS = 2
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,11 @@ _HEARTBEAT = "toggles after each scan, for a cut-off relay"
 
 
 def box_wires(
-    tables: BoxTables, keys: BoardKeys, drives: dict[str, PointsDrive], heads: dict[str, Head]
+    tables: BoxTables,
+    keys: BoardKeys,
+    drives: dict[str, PointsDrive],
+    heads: dict[str, Head],
+    of_lines: Sequence[ControlRow] = (),
 ) -> Iterator[Wire]:
     layout, numbers = tables.control.layout, tables.numbering
     yield Wire("box", "heartbeat", "heartbeat", _HEARTBEAT, is_optional=True)
@@ -116,7 +124,9 @@ def box_wires(
         meaning = "its electric lock lets it move"
         yield _output(f"lever{name}", "free", meaning, number, codes.UNLOCKED, optional=True)
     if keys.controls != "none":
-        yield from _controls(tables, keys.controls)
+        yield from _controls(tables, keys.controls, of_lines)
+    else:
+        yield from _control_wires(of_lines, KEYS)
 
 
 def _sensor_wires(layout: Layout) -> Iterator[Wire]:
@@ -248,7 +258,12 @@ def _plain_signal_wires(head: Head, number: int) -> Iterator[Wire]:
         yield _output(name, "shunt", "the shunt aspect", number, codes.SHUNT, optional=False)
 
 
-def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
+def _control_wires(rows: Sequence[ControlRow], first: int) -> Iterator[Wire]:
+    for index, (element, role, meaning, control) in enumerate(rows, first):
+        yield Wire(element, role, "control", meaning, index, 1, 0, True, control)
+
+
+def _controls(tables: BoxTables, style: str, of_lines: Sequence[ControlRow]) -> Iterator[Wire]:
     numbers = tables.numbering
     by_ends = style == "entrance-exit"
     cancelled, released = ("an entrance", "an exit") if by_ends else ("a route's button", "a route")
@@ -294,8 +309,8 @@ def _controls(tables: BoxTables, style: str) -> Iterator[Wire]:
     on_opening = codes.CANCEL if style == "levers" else 0
     for name, number in () if by_ends else numbers.routes.items():
         rows.append((name, "set", "asks for the route", (codes.SET, number, on_opening, number)))
-    for index, (element, role, meaning, control) in enumerate(rows):
-        yield Wire(element, role, "control", meaning, index, 1, 0, True, control)
+    rows += of_lines
+    yield from _control_wires(rows, 0)
     if by_ends:
         yield from _entrances_and_exits(tables, len(rows))
 

@@ -8,12 +8,13 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 
-def new_client(will: str) -> Client:
+def new_client(will: str = "") -> Client:
     """The will's sensor goes inactive if this computer is lost."""
     client = Client(CallbackAPIVersion.VERSION2, clean_session=True)
     if user := os.environ.get("STELLWERK_MQTT_USER"):
         client.username_pw_set(user, os.environ.get("STELLWERK_MQTT_PASSWORD"))
-    client.will_set(will, "INACTIVE", qos=1, retain=True)
+    if will:
+        client.will_set(will, "INACTIVE", qos=1, retain=True)
     client.on_socket_open = _send_promptly
     return client
 

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterator
 
 from stellwerk._operating.serving.identity import Mark
 from stellwerk_fw.box.latches import STORED_TRAILED, STORED_UNPROVED
+from stellwerk_fw.box.line_records import UNKNOWN
 
 
 def carried(latches: dict[int, int], then: list[Mark], now: list[Mark]) -> dict[int, int]:
@@ -30,6 +31,15 @@ def carried_by_name(latches: dict[int, int], now: list[Mark]) -> dict[int, int]:
     is_in_doubt = any(latch & STORED_TRAILED for latch in latches.values())
     doubted = (mark.tag for mark in now if mark.kind == "points" and is_in_doubt)
     return latches | {tag: latches.get(tag, 0) | STORED_UNPROVED for tag in doubted}
+
+
+def lines_of_both(own: dict[int, int], other: dict[int, int], tags: list[int]) -> dict[int, int]:
+    """A block line of which two state files say different things is in doubt."""
+    found = {}
+    for tag in tags:
+        ours, theirs = ((each.get(tag, 0), each.get(tag + 1, 0)) for each in (own, other))
+        found[tag], found[tag + 1] = theirs if ours in ((0, 0), theirs) else (UNKNOWN, 0)
+    return found
 
 
 def _whole(mark: Mark) -> Hashable:

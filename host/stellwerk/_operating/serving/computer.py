@@ -1,6 +1,6 @@
 """Puts a box together on a computer, whose ports and sockets stand in for a board's UARTs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 
 from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
@@ -8,10 +8,12 @@ from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.interface import Bus, Connections
 from stellwerk._operating.serving.heartbeat import Heartbeat
 from stellwerk._operating.serving.hosted import HostedBox, box_for
+from stellwerk._operating.serving.line_links import LineLinks
 from stellwerk._operating.views.sight import Sight
 from stellwerk_fw.box.assembly import fit_out
 from stellwerk_fw.box.bus_runtime import BusRuntime
 from stellwerk_fw.box.parts import Keeper
+from stellwerk_fw.box.served_lines import ServedLines
 from stellwerk_fw.drivers.field import Field
 from stellwerk_fw.drivers.parts import Stream
 from stellwerk_fw.drivers.remote import CONFIRM_MS, OFF
@@ -42,9 +44,15 @@ def _sections_on(wiring: Wiring, bus: Bus) -> dict[str, str]:
 
 
 class Computer(HostedBox):
-    """Its owner gives it time."""
+    """Its owner gives it time. With no `line_keys`, no other box is reached."""
 
-    def __init__(self, wiring: Wiring, store: Keeper, lent: Connections) -> None:
+    def __init__(
+        self,
+        wiring: Wiring,
+        store: Keeper,
+        lent: Connections,
+        line_keys: Mapping[str, bytes] | None = None,
+    ) -> None:
         self._buses, (build, wires) = wiring.remotes.buses, pack_wiring(wiring)
         self.field = field = Field(build, wires_in(wires))
         for bus, settings in zip(self._buses, build["buses"], strict=True):
@@ -54,6 +62,11 @@ class Computer(HostedBox):
         if self.has_heartbeat:
             self.runtime.shapers.append(Heartbeat(lambda: self.runtime.is_running))
         fit_out(self.runtime, field, build)
+        lines = self.runtime.neighbours
+        self._lines, self._links = lines if isinstance(lines, ServedLines) else None, None
+        if self._lines:
+            self._lines.is_eager = True
+            self._links = LineLinks(wiring, line_keys, self._lines, lent) if line_keys else None
         super().__init__(wiring.tables, self.runtime)
         able = (
             bus.traction_of(driver, _sections_on(wiring, bus))
@@ -65,6 +78,14 @@ class Computer(HostedBox):
             for driver, settings in zip(self.runtime.buses, build["buses"], strict=True)
             for name, index in settings.get("treadles", {}).items()
         ]
+
+    @property
+    def has_news(self) -> bool:
+        """A neighbour has said something that no scan has seen."""
+        return bool(self._lines and self._lines.has_news)
+
+    def link_troubles(self) -> list[str]:
+        return self._links.troubles() if self._links else []
 
     def treadles(self) -> set[str]:
         """Those that a train is on, or has been on since the last call."""

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from queue import Empty, SimpleQueue
@@ -55,7 +55,11 @@ class LiveBox:
     """`tell` is given each alarm and trouble. `on_crash` is called once all is made safe."""
 
     def __init__(
-        self, wiring: Wiring, tell: Callable[[str], None], on_crash: Callable[[], None]
+        self,
+        wiring: Wiring,
+        tell: Callable[[str], None],
+        on_crash: Callable[[], None],
+        line_keys: Mapping[str, bytes] | None = None,
     ) -> None:
         self.tables, self._on_crash = wiring.tables, on_crash
         # A terminal that is not read must not hold up the box.
@@ -73,7 +77,8 @@ class LiveBox:
             opened.callback(self._store.close)
             self._ports = Ports(self._woken.set)
             opened.callback(self._ports.close)
-            self._computer = Computer(wiring, self._store, self._ports)
+            self._computer = Computer(wiring, self._store, self._ports, line_keys)
+            self._store.on_written = self._woken.set
             # The names have a writer of their own, so that no latch waits for them.
             writer = opened.enter_context(ThreadPoolExecutor(1))
             names = NamesFile(names_beside(wiring.board_file), self._tell, writer)
@@ -88,6 +93,7 @@ class LiveBox:
         self.began = self.scanned = self._troubled = time.monotonic()
         self.sight, self.trouble, self._told = self._computer.sight(), "", ""
         self._advice = ""
+        self._link_troubles: list[str] = []
         self._asked: SimpleQueue[tuple[Command, Future[Notice | None]]] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -256,6 +262,7 @@ class LiveBox:
                 self._tell(f"Alarm: {notice.text}.")
         self._note_trouble(computer.trouble())
         self._note_advice(computer.advice())
+        self._note_link_troubles(computer.link_troubles())
         while self._unanswered:
             _, answer, refusal = self._unanswered.pop(0)
             answer.set_result(refusal)
@@ -266,7 +273,7 @@ class LiveBox:
             if self._computer.runtime.do_chore():
                 continue
             # A command has a scan of its own, so that a cancel does not queue behind others.
-            if not (self._asked.empty() or self._is_ending):
+            if not (self._asked.empty() or self._is_ending) or self._computer.has_news:
                 return
             self._woken.wait(left_ms / 1000)
 
@@ -286,6 +293,12 @@ class LiveBox:
         if advice != self._advice:
             self._advice = advice
             self._tell(advice)
+
+    def _note_link_troubles(self, troubles: list[str]) -> None:
+        for trouble in (each for each in troubles if each not in self._link_troubles):
+            self._note("alarm", trouble)
+            self._tell(trouble)
+        self._link_troubles = troubles
 
     def _note(self, kind: str, text: str) -> None:
         self.events.append(Event(self._now_ms(), kind, text))

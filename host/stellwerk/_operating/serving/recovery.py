@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from stellwerk._building.tables.box import BoxTables
+from stellwerk._building.tables.numbering import line_tag_of
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._operating.serving import spare
-from stellwerk._operating.serving.carrying import carried, carried_by_name
+from stellwerk._operating.serving.carrying import carried, carried_by_name, lines_of_both
 from stellwerk._operating.serving.identity import Railway
 from stellwerk._operating.serving.last_served import last_served
 from stellwerk._operating.serving.state_file import COMPANIONS, Contents, is_damage, read_contents
@@ -40,6 +41,7 @@ class Recovery:
         self, path: Path, tables: BoxTables, railway: Railway, tell: Callable[[Mistake], object]
     ) -> None:
         self._path, self._tables, self._railway, self._tell = path, tables, railway, tell
+        self._lines = list(map(line_tag_of, tables.numbering.lines))
         self._refuse_leftovers()
         is_new = not path.exists()
         others = self._predecessors()
@@ -55,9 +57,11 @@ class Recovery:
     def _own(self) -> _Found:
         path = self._path
         if not path.exists():
-            return _with_spare(path, Contents(self._tables.fresh_latches, self._railway, 0))
+            return _with_spare(
+                path, Contents(self._tables.fresh_latches, self._railway, 0), self._lines
+            )
         try:
-            return _with_spare(path, read_contents(path))
+            return _with_spare(path, read_contents(path), self._lines)
         except sqlite3.Error as error:
             if not is_damage(error):
                 raise
@@ -75,6 +79,7 @@ class Recovery:
             return None
         counters, latches, records, checksum = found.stored
         then, marks = found.contents.railway, self._railway.marks
+        latches, of_lines = _apart(latches, self._lines)
         if then and then.marks and then.marks != marks:
             latches = carried(latches, then.marks, marks)
         elif not then and checksum != self._tables.checksum:
@@ -83,14 +88,16 @@ class Recovery:
                 cause = "has trailed points of another layout, which may have had other names"
                 fix = "All points count as unproved. Look at each, and throw it both ways."
                 self._tell(Mistake(str(found.path), cause, fix))
-        return counters, latches, records, checksum
+        return counters, latches | of_lines, records, checksum
 
     def _take_over(self, other: _Found) -> None:
         theirs = self._for_this_layout(other)
         if not (theirs and self.stored):
             self.stored = None
             return
-        before, self.stored = self.stored[1], _joined(self.stored, theirs)
+        before, joined = self.stored[1], _joined(self.stored, theirs)
+        latches = joined[1] | lines_of_both(before, theirs[1], self._lines)
+        self.stored = joined[0], latches, joined[2], joined[3]
         gained = [
             f"{mark.kind} {mark.name}"
             for mark in self._railway.marks
@@ -107,7 +114,7 @@ class Recovery:
         is_new = not path.exists()
         since = 0 if is_new else path.stat().st_mtime_ns
         beside = [
-            _other(each)
+            _other(each, self._lines)
             for each in sorted(filter(os.path.isfile, path.parent.glob("*.state")), key=_changed)
             if each.name != path.name and _changed(each) > since
         ]
@@ -117,7 +124,7 @@ class Recovery:
             found = [each for each in beside if not _has_board_file(each.path)]
         known = {path.resolve(), *(each.path.resolve() for each in found)}
         noted = sorted(set(filter(os.path.isfile, last_served(places))) - known)
-        return found + list(map(_other, noted))
+        return found + [_other(each, self._lines) for each in noted]
 
     def _is_of_this_railway(self, other: _Found) -> bool:
         if railway := other.contents.railway:
@@ -147,20 +154,31 @@ def _has_board_file(state_file: Path) -> bool:
     return state_file.with_suffix(".toml").exists()
 
 
-def _other(path: Path) -> _Found:
+def _other(path: Path, lines: list[int]) -> _Found:
     try:
-        return _with_spare(path, read_contents(path))
+        return _with_spare(path, read_contents(path), lines)
     except (OSError, sqlite3.Error, BadInputError):
         return _Found(path, _NOTHING, None, "may have this railway's latches, and cannot be read")
 
 
-def _with_spare(path: Path, contents: Contents) -> _Found:
+def _with_spare(path: Path, contents: Contents, lines: list[int]) -> _Found:
     stored, unwritten = unpack_latches(contents.latches), spare.read_spare(path)
     if not stored or unwritten is None:
         return _Found(path, contents, stored, "has latches that cannot be read")
     later = unpack_latches(unwritten)
     cause = "could not be written in the last run, so a latch may be missing"
-    return _Found(path, contents, later and _joined(stored, later), cause)
+    if not later:
+        return _Found(path, contents, None, cause)
+    counters, latches, records, checksum = _joined(stored, later)
+    # A line's state is no set of faults to be added up. Its latest stands.
+    latches = _apart(latches, lines)[0] | _apart(later[1], lines)[1]
+    return _Found(path, contents, (counters, latches, records, checksum), cause)
+
+
+def _apart(latches: dict[int, int], lines: list[int]) -> tuple[dict[int, int], dict[int, int]]:
+    """Those of other elements, and those of the block lines, which are known by name alone."""
+    own = {tag: latch for tag, latch in latches.items() if tag & ~1 in lines}
+    return {tag: latch for tag, latch in latches.items() if tag not in own}, own
 
 
 def _joined(first: "Stored", second: "Stored") -> "Stored":

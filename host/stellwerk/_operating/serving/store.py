@@ -64,6 +64,8 @@ class SqliteStore:
             raise BadInputError(in_plain_words(error, where)) from None
         note_served(railway.places, path)
         self.failure: Mistake | None = None
+        # From the writer's thread. A neighbour is told nothing until then.
+        self.on_written: Callable[[], object] = bool
         self._box: Box | None = None
         self._logged = 0
         self._entries: deque[Entry] = deque(maxlen=KEPT_ENTRIES)
@@ -112,6 +114,7 @@ class SqliteStore:
         job = self._latches, list(self._entries), _PATIENCE_S
         if self._writer:
             self._writing = self._writer.submit(self._write, *job)
+            self._writing.add_done_callback(lambda _: self.on_written())
         else:
             self._settle(self._write(*job))
         return True

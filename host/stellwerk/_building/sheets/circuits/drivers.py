@@ -138,3 +138,19 @@ def buzzer() -> Schematic:
         _across_coil(0),
         ["It may take 20 mA. It must still sound when the heartbeat relay has dropped."],
     )
+
+
+def needle() -> Schematic:
+    meter = Part("M1", "coil", "the needle", ((5, 2), (9, 2)))
+    return Schematic(
+        "A block instrument's needle",
+        [stock.resistor("R1", "3.3 kΩ", (0, 2), (3, 2)), meter],
+        [Terminal("its -clear wire", (0, 2)), Terminal("its -train wire", (11, 2), "right")],
+        [[(3, 2), (5, 2)], [(9, 2), (11, 2)]],
+        [
+            "M1 is a centre-zero meter for 1 mA. It swings one way for line clear and the other "
+            "for train on line. Swap its leads if it reads the wrong way.",
+            "An original needle takes more than a pin gives. Work it from a DRV8871, as a stall "
+            "motor, through a resistor that suits its coil.",
+        ],
+    )

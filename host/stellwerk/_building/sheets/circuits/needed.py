@@ -40,6 +40,7 @@ def circuits_of(wiring: Wiring) -> list[Circuit]:
         if wire.kind in ("output", "servo") and not place.is_inverted:
             load = _load_of(wiring, wire)
             use = wire.element if load in ("solenoid", "motor", "proved lamp") else wire.name
+            use = wire.name.rpartition("-")[0] if load == "needle" else use
             uses[load] += [use] * (use not in uses[load])
     heart = next((wire.name for wire in wiring.places if wire.kind == "heartbeat"), None)
     cut: list[Contact] = []
@@ -58,6 +59,7 @@ def circuits_of(wiring: Wiring) -> list[Circuit]:
         "lamp": lambda: drivers.lamp(GROUND if wiring.train else fed(_LAMPS)),
         "proved lamp": contacts.proved_lamp,
         "buzzer": drivers.buzzer,
+        "needle": drivers.needle,
     }
     found = [Circuit(make(), uses[load]) for load, make in makers.items() if load in uses]
     if heart:
@@ -97,9 +99,11 @@ def _load_of(wiring: Wiring, wire: Wire) -> str:
         return drive if drive in ("solenoid", "motor") else "coil"
     if wire.role in ("bell", "horn"):
         return "buzzer"
-    if wire.role in ("free", "lever-free"):
+    if wire.role.startswith(("going-", "coming-")):
+        return "needle"
+    if wire.role in ("free", "lever-free", "token-free"):
         return "lock"
-    is_lamp = wire.role in ("white-plus", "white-minus", "red", "choosing")
+    is_lamp = wire.role in ("white-plus", "white-minus", "red", "choosing", "offered")
     return "lamp" if is_lamp or (wiring.train and wire.element == "cab") else "coil"
 
 

@@ -1,0 +1,77 @@
+"""Carries a computer's block lines: through brokers, and over serial ports to boards."""
+
+import secrets
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from stellwerk._building.wiring.lines import LineLink, plain_name
+from stellwerk._building.wiring.model import Wiring
+from stellwerk._buses.interface import Connections
+from stellwerk._buses.stream import Line, ReconnectingStream
+from stellwerk._common.extras import require
+from stellwerk_fw.box.neighbours import Neighbours
+from stellwerk_fw.link.block import EPOCH_BYTES
+
+if TYPE_CHECKING:
+    from stellwerk._buses.mqtt.channels import Channels
+
+_TOPICS = "stellwerk/block/"
+_BYTES_AT_ONCE = 1024
+
+
+def topic_of(line: str) -> str:
+    return _TOPICS + plain_name(line)
+
+
+class _SerialPort:
+    def __init__(self, link: LineLink, lent: Connections) -> None:
+        self.trouble = ""
+        self._stream = ReconnectingStream(Line(link.at, link.keys.baud, 1, 0), lent.wake)
+        self.send = self._stream.write
+        lent.close_later(self._stream.close)
+
+    def hear(self) -> bytes:
+        try:
+            self._stream.any()
+        except OSError as error:
+            self.trouble = str(error) if str(error).startswith("cannot") else ""
+            return b""
+        self.trouble = ""
+        return self._stream.read(_BYTES_AT_ONCE)
+
+
+class LineLinks:
+    """All the lines at one place share one connection."""
+
+    def __init__(
+        self, wiring: Wiring, keys: Mapping[str, bytes], neighbours: Neighbours, lent: Connections
+    ) -> None:
+        self._carriers: list[tuple[str, list[str], _SerialPort | Channels]] = []
+        places: dict[str, list[LineLink]] = {}
+        for link in (link for link in wiring.lines.values() if link.is_sealed):
+            places.setdefault(link.at, []).append(link)
+        numbers, epoch = wiring.tables.numbering.lines, secrets.token_bytes(EPOCH_BYTES)
+        for at, links in places.items():
+            names = [link.name for link in links]
+            if links[0].carrier == "uart":
+                port = _SerialPort(links[0], lent)
+                own = {numbers[name]: keys[name] for name in names}
+                neighbours.link(own, epoch, port.hear, port.send)
+                self._carriers.append((f"The port {at}", names, port))
+                continue
+            require("paho", "bridge", "a block line on MQTT")
+            from stellwerk._buses.mqtt import channels
+
+            broker = channels.Channels(at, list(map(topic_of, names)), lent.wake)
+            lent.close_later(broker.close)
+            for name in names:
+                channel = broker.channels[topic_of(name)]
+                neighbours.link({numbers[name]: keys[name]}, epoch, channel.hear, channel.send)
+            self._carriers.append((f"The broker at {at}", names, broker))
+
+    def troubles(self) -> list[str]:
+        return [
+            f"{title} {carrier.trouble}, so there is no link on {', '.join(names)}."
+            for title, names, carrier in self._carriers
+            if carrier.trouble
+        ]
