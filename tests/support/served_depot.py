@@ -55,7 +55,7 @@ class DrivenRig(BusRig):
         roster = {} if is_first else self.served.desk.roster
         self.served = ServedDesk(self.tables, self.computer, roster, names, self.tell)
         if is_first:
-            self.depot = ServedDepot(self)
+            self.depots[self.post] = ServedDepot(self)
 
     def _scan(self, most):
         """As `serve` does, it makes every scan."""

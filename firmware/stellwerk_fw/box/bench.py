@@ -20,6 +20,7 @@ from stellwerk_fw.link.messages import (
     GRANT,
     GRANT_REQUEST,
     MALFORMED,
+    NOTE,
     RADIO,
     RESTART,
 )
@@ -130,6 +131,8 @@ class Bench(Server):
 
             self._lines = self._lines or BenchLines(self.runtime, payload)
             self.reply(self._lines.answer(payload))
+        elif kind == NOTE and self._lines and len(payload) != 1:
+            self.reply(self._lines.pass_note(payload))
         elif kind == RESTART:
             self._restart(as_new=any(payload))
             self.reply()

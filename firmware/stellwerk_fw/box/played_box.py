@@ -80,7 +80,9 @@ class PlayedBox:
     def post(self, note: bytes) -> bool:
         """A code is acknowledged by repeating it; but one that asks for the line, by accepting."""
         code = note[1:]
-        if note[0] != BELL_NOTE or code == self._rung:
+        if note[0] != BELL_NOTE:
+            return True
+        if code == self._rung:
             self._rung = b""
         elif code in _REPEATED or self._coming in (GIVEN_CLEAR, ON_ITS_WAY):
             self.inbox.append(note)

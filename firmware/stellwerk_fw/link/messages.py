@@ -22,6 +22,7 @@ PLACE = 19
 RESTART = 20  # a box again
 GRANT = 22  # likewise
 BLOCK = 23  # likewise
+NOTE = 24  # likewise
 REPLY = 128
 ERROR = 255
 
@@ -47,7 +48,9 @@ FIELD_REPLY = "<HB"  # scans run, 1 if more would change nothing; then as for ST
 GRANT_REQUEST = "<BBHBIffff"  # the train; then as its report by radio, from the flags on
 GRANT_REPLY = "<BBIfB"  # 1 if a lock changed; then as an authority by radio, from the ways on
 BLOCK_REQUEST = "<I8s"  # ms that have passed, the epoch of this start; then the bytes heard
-BLOCK_REPLY = "<BHI"  # 1 if an input changed, ms with nothing to do, bell codes; then bytes to send
+BLOCK_REPLY = "<BHI"  # these flags, ms with nothing to do, bell codes; then bytes to send
+HAS_CHANGED = 1
+HAS_NOTES = 2
 BELL_ENTRY = "<IIHB8s"  # its number, seconds since start-up, line, 1 if heard, beats in each group
 
 DISPLAY_REPLY = "<HB10f"  # outputs, message, speeds and distances; for CYCLE, then what it sends

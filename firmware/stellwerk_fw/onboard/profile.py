@@ -12,7 +12,7 @@ GRADIENT = 0
 RADIUS_MM = 1
 SPEED_MM_S = 2
 IN_TUNNEL = 3  # in its lowest bit; the rest is the mm/s for a train that is called on over a road
-STEEPEST_BEYOND = 4  # two words, one for each direction
+STEEPEST_BEYOND = 4  # two words, one for each direction; at a boundary, the mm/s beyond it
 FIRST_BALISE = 6
 BALISES = 7
 # After the rows, each balise is its millimetres along its line and then its tag.
@@ -33,6 +33,10 @@ class Profile:
     def steepest_beyond(self, way: int) -> float:
         """The worst fall within the stopping distance past this way, whichever way points lie."""
         return self._word(way, STEEPEST_BEYOND + (way & 1)) / 1e6
+
+    def leaving_mps(self, way: int) -> float:
+        """For a way that ends at a boundary. It is 0 unless that is a block line's."""
+        return self._word(way, STEEPEST_BEYOND + (way & 1)) / 1000
 
     def radius_m(self, way: int) -> float:
         return self._word(way, RADIUS_MM) / 1000

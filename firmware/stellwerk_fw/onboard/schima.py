@@ -63,6 +63,9 @@ class Stock:
     # The fields that differ when the wagons are behind cab B, left behind, or at cab A.
     consists: "list[dict[str, object]]"
 
+    # Whatever supervises it sees to its speed at a block line's boundary.
+    is_handed_on = False
+
     def __init__(self, fields: "dict[str, object]") -> None:
         self.take(fields)
 

@@ -50,6 +50,11 @@ class Stretches:
             yield
         if start_m < far_m and line.next(way) > BOUNDARY:
             self._add(start_m, profile.steepest_beyond(way), way, self.limits_squared[-1])
+        elif line.next(way) == BOUNDARY and not self._stock.is_handed_on:
+            # It has no map of the next box, where it must stop short of the home signal.
+            limit_squared = min(profile.leaving_mps(way) ** 2, self.limits_squared[-1])
+            if limit_squared:
+                self._add(start_m, profile.gradient(way), way, limit_squared)
 
     def index_at(self, place_m: float, index: int) -> int:
         """Searches on from an index at or before it."""

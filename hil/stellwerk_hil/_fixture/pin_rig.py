@@ -14,6 +14,7 @@ from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._simulating.railway.lineside import THROW_MS, longest_closing_ms
 from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.rig.boards import BoardSource
+from stellwerk._simulating.rig.post import Post
 from stellwerk._simulating.rig.real_time import Pace
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.rig.target import Target
@@ -170,7 +171,7 @@ class PinRig(Rig):
         if refusal := self.command(command):
             raise LinkError(f"the board cannot be made ready: {command} is refused, for {refusal}")
 
-    def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
+    def _work_radio(self, post: Post, heard: bytes, elapsed_ms: int) -> bytes:
         if self._wired.cabling.wiring.radio != "uart":
             fix = 'Write radio = "uart" in the board file, and flash the board again.'
             raise BadInputError(Mistake("the fixture", "has no radio wired for trains", fix))

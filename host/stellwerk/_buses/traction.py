@@ -41,6 +41,8 @@ class Traction(ABC):
 
     # The station stops every locomotive by itself if the computer dies.
     has_dead_man = False
+    # Set by a desk that must hear of locomotives before it drives any.
+    hears_all = False
 
     @property
     @abstractmethod

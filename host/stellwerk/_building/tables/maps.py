@@ -90,6 +90,10 @@ def _profile_words(layout: Layout, lines: list[Passage], balises: list[Balise]) 
     listed: list[int] = []
     walked = {p for road in layout.level_crossings.values() if road.call_on for p in road.pieces}
     walking_mm_s = int(1000 * layout.supervision.walking_speed * KMH)
+    beyond = {way: round(1000 * gradient) for way, gradient in steepest.items()}
+    boundaries = {each.joint for each in layout.block_lines.values()}
+    leaving = (way for way in layout.passages() if way.end in boundaries and not layout.onward(way))
+    beyond |= dict.fromkeys(leaving, _millimetres(layout.supervision.shunt_kmh * KMH))
     for way in lines:
         piece = way.piece
         rows += [
@@ -97,8 +101,8 @@ def _profile_words(layout: Layout, lines: list[Passage], balises: list[Balise]) 
             _millimetres(piece.radius_m) if piece.radius_m else 0,
             _millimetres(piece.speed_kmh * KMH) if piece.speed_kmh else 0,
             piece.tunnel | (walking_mm_s << 1 if piece in walked else 0),
-            round(1000 * steepest.get(way, 0)),
-            round(1000 * steepest.get(way.back, 0)),
+            beyond.get(way, 0),
+            beyond.get(way.back, 0),
             profile.PROFILE_WORDS * (len(lines) + 1) + len(listed),
             len(on_line[way]) // 2,
         ]

@@ -163,10 +163,11 @@ class Client(Remote):
 
     def _subscription(self) -> list[bytes]:
         """Not every station may grant the news of all locomotives, and they are asked anyway."""
-        wants_more = self.traction.is_in_use and not self._hears_every_locomotive
+        hears_all = self.traction.is_in_use or self.traction.hears_all
+        wants_more = hears_all and not self._hears_every_locomotive
         if self._is_subscribed and not wants_more:
             return []
-        flags = self._flags | records.EVERY_LOCOMOTIVE * self.traction.is_in_use
+        flags = self._flags | records.EVERY_LOCOMOTIVE * hears_all
         # Asking first shows a reset, which subscribing again would hide.
         return [*[records.ASK_SUBSCRIPTION] * self._is_subscribed, records.subscribe(flags)]
 

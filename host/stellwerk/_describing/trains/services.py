@@ -49,14 +49,26 @@ class Timetable:
 
 
 def place_named(layout: Layout | None, word: str) -> Place:
-    """Without a layout, any name passes."""
-    is_whole = layout and word in layout.sections
-    names = (word,) if is_whole else tuple(dict.fromkeys(n.strip() for n in word.split("|")))
+    """Without a layout, any name passes. A block line is a place by itself."""
+    if layout and (line := layout.block_lines.get(word)):
+        if not line.sends:
+            raise NoPlaceError(f"trains only come in by line {word}", "Name one that leads out.")
+        return (word,)
+    sections = _by_own_name(layout) if layout else {}
+    names = (word,) if word in sections else dict.fromkeys(n.strip() for n in word.split("|"))
     for name in names:
-        if layout and name not in layout.sections:
-            fix = suggestion(name, layout.sections) or "A place is a section, or several: A|B"
+        if layout and name not in sections:
+            fix = suggestion(name, [*sections, *layout.block_lines])
+            fix = fix or "A place is a section, or several: A|B"
             raise NoPlaceError(f"there is no section {shortened(name)}", fix)
-    return names
+    return tuple(sections.get(name, name) for name in names)
+
+
+def _by_own_name(layout: Layout) -> dict[str, str]:
+    """The sections of a box that has joined another have a prefix, as its signals do."""
+    signals = (name for name in layout.signals if name in layout.own_names)
+    prefix = next((name.removesuffix(layout.own_names[name]) for name in signals), "")
+    return {name.removeprefix(prefix): name for name in layout.sections}
 
 
 def spoken(place: Place) -> str:

@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 from stellwerk._describing.control.bitset import union
 from stellwerk._describing.control.model import ControlTable, Route, sections_of
 from stellwerk._describing.trains.services import Calls, Timetable, time_of_day
+from stellwerk._operating.automatic.block_working import BlockWorking
 from stellwerk._operating.automatic.clock import FastClock
-from stellwerk._operating.automatic.glance import Glance, Seen, Wish
+from stellwerk._operating.automatic.glance import Glance, Seen, Wishes
 from stellwerk._operating.automatic.granting import Granting, Scene
 from stellwerk._operating.automatic.journeys import Journey, UnworkableError
 from stellwerk._operating.automatic.moves import Network, Reach, Stand
@@ -18,6 +20,7 @@ from stellwerk._operating.automatic.runs import Booking, Run, Trail
 from stellwerk._operating.automatic.setting_out import follow_signals, journey_of, trail_found
 from stellwerk._operating.automatic.signalman import Ask, Signalman
 from stellwerk._operating.automatic.traffic import Traffic
+from stellwerk._operating.automatic.visits import Away, check_returns, lines_in
 from stellwerk._operating.driving.desk import HALTED, RefusalError
 
 MOST_RUNS = 32
@@ -41,12 +44,14 @@ class Dispatcher:
         self.network, self.timetable, self.glance = Network(control), timetable, glance
         self.clock = FastClock(timetable.start_s, timetable.rate)
         self.runs: dict[str, Run] = {}
+        self.away: dict[str, Away] = {}
         self.held: set[str] = set()
         self.called: Counter[str] = Counter()
         self.traffic = Traffic()
         self._tell = tell
         self._signalman, self._obstacles = Signalman(self.network, ask), Obstacles(self.network)
-        self._granting = Granting(self.network, self.traffic, self._signalman)
+        self._block = BlockWorking(self.network, self.traffic, ask, tell)
+        self._granting = Granting(self.network, self.traffic, self._signalman, self._block)
         # What was set for each train that a person has taken over, and is still unused.
         self._handed_over: dict[str, list[Booking]] = {}
         # Routes that the signaller has himself set from a held signal.
@@ -59,17 +64,26 @@ class Dispatcher:
     def give(self, name: str, calls: Calls, *, by_hand: bool = False, service: str = "") -> None:
         """In place of any orders that it had. Raises RefusalError."""
         glance, before = self.glance, self.runs.get(name)
-        if not (seen := glance.trains.get(name)):
+        seen = glance.trains.get(name)
+        orders = Away(calls, by_hand, service, self.clock.first_lap_s(calls))
+        if not (seen or lines_in(self.network.layout)):
             raise RefusalError(f"train {name} is not named on the track")
-        if seen.is_in_doubt:
+        if seen and seen.is_in_doubt:
             raise RefusalError(f"train {name} is in doubt: {seen.held}")
-        if not before and len(self.runs) == MOST_RUNS:
+        if not (before or name in self.away) and len(self.runs) + len(self.away) == MOST_RUNS:
             raise RefusalError(f"at most {MOST_RUNS} trains work automatically at a time")
-        is_driven, self._orders = bool(seen.cab) and not by_hand, self._orders + 1
-        reach = self._reach_of(seen)
-        run = Run(name, calls, reach, self._trail_of(name, seen, reach), is_driven=is_driven)
-        run.service, run.rank, run.lap_s = service, self._orders, self.clock.first_lap_s(calls)
-        run.moved_s, run.length_m = glance.now_s, seen.length_m
+        reach = self._reach_of(seen) if seen else reach_of(self.network.layout, 0.0, None)
+        try:
+            check_returns(self.network, reach, calls, is_away=not seen)
+        except UnworkableError as error:
+            raise RefusalError(f"train {name} cannot be sent, as {error}") from None
+        if not seen:
+            self._drop(name)
+            self.away[name] = orders
+            self._block.reconsider(name)
+            self._tell("train", f"train {name} is not here, so its orders wait until it comes")
+            return
+        run = self._new_run(name, seen, orders)
         booked = before.trail.bookings if before else self._handed_over.get(name, [])
         kept = [each for each in booked if before and not self._can_stop(before, each)]
         try:
@@ -81,17 +95,20 @@ class Dispatcher:
         self._signalman.give_up(each for each in booked if each.route not in taken)
         self._drop(name)
         self._handed_over.pop(name, None)
+        self.away.pop(name, None)
         self.runs[name] = run
         self._adopt(run, journey)
 
     def withdraw(self, name: str) -> None:
         """It stops where it can, and the routes that it need not use are given up."""
+        if self.away.pop(name, None):
+            return
         if not (run := self.runs.get(name)):
             raise RefusalError(f"train {name} has no orders")
         self._signalman.give_up(b for b in run.trail.bookings if self._can_stop(run, b))
         self._drop(name)
 
-    def think(self, glance: Glance) -> dict[str, Wish]:
+    def think(self, glance: Glance) -> Wishes:
         """A few times a second. The glance must be later than the last wishes, and any command."""
         seconds, self.glance = glance.now_s - self.glance.now_s, glance
         self.clock.advance(0 if glance.is_halted else seconds)
@@ -101,15 +118,45 @@ class Dispatcher:
             self._stand_still()
         else:
             self._work(seconds)
-        wishes = {}
+        wishes = Wishes()
+        wishes.lines = self._block.wishes
         for name, run in self.runs.items():
             if run.is_driven:
                 wishes[name], run.takes_over = run.wish(is_ready=not self._wait_s(run)), False
         return wishes
 
+    def _new_run(self, name: str, seen: Seen, orders: Away) -> Run:
+        reach, is_driven = self._reach_of(seen), bool(seen.cab) and not orders.by_hand
+        run = Run(name, orders.calls, reach, self._trail_of(name, seen, reach), is_driven=is_driven)
+        self._orders += 1
+        run.service, run.rank, run.lap_s = orders.service, self._orders, orders.lap_s
+        run.leg, run.is_by_hand = orders.leg, orders.by_hand
+        run.moved_s, run.length_m = self.glance.now_s, seen.length_m
+        run.lines = self.network.layout.block_lines
+        return run
+
+    def _take_on_comers(self) -> None:
+        """To take a train on is a word for it to go, so one that is held waits for a person's."""
+        for name in sorted(self.away.keys() & self.glance.trains.keys()):
+            if not (seen := self.glance.trains[name]).held:
+                self.runs[name] = self._new_run(name, seen, self.away.pop(name))
+        self._block.forget_comers(self.glance, self.away)
+
+    def _see_off(self, run: Run) -> None:
+        self.called[run.name] += 1
+        run.note_call(self.glance.now_s)
+        if not run.is_finished:
+            self.away[run.name] = Away(run.calls, run.is_by_hand, run.service, run.lap_s, run.leg)
+        self._drop(run.name)
+
     def _mind_driver(self, run: Run) -> None:
-        seen = self.glance.trains.get(run.name)
-        if not seen:
+        seen, line = self.glance.trains.get(run.name), run.line if run.trail.halts else None
+        has_entered = line and (
+            not run.trail.bookings or self.glance.status.block(line.name).going == "train"
+        )
+        if not seen and has_entered:
+            self._see_off(run)
+        elif not seen:
             has_left = run.is_running_in and not self.network.layout.onward(run.trail.ways[-1])
             self.called[run.name] += has_left
             self._signalman.give_up(run.trail.bookings)
@@ -139,11 +186,12 @@ class Dispatcher:
         }
         for bookings in self._handed_over.values():
             bookings[:] = [each for each in bookings if status.is_showing(each.route.name)]
+        self._take_on_comers()
         for run in list(self.runs.values()):
             self._follow(run, self.glance.trains[run.name])
         if self._has_stood:
             self._has_stood, self._parked = False, {}
-        if not self.runs:
+        if not (self.runs or self.network.layout.block_lines):
             return
         obstacles = self._obstacles_shown()
         faults = union(each.claims for each in obstacles if each.kind == "fault")
@@ -162,7 +210,9 @@ class Dispatcher:
                 run.reason = self._departure(run)
             else:
                 ready.append(run)
-        self._granting.work(self.glance, seconds, Scene(self.runs, ready, paused, obstacles))
+        scene = Scene(self.runs, ready, paused, obstacles)
+        self._block.work(self.glance, self.runs, self.away, partial(self._granting.review, scene))
+        self._granting.work(self.glance, seconds, scene)
         for run in self.runs.values():
             if run.stands_short and run.reason and not self.glance.trains[run.name].held:
                 run.reason += "; and it has stopped short, so draw it up by hand"
@@ -188,7 +238,9 @@ class Dispatcher:
             self._drop(run.name)
             return
         if lost := self._signalman.first_lost(trail.bookings, self.glance.status):
-            if not self._has_stood:
+            if self._block.is_an_offer(lost.route) and not lost.has_cleared:
+                self._signalman.wait_for_line(lost.route, now_s)
+            elif not self._has_stood:
                 self._signalman.leave_alone(lost.route, now_s)
             self._cut_back(run, lost.index)
         if not is_on_trail or seen.length_m != run.length_m or self._has_stood:

@@ -1,6 +1,7 @@
 """All that passes between the desk and the dispatcher, which may work in different threads."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from stellwerk._buses.traction import TOP_STEP
@@ -9,6 +10,8 @@ from stellwerk._describing.trains.locos import Loco
 from stellwerk._operating.clients.status import Status
 from stellwerk._operating.driving.cab import Cab
 from stellwerk._operating.driving.desk import HALTED, Desk
+from stellwerk._operating.driving.passing.borders import Border
+from stellwerk._operating.driving.passing.notes import Is, Room
 
 
 class Driven(NamedTuple):
@@ -33,6 +36,24 @@ class Seen(NamedTuple):
     cab: Driven | None
 
 
+class Expected(NamedTuple):
+    """A train that the next box has described. One that `is_proposed` has not been let out."""
+
+    name: str
+    length_m: float
+    loco: Loco | None
+    is_proposed: bool
+
+
+class LineSeen(NamedTuple):
+    """`room` is the next box's word on the train that is `described` to it."""
+
+    has_desk: bool = False
+    described: str = ""
+    room: Room = Room.NO_ORDERS
+    expected: Expected | None = None
+
+
 class Glance(NamedTuple):
     """While there is `trouble`, the rest may be stale."""
 
@@ -41,6 +62,7 @@ class Glance(NamedTuple):
     trouble: str
     is_halted: bool
     trains: dict[str, Seen]
+    lines: Mapping[str, LineSeen] = MappingProxyType({})
 
 
 class Wish(NamedTuple):
@@ -50,9 +72,23 @@ class Wish(NamedTuple):
     """
 
     ways: frozenset[Passage]
-    last: Passage
+    last: Passage | None
     runs: bool
     takes_over: bool
+
+
+class LineWish(NamedTuple):
+    """The next box is to be asked if it has room for the `leaver`, and told so for the `comer`."""
+
+    leaver: str
+    comer: str
+    room: Room
+
+
+class Wishes(dict[str, Wish]):
+    """By the train. Those of `lines` are by the block line."""
+
+    lines: Mapping[str, LineWish] = MappingProxyType({})
 
 
 def glance_at(desk: Desk) -> Glance:
@@ -67,11 +103,17 @@ def glance_at(desk: Desk) -> Glance:
             train.doubt.value if train.doubt else held,
             _driven(cab) if cab else None,
         )
-    return Glance(desk.now_s, desk.describer.track.status, desk.trouble, desk.is_halted, trains)
+    lines = {name: _line_seen(desk, border) for name, border in desk.borders.of.items()}
+    status = desk.describer.track.status
+    return Glance(desk.now_s, status, desk.trouble, desk.is_halted, trains, lines)
 
 
 def steer(desk: Desk, wishes: Mapping[str, Wish]) -> None:
     """A piloted train for which there is no wish has its throttle shut."""
+    for name, border in desk.borders.of.items():
+        line = wishes.lines.get(name) if isinstance(wishes, Wishes) else None
+        border.sending.proposed = line.leaver if line else ""
+        border.room = (line.comer, line.room) if line else None
     for name, cab in desk.cabs.items():
         wish, head = wishes.get(name), cab.train.head
         if wish and wish.takes_over and not (desk.is_halted or cab.train.doubt):
@@ -83,6 +125,15 @@ def steer(desk: Desk, wishes: Mapping[str, Wish]) -> None:
             cab.stop_within(wish.last)
         elif cab.is_piloted:
             cab.pilot(0)
+
+
+def _line_seen(desk: Desk, border: Border) -> LineSeen:
+    sending, train, expected = border.sending, border.receiving.expected, None
+    if train:
+        loco = desk.roster.get(train.name) if desk.station else None
+        expected = Expected(train.name, train.length_m, loco, Is.PROPOSED in train.flags)
+    described = sending.train.name if sending.train else ""
+    return LineSeen(bool(border.talk.heard), described, sending.room, expected)
 
 
 def _driven(cab: Cab) -> Driven:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from stellwerk._describing.control.bitset import union
 from stellwerk._describing.control.model import sections_of
 from stellwerk._describing.trains.stock import KMH
+from stellwerk._operating.automatic.block_working import BlockWorking
 from stellwerk._operating.automatic.deadlock.courses import Course, Hop
 from stellwerk._operating.automatic.glance import Glance, Seen
 from stellwerk._operating.automatic.journeys import Journey, Stage
@@ -36,21 +37,28 @@ class Scene(NamedTuple):
 
 
 class Granting:
-    def __init__(self, network: Network, traffic: Traffic, signalman: Signalman) -> None:
+    def __init__(
+        self, network: Network, traffic: Traffic, signalman: Signalman, block: BlockWorking
+    ) -> None:
         self._network, self._traffic, self._signalman = network, traffic, signalman
+        self._block = block
+
+    def review(self, scene: Scene) -> None:
+        barred = union(each.claims for each in scene.obstacles)
+        self._vehicles = union(each.claims for each in scene.obstacles if each.kind == "vehicle")
+        paused = [run.journey.course for run in scene.paused if run.journey]
+        self._traffic.review(barred, self._vehicles, paused)
 
     def work(self, glance: Glance, seconds: float, scene: Scene) -> None:
         traffic, self._glance, self._scene = self._traffic, glance, scene
         names = {run.journey.course: run.name for run in scene.runs.values() if run.journey}
+        names |= self._block.comers
         self._reasons = Reasons(self._network.claims, traffic, names, scene.obstacles)
-        barred = union(each.claims for each in scene.obstacles)
-        self._vehicles = union(each.claims for each in scene.obstacles if each.kind == "vehicle")
-        paused = [run.journey.course for run in scene.paused if run.journey]
         is_still = not any(run.trail.is_owed_a_move for run in scene.ready)
         patience_s = _PATIENCE_AT_A_STANDSTILL_S if is_still else _PATIENCE_S
         for run in sorted(scene.ready, key=lambda run: -run.waited_s):
             while journey := run.journey:
-                traffic.review(barred, self._vehicles, paused)
+                self.review(scene)
                 if (
                     run.waited_s > patience_s or journey.course is traffic.favoured
                 ) and not run.trail.halts:
@@ -110,7 +118,10 @@ class Granting:
         if not isinstance(leave, Leave):
             return self._reasons.against_move(course, leave)
         routes = stage.move.routes
-        if routes and (words := self._signalman.set(routes[-1], glance.status, glance.now_s)):
+        if routes and (
+            words := self._block.hindrance(run.name, routes[-1], glance)
+            or self._signalman.set(routes[-1], glance.status, glance.now_s)
+        ):
             return words
         self._traffic.take(leave)
         if hop.end <= hop.start and not stage.halts:

@@ -89,8 +89,10 @@ class Journey:
                 stage
             )
         self.start = number[first]
+        # A train that has left by a block line is in nobody's way.
+        gone = len(places) if places[-1][0] in network.layout.block_lines else -1
         self.course = Course(
-            tuple(network.takes(node.stand) for node in self.nodes),
+            tuple(0 if node.leg == gone else network.takes(node.stand) for node in self.nodes),
             tuple(self.stages),
             frozenset(at for node, at in number.items() if node.leg == len(places)),
         )
@@ -192,6 +194,8 @@ class _Survey:
     def _is_at(self, leg: int, ways: Ways, ahead: Ways) -> bool:
         """With its head at the end of the place, it would stand wholly in it."""
         place = self._places[leg]
+        if line := self._network.layout.block_lines.get(place[0]):
+            return ways[-1].end == line.joint
         if ways[-1].piece.section not in place:
             return False
         if ahead and ahead[0].piece.section in place and not self._ends_route(ways[-1]):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.layout.model import Layout
+from stellwerk._describing.layout.schema import checked_name
 from stellwerk._describing.trains.services import Timetable
 from stellwerk._operating.automatic.dispatcher import Dispatcher
 from stellwerk._operating.automatic.glance import Glance, Seen, Wish
@@ -13,6 +14,7 @@ from stellwerk._operating.automatic.orders import ORDERS
 from stellwerk._operating.automatic.picture import graph_of, picture_of
 from stellwerk._operating.automatic.signalman import Ask
 from stellwerk._operating.automatic.train_graph import TrainGraph
+from stellwerk._operating.automatic.visits import lines_in
 from stellwerk._operating.commands.forms import match
 from stellwerk._operating.commands.words import Names, SlipError
 from stellwerk._operating.driving.desk import RefusalError
@@ -30,9 +32,11 @@ class Lines(NamedTuple):
 
 
 def is_for_office(words: list[str], layout: Layout) -> bool:
-    """A hold order for a yard is the box's."""
+    """A hold order for a yard is the box's, and so is the withdrawal of a line's offer."""
     verb = words[0].lower()
     if verb == "hold" and len(words) > 1 and words[1] in layout.yards:
+        return False
+    if verb == "withdraw" and len(words) > 1 and words[1] in layout.block_lines:
         return False
     return verb in ("graph", "keep", *(form.parts[0] for form in ORDERS))
 
@@ -63,6 +67,8 @@ class Office:
                 keep_service(self.dispatcher, words)
             else:
                 self._names.trains = set(self.dispatcher.glance.trains)
+                if lines_in(self.dispatcher.network.layout):  # it may be in another box
+                    self._names.trains |= {word for word in words[1:3] if _may_be_name(word)}
                 form, values = match(ORDERS, words, self._names)
                 form.act(self.dispatcher, *values)
         except SlipError as slip:
@@ -70,6 +76,13 @@ class Office:
         except RefusalError as refusal:
             return {"refusal": str(refusal)}
         return {}
+
+
+def _may_be_name(word: str) -> bool:
+    try:
+        return bool(checked_name(word))
+    except ValueError:
+        return False
 
 
 def _along_m(seen: Seen) -> float:

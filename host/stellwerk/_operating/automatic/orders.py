@@ -56,10 +56,13 @@ def _start(dispatcher: Dispatcher, name: str, train: str = "") -> None:
 
 
 def _start_all(dispatcher: Dispatcher) -> None:
-    """The first of each train's, if that is on the track and has no orders."""
+    """The first of each train's, if that has no orders, and is on the track or may come."""
     refusals, started = [], 0
     for service in dispatcher.timetable.services.values():
-        if service.train in dispatcher.glance.trains and service.train not in dispatcher.runs:
+        is_due = service.train in dispatcher.glance.trains or any(
+            place[0] in dispatcher.network.layout.block_lines for place in service.calls.places
+        )
+        if is_due and service.train not in (*dispatcher.runs, *dispatcher.away):
             try:
                 _start(dispatcher, service.name)
                 started += 1

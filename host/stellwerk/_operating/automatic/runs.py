@@ -1,10 +1,11 @@
 """One automatic train: the track that it has been given, and how far along that it has come."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from stellwerk._describing.control.model import Route
-from stellwerk._describing.layout.model import Passage
+from stellwerk._describing.layout.model import BlockLine, Passage
 from stellwerk._describing.trains.services import Calls, Place
 from stellwerk._operating.automatic.glance import Seen, Wish
 from stellwerk._operating.automatic.journeys import Halt, Journey
@@ -109,6 +110,8 @@ class Run:
         self.leg = self.rank = 0
         self.lap_s = self.ready_s = self.waited_s = self.moved_s = self.length_m = 0.0
         self.tried_s = -math.inf
+        self.lines: Mapping[str, BlockLine] = {}
+        self.is_by_hand = False
 
     @property
     def is_finished(self) -> bool:
@@ -117,6 +120,11 @@ class Run:
     @property
     def place(self) -> Place:
         return self.calls.places[self.leg]
+
+    @property
+    def line(self) -> BlockLine | None:
+        """If its next place is one."""
+        return None if self.is_finished else self.lines.get(self.place[0])
 
     @property
     def time_s(self) -> float | None:
@@ -161,4 +169,5 @@ class Run:
         trail = self.trail
         last = trail.halts[0] if trail.halts else len(trail.ways) - 1
         ways = frozenset(trail.ways[trail.head :])
-        return Wish(ways, trail.ways[last], is_ready and bool(self.journey), self.takes_over)
+        end = None if self.line and trail.halts else trail.ways[last]
+        return Wish(ways, end, is_ready and bool(self.journey), self.takes_over)

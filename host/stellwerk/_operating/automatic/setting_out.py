@@ -7,6 +7,7 @@ from stellwerk._operating.automatic.glance import Glance, Seen
 from stellwerk._operating.automatic.journeys import Journey
 from stellwerk._operating.automatic.moves import Network, Reach, Stand, Ways, under
 from stellwerk._operating.automatic.runs import ARRIVED_M, Booking, Run, Trail
+from stellwerk._operating.automatic.visits import journey_from
 from stellwerk._operating.clients.status import Status
 
 _MOST_ROUTES_FOLLOWED = 8
@@ -57,24 +58,18 @@ def _runs_on(run: Run, seen: Seen) -> bool:
 
 def journey_of(network: Network, run: Run, status: Status, *, may_be_there: bool) -> Journey:
     """Raises UnworkableError. If it `may_be_there`, its next call can be on its trail."""
-    trail, calls, leg = run.trail, run.calls, run.leg
+    trail, lies = run.trail, _lies(network, status)
     trail.halts = [halt] if may_be_there and (halt := _halt_in_trail(run)) is not None else []
-    if trail.halts:
-        leg = (leg + 1) % len(calls.places) if calls.repeats else leg + 1
-    return Journey(
-        network,
-        trail.stand,
-        run.reach,
-        calls.places,
-        repeats=calls.repeats,
-        leg=leg,
-        lies=_lies(network, status),
+    return journey_from(
+        network, trail.stand, run.reach, run.calls, run.leg, has_called=bool(trail.halts), lies=lies
     )
 
 
 def _halt_in_trail(run: Run) -> int | None:
     """The index of the first way at whose end it would stand in its next place."""
     ways, place = run.trail.ways, run.place
+    if line := run.line:
+        return len(ways) - 1 if ways[-1].end == line.joint else None
     for at in range(run.trail.head, len(ways)):
         goes_on = at + 1 < len(ways) and ways[at + 1].piece.section in place
         # One that is there already is not asked to fit.

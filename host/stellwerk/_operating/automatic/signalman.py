@@ -141,6 +141,10 @@ class Signalman:
         words = f"the signaller has just cancelled route {route.name}"
         self._barred[route] = (now_s + _LEFT_ALONE_S, words)
 
+    def wait_for_line(self, route: Route, now_s: float) -> None:
+        """The box has given it up, as its offer was turned down."""
+        self._barred[route] = (now_s + _BARRED_S, "the next box has not accepted it")
+
     def give_up(self, bookings: Iterable[Booking]) -> None:
         for booking in bookings:
             if booking.is_set and not self._layout.signals[booking.route.entry].automatic:

@@ -1,6 +1,7 @@
 """Talks to a box over a serial port."""
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stellwerk._building.tables.box import BoxTables
@@ -94,11 +95,23 @@ class BoxClient:
             found += bell_codes_in(reply, self._numbering)
         return found
 
-    def block(self, heard: bytes, elapsed_ms: int, epoch: bytes) -> tuple[bool, int, int, bytes]:
+    def block(self, heard: bytes, elapsed_ms: int, epoch: bytes) -> tuple[int, int, int, bytes]:
         """On a bench build: the fields of `BLOCK_REPLY`, and what it sends to its neighbours."""
         request = struct.pack(messages.BLOCK_REQUEST, elapsed_ms, epoch) + heard
         fields, spoken = _split(messages.BLOCK_REPLY, self.link.request(messages.BLOCK, request))
-        return bool(fields[0]), fields[1], fields[2], spoken
+        return fields[0], fields[1], fields[2], spoken
+
+    def post_note(self, line: str, note: bytes) -> bool:
+        """On a bench build: False if the line's link cannot take it now."""
+        number = struct.pack("<H", self._numbering.lines[line])
+        return self.link.request(messages.NOTE, number + note) == b"\1"
+
+    def notes(self) -> Iterator[tuple[str, bytes]]:
+        """On a bench build: those that have come for the desk, each with its line."""
+        names = {number: name for name, number in self._numbering.lines.items()}
+        while reply := self.link.request(messages.NOTE):
+            (number,), note = _split("<H", reply)
+            yield names[number], note
 
     def field(
         self, inputs: bytes, idle_ms: int, period_ms: int, most: int

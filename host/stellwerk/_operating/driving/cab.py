@@ -24,6 +24,7 @@ _BY_SIGHT_KMH, _BY_SIGHT_S = 6.0, 90.0
 _ALL_BUT_STOPPED_MPS = 0.5
 # For so long a throttle on the station may speed a train up, so that much is kept below each limit.
 _OVERRULED_WITHIN_S = 0.3
+_SLOWING_SHARE, _SLOWED_EARLY_S = 0.6, 1.0
 _RAIL_SWITCH = {"dry": cab_codes.RAIL_DRY, "wet": cab_codes.RAIL_WET, "greasy": 0}
 _LAMPS = cab_codes.CAB_STOP | cab_codes.CAB_PROCEED | cab_codes.CAB_CLEAR
 STALLED = "it should have reached the next detector, so it has stalled or derailed"
@@ -34,7 +35,8 @@ class Cab:
 
     `held` says why it stands until its driver or the signaller says otherwise. `leading` is the
     decoder's direction in which the head goes first. It `is_piloted` from `pilot` until a person
-    takes the throttle.
+    takes the throttle. It `is_shared` from when it is taken over from the last box, until that
+    has let go.
     """
 
     def __init__(
@@ -65,7 +67,11 @@ class Cab:
         self._cycled_s = self._given_s = self._due_s = self._sight_ends_s = -math.inf
         self._is_order_due = True
         self._overheard: Speed | None = None
-        self._is_foreign = False
+        self.is_foreign = self.is_shared = False
+        # By the boundary: its place along the train's ways, and the most speed there.
+        self.limits_at: dict[str, tuple[float, float]] = {}
+        # Until its head is past this place, the last box's track allows only this speed.
+        self.tail_limit = (-math.inf, 0.0)
 
     @property
     def is_at_rest(self) -> bool:
@@ -115,13 +121,15 @@ class Cab:
             return "its driver must stop it by sight"
         if self.asked.is_forward != self.leading:
             return "it stops before it reverses"
+        if self.message == cab_codes.AT_END_OF_AUTHORITY and self.senses.barred_by:
+            return self.senses.barred_by
         if not (self._is_shut or self.message in (cab_codes.ALL_WELL, cab_codes.TOO_FEW_BRAKES)):
             return MESSAGES[self.message][1]
         return "" if self.train.is_proved else "it goes slowly until a detector has seen it move"
 
     def ask(self, speed: Speed) -> None:
         """A person's throttle. It takes the train over, and is the word for it to go on."""
-        self.is_piloted = self._is_foreign = False
+        self.is_piloted = self.is_foreign = False
         self.stop_within(None)
         if self.asked.step and speed.step <= 0:
             self._sight_ends_s = -math.inf
@@ -142,6 +150,21 @@ class Cab:
         """Its authority is to reach no further than the end of this way."""
         if way is not self.senses.last_way:
             self.senses.last_way, self.senses.is_stale = way, True
+
+    def take_over(self, asked: Speed, given: Speed, fastest_mps: float) -> None:
+        """From another desk, as it runs. No order is due."""
+        self.asked = Speed(max(asked.step, 0), asked.is_forward)
+        self.given, self._is_order_due = given, False
+        self._eased_mps = self.senses.motion.steps_mps[max(given.step, 0)]
+        self._cycled_s = self._given_s = self.senses.now_s
+        self.senses.motion.take_over(given.step, fastest_mps)
+
+    def limit_behind_mps(self, place_m: float, back_m: float) -> float:
+        """The lowest on so much track before this place along the train's ways."""
+        plan, place_m = self._supervisor.planner.plan, place_m - self.train.start_m
+        if not (plan and self.senses.authority.leaves):
+            return self.stock.shunt_mps
+        return math.sqrt(plan.lowest(place_m - back_m, place_m, False))
 
     def try_out(self, most_mps: list[float]) -> None:
         """While it is calibrated. Its momentum is unknown, so its only brake is a dead stop."""
@@ -181,9 +204,9 @@ class Cab:
         motion.overhear(max(step, 0), is_backwards=is_forward != self.leading)
         if step == EMERGENCY:
             self.hold("it was stopped at the station")
-        else:
+        elif not (self.is_shared and step):  # which is the last box's order, and no wish
             self.ask(heard.speed)
-            self._is_foreign = True
+            self.is_foreign = True
         self._overheard, self._is_order_due, self._due_s = heard.speed, True, -math.inf
 
     def stand_still(self, why: str, now_s: float) -> None:
@@ -203,6 +226,7 @@ class Cab:
         is_reversing = self.asked.is_forward != self.leading
         if is_reversing and self._may_reverse() and senses.change_ends():
             self.leading, self._is_order_due, is_reversing = self.asked.is_forward, True, False
+            self.tail_limit = (-math.inf, 0.0)
         wanted = 0 if is_reversing or self.held else self.asked.step
         if senses.follow(now_s, treadles, wants_to_move=wanted > 0):
             supervisor.begin()
@@ -210,6 +234,10 @@ class Cab:
         outdated = supervisor.planner.plan
         while supervisor.planner.plan is outdated and supervisor.plan():
             pass
+        # The permitted speed is found from the last, and a train that is taken over has had none.
+        for _ in range(2 * (self.is_shared and not self.steps.permitted_mps)):
+            if plan := supervisor.planner.plan:
+                self.steps.follow(plan, senses.position, senses.motion.fastest_mps)
         supervisor.cycle(seconds)
         if self.train.doubt:
             self.hold(self.train.doubt.value)
@@ -223,10 +251,15 @@ class Cab:
         # Or a plain stop might take the place of one that has yet to be sent.
         if not step and self.given.step == EMERGENCY:
             step = EMERGENCY
-        elif not step and self._is_foreign and wanted:
+        elif not step and self.is_foreign and wanted:
             # A station tells only of a change, so on step 0 its knob could not be heard to close.
             is_slow = senses.motion.fastest_mps <= self._most_mps[1] + _ALL_BUT_STOPPED_MPS
             step = EMERGENCY if is_slow else 1
+        if self.is_shared and step > self.given.step:
+            step, self._eased_mps = (
+                self.given.step,
+                senses.motion.steps_mps[max(self.given.step, 0)],
+            )
         if self._is_order_due or step != self.given.step:
             self._give(step)
         is_idle = self.is_at_rest and not (senses.reckoning.is_rolling or self._eased_mps)
@@ -264,10 +297,20 @@ class Cab:
         most_mps = min(self.steps.permitted_mps, max(self.steps.ceiling_mps - gained_mps, 0.0))
         if not (self.train.is_proved or self.is_on_trial):
             most_mps = min(most_mps, max(self.stock.shunt_mps, self._lowest_mps))
+        if self.senses.reckoning.low_m < self.tail_limit[0]:
+            most_mps = min(most_mps, max(self.tail_limit[1] - gained_mps, self._lowest_mps))
+        for place_m, limit_mps in self.limits_at.values():
+            most_mps = min(most_mps, self._approach_mps(place_m, limit_mps))
         if self.senses.reckoning.spared_m:
             most_mps = min(most_mps, max(_BY_SIGHT_KMH * KMH, self._lowest_mps))
         step = bisect_right(self._most_mps, most_mps) - 1
         return step if self._most_mps[step] else 0
+
+    def _approach_mps(self, place_m: float, limit_mps: float) -> float:
+        """From this it can slow to the limit, a moment before that place."""
+        slowing_mps2 = _SLOWING_SHARE * self.loco.deceleration_mps2
+        room_m = place_m - self.senses.reckoning.high_m - limit_mps * _SLOWED_EARLY_S
+        return math.sqrt(limit_mps**2 + 2 * slowing_mps2 * max(room_m, 0.0))
 
     def _next_step(self, wanted: int, seconds: float) -> int:
         """The steps change no faster than the decoder follows, so its speed stays known."""

@@ -15,6 +15,7 @@ from stellwerk._operating.driving.carrying import Carried, Carrier
 from stellwerk._operating.driving.chart import Chart
 from stellwerk._operating.driving.describer import Describer
 from stellwerk._operating.driving.named import Doubt, Named
+from stellwerk._operating.driving.passing.borders import Borders
 from stellwerk._operating.driving.senses import TrackSenses
 from stellwerk._operating.driving.track import Track, length_of, section_of, turned
 
@@ -61,7 +62,7 @@ class Desk:
     ) -> None:
         self.layout, self.roster = layout, dict(roster or {})
         self.describer = Describer(layout, Track(layout, status), tell)
-        self.describer.on_leaving = lambda train: self._let_go(train.name)
+        self.describer.on_leaving = self._see_off
         self.trains = self.describer.trains
         self._carrier = Carrier(self.describer.track)
         self.cabs: dict[str, Cab] = {}
@@ -90,6 +91,17 @@ class Desk:
         self._number_of: dict[str, int] = {}
         self._leavers: list[Authority] = []
         self._told_to_go: dict[str, float] = {}
+        # By its address, what another has last told each locomotive that was heard to move.
+        self.overheard: dict[int, Speed] = {}
+        # For each train that the next box has taken over: the line, and what its driver asks.
+        self.passed_on: dict[str, tuple[str, Speed]] = {}
+        self.borders = Borders(self)
+        if drive and layout.block_lines and self.roster:
+            drive.station.hears_all = True
+
+    @property
+    def chart(self) -> Chart | None:
+        return self._drive.chart if self._drive else None
 
     @property
     def station(self) -> Traction | None:
@@ -103,6 +115,7 @@ class Desk:
         self.now_s = now_s
         self._take_news()
         self._work(now_s, status, treadles or set())
+        self.borders.work()
         for cab in self.cabs.values():
             if cab.is_fought_over:
                 cab.is_fought_over = False
@@ -134,14 +147,14 @@ class Desk:
     def put(self, name: str, ways: list[Passage], length_m: float, leading: bool) -> Named:
         """On these very ways, whatever the track shows."""
         loco, drive = self.roster.get(name), self._drive
-        free = set(range(1, MOST_LOCOS + 1)) - self.numbers
-        if name not in self.trains and (len(self.trains) == MOST_NAMES or (loco and not free)):
+        if not self.has_room_for(name):
             raise RefusalError(
                 f"at most {MOST_NAMES} trains have names, {MOST_LOCOS} of them driven"
             )
         self._let_go(name)
         self.trains[name] = train = Named(name, length_m, ways)
         self.sighted.pop(name, None)
+        self.passed_on.pop(name, None)
         if loco and drive:
             self._number_of[name] = number = max(set(range(1, MOST_LOCOS + 1)) - self.numbers)
             self.numbers.add(number)
@@ -156,6 +169,19 @@ class Desk:
                     self.cabs[each].senses.authority.is_on_sight = True
                     self.cabs[each].senses.is_stale = True
         return train
+
+    def has_room_for(self, name: str) -> bool:
+        is_full = name in self.roster and self.numbers.issuperset(range(1, MOST_LOCOS + 1))
+        return name in self.trains or not (is_full or len(self.trains) == MOST_NAMES)
+
+    def pass_on(self, name: str, line: str, wish: Speed | None = None) -> None:
+        """Another box has it, so it is given no stop. With a line, its throttle follows it."""
+        self._let_go(name, stops=False)
+        self.trains.pop(name, None)
+        if line:
+            self.tell("train", f"train {name} is passed on over line {line}")
+        if line and wish:
+            self.passed_on[name] = line, wish
 
     def put_again(self, train: Named, ways: list[Passage], length_m: float) -> Named:
         """With a fresh cab, on some of its ways, but no surer of its place than it was."""
@@ -197,7 +223,14 @@ class Desk:
 
     def throttle(self, name: str, speed: Speed) -> None:
         """A person's, by way of the panel or a phone."""
-        self.cab(name).ask(speed)
+        if name not in self.passed_on:
+            self.cab(name).ask(speed)
+        elif not self.borders.send_throttle(name, speed):
+            raise RefusalError(f"train {name} is in the next box, and there is no link to that")
+
+    def asked_of(self, name: str) -> Speed:
+        """By its driver, or last from here if it has been passed on."""
+        return self.passed_on[name][1] if name in self.passed_on else self.cab(name).asked
 
     def halt(self, why: str = "") -> None:
         """No locomotive moves again until `go`, whatever any throttle says."""
@@ -279,9 +312,14 @@ class Desk:
             again = self.cabs[name]
             again.asked, again.is_piloted = cab.asked, cab.is_piloted
 
-    def _let_go(self, name: str) -> None:
+    def _see_off(self, train: Named) -> None:
+        is_awaited = self.borders.see_off(train, self.cabs.get(train.name))
+        self._let_go(train.name, stops=not is_awaited)
+
+    def _let_go(self, name: str, *, stops: bool = True) -> None:
         if self._drive and (cab := self.cabs.pop(name, None)):
-            self._drive.station.drive(cab.loco.address, Speed(0, cab.leading))
+            if stops:
+                self._drive.station.drive(cab.loco.address, Speed(0, cab.leading))
             self._drive.station.let_go(cab.loco.address)
             del self._by_address[cab.loco.address]
             self.numbers.discard(self._number_of.pop(name))
@@ -351,7 +389,10 @@ class Desk:
         for news in self._drive.station.news() if self._drive else ():
             if isinstance(news, Sighting):
                 self._sight(news)
-            elif cab := self._by_address.get(news.address):
+                continue
+            if not news.is_own and (news.speed.step > 0 or news.address in self.overheard):
+                self.overheard[news.address] = news.speed
+            if cab := self._by_address.get(news.address):
                 self._hear(cab, news)
 
     def _hear(self, cab: Cab, heard: Heard) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise, takewhile
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -29,6 +29,8 @@ class _Names(BaseModel):
     format: int
     seen: list[str]
     trains: dict[str, _Train]
+    # By the block line: the name and length of a train on it, which the next box has yet to take.
+    gone: dict[str, tuple[str, Annotated[float, Field(ge=1, le=2000)]]] = {}
 
 
 def remembered(desk: Desk) -> dict[str, Any]:
@@ -45,7 +47,10 @@ def remembered(desk: Desk) -> dict[str, Any]:
             "is_on_sight": bool(cab and cab.senses.authority.is_on_sight),
             "is_in_doubt": bool(train.doubt),
         }
-    return {"format": FORMAT, "seen": sorted(desk.describer.track.seen), "trains": trains}
+    names = {"format": FORMAT, "seen": sorted(desk.describer.track.seen), "trains": trains}
+    sent = {line: border.sending.gone for line, border in desk.borders.of.items()}
+    gone = {line: [train.name, train.length_m] for line, train in sent.items() if train}
+    return names | ({"gone": gone} if gone else {})
 
 
 def _reached_m(train: Named) -> float:
@@ -69,6 +74,8 @@ def recall(desk: Desk, stored: object) -> list[str]:
         raise ValueError("the names of the trains are damaged") from None
     known = {(way.piece.name, way.start, way.end): way for way in desk.layout.passages()}
     desk.describer.track.seen = set(names.seen) & desk.layout.sections.keys()
+    for line in names.gone.keys() & desk.borders.of.keys():
+        desk.borders.of[line].sending.recall(*names.gone[line])
     told = []
     for name, each in names.trains.items():
         ways = [known[way] for way in each.ways if way in known]

@@ -54,12 +54,12 @@ def _name_train(desk: Desk, name: str, kind: TrainClass, section: str, joint: st
 
 
 def _throttle(desk: Desk, name: str, percent: float, direction: str = "") -> None:
-    is_forward = direction == "forward" if direction else desk.cab(name).asked.is_forward
+    is_forward = direction == "forward" if direction else desk.asked_of(name).is_forward
     desk.throttle(name, Speed(step_of(percent), is_forward))
 
 
 def _stop(desk: Desk, name: str) -> None:
-    desk.throttle(name, Speed(EMERGENCY, desk.cab(name).asked.is_forward))
+    desk.throttle(name, Speed(EMERGENCY, desk.asked_of(name).is_forward))
 
 
 def _creep(desk: Desk, name: str) -> None:
@@ -115,7 +115,7 @@ def obey(desk: Desk, words: list[str], names: Names) -> bool:
     """False if the words are no order for the desk. Raises SlipError or RefusalError."""
     if not any(form.parts[0] == words[0].lower() for form in ORDERS):
         return False
-    names.trains = {*desk.trains, *desk.roster}
+    names.trains = {*desk.trains, *desk.roster, *desk.passed_on}
     form, values = match(ORDERS, words, names)
     form.act(desk, *values)
     return True

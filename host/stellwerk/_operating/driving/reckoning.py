@@ -60,6 +60,17 @@ class Reckoning:
         self.high_m = train.end_m
         self._start_afresh()
 
+    def come_in(self, low_m: float, high_m: float, now_s: float) -> None:
+        """Its head is between these places, of which the first may be in the last box."""
+        self._start_afresh()
+        self.proved_m, self.low_m, self.high_m = (
+            0.0,
+            min(max(low_m, 0.0), self._train.end_m),
+            high_m,
+        )
+        self._towards_joint_m, self._now_s, self.is_loose = low_m, now_s, False
+        self._runs.append((now_s, self._late_s, high_m - self.low_m))
+
     def change_ends(self, *, was_seen: bool) -> None:
         """After the train has. `was_seen` if a detector showed what is now its head."""
         train = self._train

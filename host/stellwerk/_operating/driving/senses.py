@@ -24,7 +24,7 @@ _SLOW_SHARE = 0.5
 
 
 @dataclass
-class _Place:
+class Place:
     path: Path
     low_m: float = 0.0
     high_m: float = 0.0
@@ -62,16 +62,18 @@ class TrackSenses:
         self.motion = Speeds(loco, now_s)
         self.reckoning = Reckoning(loco, train, layout)
         self.last_way: Passage | None = None
+        # Ways at whose ends it stops, each with the cause.
+        self.bars: dict[Passage, str] = {}
         self.is_stale = True
         self.is_overdue = False
         train.reach = self._reach = Reach(self.reckoning.low_m, self.reckoning.high_m, -math.inf)
         self._slow_mps = _SLOW_SHARE * layout.supervision.shunt_kmh / 3.6
-        self._now_s = self._asked_s = now_s
+        self.now_s = self._asked_s = now_s
         self._flags = self._changes = -1
         # The treadles that lie ahead of the head, and the joints beyond main signals that are off.
         self._treadles: dict[str, float] = {}
         self._main_from_m = math.inf
-        self.position = _Place(self._new_path())
+        self.position = Place(self._new_path())
 
     def check(self, steps: Steps, is_released: bool, seconds: float) -> int:
         return ALL_WELL
@@ -87,7 +89,7 @@ class TrackSenses:
     def follow(self, now_s: float, treadles: set[str], *, wants_to_move: bool) -> bool:
         """After they have. True if places have changed, so that no plan holds."""
         train, reckoning, motion = self.train, self.reckoning, self.motion
-        seconds, self._now_s = now_s - self._now_s, now_s
+        seconds, self.now_s = now_s - self.now_s, now_s
         if train.entered:
             self._pass_joints()
         for name in treadles & self._treadles.keys() if treadles else ():
@@ -119,6 +121,26 @@ class TrackSenses:
         """The train may be anywhere from the section that has this place, counted likewise."""
         self.reckoning.begin(self.train.start_m + reached_m)
         self._forget_what_is_ahead()
+
+    def come_in(self, low_m: float, high_m: float, *, is_seen: bool) -> None:
+        """Over the start of its ways, from the next box."""
+        self.reckoning.come_in(low_m, high_m, self.now_s)
+        if is_seen:
+            self._note_treadles()
+        self._tell_reach()
+
+    def bar(self, way: Passage, why: str) -> None:
+        """With no cause, the bar is lifted."""
+        self.is_stale |= bool(why) != (way in self.bars)
+        self.bars.pop(way, None)
+        if why:
+            self.bars[way] = why
+
+    @property
+    def barred_by(self) -> str:
+        """If that is what ends its authority."""
+        ways = self.authority.ways_with_ends
+        return self.bars.get(ways[-1][0], "") if ways else ""
 
     def change_ends(self) -> bool:
         """False, with a doubt, if it cannot be told which section its other end is in."""
@@ -156,6 +178,10 @@ class TrackSenses:
         for joint_m, section in train.entered:
             self.reckoning.pass_joint(joint_m, section)
         train.entered.clear()
+        self._note_treadles()
+
+    def _note_treadles(self) -> None:
+        train = self.train
         start_m, self._treadles = train.end_m - length_of(train.head_ways), {}
         for way in train.head_ways:
             for treadle in self._layout.treadles.values():
@@ -173,13 +199,13 @@ class TrackSenses:
             authority.renew(
                 train, place.path, self._flags, (place.tail_m, place.low_m, place.high_m)
             )
-            if self.last_way:
-                authority.end_with(self.last_way)
+            for way in filter(None, (self.last_way, *self.bars)):
+                authority.end_with(way)
             self._reach.granted_m = authority.reach_m + train.start_m
             if self._reach.granted_m > before_m + 0.01:
                 self.reckoning.spared_m = 0.0
             self._note_main_aspect()
-            self.is_stale, self._asked_s = False, self._now_s
+            self.is_stale, self._asked_s = False, self.now_s
         self._tell_reach()
         return is_new
 

@@ -15,6 +15,7 @@ from stellwerk._describing.trains.stock import KMH
 RAILS_S = 0.1
 # Another throttle's order may have been on the rails this long before it is heard of.
 _HEARSAY_S = 0.1
+_CATCHING_UP_S = 1.0
 
 
 @dataclass(slots=True)
@@ -58,6 +59,15 @@ class Speeds:
         self._orders.append(_Order(step))
         self.fastest_mps = max(self.fastest_mps, self.most_mps(step))
         self.at_rest = not self.fastest_mps
+
+    def take_over(self, step: int, fastest_mps: float) -> None:
+        """Another desk has given it this step."""
+        self._orders = [_Order(step)]
+        self.fastest_mps = max(fastest_mps if step != EMERGENCY else 0.0, self.most_mps(step))
+        self.speed_mps, self.at_rest = self.fastest_mps / self._most, not self.fastest_mps
+        # Its last steps were eased, so its decoder is no further behind than one of those.
+        behind_mps = self._loco.acceleration_mps2 * _CATCHING_UP_S
+        self.slowest_mps = max(self.steps_mps[max(step, 0)] - behind_mps, 0.0) * self._least
 
     def confirm(self, step: int, now_s: float) -> None:
         """The station has this order, so it will soon have replaced all before it."""

@@ -11,6 +11,8 @@ _MOMENTUM_SHARE = 0.85
 
 
 class DecoderStock(Stock):
+    is_handed_on = True
+
     def counted_on_mps2(self, gradient: float, adhesion: float) -> float:
         """The motor holds its step, so neither a rise nor the wheels' friction helps it to stop."""
         most_mps2 = _MOMENTUM_SHARE * self.most_brake_mps2

@@ -37,6 +37,11 @@ class ServedDesk:
         self.desk.routes = tables.control.routes
         self.names, self._computer = names, computer
         names.load(self.desk)
+        if neighbours := computer.runtime.neighbours:
+            numbers, borders = tables.numbering.lines, self.desk.borders
+            lines = {number: name for name, number in numbers.items()}
+            borders.post = lambda line, note: neighbours.post(numbers[line], note)
+            neighbours.on_note = lambda number, note: borders.hear(lines[number], note)
         self.picture, self._looked_s = picture_of(self.desk), -math.inf
 
     def cycle(self, now_s: float) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from stellwerk._buses.traction import EMERGENCY, LAST_FUNCTION, TOP_STEP, Speed
 from stellwerk._describing.trains.locos import Loco
 from stellwerk._operating.driving.cab import Cab
-from stellwerk._operating.driving.desk import Desk
+from stellwerk._operating.driving.desk import Desk, RefusalError
 
 HEARTBEAT_S = 5
 _SILENCE_S = HEARTBEAT_S + 2
@@ -33,6 +33,7 @@ class _Throttle:
     shown: Speed | None = None
     functions: int | None = None
     reason: str = ""
+    refusal: str = ""
     touched_s: float = -_HANDS_OFF_S
 
 
@@ -75,6 +76,9 @@ class Session:
     def _stop(self, throttle: _Throttle, step: int) -> bool:
         """Not if another has taken the train over."""
         cab, asked, throttle.asked = self._desk.cabs.get(throttle.name), throttle.asked, None
+        if asked and asked.step and self._asked_beyond(throttle) == asked:
+            self._drive(throttle, Speed(step, asked.is_forward))
+            return True
         if not (cab and cab.asked == asked and not cab.is_piloted):
             return False
         if not asked.step and (cab.is_at_rest or not step):
@@ -119,9 +123,10 @@ class Session:
             yield f"M{which}A{key}<;>s1"
 
     def _act(self, throttle: _Throttle, action: str) -> None:
-        if not (cab := self._desk.cabs.get(throttle.name)):
+        cab = self._desk.cabs.get(throttle.name)
+        if not (asked := cab.asked if cab else self._asked_beyond(throttle)):
             return
-        is_forward = cab.asked.is_forward
+        is_forward = asked.is_forward
         if action in ("X", "I"):
             self._drive(throttle, Speed(EMERGENCY if action == "X" else 0, is_forward))
         elif re.fullmatch("V-?[0-9]{1,3}", action):
@@ -129,16 +134,25 @@ class Session:
             self._drive(throttle, Speed(step, is_forward))
         elif action == f"R{int(not is_forward)}":
             # At the speed that its driver sees, which may be less than he once asked for.
-            self._drive(throttle, Speed(self._supervised(cab).step, not is_forward))
+            self._drive(throttle, Speed(self._supervised(cab).step if cab else 0, not is_forward))
         elif action in ("qV", "qR"):
             throttle.shown = None
         elif found := re.fullmatch("([Ff])([01])([0-9]{1,2})", action):
-            self._press(cab.loco, int(found[3]), is_down=found[2] == "1", is_forced=found[1] == "f")
+            loco = self._desk.roster[throttle.name]
+            self._press(loco, int(found[3]), is_down=found[2] == "1", is_forced=found[1] == "f")
 
     def _drive(self, throttle: _Throttle, speed: Speed) -> None:
-        self._desk.throttle(throttle.name, speed)
-        throttle.asked, throttle.touched_s = self._desk.cabs[throttle.name].asked, self._desk.now_s
+        try:
+            self._desk.throttle(throttle.name, speed)
+        except RefusalError as refusal:
+            throttle.refusal = str(refusal)
+        throttle.asked, throttle.touched_s = self._desk.asked_of(throttle.name), self._desk.now_s
         throttle.shown = None
+
+    def _asked_beyond(self, throttle: _Throttle) -> Speed | None:
+        """If the next box has taken its train over."""
+        passed_on = self._desk.passed_on.get(throttle.name)
+        return passed_on and passed_on[1]
 
     def _press(self, loco: Loco, function: int, *, is_down: bool, is_forced: bool) -> None:
         if not (station := self._desk.station) or function > LAST_FUNCTION:
@@ -162,6 +176,9 @@ class Session:
         for which, throttle in list(self._throttles.items()):
             if cab := desk.cabs.get(throttle.name):
                 yield from self._news_of(f"M{which}A{throttle.key}<;>", throttle, cab)
+            elif throttle.name in desk.passed_on:
+                yield from [f"HM{_text(throttle.refusal)}"] * bool(throttle.refusal)
+                throttle.refusal = ""
             else:
                 del self._throttles[which]
                 yield f"M{which}-{throttle.key}<;>"

@@ -16,6 +16,7 @@ from stellwerk._simulating.rig.played_neighbour import PlayedNeighbour
 from stellwerk._simulating.rig.post import Post
 from stellwerk_fw.link.block import EPOCH_BYTES, tag_in
 from stellwerk_fw.link.frames import Deframer, framed
+from stellwerk_fw.link.messages import HAS_CHANGED, HAS_NOTES
 
 _LONGEST_MESSAGE = 200
 # A bench build takes only so much at once.
@@ -105,11 +106,14 @@ class BlockLinks:
             return False
         heard, port.unheard[:] = port.unheard[:_FRAMES_AT_ONCE], port.unheard[_FRAMES_AT_ONCE:]
         epoch = hashlib.sha256(repr((self._ports.index(port), post.starts)).encode()).digest()
-        has_changed, quiet_ms, bells, spoken = post.client.block(
+        flags, quiet_ms, bells, spoken = post.client.block(
             b"".join(map(framed, heard)), now_ms - port.worked_ms, epoch[:EPOCH_BYTES]
         )
         port.worked_ms, port.due_ms = now_ms, now_ms + max(quiet_ms, 1)
-        port.outputs, post.is_settled = post.status.outputs, post.is_settled and not has_changed
+        port.outputs = post.status.outputs
+        post.is_settled = post.is_settled and not flags & HAS_CHANGED
+        for line, note in post.client.notes() if flags & HAS_NOTES else ():
+            post.on_note(line, note)
         if bells > port.bells_read:
             self._note_bells(post, post.client.bell_codes(port.bells_read))
             port.bells_read = bells
@@ -118,6 +122,11 @@ class BlockLinks:
             others = (each.unheard.append for each in self._ends[name] if each is not port)
             self._carry(name, next(others, None) or self.played[name].hear, message)
         return True
+
+    def post_note(self, post: Post, line: str, note: bytes) -> bool:
+        is_up = any(port.post is post and port.start == post.starts for port in self._ports)
+        self.wake(post)
+        return is_up and post.has_power and post.client.post_note(line, note)
 
     def wake(self, post: Post) -> None:
         """It has been given something to send that its outputs do not show."""

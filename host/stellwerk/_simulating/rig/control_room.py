@@ -46,7 +46,7 @@ class ControlRoom:
 
     def work(self) -> None:
         railway = self._railway
-        if self.is_open and railway.now_ms >= self._due_ms:
+        if self.is_open and self._post.has_power and railway.now_ms >= self._due_ms:
             self.think()
         if self.graph and self.graph.is_due(now_s := (railway.now_ms - self.zero_ms) / 1000):
             bodies = (train.body for train in railway.trains.values())

@@ -10,6 +10,7 @@ from stellwerk._describing.trains.model import TrainClass
 from stellwerk._describing.trains.roster import locos_for
 from stellwerk._operating.driving.chart import Chart
 from stellwerk._operating.driving.desk import Desk, Drive, RefusalError
+from stellwerk._operating.driving.passing.borders import PostNote
 from stellwerk._simulating.railway.body import NoRoomError
 from stellwerk._simulating.railway.locomotive import Locomotive
 from stellwerk._simulating.railway.railway import Railway
@@ -19,12 +20,23 @@ from stellwerk._simulating.rig.post import Post
 
 
 class Depot:
-    """Nothing of it runs until the `desk` is first used. `after_cycle` is for what works on it."""
+    """One box's. Nothing of it runs until a `desk` is used. `after_cycle` is for what works on it.
+
+    Those of one railway are each other's `fellows`. They share a station, and open together.
+    """
 
     def __init__(
-        self, railway: Railway, post: Post, fleet: Fleet, tell: Callable[[str, str], None]
+        self,
+        railway: Railway,
+        post: Post,
+        fleet: Fleet,
+        tell: Callable[[str, str], None],
+        first: "Depot | None" = None,
     ) -> None:
-        self.station = PlainStation(railway)
+        self.station: PlainStation = PlainStation(railway, first.station if first else None)
+        self.fellows: list[Depot] = first.fellows if first else []
+        self.fellows.append(self)
+        self.post_note: PostNote = lambda *_: False
         self.is_open = False
         self.after_cycle: list[Callable[[], None]] = []
         self._railway, self._post, self._fleet, self._tell = railway, post, fleet, tell
@@ -37,17 +49,24 @@ class Depot:
 
     @cached_property
     def desk(self) -> Desk:
-        layout, drive = self._post.layout, Drive(self.station, Chart(self._fleet.maps), self._ask)
-        desk = Desk(layout, self._post.status, self._tell, drive, self.roster)
-        desk.numbers, desk.now_s = self._fleet.numbers, self._railway.now_ms / 1000
-        desk.routes, self.is_open = self._post.tables.control.routes, True
+        post, fleet = self._post, self._fleet
+        drive = Drive(self.station, Chart(fleet.maps_of(post.tables)), self._ask)
+        self.desk = desk = Desk(post.layout, post.status, self._tell, drive, self.roster)
+        desk.numbers, desk.now_s = fleet.numbers, self._railway.now_ms / 1000
+        desk.routes, self.is_open = post.tables.control.routes, True
+        desk.borders.post, post.on_note = self.post_note, desk.borders.hear
         self._railway.after_tick.append(self.cycle)
+        for each in self.fellows:
+            _ = each.desk
         return desk
+
+    def knows(self, name: str) -> bool:
+        return self.is_open and name in self.desk.trains
 
     def cycle(self) -> None:
         railway, desk = self._railway, self.desk
         desk.rail = railway.track.declared_rail
-        treadles = railway.layout.treadles
+        treadles = self._post.layout.treadles
         pressed = {name for name, each in treadles.items() if self._is_pressed(each)}
         desk.cycle(railway.now_ms / 1000, self._post.status if self._hears_box else None, pressed)
         for then in self.after_cycle:
@@ -72,7 +91,11 @@ class Depot:
         body = self._fleet.body_at(name, kind, *place)
         train = Locomotive(body, railway.track, loco, share, lambda text: self._tell("train", text))
         railway.add(train)
-        self.desk.roster[name], self.station.decoders[loco.address] = loco, train
+        self.station.decoders[loco.address] = train
+        for each in self.fellows:
+            # A box that lists it in its own roster goes by that.
+            if each is self or name not in each.roster:
+                each.desk.roster[name] = loco
         return train
 
     def name(self, name: str) -> None:
@@ -112,7 +135,8 @@ class Depot:
         roster = self.desk.roster
         if name in roster and roster[name].kind == kind:
             return roster[name]
-        taken = {loco.address for other, loco in roster.items() if other != name}
+        rosters = (each.desk.roster.items() for each in self.fellows)
+        taken = {loco.address for roster in rosters for other, loco in roster if other != name}
         return plain_loco(name, min(set(range(1, LAST_ADDRESS)) - taken), kind)
 
     def _is_pressed(self, treadle: Treadle) -> bool:

@@ -1,9 +1,9 @@
 """The rig's trains, each with a board that runs its onboard unit, and the radio between them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.tables.maps import pack_maps
+from stellwerk._building.tables.maps import Maps, pack_maps
 from stellwerk._describing.balises.legs import tags_by_way
 from stellwerk._describing.trains.model import TrainClass
 from stellwerk._describing.trains.stock import pack_stock
@@ -23,41 +23,68 @@ from stellwerk_fw.onboard import profile, schima
 _RUN_OUT_M = 150.0
 _RUN_OUT_MS = 60_000
 _CALLING_TICKS = 50
+HAS_STRAYED = "is in a box of which its unit has no map, so that stops it and holds it"
 # A head that is put right on the joint behind it is on its piece, not before it.
 _JUST_INSIDE_M = 0.05
+# Takes what the box has heard and the ms that have passed, and gives what it sends.
+BoxRadio = Callable[[bytes, int], bytes]
+
+
+class _Cell:
+    """One box's maps and radio. Each box has a channel of its own."""
+
+    def __init__(self, tables: BoxTables, speak: BoxRadio) -> None:
+        self.layout, self.speak = tables.control.layout, speak
+        self.maps = pack_maps(tables)
+        self.channel = Channel()
+        self.modem = self.channel.new_modem()
 
 
 class Fleet:
-    """`supervised` keeps each train's last state after it has gone."""
+    """`supervised` keeps each train's last state after it has gone.
+
+    A unit has the map of the box in which it was switched on. The plain fields are the first box's.
+    """
 
     def __init__(
         self,
         railway: Railway,
-        tables: BoxTables,
+        boxes: Mapping[BoxTables, BoxRadio],
         source: BoardSource,
-        box_radio: Callable[[bytes, int], bytes],
         tell: Callable[[str, str], None],
     ) -> None:
-        self.maps = pack_maps(tables)
-        self.tags = tags_by_way(self.maps.balises)
+        self._cells = {tables: _Cell(tables, speak) for tables, speak in boxes.items()}
+        first, *_ = cells = self._cells.values()
+        self.maps, self.channel, self.box_modem = first.maps, first.channel, first.modem
+        self.tags = tags_by_way([tag for cell in cells for tag in cell.maps.balises])
         self.shared_files = {
             line.FILE: self.maps.line,
             radio.KEY_FILE: source.key,
         }
-        self.channel = Channel()
-        self.box_modem = self.channel.new_modem()
         self.supervised: dict[str, SupervisedTrain] = {}
         self.keeps_samples = False
-        # Those that trains have at the box.
+        # Those that trains have at the boxes.
         self.numbers: set[int] = set()
         self._railway = railway
-        self._is_shared = railway.layout is not tables.control.layout
         self._source = source
-        self._box_radio = box_radio
         self._tell = tell
         self._boards: dict[SupervisedTrain, tuple[int, Board]] = {}
+        self._homes: dict[SupervisedTrain, _Cell] = {}
+        self._on_air: list[_Cell] = []
+        self._strays: set[SupervisedTrain] = set()
         self._left_ms: dict[SupervisedTrain, int] = {}
         self._idle_ticks = 0
+
+    def maps_of(self, tables: BoxTables) -> Maps:
+        return self._cells[tables].maps
+
+    def files_for(self, tables: BoxTables) -> dict[str, bytes]:
+        """Those that this box and its trains both hold."""
+        return self.shared_files | {line.FILE: self.maps_of(tables).line}
+
+    def has_strayed(self, name: str) -> bool:
+        """Its unit is on, and it is in a box of which that has no map."""
+        return self._railway.trains.get(name) in self._strays
 
     def close(self) -> None:
         for train in list(self._boards):
@@ -72,7 +99,7 @@ class Fleet:
     def place(self, name: str, kind: TrainClass, piece: str, joint: str, short_m: float) -> None:
         body = self.body_at(name, kind, piece, joint, short_m)
         self._railway.add(Train(body, self._railway.track, kind))
-        if self._is_shared:
+        if not self._cell_under(body):
             return
         try:
             self.supervise(name)
@@ -87,19 +114,20 @@ class Fleet:
             return before
         if not before.has_unit:
             raise NoRoomError(f"{name} has no unit")
-        if self._is_shared:
-            raise NoRoomError("no train is supervised on a railway of several boxes")
+        if not (cell := self._cell_under(before.body)):
+            raise NoRoomError(f"{name} stands in two boxes, and a unit has the map of only one")
         number = min(set(range(1, radio.MOST_TRAINS + 1)) - self.numbers, default=0)
         if not number:
             raise NoRoomError(f"the radio serves no more than {radio.MOST_TRAINS} trains")
         files = {
-            profile.FILE: self.maps.profile,
-            schima.FILE: pack_stock(before.kind, railway.layout, number),
+            line.FILE: cell.maps.line,
+            profile.FILE: cell.maps.profile,
+            schima.FILE: pack_stock(before.kind, cell.layout, number),
         }
         board, body = self._source.board("onboard", self.shared_files | files), before.body
         try:
-            unit = board.open_unit(self.maps)
-            unit.place([self.maps.ways[way] for way in body.ways], body.to_joint_m)
+            unit = board.open_unit(cell.maps)
+            unit.place([cell.maps.ways[way] for way in body.ways], body.to_joint_m)
             if body.is_on_sight:
                 unit.marshal(0, is_on_sight=True)
         except BaseException:
@@ -107,7 +135,7 @@ class Fleet:
             raise
         reader = BaliseReader(body, railway.track, self.tags)
         train = SupervisedTrain(
-            body, railway.track, before.kind, unit, reader, self.channel, self._tell_of_train
+            body, railway.track, before.kind, unit, reader, cell.channel, self._tell_of_train
         )
         board.connect(train.modem)
         train.run_m = before.run_m
@@ -116,6 +144,8 @@ class Fleet:
         train.samples = [] if self.keeps_samples else None
         railway.trains[name] = self.supervised[name] = train
         self._boards[train] = (number, board)
+        self._homes[train] = cell
+        self._on_air += [cell] * (cell not in self._on_air)
         self.numbers.add(number)
         railway.around_tick = (self._deliver, self._after_moving)
         return train
@@ -153,7 +183,7 @@ class Fleet:
     def restart(self, train: SupervisedTrain) -> None:
         board = self._boards[train][1]
         board.power_off()
-        train.unit = board.open_unit(self.maps)
+        train.unit = board.open_unit(self._homes[train].maps)
         train.display = train.unit.display()
 
     def remove(self, name: str) -> None:
@@ -168,20 +198,36 @@ class Fleet:
         self.numbers.discard(number)
         board.close()
         self._left_ms.pop(train, None)
-        self.channel.modems.remove(train.modem)
+        self._strays.discard(train)
+        self._homes.pop(train).channel.modems.remove(train.modem)
 
     def _deliver(self) -> None:
         if self.box_modem.wire:
             self._let_box_speak()
-        self.channel.deliver(self._railway.now_ms)
+        for cell in self._on_air:
+            cell.channel.loss, cell.channel.delay_ms = self.channel.loss, self.channel.delay_ms
+            cell.channel.deliver(self._railway.now_ms)
 
     def _let_box_speak(self) -> None:
-        spoken = self._box_radio(self.box_modem.take(), TICK_MS)
-        self.channel.send(self.box_modem, spoken, self._railway.now_ms)
+        for cell in self._on_air:
+            spoken = cell.speak(cell.modem.take(), TICK_MS)
+            cell.channel.send(cell.modem, spoken, self._railway.now_ms)
+
+    def _cell_under(self, body: Body) -> _Cell | None:
+        cells = self._cells.values()
+        return next((c for c in cells if all(way in c.maps.ways for way in body.ways)), None)
+
+    def _note_strays(self) -> None:
+        for train, cell in self._homes.items():
+            if train not in self._strays and not any(w in cell.maps.ways for w in train.body.ways):
+                self._strays.add(train)
+                self._tell_of_train(f"train {train.body.name} {HAS_STRAYED}")
 
     def _after_moving(self) -> None:
         now_ms = self._railway.now_ms
         self._let_box_speak()
+        if len(self._cells) > 1:
+            self._note_strays()
         for train in [train for train in self._boards if train.body.has_left]:
             self._run_out(train, now_ms)
         # The box goes on calling a train for a moment, before it can forget it.

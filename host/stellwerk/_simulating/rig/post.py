@@ -1,7 +1,7 @@
 """One box of a rig: its board, its wires to the railway, and what it last said."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._operating.clients.box import BoxClient
@@ -27,6 +27,7 @@ class Post:
         # What its news begins with, on a railway of several boxes.
         self.title = f"in {tables.box}, " if isinstance(tables, PlacedTables) else ""
         self.terminals.wire_sensors()
+        self.on_note: Callable[[str, bytes], None] = lambda *_: None
         self.inputs = b""
         self.is_settled = self.has_power = False
         self.idle_ms = self._log_read = self.starts = 0

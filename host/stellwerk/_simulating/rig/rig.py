@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Self
 
 from stellwerk._building.tables.box import BoxTables
@@ -60,11 +61,12 @@ class Rig:
         self.trace: list[Moment] | None = None
         self._zero_ms = 0
         self._period_ms = min(post.layout.timing.scan_ms for post in self.posts)
-        self.fleet = Fleet(self.railway, tables, source, self._work_radio, self.tell)
-        self.depot = Depot(self.railway, self.post, self.fleet, self.tell)
-        self.control_room = ControlRoom(
-            self.railway, self.post, self.depot, self._ask_first_box, self.tell
-        )
+        radios = {post.tables: partial(self._work_radio, post) for post in self.posts}
+        self.fleet = Fleet(self.railway, radios, source, self.tell)
+        self.depots: dict[Post, Depot] = {}
+        self.control_rooms: dict[Post, ControlRoom] = {}
+        for post in self.posts:
+            self._staff(post)
         self.pace: Pace | None = None
         self._start(source)
 
@@ -97,6 +99,27 @@ class Rig:
     @property
     def status(self) -> Status:
         return self.post.status
+
+    @property
+    def depot(self) -> Depot:
+        return self.depots[self.post]
+
+    @property
+    def control_room(self) -> ControlRoom:
+        return self.control_rooms[self.post]
+
+    def post_at(self, piece: str) -> Post:
+        return next(post for post in self.posts if piece in post.layout.pieces)
+
+    def post_of(self, train: str) -> Post:
+        """The box that has its name; or else its head; or else the one that is asked."""
+        named = [post for post, depot in self.depots.items() if depot.knows(train)]
+        found = self.railway.trains.get(train)
+        head = self.post_at(found.body.ways[-1].piece.name) if found else self.post
+        return head if head in named or not named else named[0]
+
+    def depot_of(self, train: str) -> Depot:
+        return self.depots[self.post_of(train)]
 
     @property
     def now_ms(self) -> int:
@@ -144,8 +167,7 @@ class Rig:
         self.post.has_power = False
         self.railway.track.remembered.clear()
         self.terminals.obey(bytes(len(self.status.outputs)))
-        if self.post is self.posts[0]:
-            self.depot.lose_box()
+        self.depot.lose_box()
 
     @contextmanager
     def at(self, post: Post) -> Iterator[None]:
@@ -158,7 +180,8 @@ class Rig:
     def lift_off(self, train: str) -> None:
         """A box that remembers trains is told first, or it would take this one for lost."""
         sections = dict.fromkeys(way.piece.section for way in self.railway.trains[train].body.ways)
-        self.depot.forget(train)
+        for depot in self.depots.values():
+            depot.forget(train)
         self.fleet.remove(train)
         for post in self._running:
             layout = post.layout
@@ -187,18 +210,32 @@ class Rig:
             if left_ms <= 0:
                 return False
             self._scan_for(left_ms)
-            self.control_room.work()
-            while self.depot.is_open and self.depot.desk.commands:
-                self._ask_first_box(self.depot.desk.commands.pop(0))
+            self._work_desks()
         return True
 
     @property
     def _running(self) -> list[Post]:
         return [post for post in self.posts if post.has_power]
 
-    def _ask_first_box(self, command: Command) -> Notice | None:
-        """For the desk and the dispatcher, which work the first box."""
-        with self.at(self.posts[0]):
+    def _staff(self, post: Post) -> None:
+        def tell(kind: str, text: str) -> None:
+            self.tell(kind, post.own_words(text))
+
+        first = self.depots.get(self.posts[0])
+        self.depots[post] = depot = Depot(self.railway, post, self.fleet, tell, first)
+        depot.post_note = partial(self.links.post_note, post)
+        ask = partial(self._ask_quietly, post)
+        self.control_rooms[post] = ControlRoom(self.railway, post, depot, ask, tell)
+
+    def _work_desks(self) -> None:
+        for post, depot in self.depots.items():
+            self.control_rooms[post].work()
+            while depot.is_open and depot.desk.commands and post.has_power:
+                self._ask_quietly(post, depot.desk.commands.pop(0))
+
+    def _ask_quietly(self, post: Post, command: Command) -> Notice | None:
+        """For its desk and its dispatcher."""
+        with self.at(post):
             return self.command(command, tells_refusal=False)
 
     def _scan_for(self, most_ms: int) -> None:
@@ -210,6 +247,7 @@ class Rig:
         end_ms = self.railway.now_ms + ms
         while self._running and self.railway.now_ms < end_ms:
             self._scan_for(end_ms - self.railway.now_ms)
+            self._work_desks()
         self.railway.advance(max(end_ms - self.railway.now_ms, 0))
 
     def _tell_of(self, command: Command, refusal: Notice | None) -> None:
@@ -221,8 +259,7 @@ class Rig:
         try:
             for post in self.posts:
                 files = {TABLES_FILE: post.tables.data, latches.FILE: post.tables.fresh_latches}
-                shared = self.fleet.shared_files if post is self.post else {}
-                post.board = source.board("box", files | shared)
+                post.board = source.board("box", files | self.fleet.files_for(post.tables))
                 self._boards.callback(post.board.close)
             for post in self.posts[1:]:
                 post.boot()
@@ -237,14 +274,15 @@ class Rig:
             self.pace.set_to(self.railway.now_ms)
 
     def _begin(self) -> None:
-        self._zero_ms = self.control_room.zero_ms = self.railway.now_ms
+        self._zero_ms = self.railway.now_ms
+        for room in self.control_rooms.values():
+            room.zero_ms = self._zero_ms
         self.events.clear()
 
     def _stop(self) -> None:
         self._boards.close()
 
-    def _work_radio(self, heard: bytes, elapsed_ms: int) -> bytes:
-        post = self.posts[0]
+    def _work_radio(self, post: Post, heard: bytes, elapsed_ms: int) -> bytes:
         if not post.has_power:
             return b""
         has_relocked, spoken = post.client.radio(heard, elapsed_ms)
@@ -368,8 +406,8 @@ class Rig:
                 self.trace.append(self._moment())
             post.terminals.drive(status.outputs)
         self.railway.judge_aspects()
-        if self.posts[0].has_power:
-            self.depot.take_status()
+        for post in self._running:
+            self.depots[post].take_status()
 
     def _moment(self) -> Moment:
         post = self.posts[0]

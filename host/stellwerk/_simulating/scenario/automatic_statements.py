@@ -32,8 +32,8 @@ def _at_the_dispatcher(form: Form) -> Callable[..., None]:
                 if part == "TRAIN"
             ]
             for name in (*named, *(service.train for service in services)):
-                if name in rig.railway.trains and name not in rig.depot.desk.trains:
-                    rig.depot.name(name)
+                if name in rig.railway.trains and not rig.depot_of(name).knows(name):
+                    rig.depot_of(name).name(name)
             room.think()
             form.act(room.dispatcher, *values)
         except (RefusalError, NoRoomError) as refusal:
@@ -56,6 +56,7 @@ def _put_on(rig: Rig, service: Service) -> None:
     if not loco or service.train in rig.railway.trains:
         return
     roads = (road for place in reversed(service.calls.places) for road in place)
+    roads = (road for road in roads if road in layout.sections)
     for road in (road for road in roads if rig.status.section(road) == "free"):
         for way in ways_out(layout, road):
             signal = layout.signal_after(way)
@@ -72,7 +73,7 @@ def _called(rig: Rig, name: str, least: float) -> Verdict:
 
 
 def _waits(rig: Rig, name: str, words: str) -> Verdict:
-    run = rig.control_room.dispatcher.runs.get(name)
+    run = rig.control_rooms[rig.post_of(name)].dispatcher.runs.get(name)
     if not (run and run.reason):
         return False, f"train {name} {'waits for nothing' if run else 'has no orders'}"
     return words in run.reason, f"train {name} waits: {run.reason}"

@@ -109,7 +109,7 @@ def _of_display(claim: Callable[..., Verdict]) -> Callable[..., Verdict]:
             return claim(train.display, *values)
         if not isinstance(train, Locomotive):
             return False, "runs at a set speed, with its unit off"
-        cab = rig.depot.desk.cabs.get(train.body.name)
+        cab = rig.depot_of(train.body.name).desk.cabs.get(train.body.name)
         return claim(cab.display, *values) if cab else (False, "has no name, so is not supervised")
 
     return _of_train(judge)

@@ -90,13 +90,19 @@ def _stall(rig: Rig, name: str, ms: float = math.inf) -> None:
     rig.tell("fault", f"train {name} stalls" if ms else f"train {name} has its current again")
 
 
-def _at_the_desk(act: Callable[..., object]) -> Callable[..., None]:
+def _at_the_desk(form: Form) -> Callable[..., None]:
+    """An order for a train goes to the box that has it, unless this one can send it on."""
+
     def order(rig: Rig, *values: object) -> None:
+        depot, name = rig.depot, str(values[0]) if values else ""
+        is_sent_on = form.parts[0] in ("throttle", "stop") and name in depot.desk.passed_on
+        if name and form.parts[1] == "TRAIN" and not is_sent_on:
+            depot = rig.depot_of(name)
         try:
-            act(rig.depot.desk, *values)
+            form.act(depot.desk, *values)
         except RefusalError as refusal:
             raise RefusedError(str(refusal)) from None
-        rig.depot.cycle()
+        depot.cycle()
 
     return order
 
@@ -110,14 +116,14 @@ def _holds(rig: Rig, section: str, name: str) -> Verdict:
 
 
 def _held(rig: Rig, name: str) -> Verdict:
-    cab = rig.depot.desk.cabs.get(name)
+    cab = rig.depot_of(name).desk.cabs.get(name)
     if not cab:
         return False, f"train {name} is not driven from here"
     return bool(cab.held), f"train {name} is {f'held: {cab.held}' if cab.held else 'not held'}"
 
 
 # These are refused as a box's commands are.
-DESK_ORDERS = tuple(replace(form, act=_at_the_desk(form.act)) for form in ORDERS)
+DESK_ORDERS = tuple(replace(form, act=_at_the_desk(form)) for form in ORDERS)
 LOCO_ACTIONS = (
     Form(
         "loco NAME CLASS on PIECE towards JOINT at METRES [NUMBER fast|slow]",

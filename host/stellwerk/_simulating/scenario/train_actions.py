@@ -13,6 +13,7 @@ from stellwerk._simulating.railway.drivers import Manner
 from stellwerk._simulating.railway.locomotive import Locomotive
 from stellwerk._simulating.railway.supervised import SupervisedTrain
 from stellwerk._simulating.railway.trains import Train
+from stellwerk._simulating.rig.fleet import HAS_STRAYED
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk_fw.link.cab_codes import ACKNOWLEDGE, MAINTENANCE_RESET
@@ -91,6 +92,9 @@ def _supervised(rig: Rig, name: str) -> SupervisedTrain:
 
 
 def _drive(rig: Rig, name: str, manner: Manner) -> None:
+    if rig.fleet.has_strayed(name) and manner in ("careful", "reckless"):
+        fix = f"Switch it off with: drive {name} at KMH"
+        raise FailureError(f"a unit that can supervise train {name}", f"it {HAS_STRAYED}. {fix}")
     _supervised(rig, name).manner = manner
 
 
@@ -132,7 +136,7 @@ def _wave_on(rig: Rig, name: str) -> None:
 
 def _change_ends(rig: Rig, name: str) -> None:
     _at_rest(rig, name).change_ends()
-    rig.depot.change_ends(name)
+    rig.depot_of(name).change_ends(name)
     rig.tell("train", f"train {name} changes ends")
 
 
@@ -140,7 +144,7 @@ def _uncouple(rig: Rig, name: str, new: str, rear_m: float) -> None:
     _at_rest(rig, name)
     try:
         rig.fleet.uncouple(name, new, rear_m)
-        rig.depot.make_up(name)
+        rig.depot_of(name).make_up(name)
     except NoRoomError as error:
         raise FailureError(f"train {name} to divide", str(error)) from None
     rig.tell("train", f"train {name} leaves {new} behind")
@@ -153,8 +157,8 @@ def _couple(rig: Rig, name: str, other: str) -> None:
         raise FailureError(f"locomotive {other} to be named first", f"{name} is")
     try:
         rig.fleet.couple(name, other)
-        rig.depot.forget(other)
-        rig.depot.make_up(name)
+        rig.depot_of(other).forget(other)
+        rig.depot_of(name).make_up(name)
     except NoRoomError as error:
         raise FailureError(f"train {name} at {other}", str(error)) from None
     rig.tell("train", f"train {name} is coupled to {other}")

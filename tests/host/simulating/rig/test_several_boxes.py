@@ -5,7 +5,7 @@ import pytest
 from layouts import tables_of
 from stellwerk._describing.trains.model import CLASSES
 from stellwerk._operating.clients.status import Command
-from stellwerk._simulating.railway.body import Body, NoRoomError
+from stellwerk._simulating.railway.body import Body
 from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.rig.cpython import CPython
@@ -62,8 +62,6 @@ def test_a_train_runs_from_one_box_to_the_other(open_rig):
             "occupied",
             "clear",
         )
-        with pytest.raises(NoRoomError, match="several boxes"):
-            rig.fleet.supervise("T")
         rig.railway.trains["T"].set_speed_mps = 10
         rig.run(120_000)
         assert (west.status.occupancy("WLine"), east.status.occupancy("ELine")) == (

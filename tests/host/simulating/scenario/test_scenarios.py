@@ -24,6 +24,7 @@ def case(path):
     """Supervised trains take long."""
     is_long = path.parent.name in ("train", "onboard", "automatic") or path.stem in (
         "demo",
+        "shuttle",
         "call-on",
         "counter-departure",
     )
