@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from stellwerk._buses.traction import Speed
 from stellwerk._describing.layout.model import BlockLine
@@ -16,12 +15,10 @@ from stellwerk._operating.driving.passing.notes import (
     packed,
     unpacked,
 )
+from stellwerk._operating.driving.passing.own_desk import OwnDesk
 from stellwerk._operating.driving.passing.receiving import Receiving
 from stellwerk._operating.driving.passing.sending import LEASE_S, Sending
 from stellwerk._operating.driving.passing.talk import Talk
-
-if TYPE_CHECKING:
-    from stellwerk._operating.driving.desk import Desk
 
 # Takes a line's name and a note for its other end. False if that cannot be sent now.
 PostNote = Callable[[str, bytes], bool]
@@ -30,7 +27,7 @@ PostNote = Callable[[str, bytes], bool]
 class Border:
     """`room` is the last word of this box's dispatcher, with its train, if there is one."""
 
-    def __init__(self, desk: "Desk", line: BlockLine, post: Callable[[bytes], bool]) -> None:
+    def __init__(self, desk: OwnDesk, line: BlockLine, post: Callable[[bytes], bool]) -> None:
         self.line, self.talk = line, Talk(post)
         self.sending = Sending(desk, line, self.talk)
         self.receiving = Receiving(desk, line, self.talk)
@@ -41,7 +38,7 @@ class Border:
 class Borders:
     """Its owner gives it `post`, and each note that comes. Until then no line has a desk."""
 
-    def __init__(self, desk: "Desk") -> None:
+    def __init__(self, desk: OwnDesk) -> None:
         self.post: PostNote = lambda *_: False
         self._desk, layout = desk, desk.layout
         self.of = {

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from stellwerk._buses.traction import Speed
 from stellwerk._describing.layout.model import BlockLine, Passage
@@ -20,12 +19,10 @@ from stellwerk._operating.driving.passing.notes import (
     Verdict,
     tag_of,
 )
+from stellwerk._operating.driving.passing.own_desk import OwnDesk
 from stellwerk._operating.driving.passing.sending import LEASE_S
 from stellwerk._operating.driving.passing.talk import Talk
 from stellwerk._operating.driving.track import length_of, section_of
-
-if TYPE_CHECKING:
-    from stellwerk._operating.driving.desk import Desk
 
 # A train that was at rest this near may have been pushed over the boundary.
 _NEAR_M = 15.0
@@ -36,7 +33,7 @@ _HELD = "it was stopped as it came from the last box"
 
 
 class Receiving:
-    def __init__(self, desk: "Desk", line: BlockLine, talk: Talk) -> None:
+    def __init__(self, desk: OwnDesk, line: BlockLine, talk: Talk) -> None:
         self._desk, self._line, self._talk = desk, line, talk
         self._taken = ""
         self._clear_s = self._taken_s = -math.inf

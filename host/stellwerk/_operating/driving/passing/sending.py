@@ -1,7 +1,6 @@
 """Describes the train that is bound for a block line, and drives it until the next desk has it."""
 
 import math
-from typing import TYPE_CHECKING
 
 from stellwerk._buses.traction import EMERGENCY, Speed
 from stellwerk._describing.layout.model import BlockLine
@@ -18,11 +17,9 @@ from stellwerk._operating.driving.passing.notes import (
     Verdict,
     tag_of,
 )
+from stellwerk._operating.driving.passing.own_desk import OwnDesk
 from stellwerk._operating.driving.passing.talk import Talk
 from stellwerk._operating.driving.track import length_of, section_of
-
-if TYPE_CHECKING:
-    from stellwerk._operating.driving.desk import Desk
 
 # An answer holds for so long from when it was asked for.
 LEASE_S = 6.0
@@ -41,7 +38,7 @@ _REFUSALS = {
 class Sending:
     """`train` is what the next desk is told. A dispatcher may put a name in `proposed`."""
 
-    def __init__(self, desk: "Desk", line: BlockLine, talk: Talk) -> None:
+    def __init__(self, desk: OwnDesk, line: BlockLine, talk: Talk) -> None:
         self.train: Description | None = None
         self.proposed = ""
         self._desk, self._line, self._talk = desk, line, talk
