@@ -11,6 +11,7 @@ from stellwerk_cli._common.options import (
     AsJson,
     BoardFile,
     LayoutFile,
+    Neighbours,
     On,
     Port,
 )
@@ -34,6 +35,7 @@ def panel(
     layout: Annotated[
         Path | None, typer.Argument(metavar="[LAYOUT]", help="By default, the passing loop.")
     ] = None,
+    neighbours: Neighbours = None,
     on: On = DEFAULT_TARGET,
     port: _PanelPort = 8908,
     host: _Host = "127.0.0.1",
@@ -45,9 +47,14 @@ def panel(
     no_browser: _NoBrowser = False,
 ) -> None:
     """Work the signal box, and drive its trains, in a browser."""
-    from stellwerk_cli._operate.panel import serve_panel
+    from stellwerk_cli._operate.panel import serve_panel, serve_railway
 
-    serve_panel(layout, on, (past, run), (host, port), browse=not no_browser)
+    if layout and neighbours and past:
+        raise typer.BadParameter("--open shows one box, so name one layout")
+    if layout and neighbours:
+        serve_railway([layout, *neighbours], on, (host, port), browse=not no_browser)
+    else:
+        serve_panel(layout, on, (past, run), (host, port), browse=not no_browser)
 
 
 @commands.command()

@@ -10,7 +10,9 @@ from stellwerk._common.text import read_text
 from stellwerk._operating.views.board import RealBoard
 from stellwerk._operating.views.view import View
 from stellwerk._simulating.reports.recording import MAX_BYTES
+from stellwerk._simulating.rig.joined_boxes import JoinedBoxes
 from stellwerk._simulating.views.history import Logged, Recorded
+from stellwerk._simulating.views.run import Run
 from stellwerk._simulating.views.simulation import Simulation
 from stellwerk_hil._targets.choice import BenchOptions, choose_target, is_port
 
@@ -22,7 +24,11 @@ def live_view(tables: BoxTables, on: str, opening: Sequence[str] = ()) -> View:
         if not board.box.is_bench:
             return board
         board.close()
-    return Simulation(tables, choose_target(on, BenchOptions(lockstep=True)), opening)
+    return simulation_of(JoinedBoxes(tables), on, opening)
+
+
+def simulation_of(boxes: JoinedBoxes, on: str, opening: Sequence[str] = ()) -> View:
+    return Simulation(Run(boxes, choose_target(on, BenchOptions(lockstep=True)), opening))
 
 
 def past_view(path: Path, tables: BoxTables, run: int) -> View:

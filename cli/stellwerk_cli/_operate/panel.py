@@ -14,8 +14,9 @@ from stellwerk._common.extras import require
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._operating.views.view import View
+from stellwerk._simulating.rig.joined_boxes import read_boxes
 from stellwerk_cli._operate.ending import end_on_signals
-from stellwerk_cli._operate.opening import live_view, past_view
+from stellwerk_cli._operate.opening import live_view, past_view, simulation_of
 from stellwerk_hil._targets.choice import is_port
 
 _LOOP = EXAMPLES / "layouts" / "loop.toml"
@@ -38,6 +39,12 @@ def serve_panel(
     with listen(*address) as listener, suppress(KeyboardInterrupt):
         view = past_view(past[0], tables, past[1]) if past[0] else live_view(tables, on, opening)
         show_panel(view, address[0], listener, browse=browse)
+
+
+def serve_railway(paths: list[Path], on: str, address: tuple[str, int], *, browse: bool) -> None:
+    boxes = read_boxes(paths)
+    with listen(*address) as listener, suppress(KeyboardInterrupt):
+        show_panel(simulation_of(boxes, on), address[0], listener, browse=browse)
 
 
 def show_panel(

@@ -48,4 +48,6 @@ def write_starter(folder: Path, example: str | None, *, as_json: bool) -> None:
         return
     print(printable(f"Wrote {layout} and {scenario}. Try:"))
     for command, path in (("routes", layout), ("run", scenario), ("panel", layout)):
-        print(printable(f"  stellwerk {command} {shlex.quote(path.as_posix())}"))
+        others = [each for each in sorted(texts) if example == "line" and each.suffix == ".toml"]
+        paths = dict.fromkeys([path, *reversed(others)] if command == "panel" else [path])
+        print(printable(f"  stellwerk {command} {shlex.join(each.as_posix() for each in paths)}"))

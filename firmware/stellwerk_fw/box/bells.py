@@ -51,12 +51,15 @@ class Bells:
         self._entries = self._entries[1 - _KEPT :] + [bytes(entry)]
         self.written += 1
 
+    def since(self, number: int) -> bytes:
+        first = max(number - self.written + len(self._entries), 0)
+        return b"".join(self._entries[first : first + _BATCH])
+
     def handle(self, session: "Session", kind: int, payload: bytes) -> None:
         if kind == BEAT and is_code(payload[2:]):
             line = payload[0] | payload[1] << 8
             session.reply(struct.pack(COMMAND_REPLY, self.beat(line, payload[2:]), line, 0))
         elif kind != BEAT and len(payload) == 4:
-            first = max(struct.unpack("<I", payload)[0] - self.written + len(self._entries), 0)
-            session.reply(b"".join(self._entries[first : first + _BATCH]))
+            session.reply(self.since(struct.unpack("<I", payload)[0]))
         else:
             session.reject(MALFORMED)

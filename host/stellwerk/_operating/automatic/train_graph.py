@@ -31,6 +31,9 @@ class Chainage:
                 self._spread(layout, first, top_m)
         self.length_m = max(max(span) for span in self._spans.values())
 
+    def __contains__(self, way: Passage) -> bool:
+        return way in self._spans
+
     def at(self, way: Passage, along_m: float) -> float:
         start_m, end_m = self._spans[way]
         return start_m + (end_m - start_m) * min(max(along_m / way.piece.length_m, 0), 1)
@@ -73,7 +76,8 @@ class TrainGraph:
         return now_s >= self.now_s + EVERY_S
 
     def note(self, now_s: float, heads: Mapping[str, tuple[Passage, float]]) -> None:
-        """Each head is on a way, so many metres along it."""
+        """Each head is on a way, so many metres along it. Those on another box's are left out."""
+        heads = {name: head for name, head in heads.items() if head[0] in self.chainage}
         self.now_s, present, self._present = now_s, self._present, set(heads)
         for name, head in heads.items():
             points = self._points.setdefault(name, deque(maxlen=_MOST_POINTS))

@@ -19,6 +19,10 @@ class BellCode:
     is_heard: bool
     code: str
 
+    def __str__(self) -> str:
+        news = f"the bell rings {self.code}" if self.is_heard else f"{self.code} is beaten"
+        return f"{self.line}: {news}"
+
 
 def beats_of(code: str) -> bytes:
     is_written_well = re.fullmatch(r"[0-9]{1,2}(-[0-9]{1,2})*", code)

@@ -47,6 +47,10 @@ def describe(view: View, drawing: Drawing) -> Json:
         "ground_frames": layout.ground_frame_of,
         "hand_yard": [name for name, piece in layout.points.items() if piece.is_in_hand_yard],
         "shunts": [name for name, route in control.routes.items() if route.is_shunt],
+        "block_lines": {
+            name: {"kind": line.kind, "sends": line.sends, "receives": bool(line.home)}
+            for name, line in layout.block_lines.items()
+        },
         "calling_on": control.calling_on,
         "decks": {
             name: {

@@ -6,6 +6,7 @@ import math
 import queue
 import re
 import secrets
+import threading
 import time
 from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
@@ -16,7 +17,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from starlette.applications import Starlette
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
-from starlette.routing import Route
+from starlette.routing import Mount, Route
 
 from stellwerk._common.mistakes import BadInputError
 from stellwerk._common.text import MAX_FILE_BYTES
@@ -50,17 +51,23 @@ _ACTS_WITHIN_S = 3.0
 
 
 class Panel:
-    def __init__(self, view: View) -> None:
+    """The first box's is at the top, and has each neighbour's under `box/` and its number."""
+
+    def __init__(self, view: View, first: "Panel | None" = None) -> None:
         self._view, drawing = view, Drawing(view.tables.control.layout)
+        self._boxes: list[View] = first._boxes if first else [view, *view.neighbours]
+        self._turn: threading.Lock = first._turn if first else threading.Lock()
+        self._first = first or self
         self._start, self._began = secrets.token_hex(4), time.monotonic()
         self._drawings = itertools.count()
         self._publish(drawing)
         self._files = {
             path.name: path for path in (*_PAGE.iterdir(), COLOURS, STYLE) if path.suffix in _TYPES
         }
-        self._worker = Worker(view, drawing)
+        self._worker = Worker(view, drawing, self._turn)
+        self._others = [Panel(each, self) for each in view.neighbours]
         self.is_closing, self._saving = False, asyncio.Lock()
-        self.app = Starlette(
+        self.app: Starlette = Starlette(
             routes=[
                 Route("/layout", self._layout),
                 Route("/pictures", self._pictures),
@@ -69,11 +76,14 @@ class Panel:
                 Route("/positions", self._positions, methods=["POST"]),
                 Route("/moves", self._moves, methods=["POST"]),
                 Route("/scenario", self._scenario),
+                *(Mount(f"/box/{n}", each.app) for n, each in enumerate(self._others, 1)),
                 Route("/{name:path}", self._file),
             ]
         )
 
     def close(self) -> None:
+        for each in self._others:
+            each.close()
         self._worker.stop()
 
     async def _file(self, request: Request) -> Response:
@@ -88,7 +98,7 @@ class Panel:
         async def stream() -> AsyncIterator[str]:
             sent, sent_at = "", 0.0
             yield "retry: 500\n\n"
-            while not self.is_closing:
+            while not self._first.is_closing:
                 picture = self._worker.picture()
                 if picture != sent or time.monotonic() - sent_at > _SPEAK_EVERY_S:
                     sent, sent_at = picture, time.monotonic()
@@ -176,7 +186,14 @@ class Panel:
     def _publish(self, drawing: Drawing) -> None:
         """A page that finds another edition than its own loads itself again."""
         edition = f"{self._start}-{next(self._drawings)}"
-        self._description: Json = describe(self._view, drawing) | {"edition": edition}
+        boxes = [
+            [each.tables.control.layout.name, f"/box/{n}/" if n else "/", each is self._view]
+            for n, each in enumerate(self._boxes)
+        ]
+        self._description: Json = describe(self._view, drawing) | {
+            "edition": edition,
+            "boxes": boxes,
+        }
         self._edition = edition
 
     async def _scenario(self, _: Request) -> Response:

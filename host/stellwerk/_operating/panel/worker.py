@@ -22,11 +22,14 @@ _Answer = TypeVar("_Answer")
 
 
 class Worker:
-    def __init__(self, view: View, drawing: Drawing) -> None:
-        self._view, self.drawing = view, drawing
+    """The workers of one railway's boxes share a `turn`."""
+
+    def __init__(self, view: View, drawing: Drawing, turn: threading.Lock) -> None:
+        self._view, self.drawing, self._turn = view, drawing, turn
         self._jobs: Queue[tuple[Callable[[], Any], Future[Any], float]] = Queue(_MOST_WAITING)
         self._is_stopping = False
-        self._latest = self._take_picture()
+        with turn:
+            self._latest = self._take_picture()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -56,13 +59,15 @@ class Worker:
                 if time.monotonic() > by:
                     future.set_exception(TimeoutError())
                 elif future.set_running_or_notify_cancel():
-                    answer = job()
-                    # No picture that is asked for after the answer may be from before it.
-                    self._latest = self._take_picture()
+                    with self._turn:
+                        answer = job()
+                        # No picture that is asked for after the answer may be from before it.
+                        self._latest = self._take_picture()
                     future.set_result(answer)
-            now = time.monotonic()
-            self._view.work(1000 * (now - last))
-            last, self._latest = now, self._take_picture()
+            with self._turn:
+                now = time.monotonic()
+                self._view.work(1000 * (now - last))
+                last, self._latest = now, self._take_picture()
 
     def _take_picture(self) -> tuple[str, float]:
         picture = self._view.picture()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from stellwerk._building.staging.rules import staged_rules
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._operating.clients.bell_codes import beats_of
+from stellwerk._operating.clients.bell_codes import BellCode, beats_of, bell_codes_in
 from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._operating.clients.timers import Timers, timers_of
 from stellwerk_fw.box import journal
@@ -23,7 +23,7 @@ def box_for(tables: BoxTables, store: Keeper) -> Box:
 class HostedBox:
     def __init__(self, tables: BoxTables, runtime: BoxRuntime) -> None:
         self._runtime, self._box, self._numbering = runtime, runtime.box, tables.numbering
-        self._tables, self._logged = tables, 0
+        self._tables, self._logged, self._bells_told = tables, 0, 0
 
     def scan(self, elapsed_ms: int, command: Command | None = None) -> Notice | None:
         """Returns the refusal, if there is one."""
@@ -60,3 +60,11 @@ class HostedBox:
     def new_notices(self) -> Iterator[Notice]:
         first, self._logged = self._logged, self._box.journal.written
         return self.notices(first)
+
+    def new_bell_codes(self) -> list[BellCode]:
+        if not self._box.lines:
+            return []
+        bells = self._box.lines.bells
+        found = bell_codes_in(bells.since(self._bells_told), self._numbering)
+        self._bells_told = found[-1].number + 1 if found else self._bells_told
+        return found

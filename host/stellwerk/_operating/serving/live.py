@@ -260,6 +260,8 @@ class LiveBox:
             self._note("alarm" if notice.is_alarm else "log", notice.text)
             if notice.is_alarm:
                 self._tell(f"Alarm: {notice.text}.")
+        for rung in computer.new_bell_codes():
+            self._note("block", str(rung))
         self._note_trouble(computer.trouble())
         self._note_advice(computer.advice())
         self._note_link_troubles(computer.link_troubles())

@@ -1,4 +1,4 @@
-"""What to do about a refusal, where that is to move levers."""
+"""What to do about a refusal, where the signaller can cure it."""
 
 from collections.abc import Iterable
 
@@ -18,6 +18,10 @@ def advice_on(command: Command, refusal: Notice, status: Status, frame: Frame) -
         lying = [way for way in ways if not _to_throw(frame.selected_by(way), status)]
         options = {_for_way(way, status, frame): None for way in lying or ways}
         return " ".join(filter(None, options))
+    if reason == "no-line-clear":
+        return f"Offer the train on {element} first."
+    if reason == "line-blocked-back":
+        return "If the line is clear, press Arrived."
     if reason == "points-bolted":
         return _sentence(f"put lever {n} back" for n in _bolting(element, status, frame))
     if reason == "lever-locked":

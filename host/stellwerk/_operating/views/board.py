@@ -26,6 +26,7 @@ _RETRY_S = 1.0
 
 class RealBoard(View):
     mode = "board"
+    _bells_heard: int
 
     def __init__(self, tables: BoxTables, open_port: Callable[[], ClosablePort]) -> None:
         super().__init__(tables)
@@ -104,11 +105,19 @@ class RealBoard(View):
             for entry in self.box.log(before.status.log_length):
                 if entry.serial < status.log_length:
                     self._tell("alarm" if entry.notice.is_alarm else "log", entry.notice.text)
+        self._listen_to_bells(is_first=not before)
         self._desk.cycle(self._now_ms() / 1000, status)
         return self._sight
 
+    def _listen_to_bells(self, *, is_first: bool) -> None:
+        """What rang before the panel came is past."""
+        for each in self.box.bell_codes(0 if is_first else self._bells_heard):
+            self._bells_heard = each.number + 1
+            if not is_first:
+                self._tell("block", str(each))
+
     def _connect(self) -> BoxClient:
-        self._port = self._open_port()
+        self._port, self._bells_heard = self._open_port(), 0
         try:
             box = BoxClient(Link(self._port, _PATIENCE_S, tries=3), self.tables)
         except LinkError:

@@ -24,6 +24,8 @@ _LASTING = {
     codes.SECTION_LOST: ("section", "Make sure that it is empty, then release it."),
     codes.COUNT_LOST: ("section", "Once it is empty, release it."),
     codes.LEVER_MISPLACED: ("lever", ""),
+    codes.LINK_LOST: ("box", "Nothing is offered or accepted until it is back."),
+    codes.LINE_IN_DOUBT: ("box", "First make sure that it is empty."),
     codes.AIR_LOW: ("box", "No air drive can be thrown until it is back."),
     codes.CHIP_LOST: ("box", "Check its wires and its supply."),
     codes.BUS_LOST: ("box", "Signals may still be off, so stop the trains by hand."),
@@ -52,7 +54,12 @@ def notices_of(sight: Sight, tables: BoxTables) -> list[Notice]:
 def _alarms(sight: Sight, tables: BoxTables) -> Iterator[Notice]:
     status, numbers = sight.status, sight.status.numbering
     points = {name: status.points(name) for name in numbers.points}
+    lines = {name: status.block(name) for name in numbers.lines if not sight.is_standing}
     causes = {
+        codes.LINK_LOST: [name for name, line in lines.items() if not line.is_linked],
+        codes.LINE_IN_DOUBT: [
+            n for n, line in lines.items() if line.is_in_doubt and not line.is_released
+        ],
         codes.BUS_LOST: [""] * sight.is_standing,
         codes.CHIP_LOST: [""] * status.has_lost_chip,
         codes.AIR_LOW: ["the air drives"] * status.air_is_low,

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,7 @@ from stellwerk._describing.layout.single_lines import FORWARD, SingleLine
 from stellwerk._operating.clients.events import Event
 from stellwerk._operating.clients.status import Command, Notice, Status
 from stellwerk._operating.views.advice import advice_on
+from stellwerk._operating.views.blocks import Register, instruments_of
 from stellwerk._operating.views.notices import is_lasting, notices_of
 from stellwerk._operating.views.sight import UNKNOWN, Sight
 from stellwerk_fw.rules import elements as e
@@ -21,14 +23,19 @@ EVENTS_SHOWN = 40
 
 
 class View(ABC):
-    """Only one thread may use it. `mode` is simulation, board, recording or log."""
+    """Only one thread may use it. `mode` is simulation, board, recording or log.
+
+    `neighbours` are the views of other boxes on its railway. Only one of them all may be in use.
+    """
 
     mode: str
+    neighbours: Sequence["View"] = ()
 
     def __init__(self, tables: BoxTables) -> None:
         self.tables = tables
         self.events: deque[Event] = deque(maxlen=EVENTS_SHOWN)
         self.trouble = ""
+        self._register = Register(tables.numbering.lines)
 
     @cached_property
     def frame(self) -> Frame:
@@ -53,6 +60,8 @@ class View(ABC):
         alarms = [each for each in events if each[1] == "alarm" and not is_lasting(each[2])]
         common = {"live": bool(sight), "trouble": self.trouble, "seconds": now_ms / 1000}
         states = _states(sight, self.tables) if sight else {}
+        if self.tables.numbering.lines:
+            states["register"] = self._register.entries(self.events, now_ms)
         return common | {"events": events, "alarms": alarms} | states
 
     def _answer_to(self, command: Command, refusal: Notice | None, status: Status) -> Json:
@@ -123,6 +132,7 @@ def _states(sight: Sight, tables: BoxTables) -> Json:
             0 if not (way := status.direction(line)) else 1 if way == FORWARD else -1
             for line in lines
         ],
+        "blocks": instruments_of(sight),
         "bell": status.bell,
         "starting_up": status.starting_up,
         "resets": status.resets,

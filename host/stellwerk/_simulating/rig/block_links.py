@@ -136,8 +136,8 @@ class BlockLinks:
 
     def _note_bells(self, post: Post, codes: list[BellCode]) -> None:
         self.bell_codes[post] += codes
-        for each in (each for each in codes if each.is_heard):
-            self._tell("block", f"{post.title}the bell of line {each.line} rings {each.code}")
+        for each in codes:
+            self._tell("block", f"{post.title}{each}")
 
     def _carry(self, line: str, deliver: Callable[[bytes], None], message: bytes) -> None:
         faults, chance = self.faults[line], self.chance

@@ -1,5 +1,7 @@
 """Works a rig through scenario statements and keeps them, so that the run can be replayed."""
 
+from collections.abc import Sequence
+
 from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.commands.reader import names_of
 from stellwerk._operating.commands.words import Names, quoted
@@ -29,10 +31,10 @@ class Script:
             self.lines[-1] = f"refused {self.lines[-1]}"
         return refusal
 
-    def ask_in(self, box: str, command: Command, words: tuple[str, ...]) -> bool:
+    def answer_in(self, box: str, command: Command, words: Sequence[str]) -> Notice | None:
         """Likewise, of the box that the rig is at. `words` are the command in its own names."""
         head, said = f"in {quoted(box)}", " ".join(map(quoted, words))
         self.lines.append(f"{head} {said}")
         if refusal := self.rig.command(command):
             self.lines[-1] = f"{head} refused {said}"
-        return not refusal
+        return refusal

@@ -98,7 +98,7 @@ class LineSoak:
     def _ask(self, post: Post, command: Command) -> bool:
         words = command.verb, post.own_name(command.name)
         with self._rig.at(post):
-            return self.script.ask_in(self._box_of[post], command, words)
+            return not self.script.answer_in(self._box_of[post], command, words)
 
     def _step(self) -> None:
         rig = self._rig

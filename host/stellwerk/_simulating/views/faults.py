@@ -18,6 +18,9 @@ def faults_of(rig: Rig) -> Iterator[Json]:
     yield from _of_lineside(railway)
     for name, train in railway.trains.items():
         yield from _of_train(name, train)
+    for name, faults in rig.links.faults.items():
+        if not faults.is_on and name in rig.post.layout.block_lines:
+            yield _fault(f"The link of line {name} is broken.", "link", name, "on")
     if not railway.has_air:
         yield _fault("The air is low.", "air", "ok")
     if track.rail != track.declared_rail:

@@ -1,97 +1,120 @@
 """The simulated railway, let run in real time or faster."""
 
-import time
-from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from stellwerk._building.tables.box import BoxTables
-from stellwerk._common.examples import example_name
 from stellwerk._common.link import LinkError
 from stellwerk._operating.automatic.keeping import keep_service
-from stellwerk._operating.automatic.office import is_for_office
 from stellwerk._operating.automatic.picture import graph_of, picture_at_start, picture_of
 from stellwerk._operating.automatic.timetable import timetable_for
 from stellwerk._operating.automatic.train_graph import TrainGraph
-from stellwerk._operating.commands.reader import read_command
-from stellwerk._operating.commands.words import SlipError, quoted, split
+from stellwerk._operating.clients.events import Event
+from stellwerk._operating.clients.status import Status
+from stellwerk._operating.commands.words import SlipError
 from stellwerk._operating.driving.desk import RefusalError
 from stellwerk._operating.driving.picture import with_desk
 from stellwerk._operating.views.sight import Sight
 from stellwerk._operating.views.view import Json, Scripted
-from stellwerk._simulating.railway.railway import TICK_MS
 from stellwerk._simulating.railway.track import ViolationError
-from stellwerk._simulating.rig.target import Target
+from stellwerk._simulating.rig.joined_boxes import PlacedTables
+from stellwerk._simulating.rig.post import Post
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk._simulating.scenario.loco_statements import RefusedError
-from stellwerk._simulating.scenario.script import Script
 from stellwerk._simulating.views.faults import faults_of
+from stellwerk._simulating.views.own_names import event_for, in_own_names, on_own_track
+from stellwerk._simulating.views.run import Run
 from stellwerk._simulating.views.shunter import check_shunting, halt_before
 from stellwerk._simulating.views.trains import desk_of, train_of
 
 SPEEDS = ("0", "1", "5", "25")
-# If the machine is too slow, time runs slower, and the picture stays fresh.
-_LONGEST_WORK_S = 0.05
 # These would keep the view busy, or are no deeds.
-_NOT_HERE = ("wait", "expect", "refused")
+_NOT_HERE = ("wait", "expect", "refused", "in")
 
 
 class Simulation(Scripted):
-    """Each run begins with the statements of the `opening`."""
+    """One box's view of a run. The first box's lets the time pass, and has the `neighbours`."""
 
     mode = "simulation"
 
-    def __init__(self, tables: BoxTables, target: Target, opening: Sequence[str] = ()) -> None:
-        super().__init__(tables)
-        self._opening = opening
-        self._target, self._owed_ms = target, 0.0
-        self._at_start = picture_at_start(timetable_for(tables.control))
-        self._start()
+    def __init__(self, run: Run, number: int = 0) -> None:
+        placed = list(run.boxes.boxes.values())[number]
+        super().__init__(placed.own if isinstance(placed, PlacedTables) else placed)
+        self._run, self._number, self._placed = run, number, placed
+        self._at_start = picture_at_start(timetable_for(self.tables.control))
+        run.on_start.append(self._start)
+        run.listeners.append(self._hear)
+        if not number:
+            self.neighbours = [Simulation(run, n) for n in range(1, len(run.boxes.boxes))]
+            run.start()
+            self._look()
 
     def close(self) -> None:
-        self._rig.close()
+        if not self._number:
+            self._run.rig.close()
 
     def work(self, elapsed_ms: float) -> None:
-        self._owed_ms = min(self._owed_ms + elapsed_ms * self._speed, 1000 * self._speed)
-        end = time.monotonic() + _LONGEST_WORK_S
         try:
-            while self._owed_ms > 0 and time.monotonic() < end and not self.trouble:
-                began_ms = self._rig.now_ms
-                self._rig.run(min(round(self._owed_ms), TICK_MS) or 1)
-                self._owed_ms -= self._rig.now_ms - began_ms
+            if not self._number:
+                self._run.work(elapsed_ms)
             self._look()
         except (ViolationError, LinkError) as error:
             self._halt(error)
 
     def picture(self) -> Json:
-        rig = self._rig
-        picture = self._picture_of(None if self._is_lost else self._sight, rig.now_ms)
-        if rig.depot.is_open:
-            picture = with_desk(picture, desk_of(rig))
-        if "notices" in picture:
-            picture["notices"] = [*picture["notices"], *faults_of(rig)]
-        room = rig.control_room
-        picture["automatic"] = picture_of(room.dispatcher) if room.is_open else self._at_start
+        run, rig, post = self._run, self._run.rig, self._post
+        self.trouble = in_own_names(post, run.trouble)
+        picture = self._picture_of(None if run.is_lost else self._sight, rig.now_ms)
+        with rig.at(post):
+            if rig.depot.is_open:
+                picture = with_desk(picture, in_own_names(post, desk_of(rig)))
+            if "notices" in picture:
+                picture["notices"] = [*picture["notices"], *in_own_names(post, [*faults_of(rig)])]
+            room = rig.control_room
+            automatic = room.is_open and in_own_names(post, picture_of(room.dispatcher))
+        own = self.tables.control.layout
+        trains = (on_own_track(post, own, train_of(each)) for each in rig.railway.trains.values())
         return picture | {
-            "speed": self._speed,
-            "halted": bool(self.trouble),
-            "trains": list(map(train_of, rig.railway.trains.values())),
+            "automatic": automatic or self._at_start,
+            "speed": run.speed,
+            "halted": bool(run.trouble),
+            "trains": list(filter(None, trains)),
+            **({"shift": run.shift.is_on} if own.block_lines.keys() & run.shift.lines else {}),
         }
 
     def do(self, words: list[str]) -> Json:
         try:
+            answer: Json = in_own_names(self._post, self._answer(words))
+        except (ViolationError, LinkError) as error:
+            self._halt(error)
+            return {}
+        return answer
+
+    def scenario(self) -> str:
+        return self._run.scenario()
+
+    @property
+    def _post(self) -> Post:
+        return self._run.rig.posts[self._number]
+
+    def _answer(self, words: list[str]) -> Json:
+        run = self._run
+        try:
             if words == ["start-again"]:
-                self.close()
-                self._start()
+                run.rig.close()
+                run.start()
+                self._look()
             elif words[0] == "speed" and words[1:] in ([speed] for speed in SPEEDS):
-                self._speed = int(words[1])
+                run.speed = int(words[1])
+            elif words in (["shift", "on"], ["shift", "off"]):
+                run.shift.is_on = words[1] == "on"
             elif words[0] == "graph":
                 return graph_of(self._graph, words)
             elif words[0] == "keep":
-                keep_service(self._rig.control_room.dispatcher, words)
-            elif self.trouble or words[0].lower() in _NOT_HERE:
-                return {"refusal": self.trouble or f"{words[0]} is only for scenarios"}
+                keep_service(run.rig.control_rooms[self._post].dispatcher, words)
+            elif run.trouble or words[0].lower() in _NOT_HERE:
+                return {"refusal": run.trouble or f"{words[0]} is only for scenarios"}
             else:
-                check_shunting(words, self._rig.railway.trains)
-                if halt := halt_before(words, self._rig.railway.trains):
+                check_shunting(words, run.rig.railway.trains)
+                if halt := halt_before(words, run.rig.railway.trains):
                     self._do_statement(halt)
                 return self._do_statement(words)
         except SlipError as slip:
@@ -102,59 +125,37 @@ class Simulation(Scripted):
             return {"refusal": refused.cause}
         except FailureError as failure:
             return {"refusal": failure.seen}
-        except (ViolationError, LinkError) as error:
-            self._halt(error)
         return {}
 
-    def scenario(self) -> str:
-        """All that was done, and then how things stand, to be expected."""
-        path, status = self.tables.control.layout.path, self._rig.status
-        held = (name for name in self.tables.control.routes if status.route(name) == "held")
-        example = example_name(path)
-        lines = [] if example else ["# Keep this file in the folder of its layout."]
-        lines += (f"layout {quoted(example or path.name)}", *self._script.lines, *self._waiting())
-        return "\n".join([*lines, *(f"expect route {quoted(name)} held" for name in held), ""])
-
     def _start(self) -> None:
-        self._rig = self._target.open_rig(self.tables)
-        self._script = Script(self._rig)
-        self._graph = self._rig.control_room.graph = TrainGraph(self.tables.control)
-        self._rig.listeners.append(self.events.append)
+        self._graph = TrainGraph(self._placed.control)
+        self._run.rig.control_rooms[self._post].graph = self._graph
         self.events.clear()
-        self._speed, self._owed_ms, self._noted_ms = 1, 0.0, 0
-        self.trouble, self._is_lost = "", False
-        for line in self._opening:
-            self._do_statement(split(line))
-        self._look()
+        self._sight = Sight(self._own_status())
+
+    def _hear(self, event: Event) -> None:
+        if own := event_for(self._post, self._run.rig.posts, event):
+            self.events.append(own)
+
+    def _own_status(self) -> Status:
+        return replace(self._post.status, numbering=self.tables.numbering)
 
     def _look(self) -> None:
-        if not self.trouble:
-            self._sight = Sight(status := self._rig.status, self._rig.box.timers(status))
+        post = self._post
+        timers = None if self._run.trouble else post.client.timers(post.status)
+        self._sight = Sight(self._own_status(), timers)
 
     def _halt(self, error: ViolationError | LinkError) -> None:
-        self.trouble = f"The run has ended. {str(error)[:1].upper()}{str(error)[1:]}"
-        self._is_lost = isinstance(error, LinkError)
-        self._sight = Sight(self._rig.status)
-
-    def _waiting(self) -> Iterator[str]:
-        if waited_ms := self._rig.now_ms - self._noted_ms:
-            yield f"wait {waited_ms}ms"
+        self._run.halt(error)
+        self._look()
 
     def _do_statement(self, words: list[str]) -> Json:
-        script, kept, names = self._script, len(self._script.lines), set(self._script.names.trains)
-        script.lines += self._waiting()
-        try:
-            is_order = is_for_office(words, self.tables.control.layout)
-            if not (command := None if is_order else read_command(words, script.names)):
-                script.do(*words)
-            refusal = script.answer_to(command) if command else None
-        except (SlipError, FailureError):
-            del script.lines[kept:]
-            script.names.trains = names
-            raise
-        except ViolationError:
-            self._noted_ms = self._rig.now_ms
-            raise
-        self._noted_ms = self._rig.now_ms
+        post = self._post
+        command, refusal = self._run.do(self._number, words)
         self._look()
-        return self._answer_to(command, refusal, self._rig.status) if command else {}
+        if not (command and refusal):
+            return {}
+        element, holder = map(post.own_name, (refusal.element, refusal.holder))
+        own = replace(command, name=post.own_name(command.name))
+        refusal = replace(refusal, element=element, holder=holder)
+        return self._answer_to(own, refusal, self._sight.status)

@@ -2,6 +2,7 @@
 
 import { button, byId, make, mark, say } from "./dom.js";
 import { recall, remember } from "./memory.js";
+import { ALARM, strike } from "./sound.js";
 
 /** @import { Choice } from "./choice.js" */
 /** @import { Ask } from "./parts.js" */
@@ -19,8 +20,6 @@ const NARROW_PX = 900;
 export class Frame {
   /** @type {Map<string, HTMLElement>} */
   #levers = new Map();
-  /** @type {AudioContext | undefined} */
-  #audio;
   #isRinging = false;
 
   /**
@@ -55,13 +54,7 @@ export class Frame {
       mark(byId("mute"), "aria-pressed", `${!this.#isMuted}`);
       remember("muted", this.#isMuted);
     });
-    // A browser lets a page make sound only once it has been touched.
-    for (const kind of ["click", "keydown"]) {
-      addEventListener(kind, () => {
-        this.#audio ??= new AudioContext();
-      });
-    }
-    setInterval(() => this.#isRinging && !this.#isMuted && this.#strike(), STROKE_MS);
+    setInterval(() => this.#isRinging && strike(ALARM), STROKE_MS);
   }
 
   /**
@@ -113,22 +106,5 @@ export class Frame {
     const quiet = picture.bell === undefined ? "Bell unknown" : "Bell quiet";
     say(byId("ringing"), picture.bell ? "Bell RINGS" : quiet);
     say(byId("resets"), picture.resets?.toString().padStart(3, "0") ?? "–");
-  }
-
-  #strike() {
-    const audio = this.#audio;
-    if (!audio) return;
-    for (const [hertz, loudness] of [
-      [1180, 0.12],
-      [2950, 0.04],
-    ]) {
-      const tone = new OscillatorNode(audio, { frequency: hertz });
-      const fading = new GainNode(audio);
-      fading.gain.setValueAtTime(loudness, audio.currentTime);
-      fading.gain.exponentialRampToValueAtTime(0.001, audio.currentTime + 0.6);
-      tone.connect(fading).connect(audio.destination);
-      tone.start();
-      tone.stop(audio.currentTime + 0.6);
-    }
   }
 }

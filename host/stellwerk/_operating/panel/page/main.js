@@ -3,10 +3,11 @@
 import { AnswerLine } from "./answer.js";
 import { Arranging } from "./arranging.js";
 import { Automatic } from "./automatic.js";
+import { BlockShelf } from "./block-shelf.js";
 import { Cab } from "./cab.js";
 import { Choice } from "./choice.js";
 import { Clock } from "./clock.js";
-import { byId, say } from "./dom.js";
+import { byId, make, say } from "./dom.js";
 import { Events } from "./events.js";
 import { Finder } from "./finder.js";
 import { Frame } from "./frame.js";
@@ -18,6 +19,7 @@ import { Names } from "./names.js";
 import { Notices } from "./notices.js";
 import { NumberedLevers } from "./numbered.js";
 import { Overview } from "./overview.js";
+import { Register } from "./register.js";
 import { Run } from "./run.js";
 import { Sheet } from "./sheet.js";
 import { Throttle } from "./throttle.js";
@@ -33,6 +35,9 @@ document.title = `${layout.name} – Stellwerk`;
 document.body.dataset.mode = layout.mode;
 say(byId("name"), layout.name);
 say(byId("mode"), MODES[layout.mode]);
+byId("boxes").hidden = layout.boxes.length < 2;
+for (const [name, href, isThisOne] of layout.boxes)
+  byId("boxes").append(make("a", name, { href, class: "button", "aria-current": `${isThisOne}` }));
 
 const link = new Link(layout.edition);
 const sheet = new Sheet(layout.svg, layout.arrows);
@@ -57,6 +62,8 @@ const parts = [
   new Overview(sheet.svg, sheet.viewport),
   frame,
   numbered,
+  new BlockShelf(layout, ask),
+  new Register(layout, ask),
   choice,
   answer,
   new Cab(ask, choice),

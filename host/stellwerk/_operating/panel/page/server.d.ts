@@ -23,6 +23,21 @@ export interface Berth {
   way: number;
 }
 
+export interface BlockLine {
+  kind: "instrument" | "automatic" | "token";
+  sends: boolean;
+  receives: boolean;
+}
+
+export interface Instrument {
+  /** Each is normal, offered, clear, train or unknown. */
+  going: string;
+  coming: string;
+  words: string;
+  is_linked: boolean;
+  token: "locked" | "free" | "out";
+}
+
 /** The layout, which is fetched once. */
 export interface Description {
   name: string;
@@ -51,6 +66,9 @@ export interface Description {
   shunts: string[];
   /** Each stand has its name, and then its words in a command. */
   decks: Record<string, { noun: string; by_hand: boolean; stands: string[][] }>;
+  block_lines: Record<string, BlockLine>;
+  /** All of its railway. */
+  boxes: [name: string, address: string, isThisOne: boolean][];
   /** The shunts that can be called on, each with the level crossings that allow it. */
   calling_on: Record<string, string[] | undefined>;
   berths: Record<string, Berth[] | undefined>;
@@ -222,6 +240,11 @@ interface States extends About {
   notices?: Notice[];
   lines?: string[];
   directions?: (-1 | 0 | 1)[];
+  blocks?: Record<string, Instrument>;
+  /** `beats` is the code that this box's bell rang, if it did. */
+  register?: [seconds: number, line: string, text: string, beats: string][];
+  /** Whether the neighbours that are played offer trains. */
+  shift?: boolean;
   bell?: boolean;
   starting_up?: boolean;
   standing?: boolean;
