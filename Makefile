@@ -19,8 +19,8 @@ PYTEST := $(BIN)/pytest -n 2 --maxschedchunk 1
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test long longest lint lint-page format-page types types-host coverage \
-  coverage-rules coverage-onboard lowest fuzz explore soak-locos soak-automatic mutants \
-  prover-mutants rig bench clean
+  coverage-rules coverage-onboard lowest fuzz explore soak-locos soak-automatic soak-line \
+  mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -109,6 +109,11 @@ soak-locos-%: .venv/.product
 # The tally, the railways and a scenario for each failure are left in build/automatic.
 soak-automatic: .venv/.product
 	$(BIN)/python -m stellwerk._simulating.soak.automatic build/automatic --seed $(SEED) --cpython
+
+soak-line: .venv/.product
+	mkdir -p build/soaks
+	$(BIN)/stellwerk soak $(addprefix host/stellwerk/examples/line/,west.toml post.toml east.toml) \
+	  --hours 50 --seed $(SEED) --save build/soaks
 
 mutants: .venv/.tools
 	$(BIN)/python tests/mutation/run.py --jobs $(JOBS) $(ONLY)
