@@ -31,7 +31,7 @@ HEAD_BYTES = 41
 EPOCH_BYTES = 8
 LONGEST_NOTE = 96
 MOST_NOTES = 32
-# A note whose first byte is this or more says how things stand, so it replaces one that waits.
+# A note whose first byte is this says how things stand, so it replaces one that waits.
 ONLY_THE_LATEST = 128
 
 HEARTBEAT_MS = 1000
@@ -82,7 +82,7 @@ class SealedEnd:
         return max(min(HEARTBEAT_MS - since_ms, left_ms), 0)
 
     def post(self, note: bytes) -> bool:
-        if self.flags and 0 < len(note) <= LONGEST_NOTE and note[0] >= ONLY_THE_LATEST:
+        if self.flags and 0 < len(note) <= LONGEST_NOTE and note[0] == ONLY_THE_LATEST:
             self._outbox[1:] = [each for each in self._outbox[1:] if each[0] != note[0]]
         if not (self.flags and 0 < len(note) <= LONGEST_NOTE and len(self._outbox) < MOST_NOTES):
             return False

@@ -28,7 +28,7 @@ def claimed(wiring: Wiring, state_file: Path) -> Iterator[None]:
             if not is_free:
                 raise BadInputError(Mistake(str(state_file), _IN_USE, "End that first."))
             for bus in wiring.remotes.buses:
-                if not all(_hold_name(held, place) for place in places_of(bus)):
+                if not all(_hold_name(held, place) for place in places_of(bus, wiring)):
                     cause = f"{bus.title} at {bus.at} {_IN_USE}"
                     fix = "End that first: a railway has only one box."
                     raise BadInputError(Mistake(str(wiring.board_file), cause, fix))

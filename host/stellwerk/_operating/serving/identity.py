@@ -33,12 +33,15 @@ class Railway(NamedTuple):
 
 
 def railway_of(wiring: Wiring) -> Railway:
-    places = [place for bus in wiring.remotes.buses for place in places_of(bus)]
+    places = [place for bus in wiring.remotes.buses for place in places_of(bus, wiring)]
     return Railway(places, list(_marks(wiring)))
 
 
-def places_of(bus: Bus) -> list[str]:
-    """However the board file spells it. A broker may carry several railways, on other topics."""
+def places_of(bus: Bus, wiring: Wiring) -> list[str]:
+    """However the board file spells it. A broker may carry several railways, on other topics.
+
+    Likewise, boxes with a block line between them may share a station, at other addresses.
+    """
     if is_serial_port(bus.at):
         is_path = "/" in bus.at
         return [str(Path(bus.at).resolve()) if is_path else bus.at.upper().lstrip("\\.")]
@@ -47,6 +50,10 @@ def places_of(bus: Bus) -> list[str]:
     with suppress(OSError, UnicodeError):
         hosts |= {str(found[4][0]) for found in socket.getaddrinfo(host, port)}
     topics = "\n".join(sorted(bus.topics()))
+    if not topics and wiring.tables.numbering.lines:
+        topics = "\n".join(
+            sorted(str(bus.driver_name(at)) for at in wiring.remotes.on(bus).values())
+        )
     share = f" {zlib.crc32(topics.encode()):08x}" if topics else ""
     return [f"{bus.name} {each} {port}{share}" for each in sorted(hosts)]
 

@@ -65,7 +65,14 @@ class ServedDesk:
             return "Warning: no bus of this box drives locomotives, so none is supervised."
         if not computer.runtime.is_running:
             return ""
-        found = ["the station's dead-man stops the trains"] * computer.traction.has_dead_man
+        is_shared = any(border.talk.has_driver for border in self.desk.borders.of.values())
+        if is_shared and not computer.has_heartbeat:
+            return (
+                "Warning: if this computer dies, its trains run on, as the next box keeps a shared "
+                "station's dead-man asleep. Give box.heartbeat a relay that cuts the track."
+            )
+        has_dead_man = computer.traction.has_dead_man and not is_shared
+        found = ["the station's dead-man stops the trains"] * has_dead_man
         found += ["the heartbeat's relay should cut the track"] * computer.has_heartbeat
         if found:
             return f"If this computer dies, {', and '.join(found)}."

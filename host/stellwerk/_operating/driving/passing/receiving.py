@@ -57,7 +57,7 @@ class Receiving:
         ways = self._ways_in()
         if ways and not desk.trouble and section_of(ways[0]) not in desk.describer.track.seen:
             self._clear_s = desk.now_s
-        if desk.station or (train and not train.address):
+        if desk.station or (train and not train.address and self._taken):
             return answer
         return answer._replace(verdict=Verdict.NO_STATION)
 

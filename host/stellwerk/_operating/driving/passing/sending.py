@@ -197,8 +197,7 @@ class Sending:
 
         If none can, it crosses slowly, as it is stopped once it is out of sight.
         """
-        answer, joint, heard = self.answer, self._line.joint, self._talk.heard
-        is_plain = not heard or heard.answer.verdict == Verdict.NO_STATION
+        answer, joint, is_plain = self.answer, self._line.joint, not self._talk.has_driver
         is_ready = is_described and self._has_lease and answer.verdict == Verdict.READY
         is_ready = is_ready and self._is_let_out and answer.entry_mps > 0
         refusal = _REFUSALS.get(answer.verdict, "") if is_described else ""

@@ -7,7 +7,7 @@ import math
 import secrets
 from collections.abc import Callable
 
-from stellwerk._operating.driving.passing.notes import Answer, Description, Report, packed
+from stellwerk._operating.driving.passing.notes import Answer, Description, Report, Verdict, packed
 
 _BUSY_EVERY_S, _IDLE_EVERY_S = 0.5, 10.0
 _STAMPS_KEPT = 256
@@ -28,6 +28,11 @@ class Talk:
     @property
     def echo(self) -> int:
         return self.heard.stamp if self.heard else 0
+
+    @property
+    def has_driver(self) -> bool:
+        """The other desk has a station, and so can drive locomotives."""
+        return bool(self.heard and self.heard.answer.verdict != Verdict.NO_STATION)
 
     def age_s(self, now_s: float, echo: int | None = None) -> float:
         """At most, of the last report, or of a note with this echo."""
