@@ -62,6 +62,13 @@ def test_supervised_trains_are_soaked(tmp_path, kind):
 
 
 @pytest.mark.long
+def test_a_train_in_the_loop_gets_its_turn(tmp_path):
+    arguments = "--hours", 0.5, "--seed", 1, "--save", tmp_path, "--on", "cpython"
+    tally = as_json("soak", garden(tmp_path, "axles"), *arguments)
+    assert (tally["trains"], tally["lifted"], tally["km"] > 15) == (2, 0, True)
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["axles", "spots"])
 def test_plain_locomotives_are_soaked(tmp_path, kind):
     arguments = "--locos", "--hours", 0.4, "--trains", 2, "--save", tmp_path

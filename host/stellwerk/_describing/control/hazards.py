@@ -1,10 +1,13 @@
 """Places where no box could keep trains apart, and the signal or key that would cure each."""
 
+import json
+from collections import defaultdict
 from collections.abc import Iterator
 
 from stellwerk._common.mistakes import Mistake
+from stellwerk._describing.control.conflicts import can_follow
 from stellwerk._describing.control.entrances import ways_in
-from stellwerk._describing.control.model import ControlTable
+from stellwerk._describing.control.model import ControlTable, Route
 from stellwerk._describing.layout.model import Layout, Passage
 
 _MOST_NAMED = 4
@@ -13,6 +16,8 @@ _MOST_NAMED = 4
 def hazards_of(control: ControlTable) -> Iterator[Mistake]:
     yield from _at_boundaries(control)
     yield from _out_of_hand_yards(control)
+    yield from _shunts_head_on(control)
+    yield from _decks_moving_after_start_up(control.layout)
     yield from _routes_across_themselves(control)
     yield from _automatic_signals_onto_single_lines(control)
 
@@ -81,6 +86,32 @@ def _out_of_hand_yards(control: ControlTable) -> Iterator[Mistake]:
                     f'Add a signal with at = "{on.start}", into = "{on.piece.name}", kind = "shunt"'
                 )
                 yield layout.mistake((on.piece.kind, on.piece.name), cause, fix)
+
+
+def _shunts_head_on(control: ControlTable) -> Iterator[Mistake]:
+    """Signals that stand back to back on plain track have routes that share no section."""
+    layout = control.layout
+    starting: dict[str, list[Route]] = defaultdict(list)
+    for route in control.routes.values():
+        if route.is_shunt and route.sections[0] not in layout.junction_sections:
+            starting[route.path[0].start].append(route)
+    for routes in starting.values():
+        for route in routes:
+            others = [r for r in routes if r.entry > route.entry and can_follow(route, r)]
+            if others:
+                cause = f"can be off with {others[0].entry}, and send two shunts head-on"
+                names = json.dumps([each.name for each in others], ensure_ascii=False)
+                fix = f'Add [route."{route.name}"] with excludes = {names}'
+                yield layout.mistake(("signal", route.entry), cause, fix)
+
+
+def _decks_moving_after_start_up(layout: Layout) -> Iterator[Mistake]:
+    """A controller that is still busy may ignore the box's first order, and nothing would tell."""
+    for name, deck in layout.decks.items():
+        if not (deck.detection or deck.is_by_hand) and deck.move_s > layout.startup_s:
+            cause = "has no contacts, and may still be moving when the start-up hold ends"
+            fix = f"Write startup_s = {deck.move_s:g} in [timing]."
+            yield layout.mistake((layout.pieces[name].kind, name), cause, fix)
 
 
 def _routes_across_themselves(control: ControlTable) -> Iterator[Mistake]:

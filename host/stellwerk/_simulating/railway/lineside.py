@@ -69,7 +69,7 @@ class SignalHead:
     """A jammed head never proves stop. Drivers take a doubtful signal as it is commanded."""
 
     def __init__(self, prove_ms: int = PROVE_MS) -> None:
-        self.lamps = 0
+        self.lamps = self.last_aspect = 0
         # The train that has passed it since it cleared.
         self.taken_by = ""
         self.is_jammed = False
@@ -87,7 +87,7 @@ class SignalHead:
     def show(self, lamps: int) -> None:
         if self.lamps and not lamps:
             self._falling_ms, self.taken_by = self._prove_ms, ""
-        self.lamps = lamps
+        self.lamps, self.last_aspect = lamps, lamps or self.last_aspect
 
     def advance(self, ms: int) -> None:
         self._falling_ms = max(0, self._falling_ms - ms)

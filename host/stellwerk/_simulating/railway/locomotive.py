@@ -69,6 +69,7 @@ class Locomotive(Train):
         if metres and not self.body.has_left:
             if signal := self._monitor.check_signals(entered):
                 self._tell(f"train {self.body.name} passes signal {signal}, which dropped too late")
+                self.take_dropped_aspect(self._track.layout.signals[signal])
             if entered or self._ticks % _JUDGE_EVERY_TICKS == 0:
                 self._monitor.check_speed(self.speed_mps)
         self._monitor.note_brake(now_ms, is_braking=self._step <= 0)

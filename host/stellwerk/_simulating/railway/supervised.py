@@ -168,6 +168,7 @@ class SupervisedTrain(Train):
             return
         if signal := self._monitor.check_signals(entered):
             self._tell(f"train {self.body.name} passes signal {signal}, which dropped too late")
+            self.take_dropped_aspect(self._track.layout.signals[signal])
         if entered or self._ticks % _JUDGE_EVERY_TICKS == 0:
             self._monitor.check_speed(self.speed_mps)
 
@@ -208,11 +209,12 @@ class SupervisedTrain(Train):
         """On sight the driver stops for vehicles; while the unit is lost, for signals as well."""
         display = self.display
         is_lost, most_mps = display.doubt_m < 0, display.permitted_mps
-        if not (is_lost or self.body.is_on_sight):
+        ahead = (self.body.vehicle_ahead if is_lost else self.vehicle_in_sight)(300.0)
+        if not (is_lost or self.body.is_on_sight or ahead):
             return display
-        if not self.speed_mps and self.body.vehicle_ahead(COUPLING_M):
+        if ahead and ahead[0] <= COUPLING_M and not self.speed_mps:
             most_mps = 0.0
-        elif ahead := self.body.vehicle_ahead(300.0):
+        elif ahead:
             most_mps = min(
                 most_mps, self._careful.approach_mps(ahead[0] - STAND_OFF_M, self._gradient)
             )

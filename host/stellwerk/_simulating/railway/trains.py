@@ -11,6 +11,7 @@ from stellwerk_fw.rules.codes import PROCEED
 
 STAND_OFF_M = 1.0
 _USUAL_ENGINE_M = 18.0
+_AT_SIGNAL_M = 1e-6
 
 
 def engine_at_head(kind: TrainClass, length_m: float) -> Engine:
@@ -63,9 +64,7 @@ class Train:
                 track.signalled.discard(name)
             self.overruns = self.is_waved_on = False
             if lamps:
-                is_on_main_route = name in track.signalled and not self.body.is_on_sight
-                if signal.ends_main_routes or not is_on_main_route:
-                    self.body.is_on_sight = not lamps & PROCEED
+                self.body.is_on_sight = self._is_on_sight_past(signal, lamps)
                 still_under = (
                     road
                     for road in self.body.called_over
@@ -78,9 +77,34 @@ class Train:
                 track.signalled.add(name)
                 track.remembered.add(name)
 
+    def take_dropped_aspect(self, signal: Signal) -> None:
+        """It has passed a signal that dropped too late, so it runs on what that last showed."""
+        lamps = self._track.heads[signal.name].last_aspect
+        self.body.is_on_sight = self._is_on_sight_past(signal, lamps)
+
+    def _is_on_sight_past(self, signal: Signal, lamps: int) -> bool:
+        """A shunt signal that only clears with its main route changes nothing."""
+        is_on_main_route = self.body.name in self._track.signalled and not self.body.is_on_sight
+        return not lamps & PROCEED and (signal.ends_main_routes or not is_on_main_route)
+
+    def vehicle_in_sight(self, within_m: float) -> tuple[float, str] | None:
+        """One that its driver must stop for. He looks beyond a shunt aspect before he passes it."""
+        if self.body.is_on_sight:
+            return self.body.vehicle_ahead(within_m)
+        for way, distance_m in self.body.ahead():
+            if distance_m > within_m:
+                break
+            if signal := self._track.layout.signal_after(way):
+                lamps = self._track.heads[signal.name].lamps
+                if not (lamps and self._is_on_sight_past(signal, lamps)):
+                    break
+                ahead = self.body.vehicle_ahead(within_m)
+                return ahead if ahead and ahead[0] > distance_m - _AT_SIGNAL_M else None
+        return None
+
     def room_m(self, wanted_m: float) -> float:
         layout = self._track.layout
-        if self.body.is_on_sight and (ahead := self.body.vehicle_ahead(wanted_m + STAND_OFF_M)):
+        if ahead := self.vehicle_in_sight(wanted_m + STAND_OFF_M):
             wanted_m = ahead[0] - STAND_OFF_M if ahead[0] > STAND_OFF_M + 1e-6 else 0.0
         for passage, distance_m in self.body.ahead():
             if distance_m > wanted_m + STAND_OFF_M:

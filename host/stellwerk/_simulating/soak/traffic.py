@@ -3,6 +3,7 @@
 import random
 from collections import defaultdict
 
+from stellwerk._describing.control.conflicts import can_follow
 from stellwerk._describing.control.model import Route
 from stellwerk._describing.layout.model import Passage, Signal
 from stellwerk._describing.trains.dynamics import Dynamics
@@ -25,6 +26,7 @@ _SIGNAL_AHEAD_M = 1500.0
 _TRIES = 4
 _SHARE_THAT_COME_IN = 0.4
 _TURN_AFTER_MS = 30_000
+_GOES_FIRST_AFTER_MS = 60_000
 _TURN_BACK_AFTER_MS = 240_000
 _LIFT_AFTER_MS = 420_000
 _ABANDONED_AFTER_MS = 200_000
@@ -64,7 +66,7 @@ class Traffic:
             self._add_train()
         self.most_trains = max(self.most_trains, self._driven())
         # Each step may put another object in a train's place.
-        for name in list(trains):
+        for name in sorted(trains, key=self._precedence, reverse=True):
             if name in trains and trains[name].has_unit:
                 self.run_m[name] = trains[name].run_m
                 self._signal(trains[name])
@@ -74,6 +76,11 @@ class Traffic:
         self.lines.work()
         self._ground_staff.work()
         self._clear_away_routes()
+
+    def _precedence(self, name: str) -> int:
+        """One that has stood long goes first, or a train on an oval would take every route."""
+        stood_ms = self._rig.now_ms - self._moved_ms.get(name, self._rig.now_ms)
+        return max(stood_ms - _GOES_FIRST_AFTER_MS, 0)
 
     def _driven(self) -> int:
         return sum(train.has_unit for train in self._rig.railway.trains.values())
@@ -181,7 +188,7 @@ class Traffic:
         routes = self._routes_from[signal.name] if signal else []
         if signal and self.shunting.holds_back(train, signal):
             routes = [route for route in routes if route.is_shunt]
-        routes = [route for route in routes if self._suits(route, train)]
+        routes = [r for r in routes if self._suits(r, train) and not self._cuts_in(r, train)]
         for route in self._chance.sample(routes, min(_TRIES, len(routes))):
             if not self.deck_hand.lays(route):
                 return
@@ -195,6 +202,16 @@ class Traffic:
                 self._needed_ms[route.name] = self._rig.now_ms
                 self._start(train, route)
                 return
+
+    def _cuts_in(self, route: Route, train: Train) -> bool:
+        """A running train gets no route that would keep back one which has stood long."""
+        for name, other in self._rig.railway.trains.items() if train.speed_mps else ():
+            signal = self._layout.signal_after(other.body.ways[-1])
+            if signal and other.has_unit and not other.speed_mps and self._precedence(name):
+                wanted = self._routes_from[signal.name]
+                if wanted and not any(can_follow(route, each) for each in wanted):
+                    return True
+        return False
 
     def _suits(self, route: Route, train: Train) -> bool:
         """A train changes between shunting and running only at rest."""

@@ -6,6 +6,7 @@ from command_line import as_json
 from deck_layouts import FIDDLE, FOLDER, shed
 from layouts import tables_of
 from stellwerk._common.mistakes import BadInputError
+from stellwerk._describing.control.hazards import hazards_of
 from stellwerk._describing.layout.schema import MAX_ROADS
 
 ROADS = 'roads = [["a", "r1"], "r2", "r3"]'
@@ -80,3 +81,16 @@ def test_the_sheet_has_its_wires_and_none_for_a_hand_signal(tmp_path, keys, role
     own = {name.removeprefix("TT.") for name in names if name.startswith("TT.")}
     assert own == {"clear", *roles.split()}
     assert not [name for name in names if ".on" in name or ".off" in name]
+
+
+@pytest.mark.parametrize(
+    ("keys", "timing", "fixes"),
+    [
+        ("detection = false", "startup_s = 5", ["Write startup_s = 8 in [timing]."]),
+        ("detection = false", "startup_s = 8", []),
+        ("", "startup_s = 5", []),
+    ],
+)
+def test_an_unchecked_deck_must_be_at_rest_by_the_end_of_the_hold(tmp_path, keys, timing, fixes):
+    control = tables_of(shed(keys) + timing, tmp_path).control
+    assert [hazard.fix for hazard in hazards_of(control)] == fixes
