@@ -131,10 +131,10 @@ def test_a_run_is_plotted(write_scenario, suffix, mark):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("layout", [LOOP, GARDEN], ids=["loop", "garden"])
-def test_a_soak_keeps_traffic_moving_and_repeats(layout, tmp_path):
+@pytest.mark.parametrize(("layout", "number"), [(LOOP, 3), (GARDEN, 4)], ids=["loop", "garden"])
+def test_a_soak_keeps_traffic_moving_and_repeats(layout, number, tmp_path):
     first, second = (
-        as_json("soak", layout, "--hours", 0.3, "--seed", 3, cwd=tmp_path) for _ in "12"
+        as_json("soak", layout, "--hours", 0.3, "--seed", number, cwd=tmp_path) for _ in "12"
     )
     assert first == second
     assert (first["violations"], first["km_at_end"] > 0, first["routes_set"] > 3) == (0, True, True)
