@@ -46,7 +46,7 @@ def fault(name, layout, kind, *place):
         fault(
             "trains are let in at both ends",
             *("line-with-siding", "stand-off", "meetings"),
-            *("if meeting.signal.expects_train and not _is_either_bound_away(meeting):", _NEVER),
+            *("meeting.signal.expects_train and not _is_either_bound_away(meeting)", "False"),
         ),
         fault(
             "a hidden train cannot be released",
