@@ -129,6 +129,7 @@ bench: .venv/.tools
 	$(BIN)/python benchmarks/host.py
 	$(BIN)/python benchmarks/panel.py
 	$(BIN)/python benchmarks/buses.py
+	$(BIN)/python benchmarks/block_lines.py
 	$(BIN)/python benchmarks/stopping.py
 	$(BIN)/python benchmarks/automatic.py
 	$(BIN)/python benchmarks/emulated.py

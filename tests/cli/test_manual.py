@@ -13,7 +13,7 @@ RUNS_UNTIL_STOPPED = ("panel", "serve")
 FIRST_READ = ["first-layout", "signalling", "working", "frame", "buses"]
 LOOKED_UP = ["layout", "scenarios", "boards", "heads", "supervision", "trains", "testing"]
 LOOKED_UP += ["import", "yard", "calc", "safety", "driving", "automatic", "shunting"]
-LOOKED_UP += ["block", "turntables"]
+LOOKED_UP += ["block", "block-wiring", "turntables"]
 FOLLOWED = [*FIRST_READ, *(pytest.param(name, marks=pytest.mark.slow) for name in LOOKED_UP)]
 
 
