@@ -61,17 +61,21 @@ def _wait(holds: Callable[[], object]) -> None:
         time.sleep(0.05)
 
 
-def _serve(held: ExitStack, folder: Path, box: int, port: int) -> str:
-    """One after another, as each must be proved first."""
+def _serve(held: ExitStack, folder: Path, box: int, port: int) -> subprocess.Popen[bytes]:
     layout = folder / f"box{box}.toml"
     layout.write_text(_LAYOUT.format(box=box, next=box + 1))
     layout.with_suffix(".box.toml").write_text(_BOARD.format(box=box, port=port))
     command = [sys.executable, "-m", "stellwerk", "serve", str(layout), "--port=0", "--no-browser"]
-    told = held.enter_context(layout.with_suffix(".txt").open("w+"))
-    process = held.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, stderr=told))
+    process = held.enter_context(
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    )
     held.callback(process.kill)
+    return process
+
+
+def _url_of(process: subprocess.Popen[bytes]) -> str:
     if not (words := process.stdout.readline().split() if process.stdout else []):
-        sys.exit(layout.with_suffix(".txt").read_text())
+        sys.exit("a box did not start")
     return words[-1].decode()
 
 
@@ -84,7 +88,8 @@ def measure(folder: Path) -> None:
         for box in range(_BOXES):
             for sensor in (1, 2, 3):
                 node.send(f"box{box}/track/sensor/{sensor}", "INACTIVE")
-        urls = [_serve(held, folder, box, broker.port) for box in range(_BOXES)]
+        processes = [_serve(held, folder, box, broker.port) for box in range(_BOXES)]
+        urls = list(map(_url_of, processes))
         delays_ms = []
         for turn in range(_ROUNDS + 1):
             for box, url in enumerate(urls[:-1], 1):
@@ -92,9 +97,10 @@ def measure(folder: Path) -> None:
                 delays_ms += [delay_ms] * bool(turn)
         load = os.getloadavg()[0]
     median, late = statistics.median(delays_ms), sum(ms > _TARGET_MS for ms in delays_ms)
+    most = statistics.quantiles(delays_ms, n=20)[-1]
     print(
         f"{_BOXES} boxes, {len(delays_ms)} offers: {median:.0f} ms median, "
-        f"{statistics.quantiles(delays_ms, n=20)[-1]:.0f} ms for 95 %, {max(delays_ms):.0f} ms worst; "
+        f"{most:.0f} ms for 95 %, {max(delays_ms):.0f} ms worst; "
         f"{late} over {_TARGET_MS} ms. Load {load:.1f} on {os.cpu_count()} cores."
     )
 

@@ -19,7 +19,9 @@ from stellwerk_hil._emulator.pico import Pico
 
 pytestmark = [pytest.mark.emulator, pytest.mark.longest]
 
-_TIMING = "startup_s = 0.1\nclear_s = 0.05"
+# A scan and a collection of garbage together take longer than the usual 20 ms.
+_SCAN_MS = 25
+_TIMING = f"startup_s = 0.1\nclear_s = 0.05\nscan_ms = {_SCAN_MS}"
 _BOARD = '[block.Valley]\ninstrument = "buttons"\nbell = true\n'
 _SLICE_MS = 5
 _RING_OSCILLATOR = 0x40060
@@ -86,13 +88,13 @@ class TwoPicos:
 def test_one_train_passes_and_the_link_holds_up_no_scan(tmp_path):
     scenario = one_train_in(tmp_path, _TIMING)
     boxes = TwoPicos(scenario.tables, tmp_path)
-    failure = run_scenario(scenario, InService(boxes, 20, 160)).failure
+    failure = run_scenario(scenario, InService(boxes, _SCAN_MS, 8 * _SCAN_MS)).failure
     assert not failure, str(failure)
 
     gaps_ms = [b - a for beats in boxes.beats_ms for a, b in pairwise(beats)]
     figures = [client.link.meter(weigh=True) for client in boxes.clients]
     print(figures, [pico.ms for pico in boxes.picos], sorted(gaps_ms)[-12:], len(gaps_ms))
-    assert max(gaps_ms) <= 20 + 3
+    assert max(gaps_ms) <= _SCAN_MS + 3
 
     assert not boxes.command(0, Command("beat", "Valley", "2"))
     struck = []

@@ -38,7 +38,7 @@ class Loop:
         watchdog, meter = WDT(timeout=WATCHDOG_MS), self.meter
         low_water = gc.mem_free() // 2
         due = last = ticks_ms()
-        has_allocated = False
+        has_allocated = is_low = False
         while not self._session.is_stopping:
             now = ticks_ms()
             meter.latest_ms = max(meter.latest_ms, ticks_diff(now, due))
@@ -50,9 +50,14 @@ class Loop:
             # Catching up would only put two scans back to back, with no time for chores between.
             if ticks_diff(due, now) < self._period_ms // 2:
                 due = ticks_add(now, self._period_ms)
-            # Here, with the most time in hand, rather than wherever the heap runs out.
-            if has_allocated and gc.mem_free() < low_water:
+            # Here, with the most time in hand, rather than wherever the heap runs out. That may
+            # take all the time, so the heap is weighed a scan before, and the chores may wait.
+            if is_low:
                 gc.collect()
+                if ticks_diff(due, ticks_ms()) <= 0:
+                    has_allocated = is_low = False
+                    continue
+            is_low = has_allocated and not is_low and gc.mem_free() < low_water
             has_allocated = self._do_chores(due)  # type: ignore[arg-type]
         self._finish()
 

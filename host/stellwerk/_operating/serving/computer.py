@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from stellwerk._building.driver_settings.wires import pack_wiring, wires_in
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.interface import Bus, Connections
+from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.serving.heartbeat import Heartbeat
 from stellwerk._operating.serving.hosted import HostedBox, box_for
 from stellwerk._operating.serving.line_links import LineLinks
@@ -62,7 +63,7 @@ class Computer(HostedBox):
         if self.has_heartbeat:
             self.runtime.shapers.append(Heartbeat(lambda: self.runtime.is_running))
         fit_out(self.runtime, field, build)
-        lines = self.runtime.neighbours
+        lines, self._has_obeyed = self.runtime.neighbours, False
         self._lines, self._links = lines if isinstance(lines, ServedLines) else None, None
         if self._lines:
             self._lines.is_eager = True
@@ -81,8 +82,14 @@ class Computer(HostedBox):
 
     @property
     def has_news(self) -> bool:
-        """A neighbour has said something that no scan has seen."""
-        return bool(self._lines and self._lines.has_news)
+        """A block line has something for the next scan, which therefore should not wait."""
+        return bool(self._lines and (self._has_obeyed or self._lines.has_news))
+
+    def scan(self, elapsed_ms: int, command: Command | None = None) -> Notice | None:
+        refusal = super().scan(elapsed_ms, command)
+        # The rules take up an offer or an acceptance in the scan after its command.
+        self._has_obeyed = bool(command and not refusal)
+        return refusal
 
     def link_troubles(self) -> list[str]:
         return self._links.troubles() if self._links else []

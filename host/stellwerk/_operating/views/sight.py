@@ -63,12 +63,12 @@ class Sight:
 
 def news(before: Sight, after: Sight) -> Iterator[tuple[str, str]]:
     """As `changes`, but a signal is said to show only what it is known to."""
+    if before == after:
+        return
     if not after.is_standing:
         yield from (each for each in changes(before.status, after.status) if each[0] != "signal")
     elif not before.is_standing:
         yield "box", "the box stands still, and gives up its routes"
-    if before == after:
-        return
     for name in after.status.numbering.signals:
         state = after.signal(name)
         # A stop that is only unconfirmed has an alarm of its own, if that lasts.
