@@ -136,6 +136,8 @@ def test_another_key_is_refused_and_the_link_outlasts_its_broker(tmp_path):
         boxes.start(1)
         boxes.broker.start()
         boxes.await_link()
+        eventually(lambda: not boxes.pages[0].do("offer", "Valley"))
+        assert not boxes.pages[0].do("withdraw", "Valley")
         with Peer(boxes.broker.port) as late:
             retained = []
             late.client.on_message = lambda _, __, message: retained.append(message.retain)
