@@ -22,8 +22,10 @@ from mosquitto import Mosquitto, Peer  # type: ignore[import-not-found]
 _BOXES = 20
 _ROUNDS = 5
 _TARGET_MS = 100
+# The usual one, and one at which twenty idle boxes leave a small computer some time.
+_SCANS_MS = (20, 100)
 _LAYOUT = """format = 2
-timing.startup_s = 1
+timing = {{ startup_s = 1, scan_ms = {scan_ms} }}
 [track]
 W = {{ ends = ["west", "h"], length = 300, one_way = true }}
 Plat = {{ ends = ["h", "s"], length = 300, one_way = true }}
@@ -61,9 +63,11 @@ def _wait(holds: Callable[[], object]) -> None:
         time.sleep(0.05)
 
 
-def _serve(held: ExitStack, folder: Path, box: int, port: int) -> subprocess.Popen[bytes]:
+def _serve(
+    held: ExitStack, folder: Path, box: int, port: int, scan_ms: int
+) -> subprocess.Popen[bytes]:
     layout = folder / f"box{box}.toml"
-    layout.write_text(_LAYOUT.format(box=box, next=box + 1))
+    layout.write_text(_LAYOUT.format(box=box, next=box + 1, scan_ms=scan_ms))
     layout.with_suffix(".box.toml").write_text(_BOARD.format(box=box, port=port))
     command = [sys.executable, "-m", "stellwerk", "serve", str(layout), "--port=0", "--no-browser"]
     process = held.enter_context(
@@ -79,7 +83,7 @@ def _url_of(process: subprocess.Popen[bytes]) -> str:
     return words[-1].decode()
 
 
-def measure(folder: Path) -> None:
+def measure(folder: Path, scan_ms: int) -> None:
     with ExitStack() as held:
         broker = held.enter_context(Mosquitto())
         node = held.enter_context(Peer(broker.port))
@@ -88,7 +92,7 @@ def measure(folder: Path) -> None:
         for box in range(_BOXES):
             for sensor in (1, 2, 3):
                 node.send(f"box{box}/track/sensor/{sensor}", "INACTIVE")
-        processes = [_serve(held, folder, box, broker.port) for box in range(_BOXES)]
+        processes = [_serve(held, folder, box, broker.port, scan_ms) for box in range(_BOXES)]
         urls = list(map(_url_of, processes))
         delays_ms = []
         for turn in range(_ROUNDS + 1):
@@ -99,7 +103,7 @@ def measure(folder: Path) -> None:
     median, late = statistics.median(delays_ms), sum(ms > _TARGET_MS for ms in delays_ms)
     most = statistics.quantiles(delays_ms, n=20)[-1]
     print(
-        f"{_BOXES} boxes, {len(delays_ms)} offers: {median:.0f} ms median, "
+        f"{_BOXES} boxes at scan_ms = {scan_ms}, {len(delays_ms)} offers: {median:.0f} ms median, "
         f"{most:.0f} ms for 95 %, {max(delays_ms):.0f} ms worst; "
         f"{late} over {_TARGET_MS} ms. Load {load:.1f} on {os.cpu_count()} cores."
     )
@@ -121,5 +125,6 @@ def _offer(node: Peer, url: str, to: int, *, is_first: bool) -> float:
 
 
 if __name__ == "__main__":
-    with TemporaryDirectory() as path:
-        measure(Path(path))
+    for each in map(int, sys.argv[1:] or map(str, _SCANS_MS)):
+        with TemporaryDirectory() as path:
+            measure(Path(path), each)

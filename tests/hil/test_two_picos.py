@@ -92,8 +92,8 @@ def test_one_train_passes_and_the_link_holds_up_no_scan(tmp_path):
     assert not failure, str(failure)
 
     gaps_ms = [b - a for beats in boxes.beats_ms for a, b in pairwise(beats)]
-    figures = [client.link.meter(weigh=True) for client in boxes.clients]
-    print(figures, [pico.ms for pico in boxes.picos], sorted(gaps_ms)[-12:], len(gaps_ms))
+    for client in boxes.clients:
+        client.link.meter(weigh=True)
     assert max(gaps_ms) <= _SCAN_MS + 3
 
     assert not boxes.command(0, Command("beat", "Valley", "2"))
