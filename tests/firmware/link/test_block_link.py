@@ -4,7 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stellwerk_fw.link.block import SILENCE_MS, Carrier, SealedEnd, traits_of_other_end
+from stellwerk_fw.link.block import (
+    ONLY_THE_LATEST,
+    SILENCE_MS,
+    Carrier,
+    SealedEnd,
+    traits_of_other_end,
+)
 from stellwerk_fw.rules import codes
 from stellwerk_fw.rules.elements import BlockLine
 
@@ -174,3 +180,13 @@ def test_notes_arrive_once_and_in_order_over_a_bad_link():
                 for _ in range((0, 1, 2, 1, 1, 1, 1)[turn % 7]):
                     theirs.hear(frame)
     assert east.end.inbox == notes
+
+
+def test_a_report_replaces_one_that_waits_and_no_other_note():
+    west, east = Station(), Station()
+    talk(west, east)
+    reports = [bytes([ONLY_THE_LATEST, number]) for number in range(100)]
+    for note in (*reports[:50], b"\xff", b"\xff", *reports[50:]):
+        assert west.end.post(note)
+    talk(west, east)
+    assert east.end.inbox == [reports[0], b"\xff", b"\xff", reports[-1]]

@@ -350,3 +350,30 @@ def test_shuttles_go_on_over_three_boxes_on_poor_links(line_of, seed, minutes):
         calls = [sum(room.calls_made(name) for room in rooms) for name in "ABC"]
         assert min(calls) >= minutes // 8, line.events[-30:]
         assert not line.said("is stopped")
+
+
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_desk_that_restarts_with_no_link_lets_no_train_run_over_unsupervised(line_of, end):
+    with line_of(station(length=400), station()) as line:
+        line(START.format("") + "; in B expect block Valley train within 20s; wait 8s")
+        line("link Valley off")
+        line.restart_desk(end)
+        line("wait 40s; go T; throttle T 100; wait 40s; expect train T on Line")
+        line("link Valley on; wait 5s; go T; in B expect section Line holds T within 2min")
+
+
+def test_a_train_with_a_driver_is_offered_accepted_and_given_out(line_of):
+    with line_of(station(kind="instrument"), station(keys=DARK, kind="instrument")) as line:
+        line("train T local on Road1 towards a1 at 10; drive T at 40")
+        line("in B send T to Road2; send T to Valley; in B expect train T on Road2 within 3min")
+        line("expect block Valley normal within 1min; in B expect section Road2 holds T")
+
+
+def test_services_may_name_a_line(line_of, tmp_path):
+    for name, calls in (("a", '"Valley", "Road2"'), ("b", '"Road1|Road2", "Valley"')):
+        loco = 'format = 1\n[loco.T]\naddress = 3\nclass = "railcar"\n'
+        service = f'[service.S]\ntrain = "T"\ncalls = [{calls}]\n'
+        (tmp_path / f"{name}-trains.toml").write_text(loco + service)
+    with line_of(*(f'trains = "{name}-trains.toml"\n{station()}' for name in "ab")) as line:
+        line("service S; in B service S; in B expect train T called 1 within 3min")
+        line("expect train T called 1 within 3min; expect train T on Road2")

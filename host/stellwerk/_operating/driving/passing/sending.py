@@ -24,7 +24,7 @@ from stellwerk._operating.driving.track import length_of, section_of
 # An answer holds for so long from when it was asked for.
 LEASE_S = 6.0
 _STOPPING_S = 0.4
-_TELL_AFTER_S = 3.0
+_TELL_AFTER_S = _LISTENING_S = 3.0
 _NOT_TAKEN = "the next box has not taken it over"
 _NOT_READY = "the next box is not ready to take it over"
 _REFUSALS = {
@@ -50,6 +50,8 @@ class Sending:
         # For one that has run out of sight and is not yet taken: when to stop it, and how.
         self._unseen: tuple[float, int, Speed] | None = None
         self._refusal, self._refused_s = "", 0.0
+        # The link has worked for long enough that a desk there would have been heard.
+        self._has_listened, self._linked_s = False, math.inf
 
     @property
     def answer(self) -> Answer:
@@ -86,6 +88,8 @@ class Sending:
             self.train = self._described(named, cab)
         is_linked = desk.describer.track.status.block(self._line.name).is_linked
         self._has_lease = is_linked and self._talk.age_s(desk.now_s) < LEASE_S
+        self._linked_s = min(self._linked_s, desk.now_s) if is_linked else math.inf
+        self._has_listened |= desk.now_s >= self._linked_s + _LISTENING_S
         self._is_ready = False
         for each in desk.cabs.values():
             self._bound(each, is_described=each is cab)
@@ -197,7 +201,8 @@ class Sending:
 
         If none can, it crosses slowly, as it is stopped once it is out of sight.
         """
-        answer, joint, is_plain = self.answer, self._line.joint, not self._talk.has_driver
+        answer, joint = self.answer, self._line.joint
+        is_plain = not self._talk.has_driver and (self._talk.heard or self._has_listened)
         is_ready = is_described and self._has_lease and answer.verdict == Verdict.READY
         is_ready = is_ready and self._is_let_out and answer.entry_mps > 0
         refusal = _REFUSALS.get(answer.verdict, "") if is_described else ""
