@@ -81,3 +81,17 @@ def test_a_train_that_is_called_on_walks_over_the_road_and_nowhere_else(is_calle
     list(track.read(path.ways, 0.0, 0, 0))
     kmh = [round(3.6 * sqrt(each)) for each in track.limits_squared]
     assert kmh == ([20, 6, 20] if is_called_on else [20, 20])
+
+
+@pytest.mark.parametrize(
+    ("way", "is_handed_on", "is_slow"),
+    [(("N", "out"), False, True), (("N", "out"), True, False), (("A", "in"), False, False)],
+)
+def test_beyond_a_block_lines_boundary_a_unit_keeps_to_shunting_speed(way, is_handed_on, is_slow):
+    more = 'signal.H = { at = "n", into = "P" }\nblock.Valley = { at = "out" }\n'
+    unit = unit_on(LAYOUT.replace("format = 1", "format = 2") + more)
+    unit.stock.is_handed_on = is_handed_on
+    track = read(unit, way)
+    limits = dict(zip(track.starts, map(sqrt, track.limits_squared), strict=True))
+    slow = {900: unit.stock.shunt_mps} if is_slow else {}
+    assert limits == pytest.approx({0: unit.stock.top_mps} | slow, abs=0.01)
