@@ -296,9 +296,9 @@ def test_trains_with_orders_are_offered_and_accepted_with_the_bells(line_of, kin
     with line_of(station(kind=kind), station(kind=kind)) as line:
         line("loco T railcar on Road1 towards a1 at 10; in B send T to Road2; send T to Valley")
         line("in B expect train T called 1 within 3min; expect block Valley normal within 5s")
-        assert [
-            text.replace("the bell of line Valley rings ", "") for text in line.said("Valley rings")
-        ] == [*("in B, 1", "in B, 3-1", "3-1", "in B, 2", "1", "2-1")]
+        rung = (line.rig.links.bell_codes[post] for post in line.rig.posts)
+        heard = [[each.code for each in codes if each.is_heard] for codes in rung]
+        assert heard == [["3-1", "1", "2-1"], ["1", "3-1", "2"]]
 
 
 @pytest.mark.parametrize("kind", ["instrument", "automatic"])
