@@ -24,6 +24,11 @@ def picture_of(desk: Desk) -> dict[str, Any]:
         "roster": list(desk.roster),
         "nameless": sorted(desk.describer.track.seen - named),
         "sighted": dict(desk.sighted),
+        "expected": {
+            line: train.name
+            for line, border in desk.borders.of.items()
+            if (train := border.receiving.expected)
+        },
         "is_halted": desk.is_halted,
         "trouble": desk.trouble,
     }

@@ -86,3 +86,22 @@ def test_one_signaller_works_a_shift_on_a_phone(page, tmp_path):
         says(page, "#notices", "Line Valley has no link to the next box")
         press(page, "Put right")
         expect(page.locator("#notices")).not_to_contain_text("link")
+
+
+def test_a_locomotive_is_sent_down_a_line_and_the_next_box_is_told_its_name(page, tmp_path):
+    paths = [tmp_path / "west.toml", tmp_path / "east.toml"]
+    for path in paths:
+        path.write_text(terminus("automatic"))
+    with panel(*paths, "--on", "cpython") as (url, _):
+        west, east = page, page.context.new_page()
+        open_page(west, url)
+        open_page(east, url)
+        east.get_by_role("link", name="east").click()
+        do(west, "loco", "<b>V", "railcar", "on", "Road1", "towards", "a1", "at", "10")
+        west.get_by_role("region", name="Automatic working").get_by_role(
+            "button", name="<b>V"
+        ).click()
+        west.locator("#send-train").click()
+        west.locator("#place").select_option("Valley")
+        says(east, ".expected", "Expects <b>V")
+        needle(east, "coming", "train")

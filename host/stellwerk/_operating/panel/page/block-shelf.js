@@ -57,21 +57,26 @@ class Instrument {
     if (line.receives) this.dials.append(dial("coming"));
     this.token = make("span", "", { class: "token" });
     this.token.hidden = line.kind !== "token";
+    this.train = make("span", "", { class: "expected" });
     const head = make("div", "", { class: "heading" });
-    head.append(make("strong", name), this.token, bell.gong);
+    head.append(make("strong", name), this.token, this.train, bell.gong);
     const side = make("div");
     side.append(head, keysOf(name, line, ask), bellKeysOf(name, bell, ask));
     this.box.append(this.dials, side);
   }
 
-  /** @param {import("./server.js").Instrument | undefined} state */
-  show(state) {
+  /**
+   * @param {import("./server.js").Instrument | undefined} state
+   * @param {string | undefined} train The name of one that is to come.
+   */
+  show(state, train) {
     for (const figure of this.dials.children) {
       const isGoing = figure.getAttribute("data-direction") === "going";
       const reading = (isGoing ? state?.going : state?.coming) ?? "unknown";
       mark(figure, "data-state", reading);
       say(figure.children[1], `${isGoing ? "Going" : "Coming"}: ${READINGS[reading]}`);
     }
+    say(this.train, train ? `Expects ${train}` : "");
     say(this.token, state ? `Token ${state.token}` : "");
     mark(this.box, "title", state?.words ?? "");
     this.box.classList.toggle("unlinked", !state?.is_linked);
@@ -140,8 +145,9 @@ export class BlockShelf {
   }
 
   /** @param {Picture} picture */
-  show({ blocks, register, steps }) {
-    for (const [name, instrument] of this.#instruments) instrument.show(blocks?.[name]);
+  show({ blocks, desk, register, steps }) {
+    for (const [name, instrument] of this.#instruments)
+      instrument.show(blocks?.[name], desk?.expected[name]);
     if (!register) return;
     // What rang before this page was opened is past, and so is all of a recording.
     for (const entry of this.#rung && steps === undefined ? register : []) {

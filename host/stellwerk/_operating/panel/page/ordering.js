@@ -26,9 +26,9 @@ export class Ordering {
     this.ask = ask;
     this.answer = answer;
     const places = sure(HTMLSelectElement, byId("place"));
-    places.append(
-      ...Object.keys(layout.berths).map((name) => make("option", name, { value: name })),
-    );
+    const lines = Object.entries(layout.block_lines).filter(([, line]) => line.sends);
+    const names = [...Object.keys(layout.berths), ...lines.map(([name]) => name)];
+    places.append(...names.map((name) => make("option", name, { value: name })));
     places.addEventListener("change", () => {
       this.#pick(places.value);
       places.selectedIndex = 0;

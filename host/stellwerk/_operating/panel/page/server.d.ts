@@ -170,6 +170,8 @@ export interface Desk {
   nameless: string[];
   /** The section on which RailCom has read each locomotive that is not named there. */
   sighted: Record<string, string>;
+  /** The train that the next box has described, for each block line that has one. */
+  expected: Record<string, string | undefined>;
   is_halted: boolean;
   trouble: string;
 }
