@@ -17,6 +17,8 @@ from stellwerk._operating.views.view import Json, View
 _ROUND_S = 0.03
 # A picture older than this is no longer given out as live.
 _STALE_S = 0.5
+# For a box that runs by itself, while no page looks at it.
+_UNWATCHED_ROUND_S = 0.3
 _MOST_WAITING = 50
 _Answer = TypeVar("_Answer")
 
@@ -27,7 +29,7 @@ class Worker:
     def __init__(self, view: View, drawing: Drawing, turn: threading.Lock) -> None:
         self._view, self.drawing, self._turn = view, drawing, turn
         self._jobs: Queue[tuple[Callable[[], Any], Future[Any], float]] = Queue(_MOST_WAITING)
-        self._is_stopping = False
+        self._is_stopping, self._watched = False, -math.inf
         with turn:
             self._latest = self._take_picture()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -39,6 +41,13 @@ class Worker:
         self._view.close()
 
     def picture(self) -> str:
+        self._watched = time.monotonic()
+        is_old = self._view.runs_by_itself and self._watched > self._latest[1] + 2 * _ROUND_S
+        if is_old and self._turn.acquire(blocking=False):
+            try:
+                self._latest = self._take_picture()
+            finally:
+                self._turn.release()
         text, taken = self._latest
         is_fresh = time.monotonic() - taken < _STALE_S
         return (
@@ -54,8 +63,11 @@ class Worker:
     def _run(self) -> None:
         last = time.monotonic()
         while not self._is_stopping:
+            may_rest = self._view.runs_by_itself and last > self._watched + _STALE_S
             with suppress(Empty):
-                job, future, by = self._jobs.get(timeout=_ROUND_S)
+                job, future, by = self._jobs.get(
+                    timeout=_UNWATCHED_ROUND_S if may_rest else _ROUND_S
+                )
                 if time.monotonic() > by:
                     future.set_exception(TimeoutError())
                 elif future.set_running_or_notify_cancel():

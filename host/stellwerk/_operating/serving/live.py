@@ -313,6 +313,7 @@ class LiveView(View):
     """Each thread that shows the box has its own."""
 
     mode = "board"
+    runs_by_itself = True
 
     def __init__(self, box: LiveBox) -> None:
         super().__init__(box.tables)

@@ -29,6 +29,8 @@ class View(ABC):
     """
 
     mode: str
+    # Its box needs no `work` from whoever shows it.
+    runs_by_itself = False
     neighbours: Sequence["View"] = ()
 
     def __init__(self, tables: BoxTables) -> None:
