@@ -329,3 +329,11 @@ def test_a_train_that_is_called_on_keeps_its_pace_until_it_is_off_the_crossing(t
     assert granted("B", "b", 0) & AT_WALKING_PACE
     railway.state[road] &= ~e.Section.has_open_road.mask
     assert not granted("B", "b", 0) & AT_WALKING_PACE
+
+
+@pytest.mark.parametrize(("is_hosted", "reach_m"), [(False, 200), (True, 300)])
+def test_only_a_hosted_train_is_let_over_the_edge_of_a_deck(railway, is_hosted, reach_m):
+    railway.box.table = table = list(railway.box.table)
+    table[railway.at("A3", e.Section.kind.place)] |= e.Section.is_deck.mask
+    railway.train.is_hosted = is_hosted
+    assert railway.walk()[0] == reach_m

@@ -132,7 +132,7 @@ def test_a_power_cut_keeps_line_clear_and_the_way_in(play, at):
 def test_a_train_that_leaves_in_a_power_cut_is_on_the_line(play):
     play(
         terminus(line=DARK),
-        f"""{JOIN}; {TRAIN}; {ACCEPTED}; set S1-line; wait 1s; overrun T; drive T at 60
+        f"""{JOIN}; {TRAIN}; {ACCEPTED}; set S1-line; wait 1s; drive T at 60; overrun T
         power-cycle for 12s; expect train T on Line; expect block Valley train; wait 10s
         refused set S2-line; {IN}; in B arrived Valley; {NORMAL}""",
     )
