@@ -97,6 +97,23 @@ def test_a_soak_finds_a_fault_and_saves_how(tmp_path, seed, module, old, new, is
     assert (again.line, again.seen) == (failure.line, failure.seen)
 
 
+@pytest.mark.parametrize("is_faulty", [False, True])
+def test_a_soak_finds_a_post_that_waits_for_no_train(seed, monkeypatch, is_faulty):
+    monkeypatch.setattr("stellwerk._simulating.soak.line_soak._CHANCE_OF_FAULT", 0)
+    if is_faulty:
+        seed("block_state", "return route.held and route.train < ENTERED", "return False")
+    boxes = read_boxes(LINE)
+    with CPython().open_railway(boxes) as rig:
+        soak = LineSoak(rig, boxes, 0, 0)
+        script = (
+            "set S1-out; wait 5s; power-cycle; wait 30s; release Valley; in post release Valley"
+        )
+        for statement in script.split(";"):
+            soak.script.do(*statement.split())
+        failure = soak.run(400_000, lambda _: None)
+    assert (bool(failure), soak.is_stuck) == (is_faulty, is_faulty)
+
+
 def test_a_run_of_several_boxes_is_recorded_and_replayed(tmp_path):
     scenario = STATIONS.parent / "broken-link.scn"
     stellwerk("run", scenario, "--on", "cpython", "--record", tmp_path / "run.json")

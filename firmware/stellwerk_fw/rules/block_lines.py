@@ -15,12 +15,19 @@ from stellwerk_fw.rules.block_sending import (
     offer_train,
     withdraw_train,
 )
-from stellwerk_fw.rules.block_state import is_offered_train, is_receiving, is_sending, is_sound
+from stellwerk_fw.rules.block_state import (
+    is_offered_train,
+    is_passing_on,
+    is_receiving,
+    is_sending,
+    is_sound,
+)
 from stellwerk_fw.rules.block_tokens import follow_token
 from stellwerk_fw.rules.codes import (
     ACCEPT,
     ACCEPTED,
     CANCEL,
+    CLOSED,
     ENTERED,
     GIVEN_CLEAR,
     HAS_CLEAR,
@@ -40,6 +47,7 @@ from stellwerk_fw.rules.codes import (
     SOUND,
     TRAIN_OUT,
     WITHDRAW,
+    WITHDRAWN,
 )
 from stellwerk_fw.rules.elements import BlockLine, Route, box
 from stellwerk_fw.rules.fields import Element
@@ -87,6 +95,7 @@ def drive_lines(elapsed_ms: int) -> None:
     for line in box.lines:
         note_signalling(line)
         _give_up_departures(line)
+        _give_up_passing_on(line)
         _work_by_itself(line, elapsed_ms)
         _show(line)
 
@@ -107,6 +116,13 @@ def _give_up_departures(line: BlockLine) -> None:
             _ask_of_itself(CANCEL, route)
         elif is_crossed:
             line.declines = True  # its train is on the way, so the other must wait
+
+
+def _give_up_passing_on(line: BlockLine) -> None:
+    """Its train will not come, and nobody is at a post to cancel the route."""
+    is_withdrawn = line.coming == CLOSED and line.heard_going == WITHDRAWN
+    if line.passed_on_by and is_passing_on(line) and (line.releasing or is_withdrawn):
+        _ask_of_itself(CANCEL, line.passed_on_by)
 
 
 def _is_patient(line: BlockLine, asked: Route) -> bool:
@@ -136,6 +152,7 @@ def _work_by_itself(line: BlockLine, elapsed_ms: int) -> None:
 
 def _awaits_setting(line: BlockLine, route: Route) -> bool:
     is_coming = line.coming == ON_ITS_WAY and line.arrival == IDLE and line.repair == SOUND
+    is_coming = is_coming and not line.releasing
     if route.cancelled or route.emergency:
         line.holds_back = True
     elif route.wanted or not is_coming:

@@ -1,6 +1,6 @@
 """Putting a block line right after a fault. It takes the word of both signallers."""
 
-from stellwerk_fw.rules.block_state import is_any_departure_held, is_sound
+from stellwerk_fw.rules.block_state import is_any_departure_held, is_passing_on, is_sound
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
     AGREED,
@@ -43,7 +43,8 @@ def follow_repair(line: BlockLine) -> None:
     elif line.releasing:
         # Until its routes are free, a train may still run onto the line. And until the other end
         # has finished with the last release, its answer to that could be taken for one to this.
-        if line.is_linked and line.heard_repair != AGREED and not is_any_departure_held(line):
+        is_routed = is_any_departure_held(line) or is_passing_on(line)
+        if line.is_linked and line.heard_repair != AGREED and not is_routed:
             line.releasing = False
             line.repair = ASKED
     elif is_sound(line) and _ends_disagree(line):

@@ -2,6 +2,7 @@
 
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
+    ENTERED,
     GIVEN_CLEAR,
     IDLE,
     LINE_IN_DOUBT,
@@ -43,6 +44,14 @@ def is_receiving(line: BlockLine) -> bool:
 
 def is_offered_train(line: BlockLine) -> bool:
     return is_sound(line) and line.heard_going == OFFERING and line.coming == IDLE
+
+
+def is_passing_on(line: BlockLine) -> bool:
+    """A block post's route is set for the train off this line, which has yet to come."""
+    route = line.passed_on_by
+    if route is None or route.cancelled or route.emergency:
+        return False
+    return route.held and route.train < ENTERED
 
 
 def is_any_departure_held(line: BlockLine) -> bool:

@@ -240,6 +240,38 @@ class TestAutomatic:
             expect signal Up proceed within 2s""",
         )
 
+    @pytest.mark.parametrize(
+        ("order", "link"), [(("", "in B "), "on"), (("in B ", ""), "on"), (("", "in B "), "off")]
+    )
+    def test_a_block_post_gives_up_its_route_for_a_train_that_never_left(
+        self, play, tmp_path, order, link
+    ):
+        (tmp_path / "end.toml").write_text(terminus("automatic"))
+        play(
+            block_post(),
+            f"""join B end.toml; in B set S1-line; in B expect signal S1 proceed within 2s
+            in B power-cycle; expect signal Up proceed within 9s; link Hill {link}; wait 9s
+            {order[0]}release Valley; wait 2s; {order[1]}release Valley
+            expect block Valley normal within 2s; link Hill on; expect block Hill normal within 12s
+            expect route Up-east free for 5s; neighbour Hill sends T local at 60
+            expect signal Down proceed within 20s""",
+        )
+
+    def test_a_block_post_gives_up_its_route_for_a_train_that_went_back_with_its_token(
+        self, play, tmp_path
+    ):
+        (tmp_path / "end.toml").write_text(terminus("token"))
+        play(
+            block_post()
+            .replace('"west", kind = "automatic"', '"west", kind = "token"')
+            .replace('"W", automatic = true', '"W"'),
+            """join B end.toml; in B token Valley real; in B offer Valley; wait 1s; accept Valley
+            wait 1s; in B token Valley drawn; in B set S1-line; wait 1s; in B power-cycle
+            expect signal Up proceed within 9s; wait 12s; in B token Valley returned; wait 1s
+            in B withdraw Valley; expect block Valley normal within 2s
+            expect block Hill normal within 12s; expect route Up-east free""",
+        )
+
     def test_a_block_post_asks_again_until_the_way_ahead_is_free(self, play):
         play(
             block_post(),

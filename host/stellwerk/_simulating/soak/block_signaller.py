@@ -80,8 +80,20 @@ class BlockSignaller:
         if block.state not in ("offered", "clear"):
             self._unasked_ms = now_ms
         is_waiting = 0 < now_ms - self._unasked_ms < _LONGEST_WAIT_MS
-        if is_normal or is_waiting or has_train or is_routed or is_disturbed:
+        is_awaited = (is_waiting or is_routed) and not self._waits_for_no_train()
+        if is_normal or is_awaited or has_train or is_disturbed:
             self._busy_ms, self._has_excuse = now_ms, self._has_excuse and not is_normal
         elif self._has_excuse and now_ms - self._busy_ms > _SPARE_MS and not block.is_released:
             self.releases += self._ask(Command("release", name))
         return now_ms - self._busy_ms < self._patience_ms
+
+    def _waits_for_no_train(self) -> bool:
+        """A block post has nobody to cancel a route, so it must not keep one for nothing."""
+        post, entries = self.post, {route.entry for route in self._departures}
+        lines = post.layout.block_lines.values()
+        behind = next((line for line in lines if line.passes_on and line.home in entries), None)
+        if not behind or post.status.block(behind.name).state != "normal":
+            return False
+        is_offering = post.status.block(self.line.name).going in ("offered", "clear")
+        spans = self._rig.railway.track.spans()
+        return is_offering and not any(s.way.piece.name in post.layout.pieces for s in spans)
