@@ -58,7 +58,8 @@ class Spot(Counter):
         ):
             left = first if self._is_expected_from(first, outputs) else second
             self._pass_from(left)
-            self.across(left).is_unknown = True  # one train that leaves it will not empty it
+            entered = self.across(left)
+            entered.is_unknown = True  # one train that leaves it will not empty it
         else:
             self.lose_counts()
 
@@ -113,7 +114,8 @@ class Spot(Counter):
             if other is not self and isinstance(other, Spot) and other._is_passing:
                 has_backed = True
                 other._doubt_direction()
-                other.across(left).moved_at = None  # so it may leave as it came
+                behind = other.across(left)
+                behind.moved_at = None  # so it may leave as it came
         if has_backed:
             self._doubt_direction()
             return
