@@ -22,8 +22,9 @@ def test_what_is_given_up_is_counted_and_saved_but_is_no_failure(tmp_path):
 def test_a_wreck_on_a_random_layout_fails_and_is_saved_with_that_layout(tmp_path, capsys, seed):
     seed(
         "clearing",
-        "if not _lies_as_needed(need):\n            return False\n    # An",
-        "pass\n    # An",
+        "if not _lies_as_needed(need):\n            return False\n    for use in route.decks:\n"
+        "        if not is_aligned_for",
+        "pass\n    for use in route.decks:\n        if not is_aligned_for",
     )
     assert explore_layouts(None, 1, 9, Effort(400), tmp_path, as_json=False) == 1
     assert "FAIL  wrong aspect" in capsys.readouterr().out

@@ -13,11 +13,15 @@ def has_track(path):
 
 
 def ways_in(layout):
-    """From each boundary, as far as the first signal that faces the train."""
+    """From each boundary, as far as the first signal that faces the train.
+
+    None comes off a block line unless the box has accepted it.
+    """
+    guarded = {*layout.stops, *(line.joint for line in layout.block_lines.values())}
     ways = [
         way
         for joint, (piece, *others) in layout.joints.items()
-        if not others and joint not in layout.stops
+        if not others and joint not in guarded
         for way in piece.passages_from(joint)
         if (way.forward or not piece.one_way) and not layout.signal_before(way)
     ]

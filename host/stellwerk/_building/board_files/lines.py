@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from stellwerk._building.wiring.boards import LINE_UARTS, UARTS, Board
-from stellwerk._building.wiring.lines import Carrier, LineKeys, LineLink
+from stellwerk._building.wiring.lines import LineKeys, LineLink
 from stellwerk._building.wiring.places import Place
+from stellwerk._buses.brokers import ON_BROKER, broker_among
 from stellwerk._buses.interface import Bus
 from stellwerk._buses.places import is_serial_port
 from stellwerk._common.mistakes import Mistake, suggestion
@@ -16,9 +17,9 @@ from stellwerk._describing.layout.model import BlockLine, Layout
 # In the record of pins, the one that a line was given to send on.
 RECORDED_ROLE = "link-tx"
 _SLOWEST_SCAN_FOR_TAPS_MS = 40
-_KEYS_OF: dict[Carrier, set[str]] = {
+_KEYS_OF: dict[str, set[str]] = {
     "uart": {"at", "uart", "baud"},
-    "mqtt": {"at"},
+    ON_BROKER: {"at"},
     "wires": set(),
     "played": {"every_s", "journey_s"},
 }
@@ -53,9 +54,9 @@ class LineReader:
 
     def find_places(self, buses: list[Bus]) -> None:
         """On a computer. A line with no broker of its own goes through the railway's."""
-        usual = next((bus.at for bus in buses if bus.name == "mqtt"), "")
+        usual = broker_among(buses)
         for name, link in self.links.items():
-            at = link.keys.at or (usual if link.carrier == "mqtt" else "")
+            at = link.keys.at or (usual if link.carrier == ON_BROKER else "")
             self.links[name] = replace(link, at=at)
             if link.is_sealed and not at:
                 fix = (
@@ -109,13 +110,13 @@ class LineReader:
     def _link(self, line: BlockLine, keys: LineKeys) -> LineLink:
         name, is_computer = line.name, self._board.is_computer
         is_on_broker = is_computer and not is_serial_port(keys.at or "")
-        carrier = keys.link or ("mqtt" if is_on_broker else "uart")
+        carrier = keys.link or (ON_BROKER if is_on_broker else "uart")
         for key in sorted(keys.model_fields_set & set().union(*_KEYS_OF.values())):
             if key not in _KEYS_OF[carrier]:
                 self._blame(name, key, f'is not for link = "{carrier}"', "Remove it.")
             elif key == ("uart" if is_computer else "at"):
                 self._blame(name, key, f"is not for a {self._board.title}", "Remove it.")
-        if carrier == "mqtt" and not is_computer:
+        if carrier == ON_BROKER and not is_computer:
             fix = 'Write link = "uart", or board = "computer".'
             self._blame(name, "link", "only a computer can reach a broker", fix)
         if carrier == "wires" and line.kind != "instrument":

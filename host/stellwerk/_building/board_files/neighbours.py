@@ -2,10 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from stellwerk._building.wiring.lines import LineLink
 from stellwerk._building.wiring.model import Wiring
-from stellwerk._buses.mqtt.topics import PORT
-from stellwerk._buses.places import host_and_port
+from stellwerk._buses.brokers import ON_BROKER, broker_at
 from stellwerk._common.mistakes import Mistake
 
 
@@ -37,13 +35,9 @@ def carrier_mistakes(name: str, ends: Sequence[Wiring]) -> Iterator[Mistake]:
 def broker_warnings(name: str, ends: Sequence[Wiring]) -> Iterator[Mistake]:
     """One broker may have several names, so this is no mistake."""
     ours, theirs = (wiring.lines[name] for wiring in ends)
-    if ours.carrier == theirs.carrier == "mqtt" and _broker(ours) != _broker(theirs):
+    if ours.carrier == theirs.carrier == ON_BROKER and broker_at(ours.at) != broker_at(theirs.at):
         cause = f"its broker is {theirs.at} here, but {ours.at} in {ends[0].board_file.name}"
         yield _at(ends[1], name, cause, "See that both are names of the same broker.")
-
-
-def _broker(link: LineLink) -> tuple[str, int]:
-    return host_and_port(link.at.lower(), PORT)
 
 
 def _sharing(wiring: Wiring, name: str) -> set[str]:

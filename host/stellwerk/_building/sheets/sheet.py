@@ -146,7 +146,7 @@ def _line_notes(wiring: Wiring) -> Iterator[str]:
         if link.carrier == "uart":
             port, baud = link.bus or link.at, link.keys.baud
             yield f"Line {name} is on {port}, at {baud} baud. Join the two boxes' grounds too."
-        elif link.carrier == "mqtt":
+        elif link.is_sealed:
             yield f"Line {name} goes through the broker at {link.at}."
         elif link.carrier == "wires":
             yield f"Line {name}: put a relay in each wire to the other box, so no supply is shared."

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.numbering import line_tag_of
 from stellwerk._building.wiring.wires import ControlRow, Wire
+from stellwerk._buses.brokers import ON_BROKER
 from stellwerk._buses.places import Place, place_key
 from stellwerk._common.toml import Table, lower_case
 from stellwerk._describing.layout.model import BlockLine
@@ -17,13 +18,19 @@ from stellwerk_fw.box import wired_box
 from stellwerk_fw.box.real_bell import TAPPER
 from stellwerk_fw.rules import codes
 
-Carrier = Literal["uart", "mqtt", "wires", "played"]
+_CARRIERS = ("uart", ON_BROKER, "wires", "played")
 _Folded = BeforeValidator(lower_case)
 _LONGEST_STEM = 32
 
 
+def _known_carrier(word: str) -> str:
+    if word not in _CARRIERS:
+        raise ValueError("there is no such link")
+    return word
+
+
 class LineKeys(Table):
-    link: Annotated[Carrier, _Folded] | None = Field(
+    link: Annotated[str, _Folded, AfterValidator(_known_carrier)] | None = Field(
         default=None, description='Write "uart", "mqtt", "wires" or "played".'
     )
     at: Place | None = place_key('a broker, like "192.168.1.20", or a serial port')
@@ -47,14 +54,14 @@ class LineLink:
     """A board's UART has the name of its `bus`. A computer's broker or serial port is `at`."""
 
     name: str
-    carrier: Carrier
+    carrier: str
     keys: LineKeys
     at: str = ""
     bus: str = ""
 
     @property
     def is_sealed(self) -> bool:
-        return self.carrier in ("uart", "mqtt")
+        return self.carrier in ("uart", ON_BROKER)
 
 
 def plain_name(line: str) -> str:

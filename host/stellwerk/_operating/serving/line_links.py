@@ -2,18 +2,15 @@
 
 import secrets
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from stellwerk._building.wiring.lines import LineLink, plain_name
 from stellwerk._building.wiring.model import Wiring
+from stellwerk._buses.brokers import open_channels
 from stellwerk._buses.interface import Connections
 from stellwerk._buses.stream import Line, ReconnectingStream
-from stellwerk._common.extras import require
 from stellwerk_fw.box.neighbours import Neighbours
 from stellwerk_fw.link.block import EPOCH_BYTES
-
-if TYPE_CHECKING:
-    from stellwerk._buses.mqtt.channels import Channels
 
 _TOPICS = "stellwerk/block/"
 _BYTES_AT_ONCE = 1024
@@ -21,6 +18,10 @@ _BYTES_AT_ONCE = 1024
 
 def topic_of(line: str) -> str:
     return _TOPICS + plain_name(line)
+
+
+class _Carrier(Protocol):
+    trouble: str
 
 
 class _SerialPort:
@@ -46,7 +47,7 @@ class LineLinks:
     def __init__(
         self, wiring: Wiring, keys: Mapping[str, bytes], neighbours: Neighbours, lent: Connections
     ) -> None:
-        self._carriers: list[tuple[str, list[str], _SerialPort | Channels]] = []
+        self._carriers: list[tuple[str, list[str], _Carrier]] = []
         places: dict[str, list[LineLink]] = {}
         for link in (link for link in wiring.lines.values() if link.is_sealed):
             places.setdefault(link.at, []).append(link)
@@ -59,10 +60,7 @@ class LineLinks:
                 neighbours.link(own, epoch, port.hear, port.send)
                 self._carriers.append((f"The port {at}", names, port))
                 continue
-            require("paho", "bridge", "a block line on MQTT")
-            from stellwerk._buses.mqtt import channels
-
-            broker = channels.Channels(at, list(map(topic_of, names)), lent.wake)
+            broker = open_channels(at, list(map(topic_of, names)), lent.wake)
             lent.close_later(broker.close)
             for name in names:
                 channel = broker.channels[topic_of(name)]

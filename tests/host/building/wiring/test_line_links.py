@@ -64,6 +64,7 @@ def test_lines_share_a_uart_beside_a_radio(tmp_path):
         ("block.Valley.uart = 2", "is not one that the Raspberry Pi Pico can use"),
         ("block.Valley = { uart = 1, baud = 9600 }\nblock.Hill.uart = 1", "shares its wires"),
         ('block.Valley.link = "mqtt"', "only a computer can reach a broker"),
+        ('block.Valley.link = "pigeon"', 'Write "uart", "mqtt", "wires" or "played"'),
         ('block.Valley.at = "localhost"', "is not for a Raspberry Pi Pico"),
         ('block.Valley.link = "wires"', 'cannot work a line whose kind is "automatic"'),
         ("block.Valley.tokens = true", "has no token"),
