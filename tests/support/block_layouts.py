@@ -123,4 +123,9 @@ PROVED = {
     "dark block post": block_post("instrument", seen=False, automatic=False),
     "double line": double_line_halt(overlap=100),
     "trap": WITH_A_TRAP,
+    "ground frame": terminus(
+        rules="overlap = 100",
+        points=', drive = "hand"',
+        more='[ground_frame]\nGF = { points = ["P"] }',
+    ).replace('S2 = { at = "a2", into = "P" }', ""),
 }

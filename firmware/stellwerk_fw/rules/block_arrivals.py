@@ -16,7 +16,12 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.elements import Arrival, BlockLine, Signal, box
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import any_occupied, has_rear_cleared, is_track_dead
+from stellwerk_fw.rules.sections import (
+    any_occupied,
+    has_rear_cleared,
+    is_rear_occupied,
+    is_track_dead,
+)
 
 
 def note_arrivals(elapsed_ms: int) -> None:
@@ -55,8 +60,16 @@ def _follow_in(line: BlockLine, home: Signal) -> None:
     if line.arrival == HEAD_IN and _is_tail_in(line, home, False):
         line.arrival = WHOLLY_IN
     if line.arrival == WHOLLY_IN and line.is_blocked_back:
-        line.is_blocked_back = is_any_departure_held(line)  # another may have followed it out
+        line.is_blocked_back = _may_be_more_out(line)
         line.arrival = IDLE
+
+
+def _may_be_more_out(line: BlockLine) -> bool:
+    """The shunt may have left wagons where there is no detector, or another have followed it."""
+    for section in line.way_in:
+        if section.undetected:
+            return True
+    return is_any_departure_held(line)
 
 
 def _passes_home(arrival: Arrival, home: Signal) -> bool:
@@ -65,7 +78,15 @@ def _passes_home(arrival: Arrival, home: Signal) -> bool:
         return has_rear_cleared(home) and arrival.route.driver != UNCLEARED
     if home.rear_is_unseen:
         return arrival.first.just_occupied and arrival.route.released == 0
-    return has_rear_cleared(home) and arrival.first.occupied
+    is_holding = arrival.route.released == 0
+    if has_rear_cleared(home):
+        # The detector in rear may be so slow that the tail has left the first beyond.
+        return arrival.first.occupied or (is_holding and arrival.route.in_sight)
+    # A short train is in neither while it crosses undetected track beyond the signal.
+    has_left = (
+        arrival.route.starts_unseen and arrival.route.left_rear and not is_rear_occupied(home)
+    )
+    return has_left and is_holding and arrival.first.just_occupied
 
 
 def _shows_another(line: BlockLine) -> bool:

@@ -33,7 +33,7 @@ from stellwerk_fw.rules.codes import (
 )
 from stellwerk_fw.rules.elements import BlockLine, Route, box
 from stellwerk_fw.rules.refusals import refuse
-from stellwerk_fw.rules.sections import is_track_dead
+from stellwerk_fw.rules.sections import has_rear_cleared, is_track_dead
 
 
 def offer_train(line: BlockLine) -> int:
@@ -136,6 +136,16 @@ def note_departures() -> None:
         for route in line.departures:
             if route.held and _may_have_left(route):
                 _use_line(line, route.shunting)
+            # The signaller's word that the line is empty was given before this.
+            if line.releasing and route.held and _is_seen_to_move(route):
+                line.releasing = False
+
+
+def _is_seen_to_move(route: Route) -> bool:
+    for section in route.sections:
+        if section.just_occupied:
+            return True
+    return route.starts_unseen and has_rear_cleared(route.entry)
 
 
 def _may_have_left(route: Route) -> bool:

@@ -5,6 +5,7 @@ from stellwerk_fw.rules.codes import (
     NORMAL,
     POINTS_BOLTED,
     POINTS_GIVEN,
+    POINTS_KEPT_FOR_LINE,
     POINTS_LOCKED,
     POINTS_NOT_GIVEN,
     POINTS_NOT_NORMAL,
@@ -44,6 +45,8 @@ def _refuse_giving(points: Points) -> int:
         return refuse(POINTS_LOCKED, points, points.holder)
     if points.overlap_holder:
         return refuse(POINTS_LOCKED, points, points.overlap_holder)
+    if box.has_lines and points.kept_for_lines:
+        return refuse(POINTS_KEPT_FOR_LINE, points, None)
     if box.has_frame and points.bolted:
         return refuse(POINTS_BOLTED, points, None)
     if points.section.locked_for_train:

@@ -75,10 +75,10 @@ def scan(elapsed_ms: int, command: int, target: Element) -> int:
     note_arrivals(elapsed_ms)
     hold_routes(elapsed_ms)
     hold_startup(elapsed_ms)
+    watch_unworked_points(elapsed_ms)  # line clear needs these detected too
     watch_lines(elapsed_ms)
     if box.has_meetings:
         expect_trains()
-    watch_unworked_points(elapsed_ms)
     if box.has_decks:
         check_decks(elapsed_ms)
     watch_yards(elapsed_ms)

@@ -1,6 +1,8 @@
 """The overlap of a home signal is free when a train is accepted, and stays so."""
 
-from block_layouts import DARK, FRAME, WITH_A_TRAP, double_line_halt, terminus
+import pytest
+
+from block_layouts import DARK, FRAME, PROVED, WITH_A_TRAP, double_line_halt, terminus
 
 OVERLAP = "overlap = 100"
 ACCEPTED = "neighbour Valley offers; accept Valley; wait 1s"
@@ -73,6 +75,21 @@ def test_its_flank_is_set_and_kept(play):
         f"""lever Q reverse; wait 3s; {ACCEPTED}; wait 2s; expect points Q normal
         expect block Valley clear; refused lever Q reverse""",
     )
+
+
+@pytest.mark.parametrize("drive", ["hand", "spring"])
+def test_points_there_that_the_box_only_watches_allow_line_clear(play, drive):
+    layout = terminus(rules=OVERLAP, points=f', drive = "{drive}"')
+    play(layout, f"{ACCEPTED}; expect block Valley clear for 3s; expect section Road1 locked")
+
+
+def test_a_ground_frame_there_and_an_acceptance_exclude_each_other(play):
+    events = play(
+        PROVED["ground frame"],
+        """give GF; neighbour Valley offers; refused accept Valley; take GF; accept Valley; wait 1s
+        refused give GF; neighbour Valley withdraws; wait 1s; give GF""",
+    )
+    assert sum("in the overlap for a train that has been accepted" in e for e in events) == 1
 
 
 def test_in_a_frame_the_signaller_lays_it_himself(play):

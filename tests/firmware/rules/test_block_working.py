@@ -7,6 +7,7 @@ from block_layouts import (
     DARK,
     DARK_BERTH,
     FRAME,
+    SEEN,
     TWO_SECTIONS,
     block_post,
     double_line_halt,
@@ -155,6 +156,44 @@ def test_a_release_first_puts_the_signal_back_and_waits_for_its_train(play):
         f"""{JOIN}; {TRAIN}; {ACCEPTED}; set S1-line; wait 1s; release Valley; in B release Valley
         expect signal S1 stop; in B expect section Line locked for 7s
         expect block Valley normal within 3s""",
+    )
+
+
+@pytest.mark.parametrize("points", ["", ", track_circuit = false"])
+def test_a_release_lapses_if_a_train_then_runs_onto_the_line(play, points):
+    play(
+        terminus(line=DARK, points=points),
+        f"""{JOIN}; {TRAIN}; {ACCEPTED}; set S1-line; wait 1s; release Valley; in B release Valley
+        wait 1s; release Valley; drive T at 60; overrun T; expect route S1-line free within 30s
+        drive T at 0
+        expect block Valley train for 3s; in B expect section Line locked
+        remove T; release Valley; {NORMAL}""",
+    )
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        terminus("automatic", SEEN.replace("300", "300, clear_s = 4")),
+        terminus("automatic", points="0, track_circuit = false"),
+    ],
+    ids=["a slow detector in rear", "300 m of undetected points"],
+)
+def test_a_train_arrives_that_is_not_seen_on_both_sides_of_the_home_signal_at_once(play, layout):
+    play(
+        layout,
+        f"""{JOIN}; {TRAIN}; set S1-line; drive T at 60; in B set H-end1
+        in B expect train T on Road1 within 2min; expect block Valley normal within 12s""",
+    )
+
+
+@pytest.mark.parametrize("points", ["", ", track_circuit = false"])
+def test_a_train_that_vanishes_at_the_home_signal_has_not_arrived(play, points):
+    play(
+        terminus(points=points),
+        f"""{JOIN}; {TRAIN}; {SENT}; in B expect train T near H 2 within 1min; in B set H-end1
+        drive T at 0; wait 1s; in B detector Line blind; wait 3s; in B refused arrived Valley
+        in B detector Line ok; wait 1s; in B occupy Road1; wait 1s; in B refused arrived Valley""",
     )
 
 
@@ -355,9 +394,18 @@ class TestShunts:
             refused accept Valley; drive T at 20; expect route S1-line/s free within 30s
             drive T at 0; power-cycle; wait 10s; refused accept Valley; in B withdraw Valley
             wait 1s; refused offer Valley; change-ends T; set H-end1/s; drive T at 20
-            wait 25s; offer Valley""",
+            wait 25s; refused offer Valley; arrived Valley; offer Valley""",
         )
-        assert ["a shunt has gone out" in each for each in refusals(events)] == [0, 0, 1, 1]
+        assert ["a shunt has gone out" in each for each in refusals(events)] == [0, 0, 1, 1, 1]
+
+    @pytest.mark.parametrize(("line", "answer"), [(SEEN, ""), (BERTH_ONLY, "refused ")])
+    def test_its_return_frees_only_a_line_where_wagons_would_be_seen(self, play, line, answer):
+        play(
+            terminus(line=line, signals="both"),
+            f"""{JOIN}; {TRAIN}; set S1-line/s; drive T at 20; expect train T on Line within 40s
+            wait 14s; drive T at 0; wait 10s; change-ends T; set H-end1/s; drive T at 20
+            expect train T on Road1 within 1min; wait 15s; {answer}offer Valley""",
+        )
 
     def test_the_signaller_may_say_that_the_line_is_clear_again(self, play):
         play(

@@ -106,6 +106,9 @@ def test_a_release_may_not_lean_on_the_answer_to_the_last(monkeypatch):
         ),
         ("dark", "block_repair", "and not is_any_departure_held(line)", "", "given back while"),
         ("dark", "block_repair", "and line.heard_repair != AGREED", "", "word of both ends"),
+        ("dark", "block_sending", "if section.just_occupied:", "if False:", "a release outlasts"),
+        ("shunted", "block_arrivals", "if section.undetected:", "if False:", "is forgotten"),
+        ("ground frame", "ground_frames", "points.kept_for_lines:", "False:", "does not stay free"),
         ("overlap", "block_locks", "_count_keepers(overlap, 1)", "pass", "does not stay free"),
         (
             "shunted",

@@ -40,6 +40,11 @@ def of_receiving(end: LineEnd) -> Iterator[Claim]:
         is_kept = after.flag(number, e.Section.locked_for_train)
         fault = f"{section} is not kept for the train that is coming"
         yield end.claim(words.implies(end.now(LINE.coming, *protocol.GUARDING), is_kept), fault)
+    if not step.layout.undetected.isdisjoint(Run(end.way_in).sections):
+        was_out, is_out = (end.flag(each, LINE.is_blocked_back) for each in (step.before, after))
+        is_said = words.either(step.asks(codes.TRAIN_OUT, end.number), end.is_reset)
+        fault = "what a shunt has left out of sight is forgotten"
+        yield end.claim(words.implies(words.both(was_out, -is_out), is_said), fault)
     if end.line.home:
         yield from _arriving(end, end.line.home)
         yield from _overlap(end, end.line.home, accepts)
@@ -63,6 +68,8 @@ def _seems_to_pass(end: LineEnd) -> Truth:
             seen = [each for each in move.path.sections if each not in step.layout.undetected]
             beyond = words.some(map(step.is_just_occupied, seen[:1]))
             change = step.has_just_cleared(rear) if rear else beyond
+            if rear and move.path.sections[0] in step.layout.undetected:
+                change = words.either(change, words.both(beyond, -step.is_occupied(rear)))
             signs.append(
                 words.both(end.route(step.before, name) if not step.is_first else TRUE, change)
             )
@@ -134,6 +141,11 @@ def _overlap(end: LineEnd, home: str, accepts: Truth) -> Iterator[Claim]:
                 swings, step.before.flag(number, e.Points.unproved, e.Points.trailed)
             )
             yield end.claim(words.implies(is_held, words.either(stays, may_move)), fault)
+        for name in (name for name in run.lies if name in layout.ground_frame_of):
+            number = step.numbers.points[name]
+            was, now = (state.flag(number, e.Points.given) for state in (step.before, step.after))
+            is_proved = -step.after.flag(number, e.Points.unproved)
+            yield end.claim(-words.every((is_held, is_proved, now, -was)), fault)
         in_use = list(map(step.is_occupied, run.sections))
         are_free.append(words.both(lies, -words.some(in_use)))
     yield end.claim(

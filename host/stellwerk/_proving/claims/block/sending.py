@@ -51,6 +51,7 @@ def of_sending(end: LineEnd) -> Iterator[Claim]:
         has_cleared = end.route(after, name, HAS_CLEARED)
         is_noted = words.implies(has_cleared, end.flag(after, LINE.is_signalled))
         yield end.claim(is_noted, f"a power cut would forget that {name} has been off")
+        yield _of_release(end, name, move)
         is_off = after.flag(step.numbers.routes[name], e.Route.showing)
         if move.is_shunt:
             yield from _of_shunt(end, name, is_off)
@@ -58,6 +59,14 @@ def of_sending(end: LineEnd) -> Iterator[Claim]:
         fault = f"it is given back while a train may run on {name}"
         yield end.claim(-words.both(lets_go, has_cleared), fault)
         yield from _of_departure(end, name, move, is_off)
+
+
+def _of_release(end: LineEnd, name: str, move: Move) -> Claim:
+    step, words = end.step, end.words
+    seen = [each for each in move.path.sections if each not in step.layout.undetected]
+    runs = words.both(end.route(step.before, name), words.some(map(step.is_just_occupied, seen)))
+    stands = words.both(end.flag(step.after, LINE.releasing), -step.asks(codes.RELEASE, end.number))
+    return end.claim(-words.both(runs, stands), f"a release outlasts a train that runs on {name}")
 
 
 def _of_departure(end: LineEnd, name: str, move: Move, is_off: Truth) -> Iterator[Claim]:
