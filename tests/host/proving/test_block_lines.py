@@ -104,7 +104,7 @@ def test_a_release_may_not_lean_on_the_answer_to_the_last(monkeypatch):
             "_passes_home",
             "nothing has shown",
         ),
-        ("dark", "block_repair", "and not is_any_departure_held(line)", "", "given back while"),
+        ("dark", "block_repair", "is_any_departure_held(line) or ", "", "given back while"),
         ("dark", "block_repair", "and line.heard_repair != AGREED", "", "word of both ends"),
         ("dark", "block_sending", "if section.just_occupied:", "if False:", "a release outlasts"),
         ("shunted", "block_arrivals", "if section.undetected:", "if False:", "is forgotten"),
