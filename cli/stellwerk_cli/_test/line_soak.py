@@ -8,7 +8,7 @@ from stellwerk._simulating.rig.joined_boxes import read_boxes
 from stellwerk._simulating.soak.line_soak import LineSoak
 from stellwerk_cli._common.errors import FAILED
 from stellwerk_cli._common.output import print_json
-from stellwerk_cli._test.soak import no_room, save_soak, soaking
+from stellwerk_cli._test.soak import no_room, outcome_of, save_soak, soaking
 
 
 def run_line_soak(
@@ -24,14 +24,8 @@ def run_line_soak(
     saved = save_soak(boxes, folder, seed, soak.script.lines) if failure else None
     weaknesses = [] if tally.sent_at_end else ["no train ran between boxes in the last tenth"]
     if as_json:
-        outcome = {
-            "violations": int(bool(failure) and not soak.is_stuck),
-            "stuck": int(soak.is_stuck),
-            "warnings": weaknesses,
-            "interpreter": interpreter,
-            "scenario": saved and str(saved),
-            "failure": failure and asdict(failure),
-        }
+        outcome = outcome_of(failure, interpreter, saved, is_stuck=soak.is_stuck)
+        outcome["warnings"] = weaknesses
         print_json(outcome | asdict(tally))
         return FAILED if failure else 0
     print(

@@ -13,6 +13,7 @@ from rich.progress import Progress
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._simulating.rig.joined_boxes import JoinedBoxes, read_boxes
 from stellwerk._simulating.rig.rig import Rig
+from stellwerk._simulating.scenario.runner import Failure
 from stellwerk._simulating.soak.loco_soak import LocoSoak
 from stellwerk._simulating.soak.soak import Soak
 from stellwerk_cli._common.errors import FAILED
@@ -110,13 +111,7 @@ def run_loco_soak(
         raise no_room(path)
     saved = save_soak(boxes, folder, seed, soak.script.lines) if failure else None
     if as_json:
-        outcome = {
-            "violations": int(bool(failure) and not soak.is_stuck),
-            "stuck": int(soak.is_stuck),
-            "interpreter": interpreter,
-            "scenario": saved and str(saved),
-            "failure": failure and asdict(failure),
-        }
+        outcome = outcome_of(failure, interpreter, saved, is_stuck=soak.is_stuck)
         print_json(outcome | vars(tally))
         return FAILED if failure else 0
     print(
@@ -152,6 +147,18 @@ def soaking(
     ):
         bar = progress.add_task("Soaking", total=total_ms)
         yield rig, total_ms, lambda now_ms: progress.update(bar, completed=now_ms)
+
+
+def outcome_of(
+    failure: Failure | None, interpreter: str, saved: Path | None, *, is_stuck: bool
+) -> dict[str, object]:
+    return {
+        "violations": int(bool(failure) and not is_stuck),
+        "stuck": int(is_stuck),
+        "interpreter": interpreter,
+        "scenario": saved and str(saved),
+        "failure": failure and asdict(failure),
+    }
 
 
 def no_room(path: Path) -> BadInputError:
