@@ -7,6 +7,7 @@ from typing import Any
 from stellwerk._building.flashing.images import FLASH_START, SECTOR_BYTES, Image, file_system
 from stellwerk._common.extras import require
 from stellwerk._common.link import Link, LinkError
+from stellwerk_hil._emulator.sprint import Sprinter, compiled
 
 # In its own time. That is enough for a large station to start and prepare its ledger.
 PATIENCE_S = 10.0
@@ -26,9 +27,12 @@ class Pico:
     """It is also a serial port, whose reads let time pass.
 
     `on_flash` hears of each erase (True) or program (False) just before it happens.
+    Without `sprints`, rp2040py runs every instruction itself, which differs only in being slow.
     """
 
-    def __init__(self, image: Image, files: dict[str, bytes] | None = None) -> None:
+    def __init__(
+        self, image: Image, files: dict[str, bytes] | None = None, *, sprints: bool = True
+    ) -> None:
         require("rp2040py", "emulator", "the emulator")
         from rp2040py.boards import BoardSpec, FlashLayout
         from rp2040py.device.base_device import BaseDevice
@@ -49,6 +53,9 @@ class Pico:
         self._wanted: int | None = None
         self._stop = self.clock.create_alarm(self._simulator.stop)
         self._take_over()
+        self._sprinter = Sprinter(self.mcu) if sprints and compiled() else None
+        if self._sprinter:
+            self.on_reset.append(self._sprinter.reset)
         if files is not None:
             self.disk = file_system(files, image.files_bytes)
         self.mcu.core.pc = FLASH_START
@@ -70,6 +77,8 @@ class Pico:
         self._send()
         self._stop.schedule(ms * 1e6)
         self._simulator.stopped = False
+        if self._sprinter:
+            self._sprinter.run(self._simulator)
         while not self._simulator.stopped:
             self._simulator._execute_batch()
 
