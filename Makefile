@@ -20,7 +20,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test long longest lint lint-page format-page types types-host coverage \
   coverage-rules coverage-onboard lowest fuzz explore soak-locos soak-automatic soak-line \
-  mutants prover-mutants rig bench clean
+  machine-code mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -114,6 +114,9 @@ soak-line: .venv/.product
 	mkdir -p build/soaks
 	$(BIN)/stellwerk soak $(addprefix host/stellwerk/examples/line/,west.toml post.toml east.toml) \
 	  --hours 50 --seed $(SEED) --save build/soaks
+
+machine-code: .venv/.tools
+	$(BIN)/pytest -q -n $(JOBS) -p bare_core $(COVER_RULES)
 
 mutants: .venv/.tools
 	$(BIN)/python tests/mutation/run.py --jobs $(JOBS) $(ONLY)

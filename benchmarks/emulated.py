@@ -18,7 +18,7 @@ from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.rig import Rig
 from stellwerk_fw.link.radio import KEY_FILE
 from stellwerk_hil._emulator.cab import PinCab
-from stellwerk_hil._measuring import emulated_box, measure, quickened
+from stellwerk_hil._measuring import emulated_box, measure_on_emulator, quickened
 
 LOOP = EXAMPLES / "layouts" / "loop.toml"
 _PHASES = 20
@@ -44,10 +44,11 @@ def _wiring(layout: Path, train: str | None = None) -> Wiring:
 
 
 def scans(name: str, layout: Path, *, native: bool = True) -> None:
-    result = measure(emulated_box(_wiring(layout), native=native))
+    result = measure_on_emulator(_wiring(layout), native=native)
     print(
         f"{name}: worst scan {result.scan_worst_ms:.2f} ms, {result.allocated_per_scan_bytes} B "
-        f"allocated, {result.heap_free_bytes} B free, {result.routes_held} routes held",
+        f"allocated, {result.heap_free_bytes} B free, {result.routes_held} routes held, "
+        f"{result.startup_locked_sections} sections locked since start-up",
         flush=True,
     )
 

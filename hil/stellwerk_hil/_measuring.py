@@ -2,6 +2,9 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from math import ceil
+
+from networkx import DiGraph, descendants
 
 from stellwerk._building.flashing.building import service_build
 from stellwerk._building.tables.box import BoxTables, pack_tables
@@ -21,7 +24,7 @@ from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
 
 _MOST_STEPS = 12
-_QUICK = {"startup_s": 0.1, "clear_s": 0.0, "throw_s": 1.0, "signal_s": 1.0}
+_QUICK = {"startup_s": 0.1, "clear_s": 0.0, "throw_s": 1.0, "signal_s": 1.0, "release_s": 0.1}
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Measurement:
     heap_free_bytes: int
     scans: int
     routes_held: int
+    startup_locked_sections: int
     includes_io: bool
     interpreter: str
 
@@ -132,35 +136,43 @@ class PinField(Field):
         self.pico.run(count * self.tables.control.layout.timing.scan_ms)
 
 
-def emulated_box(wiring: Wiring, *, native: bool = True) -> PinField:
+def emulated_box(wiring: Wiring, *, native: bool = True, is_full: bool = False) -> PinField:
+    """One that `is_full` starts with a vehicle on every section."""
     build = service_build(wiring, bytes(KEY_BYTES), inspected=True, native=native)
     field = PinField(wiring, Pico(emulator_image(), build.files | build.first_files))
+    if is_full:
+        field.occupied = set(wiring.tables.numbering.sections)
+        field.answer()
     field.connect()
     return field
 
 
+def measure_on_emulator(wiring: Wiring, *, native: bool = True) -> Measurement:
+    return measure(emulated_box(wiring, native=native, is_full=True))
+
+
 def measure(field: Field) -> Measurement:
-    """The start-up hold; then all the routes that fit together; then a train along each."""
-    box = field.box
+    """A start-up with every section occupied. All vehicles but one then vanish, and its start-up
+    lock stays. Then come all the routes that fit together, and a train along each. Any that the
+    lock holds up come last, when it has gone.
+    """
+    box, control = field.box, field.tables.control
+    field.occupied = set(field.tables.numbering.sections)
     field.scan(1)
     first = box.link.meter()
     while box.status().starting_up:
         field.scan(6)
-    routes = [route for route in _most_routes(field.tables.control) if _is_set(field, route)]
-    field.scan(2)
-    status = box.status()
-    if at_stop := [route.entry for route in routes if status.aspect(route.entry) == "stop"]:
-        raise LinkError(f"signal {at_stop[0]} does not clear, so the box is not fully loaded")
+    wanted = _most_routes(control)
+    stray = _least_in_the_way(control, wanted)
+    _leave_only(field, stray)
+    locked = sum(map(box.status().is_locked_for_train, control.layout.sections))
+    routes = _set_all(field, wanted)
     loaded = box.link.meter(weigh=True)
-    # A refusal with everything held is the longest search.
-    for name in list(field.tables.control.routes)[-1:]:
-        box.command(Command("set", name))
-    for step in range(min(_MOST_STEPS, max((len(r.sections) for r in routes), default=0) + 1)):
-        for behind in (1, 0):
-            field.occupied = {
-                s for r in routes for s in r.sections[max(step - behind, 0) : step + 1]
-            }
-            field.scan(1 + (not behind))
+    _run_trains(field, routes)
+    if held_up := [route for route in wanted if route not in routes]:
+        _leave_only(field, field.occupied - stray)
+        routes += (late := _set_all(field, held_up))
+        _run_trains(field, late)
     last = box.link.meter()
     return Measurement(
         scan_worst_ms=max(figures.worst_us for figures in (first, loaded, last)) / 1000,
@@ -168,13 +180,58 @@ def measure(field: Field) -> Measurement:
         heap_free_bytes=min(loaded.free_bytes, last.free_bytes),
         scans=first.scans + loaded.scans + last.scans,
         routes_held=len(routes),
+        startup_locked_sections=locked,
         includes_io=field.includes_io,
         interpreter=box.interpreter,
     )
 
 
-def _is_set(field: Field, route: Route) -> bool:
-    return not field.box.command(Command("set", route.name))
+def _leave_only(field: Field, sections: set[str]) -> None:
+    """And wait for the start-up locks of the vehicles that have vanished to go."""
+    layout, field.occupied = field.tables.control.layout, sections
+    wait_ms = 1000 * (2 * layout.longest_clear_s + layout.timing.release_s)
+    field.scan(4 + ceil(wait_ms / layout.timing.scan_ms))
+
+
+def _set_all(field: Field, wanted: list[Route]) -> list[Route]:
+    """Gives those that were granted."""
+    routes = [route for route in wanted if not field.box.command(Command("set", route.name))]
+    field.scan(2)
+    status = field.box.status()
+    if at_stop := [route.entry for route in routes if status.aspect(route.entry) == "stop"]:
+        raise LinkError(f"signal {at_stop[0]} does not clear, so the box is not fully loaded")
+    return routes
+
+
+def _run_trains(field: Field, routes: list[Route]) -> None:
+    # A refusal with everything held is the longest search.
+    for name in list(field.tables.control.routes)[-1:]:
+        field.box.command(Command("set", name))
+    standing = field.occupied
+    for step in range(min(_MOST_STEPS, max((len(r.sections) for r in routes), default=0) + 1)):
+        for behind in (1, 0):
+            field.occupied = standing | {
+                s for r in routes for s in r.sections[max(step - behind, 0) : step + 1]
+            }
+            field.scan(1 + (not behind))
+
+
+def _least_in_the_way(control: ControlTable, routes: list[Route]) -> set[str]:
+    """The place for a vehicle whose start-up lock holds up the fewest of these routes, if any."""
+    leads = DiGraph(
+        (lead.behind, lead.ahead) for lead in control.leads if "reverse" not in lead.points.values()
+    )
+
+    def held_up(section: str) -> int:
+        locked = {section} | descendants(leads, section)
+        return sum(not locked.isdisjoint(route.sections) for route in routes)
+
+    places = [
+        section
+        for section in leads
+        if leads.out_degree(section) and section not in control.layout.undetected
+    ]
+    return set(sorted(places, key=held_up)[:1])
 
 
 def _most_routes(control: ControlTable) -> list[Route]:

@@ -9,7 +9,7 @@ from stellwerk._describing.control.derive import read_control_table
 from stellwerk._simulating.rig.micropython import MicroPython, find_micropython
 from stellwerk_cli._common.output import print_json
 from stellwerk_cli._common.target import open_target
-from stellwerk_hil._measuring import SerialField, emulated_box, measure, quickened
+from stellwerk_hil._measuring import SerialField, measure, measure_on_emulator, quickened
 
 
 def run_bench(layout: Path, on: str, board: Path | None, *, native: bool, as_json: bool) -> None:
@@ -19,7 +19,7 @@ def run_bench(layout: Path, on: str, board: Path | None, *, native: bool, as_jso
         if wiring.board.machine != "RP2040" or any(w.kind == "servo" for w in wiring.places):
             cause = "the emulator's bench needs a Pico whose points have no servos"
             raise BadInputError(Mistake("--board", cause, "Name a board file that is empty."))
-        result = measure(emulated_box(wiring, native=native))
+        result = measure_on_emulator(wiring, native=native)
     else:
         command = find_micropython()
         if not isinstance(open_target(on), MicroPython) or not command:
@@ -42,5 +42,6 @@ def run_bench(layout: Path, on: str, board: Path | None, *, native: bool, as_jso
     print(f"Allocated:   {result.allocated_per_scan_bytes} bytes in a scan")
     print(f"Heap free:   {result.heap_free_bytes} bytes")
     print(
-        f"From {result.scans} scans with {result.routes_held} routes held, on {result.interpreter}."
+        f"From {result.scans} scans with {result.routes_held} routes held and "
+        f"{result.startup_locked_sections} sections locked since start-up, on {result.interpreter}."
     )

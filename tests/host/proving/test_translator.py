@@ -1,7 +1,6 @@
 """The prover reads the firmware's source as MicroPython does, or refuses to read it."""
 
 import json
-import random
 import re
 import subprocess
 import time
@@ -11,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from layouts import BLOCK_LINE, example, random_layout, tables_of
+from random_scans import random_cases
 from stellwerk._building.staging.layout_uses import EVERYTHING
 from stellwerk._building.staging.modules import stage_firmware
 from stellwerk._proving.free_scan import Widths, free_scan
@@ -22,8 +22,6 @@ from stellwerk._proving.symbolic.slices import Slice
 from stellwerk._proving.symbolic.source import Source, SubsetError, staged_for
 from stellwerk._proving.symbolic.subset import check_subset
 from stellwerk._proving.symbolic.words import Words, bounds
-from stellwerk_fw.rules import codes
-from stellwerk_fw.rules import elements as e
 
 # Makes each case from the last one's result, with noise, since pure noise sets no route.
 ON_MICROPYTHON = """
@@ -45,28 +43,6 @@ for noise, inputs, given in cases:
     print(json.dumps([before + inputs + given, after]), file=results)
 results.close()
 """
-
-
-def random_cases(numbers, bits, count):
-    chance = random.Random(1)
-    commands = [(codes.SET, route) for route in numbers.routes.values()] * 4
-    commands += [(codes.CANCEL, route) for route in numbers.routes.values()]
-    commands += [(codes.RELEASE, number) for number in numbers.names]
-    for command in (codes.LEVER_NORMAL, codes.LEVER_REVERSE, codes.RESET, codes.NO_COMMAND, 99):
-        commands += [(command, points) for points in numbers.points.values()]
-    for turn in range(count):
-        noise = []
-        if turn % 12 == 0:
-            share = chance.choice([0, 0.05, 0.3, 1])
-            noise = [
-                [at, chance.getrandbits(chance.randint(0, most)) * (chance.random() < share)]
-                for at, most in enumerate(bits)
-            ]
-            noise += [[e.SignalBox.flags.place, e.SignalBox.started.mask]] * (share < 1)
-        inputs = [
-            chance.randrange(256) if chance.random() < 0.05 else 1 for _ in range(numbers.wired)
-        ]
-        yield noise, inputs, [chance.choice([0, 20, 1000]), *chance.choice(commands)]
 
 
 def evaluate(words, free, results, cases):

@@ -7,6 +7,8 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from stellwerk._building.machine_code.modules import with_machine_code
+from stellwerk._building.machine_code.thumb import ARCHITECTURE, has_llvm
 from stellwerk._building.staging.modules import file_of, staged_module
 from stellwerk._building.staging.rule_book import FIRMWARE
 from stellwerk._common.extras import require
@@ -25,11 +27,14 @@ def compile_modules(
     """The named modules of the firmware, and all that they import as they load."""
     require("mpy_cross", "boards", "building")
     files, pending = {}, [f"{FIRMWARE.name}.{root}" for root in roots]
+    is_for_llvm = native and architecture == ARCHITECTURE and has_llvm()
     while pending:
         module = pending.pop()
         path = PurePosixPath(file_of(module))
         name = str(path.with_suffix(".mpy"))
         if name not in files and (text := staged_module(module, uses, native=native)):
+            if is_for_llvm:
+                text = with_machine_code(module, text, uses)
             files[name] = compile_source(text.encode(), path.name, architecture)
             pending += [".".join((*folder.parts, "__init__")) for folder in path.parents]
             pending += _imports(text)
