@@ -1,5 +1,6 @@
 """Seeing a train, or a shunt that went out, come in off a block line and pass the home signal."""
 
+from stellwerk_fw.rules.block_recovery import has_passed_in_power_cut
 from stellwerk_fw.rules.block_state import is_any_departure_held
 from stellwerk_fw.rules.codes import (
     ACCEPTED,
@@ -54,6 +55,8 @@ def _follow_in(line: BlockLine, home: Signal) -> None:
     if line.arrival == IDLE:
         for arrival in line.arrivals:
             if arrival.route.held and _passes_home(arrival, home):
+                line.arrival = HEAD_IN
+            if has_passed_in_power_cut(line, arrival):
                 line.arrival = HEAD_IN
     elif _shows_another(line):
         line.arrival = IDLE

@@ -7,6 +7,7 @@ heard the other's last step. So a message may be lost or repeated, and either en
 from stellwerk_fw.rules.block_arrivals import give_train_out
 from stellwerk_fw.rules.block_locks import lock_way_in, time_waiting
 from stellwerk_fw.rules.block_receiving import accept_train, follow_reception
+from stellwerk_fw.rules.block_recovery import has_none_left, note_sightings
 from stellwerk_fw.rules.block_repair import follow_repair, is_asked_to_release, release_block
 from stellwerk_fw.rules.block_sending import (
     follow_departure,
@@ -21,6 +22,7 @@ from stellwerk_fw.rules.block_state import (
     is_receiving,
     is_sending,
     is_sound,
+    is_turned_down,
 )
 from stellwerk_fw.rules.block_tokens import follow_token
 from stellwerk_fw.rules.codes import (
@@ -47,7 +49,6 @@ from stellwerk_fw.rules.codes import (
     SOUND,
     TRAIN_OUT,
     WITHDRAW,
-    WITHDRAWN,
 )
 from stellwerk_fw.rules.elements import BlockLine, Route, box
 from stellwerk_fw.rules.fields import Element
@@ -57,6 +58,7 @@ from stellwerk_fw.rules.refusals import refuse
 def watch_lines(elapsed_ms: int) -> None:
     for line in box.lines:
         follow_token(line)
+        note_sightings(line)
         follow_departure(line)
         follow_reception(line)
         follow_repair(line)
@@ -107,7 +109,7 @@ def _ask_of_itself(command: int, target: Element) -> None:
 
 def _give_up_departures(line: BlockLine) -> None:
     """When the answer is no, or the line is being released."""
-    is_refused = is_sound(line) and line.going == OFFERING and line.is_declined
+    is_refused = is_sound(line) and line.going == OFFERING and is_turned_down(line)
     is_crossed = is_sound(line) and must_give_way(line)
     for route in line.departures:
         if not route.held or route.cancelled or route.emergency:
@@ -120,8 +122,7 @@ def _give_up_departures(line: BlockLine) -> None:
 
 def _give_up_passing_on(line: BlockLine) -> None:
     """Its train will not come, and nobody is at a post to cancel the route."""
-    is_withdrawn = line.coming == CLOSED and line.heard_going == WITHDRAWN
-    if line.passed_on_by and is_passing_on(line) and (line.releasing or is_withdrawn):
+    if line.passed_on_by and is_passing_on(line) and (line.releasing or line.coming == CLOSED):
         _ask_of_itself(CANCEL, line.passed_on_by)
 
 
@@ -153,10 +154,14 @@ def _work_by_itself(line: BlockLine, elapsed_ms: int) -> None:
 def _awaits_setting(line: BlockLine, route: Route) -> bool:
     is_coming = line.coming == ON_ITS_WAY and line.arrival == IDLE and line.repair == SOUND
     is_coming = is_coming and not line.releasing
-    if route.cancelled or route.emergency:
-        line.holds_back = True
-    elif route.wanted or not is_coming:
+    is_put_back = route.cancelled or route.emergency
+    if route.wanted or not is_coming:
         line.holds_back = False
+    elif is_put_back and line.was_passing_on:
+        line.holds_back = True
+    # Neither an earlier train's cancel nor the box's own, for a release ahead, holds this train.
+    is_releasing = route.block_line is not None and route.block_line.releasing
+    line.was_passing_on = route.held and not (is_put_back or is_releasing)
     return is_coming and not (line.holds_back or route.wanted or route.train >= ENTERED)
 
 
@@ -173,7 +178,7 @@ def _show(line: BlockLine) -> None:
         line.has_token and line.going == HAS_CLEAR and is_sound(line) and not line.token_is_out
     )
     line.said = line.told
-    line.says_no = line.declines
+    line.says_no = has_none_left(line) if line.going == OUT_OF_SIGHT else line.declines
     line.report = line.told
     line.reported_notes = line.notes
     line.reported_flags = line.flags

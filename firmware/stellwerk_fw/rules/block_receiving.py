@@ -2,9 +2,11 @@
 
 from stellwerk_fw.rules.block_arrivals import is_way_in_clear
 from stellwerk_fw.rules.block_locks import lock_way_in
+from stellwerk_fw.rules.block_recovery import has_none_come
 from stellwerk_fw.rules.block_state import (
     is_any_departure_held,
     is_offered_train,
+    is_passing_on,
     is_receiving,
     is_sending,
     is_sound,
@@ -163,7 +165,7 @@ def _has_points_moving(overlap: Overlap) -> bool:
 
 def _follow_other_end(line: BlockLine) -> None:
     if line.coming == CLOSED:
-        if line.heard_going == IDLE:
+        if line.heard_going == IDLE and not is_passing_on(line):
             line.coming = IDLE
     elif line.heard_going == WITHDRAWN or _is_out_of_section(line):
         line.coming = CLOSED
@@ -178,7 +180,7 @@ def _is_out_of_section(line: BlockLine) -> bool:
     """Neither box sees anything of it between its two signals, so no flicker can pass for it."""
     return (
         line.coming == ON_ITS_WAY
-        and line.arrival == GIVEN_OUT
         and line.heard_going == OUT_OF_SIGHT
+        and (line.arrival == GIVEN_OUT or has_none_come(line))
         and is_way_in_clear(line)
     )

@@ -6,6 +6,7 @@ from stellwerk_fw.rules.block_state import (
     is_receiving,
     is_sending,
     is_sound,
+    is_turned_down,
     refuse_unsound,
 )
 from stellwerk_fw.rules.codes import (
@@ -205,7 +206,7 @@ def _has_train_waiting(line: BlockLine) -> bool:
 def _is_given_up(line: BlockLine) -> bool:
     if is_any_departure_held(line) or (_has_real_token(line) and line.token_is_out):
         return False
-    return line.is_declined or must_give_way(line) or (line.automatic and not line.has_offered)
+    return is_turned_down(line) or must_give_way(line) or (line.automatic and not line.has_offered)
 
 
 def must_give_way(line: BlockLine) -> bool:

@@ -9,6 +9,7 @@ from stellwerk_fw.rules.codes import (
     LINK_LOST,
     OFFERING,
     ON_ITS_WAY,
+    OUT_OF_SIGHT,
     SOUND,
     WITHDRAWN,
 )
@@ -44,6 +45,11 @@ def is_receiving(line: BlockLine) -> bool:
 
 def is_offered_train(line: BlockLine) -> bool:
     return is_sound(line) and line.heard_going == OFFERING and line.coming == IDLE
+
+
+def is_turned_down(line: BlockLine) -> bool:
+    """A "no" from an end that has a train out of sight is about that train."""
+    return line.is_declined and line.heard_going != OUT_OF_SIGHT
 
 
 def is_passing_on(line: BlockLine) -> bool:

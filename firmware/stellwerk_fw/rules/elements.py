@@ -791,8 +791,15 @@ class BlockLine(Element):
     arrival = notes.bits(3 << 2)
     token_is_out = notes.flag(16)
     token_is_back = notes.flag(32)
+    # This end's detectors have shown the train that is going or coming.
+    has_shown_train = notes.flag(64)
     # On an automatic line, since all of the train was past that signal.
     arriving_ms = Word(STATE)
+    passing = Word(STATE)
+    # The route that passes trains on was held in the last scan, and was to stay so.
+    was_passing_on = passing.flag()
+    # Its signal was off when the power went, and its train has yet to be found.
+    may_have_passed = passing.flag()
 
 
 class SignalBox(Element):

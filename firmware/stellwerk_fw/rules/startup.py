@@ -5,6 +5,7 @@ each route that could have been carrying it. After the hold, those locks only sh
 has its own, so a section is free only when no vehicle's lock is left on it.
 """
 
+from stellwerk_fw.rules.block_recovery import recall_passing
 from stellwerk_fw.rules.block_sending import recall_departure
 from stellwerk_fw.rules.codes import LONGEST_SCAN_MS, NEITHER, NORMAL, REVERSE
 from stellwerk_fw.rules.dark_track import see_strays_out
@@ -49,6 +50,7 @@ def begin() -> None:
             _recall_train(section)
     for line in box.lines:
         recall_departure(line)
+        recall_passing(line)
     for route in box.routes:
         if route.standing and route.cancelled:
             route.cancelled = False  # it was given up before the power went, and stays free

@@ -285,7 +285,7 @@ class TestAutomatic:
     def test_a_block_post_gives_up_its_route_for_a_train_that_never_left(
         self, play, tmp_path, order, link
     ):
-        (tmp_path / "end.toml").write_text(terminus("automatic"))
+        (tmp_path / "end.toml").write_text(terminus("automatic", DARK))
         play(
             block_post(),
             f"""join B end.toml; in B set S1-line; in B expect signal S1 proceed within 2s

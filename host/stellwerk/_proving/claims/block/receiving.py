@@ -6,6 +6,7 @@ from stellwerk._building.tables.numbering import POSITIONS
 from stellwerk._describing.layout.moves import Run, overlaps_beyond
 from stellwerk._proving.block import protocol
 from stellwerk._proving.claims.block.end import LINE, LineEnd
+from stellwerk._proving.claims.block.recovery import has_passed_unseen, none_has_come
 from stellwerk._proving.step import Claim
 from stellwerk._proving.symbolic.circuit import FALSE, TRUE, Truth
 from stellwerk_fw.rules import codes
@@ -56,7 +57,8 @@ def has_arrived(end: LineEnd) -> Truth:
     is_there = words.some(map(step.is_occupied, Run(end.way_in).sections))
     is_given = end.was(LINE.arrival, codes.GIVEN_OUT) if end.line.kind != "automatic" else TRUE
     has_passed = words.either(-end.was(LINE.arrival, codes.IDLE), _seems_to_pass(end))
-    return words.every((-is_blind, -is_there, is_given, has_passed))
+    is_off_line = words.either(words.both(is_given, has_passed), none_has_come(end))
+    return words.every((-is_blind, -is_there, is_off_line))
 
 
 def _seems_to_pass(end: LineEnd) -> Truth:
@@ -73,7 +75,7 @@ def _seems_to_pass(end: LineEnd) -> Truth:
             signs.append(
                 words.both(end.route(step.before, name) if not step.is_first else TRUE, change)
             )
-    return words.some(signs)
+    return words.some((*signs, has_passed_unseen(end)))
 
 
 def _arriving(end: LineEnd, home: str) -> Iterator[Claim]:

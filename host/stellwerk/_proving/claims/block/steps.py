@@ -6,6 +6,7 @@ from stellwerk._describing.layout.moves import Move
 from stellwerk._proving.block import protocol
 from stellwerk._proving.claims.block.end import LINE, LineEnd
 from stellwerk._proving.claims.block.receiving import has_arrived, of_receiving
+from stellwerk._proving.claims.block.recovery import of_recovery
 from stellwerk._proving.claims.block.sending import has_sent, of_sending
 from stellwerk._proving.step import Claim, Step
 from stellwerk._proving.symbolic.circuit import FALSE, Truth
@@ -21,6 +22,7 @@ def block_claims(step: Step, name: str, moves: dict[str, Move]) -> Iterator[Clai
     yield from _store(end)
     yield from of_sending(end)
     yield from of_receiving(end)
+    yield from of_recovery(end)
 
 
 def _protocol(end: LineEnd) -> Iterator[Claim]:
