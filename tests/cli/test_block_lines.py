@@ -105,13 +105,39 @@ def test_a_soak_finds_a_post_that_waits_for_no_train(seed, monkeypatch, is_fault
     boxes = read_boxes(LINE)
     with CPython().open_railway(boxes) as rig:
         soak = LineSoak(rig, boxes, 0, 0)
-        script = (
-            "set S1-out; wait 5s; power-cycle; wait 30s; release Valley; in post release Valley"
-        )
-        for statement in script.split(";"):
+        for statement in ("set S1-out", "wait 5s", "power-cycle"):
             soak.script.do(*statement.split())
         failure = soak.run(400_000, lambda _: None)
     assert (bool(failure), soak.is_stuck) == (is_faulty, is_faulty)
+
+
+@pytest.mark.long
+def test_a_train_that_stands_for_good_fails_a_soak(tmp_path, seed):
+    """Its line rightly has a train on it, so only the train's wait shows the fault."""
+    seed("block_lines", "_ask_of_itself(SET, route)", "pass")
+    boxes = read_boxes(LINE)
+    with CPython().open_railway(boxes) as rig:
+        soak = LineSoak(rig, boxes, 1, 0)
+        failure = soak.run(1_800_000, lambda _: None)
+    assert (failure.expected, soak.is_stuck) == ("train T1 to move within 15 minutes", True)
+    (path := tmp_path / "again.scn").write_text("\n".join(boxes.heading() + soak.script.lines))
+    again = run_scenario(read_scenario(path), CPython()).failure
+    assert (again.line, again.seen, soak.tally.lifted) == (failure.line, failure.seen, 0)
+
+
+@pytest.mark.long
+def test_a_train_that_finds_a_station_full_is_lifted_off_and_not_replaced():
+    report = as_json("soak", *LINE, "--hours", "0.3", "--trains", "4", "--seed", "3")
+    assert (report["stuck"], report["lifted"] in (1, 2), report["trains"]) == (0, True, 4)
+
+
+@pytest.mark.long
+def test_signallers_turn_down_an_offer_that_their_own_train_is_in_the_way_of(tmp_path):
+    for path in LINE:
+        text = path.read_text().replace('"automatic"', '"instrument"')
+        (tmp_path / path.name).write_text(text.replace(", automatic = true", ""))
+    report = as_json("soak", *(tmp_path / path.name for path in LINE), "--hours", "0.4")
+    assert (report["stuck"], report["lifted"], report["sent_at_end"] > 0) == (0, 0, True)
 
 
 def test_a_run_of_several_boxes_is_recorded_and_replayed(tmp_path):

@@ -32,7 +32,9 @@ def run_line_soak(
         f"In {tally.hours:.3g} h, {tally.trains} trains ran {tally.km:.1f} km, "
         f"and went from one box to the next {tally.sent} times.\n"
         f"Faults of a link: {tally.link_faults}. Power cuts: {tally.power_cuts}. "
-        f"Trains lifted off: {tally.lifted}. Lines released: {tally.lines_released}.\n"
+        f"Trains lifted off at a full station: {tally.lifted}.\n"
+        f"Releases by hand: {tally.lines_released} at an end of a line, "
+        f"and {tally.sections_released} of a section.\n"
         f"The firmware ran on {interpreter}."
     )
     if failure:

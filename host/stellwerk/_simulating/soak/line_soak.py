@@ -4,11 +4,11 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NoReturn
 
 from stellwerk._describing.control.model import Route
 from stellwerk._describing.layout.model import Signal
 from stellwerk._describing.trains.model import MODELS, own_of
-from stellwerk._operating.clients.events import Event
 from stellwerk._operating.clients.status import Command
 from stellwerk._simulating.railway.body import Body, NoRoomError
 from stellwerk._simulating.railway.track import ViolationError
@@ -24,7 +24,8 @@ from stellwerk._simulating.soak.block_signaller import BlockSignaller
 _STEP_MS = 5000
 _SIGNAL_AHEAD_M = 400.0
 _SHORT_OF_SIGNAL_M = 5.0
-_LIFT_AFTER_MS = 900_000
+_STUCK_AFTER_MIN = 15
+_LIFT_AFTER_MS = 120_000
 _RELEASE_AFTER_MS = 240_000
 _ABANDONED_AFTER_MS = 120_000
 # In each step, for the whole railway.
@@ -34,7 +35,10 @@ _CHANCE_OF_CANCEL = 0.01
 
 @dataclass
 class LineTally:
-    """`sent` counts each train once for each line that it ran over."""
+    """`sent` counts each train once for each line that it ran over.
+
+    `lifted` are those that found a station full. `lines_released` counts each end's release.
+    """
 
     hours: float = 0.0
     km: float = 0.0
@@ -48,8 +52,13 @@ class LineTally:
     sections_released: int = 0
 
 
+def _main_routes_from(post: Post, signal: Signal) -> list[Route]:
+    routes = post.tables.control.routes.values()
+    return [route for route in routes if route.entry == signal.name and not route.is_shunt]
+
+
 class LineSoak:
-    """`is_stuck` if its failure is no violation, but a line that does not come back to normal."""
+    """`is_stuck` if its failure is no violation, but a line or a train that stays as it is."""
 
     def __init__(self, rig: Rig, boxes: JoinedBoxes, trains: int, seed: int) -> None:
         self.script, self.tally, self.is_stuck = Script(rig, boxes.names()), LineTally(), False
@@ -66,22 +75,19 @@ class LineSoak:
         self._needed_ms: dict[tuple[Post, Route], int] = {}
         self._run_m: dict[str, float] = {}
         self._put_back: set[Signal] = set()
+        self._heads: dict[str, Post] = {}
 
     def run(self, total_ms: int, progress: Callable[[int], None]) -> Failure | None:
         rig, script, tally = self._rig, self.script, self.tally
-
-        def count_trains(event: Event) -> None:
-            if event.text.endswith("the train has entered the section"):
-                tally.sent += 1
-                tally.sent_at_end += rig.now_ms > 0.9 * total_ms
-
-        rig.listeners.append(count_trains)
         try:
             script.do("seed", str(self._chance.randrange(1_000_000)))
             for post in (post for post in rig.posts if post.layout.frame):
                 self._do(post, "frame", "out")
             while rig.now_ms < total_ms:
                 self._step()
+                crossed = self._count_crossings()
+                tally.sent += crossed
+                tally.sent_at_end += crossed if rig.now_ms > 0.9 * total_ms else 0
                 progress(rig.now_ms)
         except (ViolationError, FailureError) as error:
             self.is_stuck = isinstance(error, FailureError)
@@ -91,6 +97,15 @@ class LineSoak:
             tally.km = round(sum(self._run_m.values()) / 1000, 3)
             tally.lines_released = sum(end.releases for end in self._ends)
         return None
+
+    def _count_crossings(self) -> int:
+        """By the trains themselves, since a box may count one as sent that never left."""
+        rig, before = self._rig, self._heads
+        self._heads = {
+            name: rig.post_at(train.body.ways[-1].piece.name)
+            for name, train in rig.railway.trains.items()
+        }
+        return sum(before.get(name, post) is not post for name, post in self._heads.items())
 
     def _do(self, post: Post, *words: str) -> None:
         self.script.do("in", self._box_of[post], *words)
@@ -140,19 +155,16 @@ class LineSoak:
         self.tally.link_faults += 1
 
     def _cut_power(self, post: Post) -> None:
-        """It is an excuse for a release only if a signal that a block line leans on was in use."""
-        control = post.tables.control
-        for line in post.layout.block_lines.values():
-            routes = [*control.departures_onto(line), *control.arrivals_off(line)]
-            if any(post.status.route(route.name) == "held" for route in routes):
-                self._excuse(line.name)
+        for end in self._ends:
+            if end.post is post and end.may_lose_track():
+                self._excuse(end.line.name)
         self._do(post, "power-cycle", "for", f"{self._chance.randrange(1, 30_000)}ms")
         self.tally.power_cuts += 1
 
-    def _excuse(self, line: str | None = None) -> None:
+    def _excuse(self, line: str, *, is_excused: bool = True) -> None:
         for end in self._ends:
-            if line in (None, end.line.name):
-                end.excuse()
+            if end.line.name == line:
+                end.has_excuse = is_excused
 
     def _put_down(self) -> None:
         """At a main signal, on track that is free and no part of a block line."""
@@ -192,20 +204,61 @@ class LineSoak:
 
     def _drive(self, train: Train) -> None:
         rig, name = self._rig, train.body.name
-        signal = self._stop_ahead(train)
+        signal, stood_ms = self._stop_ahead(train), rig.now_ms - self._moved_ms[name]
         if train.speed_mps:
             self._moved_ms[name] = rig.now_ms
         elif not signal:
             self.script.do("change-ends", name)
-        elif rig.now_ms - self._moved_ms[name] > _LIFT_AFTER_MS:
-            self._excuse()
-            self._do(self._post_of[signal.name], "remove", name)
-            self.tally.lifted += 1
+        elif stood_ms > _LIFT_AFTER_MS and self._has_no_room(train, signal):
+            self._lift_off(train, self._post_of[signal.name])
             return
-        elif rig.now_ms - self._moved_ms[name] > _RELEASE_AFTER_MS:
+        elif stood_ms > 60_000 * _STUCK_AFTER_MIN:
+            self._fail_for(name, signal)
+        elif stood_ms > _RELEASE_AFTER_MS:
             self._release_under(train, self._post_of[signal.name])
+        if signal and not train.speed_mps:
+            self._await_arrival(name, signal)
         if signal:
             self._signal(self._post_of[signal.name], signal)
+
+    def _await_arrival(self, train: str, signal: Signal) -> None:
+        """It has stopped at a home signal, so its box has not missed it going past."""
+        for end in self._ends:
+            if end.line.home == signal.name and train in end.trains_on_line():
+                self._excuse(end.line.name, is_excused=False)
+
+    def _has_no_room(self, train: Train, signal: Signal) -> bool:
+        """Every road has a train in it. That is the fault of signallers who send trains blindly.
+
+        Trains that face each other on a block line are never so excused.
+        """
+        post, spans = self._post_of[signal.name], self._rig.railway.track.spans()
+        taken = {span.way.piece.section for span in spans if span.train != train.body.name}
+        joints = {line.joint for line in post.layout.block_lines.values()}
+        return all(
+            route.exit not in joints and not taken.isdisjoint(route.sections)
+            for route in _main_routes_from(post, signal)
+        )
+
+    def _lift_off(self, train: Train, post: Post) -> None:
+        """None takes its place, so the others' waiting is forgiven only a few times."""
+        if self._wanted > 1:
+            self._wanted -= 1
+            self._moved_ms = dict.fromkeys(self._moved_ms, self._rig.now_ms)
+        for end in self._ends:
+            if train.body.name in end.trains_on_line():
+                end.has_excuse = True
+        self._do(post, "remove", train.body.name)
+        self.tally.lifted += 1
+
+    def _fail_for(self, train: str, signal: Signal) -> NoReturn:
+        """With a statement that fails, so that the saved scenario does too."""
+        post, seen = self._post_of[signal.name], "it stands at a signal that is off"
+        try:
+            self._do(post, "expect", "signal", post.own_name(signal.name), "proceed")
+        except FailureError as error:
+            seen = error.seen
+        raise FailureError(f"train {train} to move within {_STUCK_AFTER_MIN} minutes", seen)
 
     def _stop_ahead(self, train: Train) -> Signal | None:
         """The next signal, if the train is near it or at rest."""
@@ -226,8 +279,7 @@ class LineSoak:
                 self.tally.sections_released += self._ask(post, Command("release", section))
 
     def _signal(self, post: Post, signal: Signal) -> None:
-        control, lines = post.tables.control, post.layout.block_lines.values()
-        routes = [r for r in control.routes.values() if r.entry == signal.name and not r.is_shunt]
+        routes, lines = _main_routes_from(post, signal), post.layout.block_lines.values()
         for route in routes:
             if post.status.route(route.name) == "held":
                 self._needed_ms[post, route] = self._rig.now_ms

@@ -28,7 +28,7 @@ class PlayedLines:
         self.sections = {name for line in lines for name in line.sections}
 
     def let_go(self, route: Route) -> bool:
-        end = None if route.is_shunt or route.exit_signal else self._ends.get(route.exit)
+        end = self._end_of(route)
         return not end or end.has_line_clear()
 
     def let_in(self, line: BlockLine) -> bool:
@@ -46,7 +46,7 @@ class PlayedLines:
                 del self._offered_ms[name]
                 self._script.do("neighbour", name, "withdraws")
         for end in self._ends.values():
-            end.excuse()
+            end.has_excuse = True
             if not end.work(is_disturbed=self._rig.status.starting_up):
                 self._script.do("expect", "block", end.line.name, "normal")
 
@@ -61,6 +61,8 @@ class PlayedLines:
                 self._script.do("wait", "2s")
 
     def get_line_clear(self, route: Route) -> None:
-        if not self.let_go(route):
-            line = self._ends[route.exit].line.name
-            self._script.do("expect", "block", line, "clear", "within", "3s")
+        if (end := self._end_of(route)) and not end.has_line_clear(offers_at_once=True):
+            self._script.do("expect", "block", end.line.name, "clear", "within", "3s")
+
+    def _end_of(self, route: Route) -> BlockSignaller | None:
+        return None if route.is_shunt or route.exit_signal else self._ends.get(route.exit)
