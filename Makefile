@@ -12,7 +12,7 @@ SCENARIOS ?= host/stellwerk/examples/scenarios
 # These run in `make coverage`, and not again in the rest of `make test`.
 COVER_RULES := tests/firmware/rules
 COVER_ONBOARD := $(patsubst %,tests/firmware/box/test_%.py,authority calling)
-COVER_ONBOARD += $(patsubst %,tests/firmware/onboard/test_%.py,authority brakes locating margins \
+COVER_ONBOARD += $(patsubst %,tests/firmware/onboard/test_%.py,authority brakes handover locating margins \
   path plan position starting stock stretches supervisor unit wheel)
 PYTEST := $(BIN)/pytest -n 2 --maxschedchunk 1
 # The tests start Python hundreds of times, and each would compile the source again.

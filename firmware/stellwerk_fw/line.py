@@ -24,6 +24,8 @@ LENGTH_MM = 6  # two words
 BOX_CHECKSUM = 1  # two words
 PROFILE_CHECKSUM = 3  # two words
 ANSWER_MS = 5
+# Of a unit's map that joins boxes, how many it has; else 0.
+BOXES = 6
 
 # A path is sent as its first way, a count, and a bit for each set of facing points.
 MOST_FACING = 30

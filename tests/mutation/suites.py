@@ -54,17 +54,17 @@ SUITES = [
     Suite(
         "trains",
         _modules(
-            box="authority authorities train_reports dispatcher",
+            box="authority authorities train_reports dispatcher ways_in",
             link="radio",
-            onboard="""authority brakes cab handles helps idling locating margins path plan planner
-            position runaway schima standstill starting steps stretches supervisor unit wheel
-            wheel_and_tags""",
+            onboard="""authority brakes cab handles handover helps idling locating margins path plan
+            planner position runaway schima sight standstill starting steps stretches supervisor
+            unit wheel wheel_and_tags""",
         ),
         _tests(
             box="authority calling dispatcher",
             link="radio",
-            onboard="""authority brakes locating margins path plan position schima starting stock
-            stretches supervisor unit wheel""",
+            onboard="""authority brakes handover locating margins path plan position schima
+            starting stock stretches supervisor unit wheel""",
         ),
     ),
     Suite(

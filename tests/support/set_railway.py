@@ -38,7 +38,9 @@ class Railway:
         self.line = Line(str(folder / "line.bin"))
         self.way = {(way.piece.name, way.end): number for way, number in maps.ways.items()}
         self.state = array("i", [0] * (self.numbers.elements * codes.ROW))
-        self.box = SimpleNamespace(table=tables.words, state=self.state, is_standing_still=False)
+        self.box = SimpleNamespace(
+            lines=None, table=tables.words, state=self.state, is_standing_still=False
+        )
         self.train = Train(1)
         self.train.flags, self.trains = WANTS_TO_MOVE, {1: self.train}
         self.lay("P", codes.NORMAL)

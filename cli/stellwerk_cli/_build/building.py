@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from stellwerk_cli._common.output import UNPROVED_NOTE, print_json
@@ -15,6 +16,8 @@ from stellwerk._building.flashing.line_keys import line_keys_for
 from stellwerk._common.ports import find_port
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.tables.atlas import Atlas, pack_atlas, setting_clashes, tag_clashes, unjoined
+from stellwerk._simulating.rig.joined_boxes import read_boxes
 from stellwerk._building.wiring.model import Wiring
 from stellwerk_fw.board.build import FILE as DESCRIPTION
 from stellwerk_hil._fixture.building import install_fixture
@@ -26,6 +29,7 @@ def make_build(
     train: str | None,
     number: int | None,
     *,
+    through: Sequence[Path] = (),
     inspected: bool,
     proves: bool,
     as_json: bool,
@@ -33,16 +37,29 @@ def make_build(
     if bool(train) != bool(number):
         fix = "Give each train its own number, like: --train goods --number 1"
         raise BadInputError(Mistake("--train and --number", "go together", fix))
+    if through and not train:
+        fix = "Give --train and --number too. A box needs only its own layout."
+        raise BadInputError(Mistake("--through", "is for an onboard unit", fix))
+    atlas = _atlas_of([layout, *through]) if through else None
     wiring = _on_a_board(wiring_for(layout, board, train, takes_buses=True))
     for warning in wiring.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
+    key += b"".join(read_or_make_key(key_beside(each)) for each in through)
     line_keys = line_keys_for(wiring, lambda text: print(printable(text), file=sys.stderr))
     if proves and not train:
         insist_on_proof(wiring.tables, as_json=as_json)
     return service_build(
-        wiring, key, line_keys=line_keys, number=number or 0, inspected=inspected, proved=proves
+        wiring, key, line_keys=line_keys, atlas=atlas, number=number or 0, inspected=inspected, proved=proves
     )
+
+
+def _atlas_of(paths: list[Path]) -> Atlas:
+    members = list(read_boxes(paths).boxes.values())
+    layouts = [tables.control.layout for tables in members]
+    if mistakes := [*unjoined(layouts), *setting_clashes(layouts), *tag_clashes(layouts)]:
+        raise BadInputError(*mistakes)
+    return pack_atlas(members)
 
 
 def make_bench_build(layout: Path, board: Path | None) -> Build:

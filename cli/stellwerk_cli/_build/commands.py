@@ -13,6 +13,10 @@ commands = typer.Typer()
 Number = Annotated[
     int | None, typer.Option(min=1, max=32, help="The train's own number on the radio.")
 ]
+Through = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="LAYOUT", help="Another box that the train runs into. Give one for each."),
+]
 Inspected = Annotated[
     bool, typer.Option("--inspected", help="On a new board, take all points as proved.")
 ]
@@ -116,6 +120,7 @@ def build(
     board: BoardFile = None,
     train: Train = None,
     number: Number = None,
+    through: Through = None,
     inspected: Inspected = False,
     no_prove: NoProve = False,
     as_json: AsJson = False,
@@ -124,7 +129,7 @@ def build(
     from stellwerk_cli._build.building import make_build, write_build
 
     built = make_build(
-        layout, board, train, number, inspected=inspected, proves=not no_prove, as_json=as_json
+        layout, board, train, number, through=through or (), inspected=inspected, proves=not no_prove, as_json=as_json
     )
     write_build(built, out, uf2, as_json=as_json)
 
@@ -136,6 +141,7 @@ def flash(
     board: BoardFile = None,
     train: Train = None,
     number: Number = None,
+    through: Through = None,
     inspected: Inspected = False,
     no_prove: NoProve = False,
     bench: Annotated[
@@ -146,12 +152,12 @@ def flash(
     """Prove, build, install on a board, restart it and confirm what it runs."""
     from stellwerk_cli._build.building import flash_build, make_bench_build, make_build
 
-    if bench and train:
-        raise typer.BadParameter("--bench is for the box, so it takes no --train")
+    if bench and (train or through):
+        raise typer.BadParameter("--bench is for the box, so it takes no --train or --through")
     if bench:
         built = make_bench_build(layout, board)
     else:
         built = make_build(
-            layout, board, train, number, inspected=inspected, proves=not no_prove, as_json=as_json
+            layout, board, train, number, through=through or (), inspected=inspected, proves=not no_prove, as_json=as_json
         )
     flash_build(built, port, as_json=as_json)

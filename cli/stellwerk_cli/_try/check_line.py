@@ -7,20 +7,15 @@ from pathlib import Path
 from stellwerk._building.board_files.neighbours import broker_warnings, carrier_mistakes
 from stellwerk._building.board_files.reader import read_wiring, usual_board_file
 from stellwerk._building.flashing.line_keys import line_key_beside, read_line_key
+from stellwerk._building.tables.atlas import setting_clashes, tag_clashes
 from stellwerk._building.wiring.model import Wiring
-from stellwerk._common.mistakes import BadInputError, Mistake
+from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.control.neighbours import line_warnings
 from stellwerk._describing.layout.neighbours import disagreements, ends_of
-from stellwerk._operating.driving.track import length_of
 from stellwerk_cli._common.output import counted, print_json
 from stellwerk_cli._try.check import Report, print_report, report_on
-
-_UNITS = (
-    "An onboard unit is not handed over. It stops its train just inside the next box, so the way "
-    "in must hold that train with room to brake. The shortest is {:.0f} m."
-)
 
 
 def check_line(paths: list[Path], *, as_json: bool) -> None:
@@ -47,10 +42,8 @@ def check_line(paths: list[Path], *, as_json: bool) -> None:
         print_report(report)
     for warning in warnings:
         print(f"warning: {warning}")
-    if ways_in := [
-        line.way_in for each in layouts for line in each.block_lines.values() if line.home
-    ]:
-        print(_UNITS.format(min(map(length_of, ways_in))))
+    if clashes := [*setting_clashes(layouts), *tag_clashes(layouts)]:
+        print(printable(f"Before you flash an onboard unit for them all: {clashes[0]}"))
     joined = counted(sum(len(ends) == 2 for ends in lines.values()), "line")
     print(f"Between them: {joined}. No mistakes, {counted(len(warnings), 'warning')}.")
 

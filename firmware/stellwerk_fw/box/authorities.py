@@ -4,10 +4,11 @@ from stellwerk_fw.box.authority import Walk, reserve
 from stellwerk_fw.box.tables import checksum_of
 from stellwerk_fw.box.train_reports import Train
 from stellwerk_fw.box.unit import Box
-from stellwerk_fw.line import BOX_CHECKSUM, Line
+from stellwerk_fw.line import BOUNDARY, BOX_CHECKSUM, Line
 from stellwerk_fw.link.radio import (
     AT_WALKING_PACE,
     HAS_LEFT,
+    IS_COMING,
     IS_MOVING,
     IS_ON_SIGHT,
     UNSURE,
@@ -54,7 +55,9 @@ class Authorities:
         """
         box, line, (tail_m, low_m, high_m, own_m) = self._box, self.line, place
         # A train that no track circuit sees is not where it says it is.
-        if box.is_standing_still or not any([self._may_hold_train(line.section(w)) for w in ways]):
+        is_coming = train.flags & IS_COMING and ways and line.next(ways[0] ^ 1) == BOUNDARY
+        is_seen = is_coming or any([self._may_hold_train(line.section(way)) for way in ways])
+        if box.is_standing_still or not is_seen:
             return None
         if not (train.flags & UNSURE and train.claims):
             train.stand(line, ways, tail_m, high_m)
@@ -67,7 +70,8 @@ class Authorities:
         head = (low_m - start_m, high_m - start_m, own_m - start_m)
         walk = Walk(box, line, train, ways[0], head)
         yield True
-        while not box.is_standing_still and walk.step(self.trains):
+        is_open = not is_coming or walk.come_in(self._admits(line.section(ways[0])))
+        while is_open and not box.is_standing_still and walk.step(self.trains):
             yield True
         if is_on_open_road:
             walk.pace = AT_WALKING_PACE
@@ -90,6 +94,13 @@ class Authorities:
             self._keep_reserved(train, [])
         if not (train.claims or train.reserved):
             del self.trains[train.number]
+
+    def _admits(self, section: int) -> bool:
+        if not self._box.lines:
+            return False
+        from stellwerk_fw.box.ways_in import admits
+
+        return admits(self._box, self._box.lines.numbers, section)
 
     def _is_on_open_road(self, train: Train, ways: "list[int]") -> bool:
         """A train that was called on keeps its pace until its tail is off the crossing."""

@@ -87,6 +87,19 @@ class Walk:
         self._own_m -= length_m
         return True
 
+    def come_in(self, is_admitted: bool) -> bool:
+        """Before the first step, for a train that may be outside yet. False if it must stay so."""
+        section = self._line.section(self._way)
+        flags = self._state[section + Section.flags.place]
+        if self._own_m > 0 and (flags & Section.occupied.mask or self._is_unseen(section)):
+            return True
+        self._is_under_train = False
+        is_taken = flags & (Section.occupied.mask | Section.route_locked.mask)
+        if is_admitted and not is_taken and self._reserve(section, section):
+            return True
+        self.short_m, self.flags = self._line.length_m(self._way), AT_DANGER
+        return False
+
     def room_m(self) -> float:
         """From the head to the end of the authority."""
         return self._line.length_m(self._way) - self.short_m - self._high_m

@@ -110,13 +110,9 @@ class Bench(Server):
         """
         if not self._dispatcher and line.FILE in os.listdir(self._folder or "."):
             gc.collect()
-            from stellwerk_fw.box.dispatcher import Dispatcher
-            from stellwerk_fw.link.radio import open_radio_end
+            from stellwerk_fw.box.radio_assembly import open_dispatcher
 
-            track = line.Line(self._folder + line.FILE)
-            self._dispatcher = Dispatcher(
-                self.runtime.authorities(track), open_radio_end(self._folder, track)
-            )
+            self._dispatcher = open_dispatcher(self.runtime, self._folder)
         return self._dispatcher
 
     def handle(self, kind: int, payload: bytes) -> None:

@@ -32,7 +32,7 @@ _MOVING_EVERY_MS = 100
 _STANDING_EVERY_MS = 1200
 _INVITE_EVERY_MS = 1000
 _TRIES_RUNNING = 3
-_MOST_UNANSWERED = 4
+MOST_UNANSWERED = 4
 # A lone moving train is called on through a gap of this length.
 _PATIENCE_MS = 5000
 # With so many moving, a train cannot wait a whole round for an authority that it has missed.
@@ -64,7 +64,7 @@ class Dispatcher:
 
     def restarted(self, authorities: Authorities) -> "Dispatcher":
         self._radio.new_epoch()
-        return Dispatcher(authorities, self._radio)
+        return type(self)(authorities, self._radio)
 
     def work(self) -> bool:
         """False if there is nothing to do until more is heard or time passes."""
@@ -79,7 +79,7 @@ class Dispatcher:
                 continue
             stamp = self._radio.new_stamp()
             head = struct.pack(CALL_HEAD, CALL, called, stamp, answered)
-            self.unsent = self._radio.frame(
+            self.unsent = self._framed(
                 head + authority + self._repeats(called, answered, authority)
             )
             answered, authority = NOBODY, b""
@@ -89,6 +89,9 @@ class Dispatcher:
                 authority = yield from self._answer(report)
             elif called == NOBODY:
                 yield False
+
+    def _framed(self, call: bytes) -> bytes:
+        return self._radio.frame(call)
 
     def _repeats(self, called: int, answered: int, authority: bytes) -> bytes:
         earlier = self._given
@@ -113,7 +116,7 @@ class Dispatcher:
         calling = moving = 0
         for train in [train for train in self.trains.values() if not train.is_hosted]:
             is_awaited = train.flags & IS_MOVING and train.silent_ms < _PATIENCE_MS
-            if train.unanswered >= _MOST_UNANSWERED and not is_awaited:
+            if train.unanswered >= MOST_UNANSWERED and not is_awaited:
                 self.authorities.mind_silent(train)
                 continue
             calling += 1
@@ -121,17 +124,19 @@ class Dispatcher:
             if train.due_ms < soonest_ms:
                 called, soonest_ms = train.number, train.due_ms
         self._moving = moving
-        # An invitation that nobody takes up costs a turn, so it waits while a train is missed.
-        is_missed = any(
+        if self._invite_ms < soonest_ms and self._may_invite():
+            self._invite_ms = _INVITE_EVERY_MS * (8 if moving >= _CROWD else min(1 + calling, 4))
+            return ANYONE
+        return called
+
+    def _may_invite(self) -> bool:
+        """An invitation that nobody takes up costs a turn, so it waits while a train is missed."""
+        return not any(
             [
                 t.unanswered and t.flags & IS_MOVING and t.silent_ms < _PATIENCE_MS
                 for t in self.trains.values()
             ]
         )
-        if self._invite_ms < soonest_ms and not is_missed:
-            self._invite_ms = _INVITE_EVERY_MS * (8 if moving >= _CROWD else min(1 + calling, 4))
-            return ANYONE
-        return called
 
     def _listen(self, called: int, stamp: bytes) -> "Generator[bool, None, bytes]":
         """Only an answer to this very call counts, and only while it is fresh."""

@@ -2,11 +2,9 @@
 
 from time import ticks_diff, ticks_ms
 
-from stellwerk_fw import line
 from stellwerk_fw.board.radio import open_modem
-from stellwerk_fw.box.dispatcher import Dispatcher
+from stellwerk_fw.box.radio_assembly import open_dispatcher
 from stellwerk_fw.box.runtime import BoxRuntime
-from stellwerk_fw.link.radio import open_radio_end
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +15,7 @@ _LISTEN_EVERY_MS = 10
 
 class RadioLink:
     def __init__(self, runtime: BoxRuntime, settings: "Build") -> None:
-        track = line.Line(line.FILE)
-        self._dispatcher = Dispatcher(runtime.authorities(track), open_radio_end("", track))
+        self._dispatcher = open_dispatcher(runtime, "")
         self._modem = open_modem(settings)
         self._heard_at = ticks_ms()
         self._is_busy = False

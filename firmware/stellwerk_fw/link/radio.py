@@ -16,6 +16,11 @@ KEY_FILE = "link.key"
 # The high four bits of a kind are the protocol's version.
 CALL = 0x11
 REPORT = 0x12
+# Boxes that share a channel put this and their name before some calls. It has no seal.
+NAME = 0x13
+NAME_BYTES = 4
+# Then a train's number, and the name of a box that it asks to be called by. No seal either.
+KNOCK = 0x14
 
 # kind, train to speak next, the box's stamp, train answered; then the authority if there is one
 CALL_HEAD = "<BB6sB"
@@ -29,6 +34,7 @@ REPORT_LAYOUT = "<BB6s6sBHBIffff"
 REPORT_BYTES = 38
 # After an authority, a call may repeat so many earlier ones, each behind its train's number.
 MOST_REPEATS = 2
+LONGEST_SEALED = CALL_HEAD_BYTES - 1 + (1 + MOST_REPEATS) * (1 + AUTHORITY_BYTES) + SEAL_BYTES
 
 ANYONE = 0
 NOBODY = 255
@@ -52,6 +58,7 @@ UNSURE = 8  # after a fault: the tail is at least as far on as this, and no more
 TAKES_REPEATS = 16  # a train of the first release drops a call that has any
 IS_SLOW = 32  # enough to be given a shunt route
 IS_ON_SIGHT = 64
+IS_COMING = 128  # its head may still be in the next box, whose authority reaches the boundary
 
 
 class RadioEnd:
@@ -60,14 +67,17 @@ class RadioEnd:
     def __init__(self, key: bytes, layout: bytes, entropy: "Callable[[int], bytes]") -> None:
         if len(key) != KEY_BYTES:
             raise ValueError("the link key is damaged")
-        self.deframer = Deframer(
-            CALL_HEAD_BYTES - 1 + (1 + MOST_REPEATS) * (1 + AUTHORITY_BYTES) + SEAL_BYTES
-        )
+        self.deframer = Deframer(LONGEST_SEALED)
         self.rejected = 0
         self._hmac = Hmac(Hmac(key).digest(layout))
         self._entropy = entropy
         self._epoch = b""
         self._sequence = 0
+
+    @property
+    def name(self) -> bytes:
+        """It differs from box to box, and outlasts a restart."""
+        return self._hmac.digest(bytes((NAME,)))[-NAME_BYTES:]
 
     def new_epoch(self) -> None:
         self._sequence = 0

@@ -24,25 +24,23 @@ from stellwerk_fw.link.radio import (
     WANTS_TO_MOVE,
     RadioEnd,
 )
+from stellwerk_fw.onboard.path import Path
 from stellwerk_fw.onboard.position import Position
 from stellwerk_fw.onboard.schima import Stock
-from stellwerk_fw.rules.codes import PROCEED
+from stellwerk_fw.onboard.sight import Sight
 
 _FORGOTTEN_AFTER_S = 2.5
 # Where many trains take turns, most of `silence_s` goes in waiting for one.
-_CROWD_PATIENCE_S = 1.0
+CROWD_PATIENCE_S = 1.0
 _CROWD_LASTS_S = 8.0
 _FOR_EVER_S = 1000.0
 _LONGEST_BODY = 255
 
 
 class Authority:
-    """`end_m` is a place on the path. `age_s` counts from the report that it answers.
+    """`end_m` is a place on the path. `age_s` counts from the report that it answers."""
 
-    A train `is_on_sight` from when it is given a shunt route, until it has passed a main aspect.
-    """
-
-    def __init__(self, stock: Stock, radio: RadioEnd) -> None:
+    def __init__(self, stock: Stock, radio: RadioEnd, sight: "Sight | None" = None) -> None:
         self.unsent = b""
         self._stock = stock
         self._radio = radio
@@ -51,11 +49,25 @@ class Authority:
         self._tries = 0
         self._chance = stock.number
         self._called_with = b""
-        self.is_on_sight = self.is_called_on = False
-        self.begin(0.0)
+        self._sight = sight or Sight()
+        # From the box's numbers for its ways to those of the unit's map.
+        self._way_offset = 0
+        self.is_called_on = False
+        self.forget(0.0)
+
+    @property
+    def is_on_sight(self) -> bool:
+        return self._sight.is_on
+
+    def go_on_sight(self) -> None:
+        self._sight.is_on = True
 
     def begin(self, head_m: float) -> None:
         """For a new position or direction, with the head known to have reached this place."""
+        self._sight.begin()
+        self.forget(head_m)
+
+    def forget(self, head_m: float) -> None:
         self.end_m = head_m
         self.leaves = self.is_for_moving = self.ends_at_danger = False
         self._met_train_in = b""
@@ -66,19 +78,15 @@ class Authority:
         self._asked_s = 0.0
         self._asked = (0, 0)
         self._laid = (0, 0, 0)
-        self._main_signal = 0
-        self._main_from_m = 0.0
 
     def follow(self, position: Position) -> None:
         """After each move."""
         self.end_m -= position.shifted_m
-        self._main_from_m -= position.shifted_m
-        if self._main_signal and position.low_m > self._main_from_m:
-            self.is_on_sight, self._main_signal = False, 0
+        self._sight.follow(position)
 
     @property
     def is_fresh(self) -> bool:
-        return self.age_s < self._stock.silence_s + (_CROWD_PATIENCE_S if self._crowded_s else 0)
+        return self.age_s < self._stock.silence_s + (CROWD_PATIENCE_S if self._crowded_s else 0)
 
     def grow_older(self, seconds: float) -> None:
         self.age_s = min(self.age_s + seconds, _FOR_EVER_S)
@@ -126,7 +134,11 @@ class Authority:
             flags |= HAS_LEFT
         elif position:
             path = position.path
-            first, last = path.index_at(position.tail_m), path.index_at(position.high_m)
+            first, head = (
+                self._index_at(path, position.tail_m),
+                self._index_at(path, position.low_m),
+            )
+            last = self._index_at(path, position.high_m)
             choices, start_m = path.line.choices(path.ways[first : last + 1]), path.start_of(first)
             # Until the box reads this, the head cannot get further, nor past its authority.
             reach_m = position.high_m - position.surer_m
@@ -135,14 +147,14 @@ class Authority:
                 reach_m += speed_mps * self._stock.answer_s + self._stock.pulse_m * 2
             own_m = max(position.low_m, min(reach_m, self.end_m))
             if choices >= 0 and last - first < _LONGEST_BODY:
-                body = (path.ways[first], last - first + 1, choices)
+                body = (path.ways[first] - self._way_offset, last - first + 1, choices)
                 places = (
                     position.tail_m - start_m,
-                    self._clear_of_joints(position) - start_m,
+                    self._clear_of_joints(position, head) - start_m,
                     position.high_m - start_m,
                     own_m - start_m - 0.01,
                 )
-                self._asked = (path.dropped + path.index_at(position.low_m), flags)
+                self._asked = (path.dropped + head, flags)
         if not flags & WANTS_TO_MOVE:
             self.is_for_moving = False  # the box now gives up what it had reserved
         stamp = self._radio.new_stamp()
@@ -150,10 +162,13 @@ class Authority:
         fields = (REPORT, self._stock.number, self._called_with, stamp, flags) + body + places
         self.unsent = self._radio.frame(struct.pack(REPORT_LAYOUT, *fields))
 
-    def _clear_of_joints(self, position: Position) -> float:
+    def _index_at(self, path: Path, place_m: float) -> int:
+        """Of the box's way that is nearest to a place."""
+        return path.index_at(place_m)
+
+    def _clear_of_joints(self, position: Position, index: int) -> float:
         """The head's least place, moved so that no rounding at the box puts it on another way."""
         path = position.path
-        index = path.index_at(position.low_m)
         start_m, end_m = path.start_of(index), path.ends[index]
         clearance_m = min(0.05, (end_m - start_m) / 4)
         return max(start_m + clearance_m, min(position.low_m, end_m - clearance_m))
@@ -192,20 +207,12 @@ class Authority:
         self.leaves = bool(flags & LEAVES)
         self.next_lamps = flags & LAMPS if flags & HAS_SIGNAL else -1
         self.next_signal = 0
-        for index in range(path.index_at(min(position.high_m, self.end_m)), first + count):
+        for index in range(self._index_at(path, min(position.high_m, end_m)), first + count):
             self.next_signal = path.line.signal_after(path.ways[index])
             if self.next_signal:
-                self._note_aspect(flags, path.ends[index])
+                self._sight.note_aspect(flags, self.next_signal, path.ends[index], end_m)
                 break
         if flags & OVER_SHUNT_ROUTE:
-            self.is_on_sight, self._main_signal = True, 0
+            self._sight.note_shunt_route()
         self.is_for_moving = bool(self._asked[1] & WANTS_TO_MOVE)
         self.age_s = self._asked_s
-
-    def _note_aspect(self, flags: int, signal_m: float) -> None:
-        """Of the next signal. The authority of a train on sight must reach past it."""
-        is_main = flags & HAS_SIGNAL and flags & PROCEED and self.end_m > signal_m
-        if self.is_on_sight and is_main and not self._main_signal:
-            self._main_signal, self._main_from_m = self.next_signal, signal_m
-        elif self.end_m <= self._main_from_m:
-            self._main_signal = 0

@@ -44,7 +44,8 @@ class Bench(Server):
             self.reply(b"")
         elif kind == MARSHAL and len(payload) == 2:
             unit.marshal(payload[0])
-            unit.authority.is_on_sight = unit.authority.is_on_sight or bool(payload[1])
+            if payload[1]:
+                unit.authority.go_on_sight()
             self.reply(b"")
         elif kind in (CYCLE, PLACE, MARSHAL):
             self.reject(MALFORMED)

@@ -38,7 +38,6 @@ if TYPE_CHECKING:
         leaves: bool
         ends_at_danger: bool
         is_for_moving: bool
-        is_on_sight: bool
         # It must keep to walking pace over level crossings.
         is_called_on: bool
         next_signal: int
@@ -47,3 +46,6 @@ if TYPE_CHECKING:
 
         @property
         def is_fresh(self) -> bool: ...
+
+        @property
+        def is_on_sight(self) -> bool: ...

@@ -30,7 +30,7 @@ class Server(Session):
 
     def handle(self, kind: int, payload: bytes) -> None:
         if kind == HELLO:
-            self.reply(identity(self.unit.line.checksum, self.is_bench | ONBOARD))
+            self.reply(identity(self.unit.checksum, self.is_bench | ONBOARD))
         elif kind == STATUS:
             self.reply(self.display())
         elif kind == LOG and len(payload) == struct.calcsize(LOG_REQUEST):

@@ -103,6 +103,6 @@ class OnboardLoop(Loop):
 
 def open_loop(build: "Build", field: "Field") -> OnboardLoop:
     unit = open_unit("")
-    if unit.line.checksum != build["checksum"]:
+    if unit.checksum != build["checksum"]:
         raise ValueError("the map is for another build")
     return OnboardLoop(build, field, unit)

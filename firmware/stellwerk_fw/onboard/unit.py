@@ -22,6 +22,10 @@ from stellwerk_fw.onboard.supervisor import Supervisor
 from stellwerk_fw.onboard.wheel import ticks_between
 from stellwerk_fw.onboard.wheel_and_tags import WheelAndTags
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.onboard.handover import Handover
+
 CYCLE_MS = 100
 # A train is offered a shunt route below this share of the shunting ceiling.
 _SLOW_SHARE = 0.5
@@ -30,11 +34,14 @@ _COUPLING_M = 5.0
 
 
 class Unit:
-    def __init__(self, stock: Stock, line: Line, profile: Profile, radio: RadioEnd) -> None:
+    def __init__(
+        self, stock: Stock, line: Line, profile: Profile, radio: "RadioEnd | Handover"
+    ) -> None:
         self.stock, self.line, self.profile = stock, line, profile
+        self.checksum = line.checksum
         self.outputs = 0
         self.recorder = Recorder()
-        self.authority = Authority(stock, radio)
+        self.authority = Authority(stock, radio) if isinstance(radio, RadioEnd) else radio
         self._handles = handles = Handles()
         self._senses = WheelAndTags(stock, Locator(stock, line, profile), self.authority, handles)
         self._supervisor = Supervisor(stock, self._senses, handles)
@@ -69,7 +76,7 @@ class Unit:
         stock.take(stock.consists[consist])
         self.wheel.size_up()
         self._supervisor.size_up()
-        self.authority.is_on_sight = True
+        self.authority.go_on_sight()
         self.take_position(
             position.with_reader_at(self._senses.reader_m, _COUPLING_M) if position else None
         )

@@ -9,7 +9,6 @@ from stellwerk_fw.link.cab_codes import (
     WHEEL_NEVER_TURNED,
     WHEEL_SILENT,
 )
-from stellwerk_fw.onboard.authority import Authority
 from stellwerk_fw.onboard.handles import Handles
 from stellwerk_fw.onboard.idling import Idling
 from stellwerk_fw.onboard.locating import Locator
@@ -19,12 +18,17 @@ from stellwerk_fw.onboard.starting import Starting
 from stellwerk_fw.onboard.steps import Steps
 from stellwerk_fw.onboard.wheel import Wheel
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from stellwerk_fw.onboard.authority import Authority
+    from stellwerk_fw.onboard.handover import Handover
+
 
 class WheelAndTags:
     """It starts with no position. Cab A, with the balise reader, leads when the gear is FORWARD."""
 
     def __init__(
-        self, stock: Stock, locator: Locator, authority: Authority, handles: Handles
+        self, stock: Stock, locator: Locator, authority: "Authority | Handover", handles: Handles
     ) -> None:
         self.motion = Wheel(stock)
         self.position: Position | None = None
@@ -95,7 +99,8 @@ class WheelAndTags:
             self.take_position(found)
             self.is_found = True
             # It cannot know what the last signal showed.
-            self.authority.is_on_sight |= self._stock.has_shunting
+            if self._stock.has_shunting:
+                self.authority.go_on_sight()
 
     def _move(self, position: Position, least_m: float, most_m: float, tag: int) -> None:
         speed_mps = self.motion.fastest_mps

@@ -3,6 +3,7 @@
 from functools import partial
 
 from stellwerk._building.flashing.building import service_build
+from stellwerk._building.tables.atlas import Atlas
 from stellwerk._building.tables.maps import pack_maps
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._operating.clients.onboard import Display, OnboardClient
@@ -20,8 +21,9 @@ _BYTE_NS = 1_042_000
 class PinCab(OnboardClient):
     """It stands in for a bench build in the simulator. Only its outputs are seen."""
 
-    def __init__(self, wiring: Wiring, key: bytes, number: int) -> None:
-        self.pico = Pico(emulator_image(), service_build(wiring, key, number=number).files)
+    def __init__(self, wiring: Wiring, key: bytes, number: int, atlas: Atlas | None = None) -> None:
+        build = service_build(wiring, key, atlas=atlas, number=number)
+        self.pico = Pico(emulator_image(), build.files)
         self.harness = Harness(self.pico, wiring)
         self._wiring = wiring
         self._count: int | None = None

@@ -102,6 +102,14 @@ def gaps_ms(calls, called):
     return [b.at_ms - a.at_ms for a, b in pairwise(c for c in calls if c.called == called)]
 
 
+def test_a_box_with_no_block_line_lets_in_no_train_from_outside(tmp_path):
+    air = Air(tmp_path)
+    air.clear("A1")
+    air.speak(1, MOVING | radio.IS_COMING, places=(-90, 0.05, -50, -50))
+    assert air.given_m() == 0
+    assert not air.reserved()
+
+
 def test_a_map_of_another_layout_is_refused(air, tmp_path):
     other = Railway(tmp_path, LAYOUT.replace('signal.W = { at = "r2", into = "R" }', ""))
     with pytest.raises(ValueError, match="another layout"):

@@ -521,7 +521,7 @@ def test_the_consist_switch_counts_only_at_rest_and_moves_the_head_with_the_wago
 
 
 def test_a_train_on_sight_is_told_so_and_kept_to_the_shunting_speed(cab):
-    cab.unit.authority.is_on_sight = True
+    cab.unit.authority.go_on_sight()
     assert (cab.run(0.2), cab.brakes) == (cab_codes.ON_SIGHT, [])
     assert cab.unit.steps.ceiling_mps == pytest.approx(cab.unit.stock.shunt_mps)
 

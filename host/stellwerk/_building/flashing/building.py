@@ -10,6 +10,7 @@ from stellwerk._building.driver_settings.wires import pack_wiring
 from stellwerk._building.flashing.compiling import compile_modules
 from stellwerk._building.flashing.objections import objections_to
 from stellwerk._building.staging.layout_uses import has_block_lines, is_left_out, uses_among
+from stellwerk._building.tables.atlas import Atlas, pack_atlas
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.maps import pack_maps
 from stellwerk._building.wiring.boards import Board
@@ -25,7 +26,7 @@ from stellwerk_fw.checksum import sealed
 from stellwerk_fw.drivers import mapping
 from stellwerk_fw.link.radio import KEY_FILE
 from stellwerk_fw.link.seal import KEY_BYTES
-from stellwerk_fw.onboard import profile, schima
+from stellwerk_fw.onboard import boxes, profile, schima
 from stellwerk_fw.rules.elements import SignalBox
 
 # A bench build's radio is only a serial request, so its key guards nothing.
@@ -42,6 +43,8 @@ _OPTIONAL = {
     "lines": "box.served_lines",
     "line_uarts": "box.line_uarts",
 }
+_RADIO_WITH_LINES = "box.line_dispatcher"
+_HANDOVER = "onboard.handover"
 _NEIGHBOURS = {"played": "box.played_shift", "wires": "box.wired_box"}
 
 
@@ -60,12 +63,16 @@ def service_build(
     key: bytes,
     *,
     line_keys: Mapping[str, bytes] | None = None,
+    atlas: Atlas | None = None,
     number: int = 1,
     inspected: bool = False,
     proved: bool = False,
     native: bool = True,
 ) -> Build:
-    """With no `line_keys`, as on a bench, each block line has the radio's `key`."""
+    """With no `line_keys`, as on a bench, each block line has the radio's `key`.
+
+    A unit with an `atlas` is given the keys of all its boxes, one after another.
+    """
     if mistakes := list(objections_to(wiring)):
         raise BadInputError(*mistakes)
     tables = wiring.tables
@@ -82,8 +89,11 @@ def service_build(
         maps = pack_maps(tables)
         files |= {line.FILE: maps.line, KEY_FILE: key}
     if wiring.train:
-        stock = pack_stock(wiring.train, tables.control.layout, number)
-        files |= {profile.FILE: maps.profile, schima.FILE: stock}
+        if tables.control.layout.block_lines:  # its box takes turns, so it must know how to knock
+            atlas = atlas or pack_atlas([tables])
+        stock = pack_stock(wiring.train, atlas.layout if atlas else tables.control.layout, number)
+        files |= {profile.FILE: maps.profile, schima.FILE: stock} | (atlas.files if atlas else {})
+        modules += [_HANDOVER] * bool(atlas)
         checksum = maps.checksum
         modules += ["onboard.screen", "drivers.ssd1306"] if "display" in entries else []
     else:
@@ -92,7 +102,8 @@ def service_build(
             tables.fresh_latches if inspected else tables.uninspected_latches
         )
         modules.append("box.output_guard")
-        modules += ["box.line_records"] * has_block_lines(files)
+        if has_block_lines(files):
+            modules += ["box.line_records"] + [_RADIO_WITH_LINES] * ("radio" in entries)
         for link in wiring.lines.values():
             modules += ["box.real_bell"] * link.keys.bell
             modules += [] if link.is_sealed else [_NEIGHBOURS[link.carrier]]
@@ -108,9 +119,10 @@ def bench_files(
     board: Board, unit: str, files: dict[str, bytes], *, native: bool = True
 ) -> dict[str, bytes]:
     """Adds the bench firmware to a unit's data."""
-    modules = [f"{unit}.bench_main", "box.dispatcher"] if unit == "box" else [f"{unit}.bench_main"]
+    modules = [f"{unit}.bench_main"] + ["box.radio_assembly"] * (unit == "box")
+    modules += [_HANDOVER] * (boxes.FILE in files)
     if unit == "box" and has_block_lines(files):
-        modules += ["box.line_records", "box.bench_lines"]
+        modules += ["box.line_records", "box.bench_lines", _RADIO_WITH_LINES]
     if not is_left_out(SignalBox.has_counters, uses_among(files)):
         modules.append("box.counting.counters")
     entries = {"wired": False, "module": "board.bench_loop", "unit": unit}

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.tables.numbering import POSITIONS
+from stellwerk._building.tables.numbering import POSITIONS, Numbering
 from stellwerk._describing.balises.placing import balises_of
 from stellwerk._describing.layout.model import Balise, Layout, Passage
 from stellwerk._describing.trains.stock import KMH
@@ -34,22 +34,35 @@ class Maps:
 
 def pack_maps(tables: BoxTables) -> Maps:
     layout = tables.control.layout
-    lines = [way for way in layout.passages() if way.forward]
-    ways = {way: 2 * number for number, way in enumerate(lines, 1)}
-    ways |= {way.back: ways[way] + 1 for way in lines}
-    balises = balises_of(layout)
-    words = _profile_words(layout, lines, balises)
+    lines = [(tables, way) for way in layout.passages() if way.forward]
+    return pack_track(layout, lines, balises_of(layout), 0)
+
+
+def pack_track(
+    layout: Layout, lines: list[tuple[BoxTables, Passage]], balises: list[Balise], boxes: int
+) -> Maps:
+    """Each line comes with the tables of its box. `boxes` is 0 for a box's own map."""
+    forward, first = [way for _, way in lines], lines[0][0]
+    ways = {way: 2 * number for number, way in enumerate(forward, 1)}
+    ways |= {way.back: ways[way] + 1 for way in forward}
+    words = _profile_words(layout, forward, balises)
     profile_data = sealed(struct.pack(f"<{len(words)}i", *words))
 
     profile_checksum = int.from_bytes(profile_data[-CRC_BYTES:], "little") & _LARGEST
-    words = [line.FORMAT, *_halves(tables.checksum), *_halves(profile_checksum)]
-    words += [layout.supervision.answer_ms, 0, 0]
-    for way in lines:
-        words += _line_row(tables, ways, way)
+    words = [line.FORMAT, *halves(first.checksum), *halves(profile_checksum)]
+    words += [layout.supervision.answer_ms, boxes, 0]
+    # A unit only tells signals apart, and two boxes may have one at the same address.
+    signals = (
+        {name: number for number, name in enumerate(layout.signals, 1)}
+        if boxes
+        else {name: number * ROW for name, number in first.numbering.signals.items()}
+    )
+    for tables, way in lines:
+        words += _line_row(layout, tables.numbering, signals, ways, way)
     return Maps(ways, balises, sealed(struct.pack(f"<{len(words)}H", *words)), profile_data)
 
 
-def _halves(number: int) -> tuple[int, int]:
+def halves(number: int) -> tuple[int, int]:
     return number & 0xFFFF, number >> 16
 
 
@@ -57,8 +70,14 @@ def _millimetres(metres: float) -> int:
     return min(max(round(1000 * metres), 1), _LARGEST)
 
 
-def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list[int]:
-    layout, numbers, piece = tables.control.layout, tables.numbering, way.piece
+def _line_row(
+    layout: Layout,
+    numbers: Numbering,
+    signals: dict[str, int],
+    ways: dict[Passage, int],
+    way: Passage,
+) -> list[int]:
+    piece = way.piece
     row = []
     for one in (way, way.back):
         is_open = one.end not in layout.stops
@@ -68,7 +87,7 @@ def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list
         row.append(ways[onward[0]] if onward else line.BOUNDARY if is_open else line.STOP_BLOCK)
     for one in (way, way.back):
         signal = layout.signal_after(one)
-        row.append(numbers.signals[signal.name] * ROW if signal else 0)
+        row.append(signals[signal.name] if signal else 0)
     if way.lie:
         points = numbers.points[piece.name] * ROW + POSITIONS[way.lie]
     else:
@@ -77,7 +96,7 @@ def _line_row(tables: BoxTables, ways: dict[Passage, int], way: Passage) -> list
         *row,
         numbers.sections[piece.section] * ROW,
         points,
-        *_halves(_millimetres(piece.length_m)),
+        *halves(_millimetres(piece.length_m)),
     ]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.tables.maps import Maps, pack_maps
+from stellwerk._building.tables.maps import Maps
 from stellwerk._describing.balises.legs import tags_by_way
 from stellwerk._describing.trains.model import TrainClass
 from stellwerk._describing.trains.stock import pack_stock
@@ -15,9 +15,16 @@ from stellwerk._simulating.railway.sensors import BaliseReader
 from stellwerk._simulating.railway.supervised import SupervisedTrain
 from stellwerk._simulating.railway.trains import Train
 from stellwerk._simulating.rig.boards import Board, BoardSource
-from stellwerk_fw import line
+from stellwerk._simulating.rig.radio_districts import (
+    BoxRadio,
+    Cell,
+    District,
+    cells_of,
+    districts_of,
+    laid_balises,
+)
 from stellwerk_fw.link import radio
-from stellwerk_fw.onboard import profile, schima
+from stellwerk_fw.onboard import schima
 
 # A train that has left runs on this far, so that its unit can tell the box.
 _RUN_OUT_M = 150.0
@@ -26,24 +33,12 @@ _CALLING_TICKS = 50
 HAS_STRAYED = "is in a box of which its unit has no map, so that stops it and holds it"
 # A head that is put right on the joint behind it is on its piece, not before it.
 _JUST_INSIDE_M = 0.05
-# Takes what the box has heard and the ms that have passed, and gives what it sends.
-BoxRadio = Callable[[bytes, int], bytes]
-
-
-class _Cell:
-    """One box's maps and radio. Each box has a channel of its own."""
-
-    def __init__(self, tables: BoxTables, speak: BoxRadio) -> None:
-        self.layout, self.speak = tables.control.layout, speak
-        self.maps = pack_maps(tables)
-        self.channel = Channel()
-        self.modem = self.channel.new_modem()
 
 
 class Fleet:
     """`supervised` keeps each train's last state after it has gone.
 
-    A unit has the map of the box in which it was switched on. The plain fields are the first box's.
+    All boxes share one channel. The plain fields are the first box's.
     """
 
     def __init__(
@@ -53,14 +48,16 @@ class Fleet:
         source: BoardSource,
         tell: Callable[[str, str], None],
     ) -> None:
-        self._cells = {tables: _Cell(tables, speak) for tables, speak in boxes.items()}
-        first, *_ = cells = self._cells.values()
-        self.maps, self.channel, self.box_modem = first.maps, first.channel, first.modem
-        self.tags = tags_by_way([tag for cell in cells for tag in cell.maps.balises])
-        self.shared_files = {
-            line.FILE: self.maps.line,
-            radio.KEY_FILE: source.key,
-        }
+        self.channel = Channel()
+        cells = cells_of(boxes, self.channel, source.key)
+        self._cells = {cell.tables: cell for cell in cells}
+        self.maps, self.box_modem = cells[0].maps, cells[0].modem
+        self.shared_files = cells[0].files
+        balises = laid_balises(cells)
+        self.tags = tags_by_way(balises)
+        self._districts = districts_of(cells, balises)
+        for cell in cells[1:]:
+            cell.modem.is_on = False
         self.supervised: dict[str, SupervisedTrain] = {}
         self.keeps_samples = False
         # Those that trains have at the boxes.
@@ -69,8 +66,8 @@ class Fleet:
         self._source = source
         self._tell = tell
         self._boards: dict[SupervisedTrain, tuple[int, Board]] = {}
-        self._homes: dict[SupervisedTrain, _Cell] = {}
-        self._on_air: list[_Cell] = []
+        self._homes: dict[SupervisedTrain, District] = {}
+        self._on_air: list[Cell] = []
         self._strays: set[SupervisedTrain] = set()
         self._left_ms: dict[SupervisedTrain, int] = {}
         self._idle_ticks = 0
@@ -80,7 +77,7 @@ class Fleet:
 
     def files_for(self, tables: BoxTables) -> dict[str, bytes]:
         """Those that this box and its trains both hold."""
-        return self.shared_files | {line.FILE: self.maps_of(tables).line}
+        return self._cells[tables].files
 
     def has_strayed(self, name: str) -> bool:
         """Its unit is on, and it is in a box of which that has no map."""
@@ -99,7 +96,7 @@ class Fleet:
     def place(self, name: str, kind: TrainClass, piece: str, joint: str, short_m: float) -> None:
         body = self.body_at(name, kind, piece, joint, short_m)
         self._railway.add(Train(body, self._railway.track, kind))
-        if not self._cell_under(body):
+        if not self._district_under(body):
             return
         try:
             self.supervise(name)
@@ -114,20 +111,17 @@ class Fleet:
             return before
         if not before.has_unit:
             raise NoRoomError(f"{name} has no unit")
-        if not (cell := self._cell_under(before.body)):
-            raise NoRoomError(f"{name} stands in two boxes, and a unit has the map of only one")
+        if not (district := self._district_under(before.body)):
+            raise NoRoomError(f"{name} stands in two boxes whose [supervision] differs")
         number = min(set(range(1, radio.MOST_TRAINS + 1)) - self.numbers, default=0)
         if not number:
             raise NoRoomError(f"the radio serves no more than {radio.MOST_TRAINS} trains")
-        files = {
-            line.FILE: cell.maps.line,
-            profile.FILE: cell.maps.profile,
-            schima.FILE: pack_stock(before.kind, cell.layout, number),
-        }
-        board, body = self._source.board("onboard", self.shared_files | files), before.body
+        held = district.unit_map
+        files = held.files | {schima.FILE: pack_stock(before.kind, held.layout, number)}
+        board, body = self._source.board("onboard", files), before.body
         try:
-            unit = board.open_unit(cell.maps)
-            unit.place([cell.maps.ways[way] for way in body.ways], body.to_joint_m)
+            unit = board.open_unit(held.home)
+            unit.place([held.maps.ways[way] for way in body.ways], body.to_joint_m)
             if body.is_on_sight:
                 unit.marshal(0, is_on_sight=True)
         except BaseException:
@@ -135,7 +129,7 @@ class Fleet:
             raise
         reader = BaliseReader(body, railway.track, self.tags)
         train = SupervisedTrain(
-            body, railway.track, before.kind, unit, reader, cell.channel, self._tell_of_train
+            body, railway.track, before.kind, unit, reader, self.channel, self._tell_of_train
         )
         board.connect(train.modem)
         train.run_m = before.run_m
@@ -144,8 +138,10 @@ class Fleet:
         train.samples = [] if self.keeps_samples else None
         railway.trains[name] = self.supervised[name] = train
         self._boards[train] = (number, board)
-        self._homes[train] = cell
-        self._on_air += [cell] * (cell not in self._on_air)
+        self._homes[train] = district
+        for cell in (cell for cell in district.cells if cell not in self._on_air):
+            cell.modem.is_on |= cell.modem is not self.box_modem
+            self._on_air.append(cell)
         self.numbers.add(number)
         railway.around_tick = (self._deliver, self._after_moving)
         return train
@@ -183,7 +179,7 @@ class Fleet:
     def restart(self, train: SupervisedTrain) -> None:
         board = self._boards[train][1]
         board.power_off()
-        train.unit = board.open_unit(self._homes[train].maps)
+        train.unit = board.open_unit(self._homes[train].unit_map.home)
         train.display = train.unit.display()
 
     def remove(self, name: str) -> None:
@@ -199,34 +195,32 @@ class Fleet:
         board.close()
         self._left_ms.pop(train, None)
         self._strays.discard(train)
-        self._homes.pop(train).channel.modems.remove(train.modem)
+        del self._homes[train]
+        self.channel.modems.remove(train.modem)
 
     def _deliver(self) -> None:
         if self.box_modem.wire:
             self._let_box_speak()
-        for cell in self._on_air:
-            cell.channel.loss, cell.channel.delay_ms = self.channel.loss, self.channel.delay_ms
-            cell.channel.deliver(self._railway.now_ms)
+        self.channel.deliver(self._railway.now_ms)
 
     def _let_box_speak(self) -> None:
         for cell in self._on_air:
             spoken = cell.speak(cell.modem.take(), TICK_MS)
-            cell.channel.send(cell.modem, spoken, self._railway.now_ms)
+            self.channel.send(cell.modem, spoken, self._railway.now_ms)
 
-    def _cell_under(self, body: Body) -> _Cell | None:
-        cells = self._cells.values()
-        return next((c for c in cells if all(way in c.maps.ways for way in body.ways)), None)
+    def _district_under(self, body: Body) -> District | None:
+        return next((d for d in self._districts if all(map(d.has, body.ways))), None)
 
     def _note_strays(self) -> None:
-        for train, cell in self._homes.items():
-            if train not in self._strays and not any(w in cell.maps.ways for w in train.body.ways):
+        for train, district in self._homes.items():
+            if train not in self._strays and not any(map(district.has, train.body.ways)):
                 self._strays.add(train)
                 self._tell_of_train(f"train {train.body.name} {HAS_STRAYED}")
 
     def _after_moving(self) -> None:
         now_ms = self._railway.now_ms
         self._let_box_speak()
-        if len(self._cells) > 1:
+        if len(self._districts) > 1:
             self._note_strays()
         for train in [train for train in self._boards if train.body.has_left]:
             self._run_out(train, now_ms)

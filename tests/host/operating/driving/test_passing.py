@@ -1,123 +1,28 @@
 """Names, supervision and orders pass from box to box. Trains and monitors are the judges."""
 
-import json
 import random
 import struct
-from contextlib import contextmanager
+from functools import partial
 from itertools import pairwise
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from boxes_in_a_row import DARK, line_in, station
 from stellwerk._common.examples import EXAMPLES
-from stellwerk._operating.commands.words import split
-from stellwerk._operating.driving.memory import recall, remembered
 from stellwerk._operating.driving.passing import notes
 from stellwerk._simulating.railway.railway import TICK_MS
 from stellwerk._simulating.railway.station import PlainStation
-from stellwerk._simulating.rig.cpython import CPython
-from stellwerk._simulating.rig.joined_boxes import read_boxes
-from stellwerk._simulating.scenario.failure import FailureError
-from stellwerk._simulating.scenario.statements import read_statement
 
 pytestmark = pytest.mark.slow
 
-STATION = """
-format = 2
-buffers = ["end1", "end2"]
-scale = "1:87"
-[timing]
-release_s = 10
-[supervision]
-stopping = 120
-braking = 80
-[track]
-Road1 = {{ ends = ["end1", "a1"], length = 150 }}
-Road2 = {{ ends = ["end2", "a2"], length = 150 }}
-Line = {{ ends = ["b", "out"], length = {length}{keys} }}
-[points]
-P = {{ toe = "b", normal = "a1", reverse = "a2", length = 20, drive = "electric" }}
-[signal]
-S1 = {{ at = "a1", into = "P" }}
-S2 = {{ at = "a2", into = "P" }}
-H = {{ at = "b", into = "P" }}
-[block]
-Valley = {{ at = "out", kind = "{kind}" }}
-"""
-DARK = ", track_circuit = false"
 START = "loco T railcar on Road1 towards a1 at 10 {}; set S1-out; throttle T 100"
-
-
-def station(length=250, keys="", kind="automatic"):
-    return STATION.format(length=length, keys=keys, kind=kind)
-
-
-class Line:
-    """Boxes A, B and so on. `speeds` are train T's at each tick, and `drivers` its desks."""
-
-    def __init__(self, rig, names):
-        self.rig, self._names = rig, names
-        self.events, self.speeds, self.drivers = [], [], []
-        rig.listeners.append(lambda event: self.events.append(event.text))
-        rig.railway.after_tick.append(self._note)
-
-    def __call__(self, script):
-        for statement in script.split(";"):
-            read_statement(split(statement), self._names)(self.rig)
-
-    @property
-    def train(self):
-        return self.rig.railway.trains["T"]
-
-    def desk(self, number):
-        return self.rig.depots[self.rig.posts[number]].desk
-
-    def run_up_to(self, short_m):
-        """Until T's head is so far short of the boundary."""
-        body = self.train.body
-        assert self.rig.run(
-            120_000,
-            lambda: (
-                body.ways[-1].start == "out"
-                or (body.ways[-1].end == "out" and body.to_joint_m <= short_m)
-            ),
-        )
-
-    def said(self, words):
-        return [text for text in self.events if words in text]
-
-    def restart_desk(self, number):
-        """As `serve` does: all that is left of it is its file of names."""
-        rig, post = self.rig, self.rig.posts[number]
-        depot, before = rig.depots[post], self.desk(number)
-        stored = json.loads(json.dumps(remembered(before)))
-        with rig.at(post):
-            rig.power_cycle(1000)
-        del depot.desk
-        rig.railway.after_tick.remove(depot.cycle)
-        depot.desk.roster = before.roster
-        assert recall(depot.desk, stored) == []
-
-    def _note(self):
-        if "T" in self.rig.railway.trains:
-            self.speeds.append(self.train.speed_mps)
-            depots = self.rig.depots.values()
-            self.drivers.append(sum(d.is_open and "T" in d.desk.cabs for d in depots))
 
 
 @pytest.fixture
 def line_of(tmp_path):
-    @contextmanager
-    def line_of(*layouts):
-        paths = [tmp_path / f"{name}.toml" for name in "ABC"[: len(layouts)]]
-        for path, text in zip(paths, layouts, strict=True):
-            path.write_text(text)
-        boxes = read_boxes(paths)
-        with CPython().open_railway(boxes) as rig:
-            yield Line(rig, boxes.names())
-
-    return line_of
+    return partial(line_in, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -317,19 +222,6 @@ def test_orders_that_could_not_be_worked_on_its_return_are_refused(line_of):
         line("loco T railcar on Road1 towards a1 at 10; refused circuit T Valley P")
         line("in B send T to Road1; in B withdraw T")
         line("in B refused withdraw T")
-
-
-@pytest.mark.long
-def test_a_unit_leaves_without_stopping_and_holds_its_train_in_the_next_box(line_of):
-    with line_of(station(), station()) as line:
-        line("in B train T local on Road1 towards a1 at 10; in B set S1-out; drive T reckless")
-        line.run_up_to(0)
-        assert line.train.speed_mps > 3
-        line("expect train T stopped within 1min; expect train T stopped for 10s")
-        line("expect train T on Line")
-        assert line.said("has no map")
-        with pytest.raises(FailureError, match="no map"):
-            line("drive T careful")
 
 
 @pytest.mark.long
