@@ -12,6 +12,8 @@ from stellwerk._buses.cmri.model import Node, Nodes
 from stellwerk._buses.dcc_ex.model import Station
 from stellwerk._operating.clients.box import BoxClient
 from stellwerk._operating.clients.status import Command
+from stellwerk_fw.link.frames import Deframer
+from stellwerk_fw.link.radio import CALL
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
 
@@ -30,7 +32,7 @@ class Wired:
     def __init__(self, tmp_path, board, far_end, bus, layout=LINE):
         (tmp_path / "box.toml").write_text(board)
         wiring = read_wiring(tables_of(layout, tmp_path), tmp_path / "box.toml", remember=False)
-        build = service_build(wiring, b"", inspected=True)
+        build = service_build(wiring, bytes(32), inspected=True)
         self.pico, self._far_end = Pico(emulator_image(), build.files | build.first_files), far_end
         self._uart = self.pico.mcu.uart[wiring.board.buses[bus][0]]
         self._uart.on_byte, self._free_ms = self._take, 0
@@ -83,6 +85,21 @@ def test_a_pico_works_a_dcc_ex_station_from_its_uart(tmp_path):
     wired.protects(
         lambda: station.heard.get(("signal", 7)), lambda: station.set_pin(22, is_low=True)
     )
+
+
+@pytest.mark.longest
+def test_a_pico_on_a_dcc_ex_station_has_a_radio_on_its_other_uart(tmp_path):
+    station, spoken = Station(), bytearray()
+    station.receive(b"<S 1 21 1><S 2 22 1><1>")
+    pins = (
+        'In.clear = "dcc-ex sensor 1"\nT1.clear = "dcc-ex sensor 2"\nA.aspect = "dcc-ex signal 7"'
+    )
+    wired = Wired(tmp_path, f'radio = "uart"\nradio_uart = 1\n[pins]\n{pins}', station, "dcc-ex")
+    wired.pico.mcu.uart[1].on_byte = spoken.append
+    wired.pico.run_until(lambda: not wired.box.command(Command("set", "A-x")), 3000, 100)
+    wired.pico.run(2000)
+    assert station.heard.get(("signal", 7))
+    assert {frame[0] for frame in Deframer(100).feed(bytes(spoken))} == {CALL}
 
 
 @pytest.mark.longest

@@ -32,6 +32,8 @@ class BehindBus(CPython):
 
 
 class BusRig(Rig):
+    radio_key = b""
+
     def command(self, command):
         if self.railway.changed:
             self.react()
@@ -95,7 +97,7 @@ class BusRig(Rig):
         self._store = SqliteStore(Path(self._folder.name, "box.state"), self.tables)
         self._ports = Ports(bool)
         self._ports.open_stream = self.hardware.open_stream
-        self.computer = Computer(self.wiring, self._store, self._ports)
+        self.computer = Computer(self.wiring, self._store, self._ports, None, self.radio_key)
 
     def _after_scan(self):
         pass

@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from stellwerk._building.board_files.choosing import wiring_for
+from stellwerk._building.flashing.keys import key_beside, read_or_make_key
 from stellwerk._building.flashing.line_keys import line_keys_for
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.places import host_and_port
@@ -53,6 +54,7 @@ def serve_box(
         fix = "Put a [loco.NAME] in the trains file that the layout names."
         raise BadInputError(Mistake("--throttles", "there is no locomotive to drive", fix))
     line_keys = line_keys_for(wiring, _tell)
+    radio_key = b"" if wiring.radio == "none" else read_or_make_key(key_beside(layout))
     with ExitStack() as stack, suppress(KeyboardInterrupt):
         listener = stack.enter_context(listen(*address))
         phones = None
@@ -67,7 +69,9 @@ def serve_box(
         gc.collect()
         gc.freeze()  # or each full collection would stop the box to go through all the tables
         end_on_signals()
-        box = LiveBox(wiring, _tell, lambda: signal.raise_signal(signal.SIGINT), line_keys)
+        box = LiveBox(
+            wiring, _tell, lambda: signal.raise_signal(signal.SIGINT), line_keys, radio_key
+        )
         stack.callback(_end, box)
         end_on_signals(box.begin_farewell)
         end_with_the_window(box.say_farewell)

@@ -125,6 +125,9 @@ class Authorities:
     def _keep_reserved(self, train: Train, sections: "list[int]") -> None:
         self.has_relocked = self.has_relocked or sections != train.reserved
         for section in train.reserved:
-            if section not in sections:
+            flags = self._box.state[section + Section.flags.place]
+            # After its bus was lost the box starts afresh, and may have given it to another.
+            holder = (flags & Section.reserved.mask) >> Section.reserved_for.shift
+            if section not in sections and holder == train.number:
                 reserve(self._box.state, section, 0)
         train.reserved = sections

@@ -10,6 +10,7 @@ from stellwerk._building.board_files.assigning import Assigner, buses_for
 from stellwerk._building.board_files.buses import RemoteReader, remote_warnings
 from stellwerk._building.board_files.heads import HeadReader
 from stellwerk._building.board_files.lines import LineReader
+from stellwerk._building.board_files.radios import check_radio_is_alone, radio_of, with_radio_uart
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.wiring.boards import BOARDS
 from stellwerk._building.wiring.heads import Head
@@ -54,10 +55,8 @@ def read_wiring(
     listed = _pins(file, remote_reader.pins)
     if not keys:
         raise BadInputError(*file.mistakes)
-    board, layout = BOARDS[keys.board], tables.control.layout
-    radio = keys.radio or ("uart" if train else "none")
-    if (radio == "esp-now" and board.name != "esp32") or (train and radio == "none"):
-        file.blame(("radio",), f'"{radio}" is not possible for this unit', 'Write radio = "uart".')
+    board, layout = with_radio_uart(BOARDS[keys.board], keys), tables.control.layout
+    radio = radio_of(file, keys, board, is_onboard=bool(train))
     if not train and "axles" in layout.counted.values() and not board.counts_pulses:
         cause = f"the layout has axle counters, and the {board.title} could miss their pulses"
         fix = 'Use a Pico: board = "pico". Or give the layout detector = "spots".'
@@ -88,9 +87,10 @@ def read_wiring(
     _check_listed(file, listed, by_key)
     remotes = remote_reader.read(by_key, board)
     warnings += remote_warnings(file, remotes, tables)
-    if (remotes.buses or board.is_computer) and radio != "none":
-        cause = "a unit with a radio can have no wires on a bus, and cannot be a computer"
-        raise BadInputError(file.mistake(("radio",), cause, "Use a Pico, and its pins."))
+    if radio == "uart":
+        ports = [link.keys.at for link in lines.values() if link.keys.at]
+        check_radio_is_alone(file, keys, board, remotes.buses, ports)
+        file.raise_mistakes()
     off_pins = by_key.values() if board.is_computer else remotes.addresses
     listed = dict.fromkeys((wire.element, wire.role) for wire in off_pins) | listed
     recorded = {} if board.is_computer else _recorded(record, board.prefix)
@@ -104,7 +104,8 @@ def read_wiring(
     for key in list(given) if board.is_computer else ():
         file.blame(("pins", *key), "a computer has no pins", f"Give {AN_ADDRESS}.")
         del given[key]
-    buses = buses_for(list(given.values())) | ({"radio"} if radio == "uart" else set())
+    buses = buses_for(list(given.values()))
+    buses |= {"radio"} if radio == "uart" and not board.is_computer else set()
     buses |= (
         set() if board.is_computer else {bus.name for bus in remotes.buses} & board.buses.keys()
     )

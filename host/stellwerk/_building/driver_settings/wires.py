@@ -197,7 +197,7 @@ class WirePacker:
                 build["heartbeat"] = place.pin
             elif wire.name == "box.bell":
                 build["bell"] = [place.pin, place.is_inverted]
-        if wiring.radio == "uart":
+        if "radio" in wiring.buses:
             build["radio"] = {"pins": buses["radio"], "baud": wiring.keys.baud}
         elif wiring.radio == "esp-now":
             build["radio"] = {"channel": wiring.keys.channel}

@@ -89,6 +89,8 @@ class BoardKeys(Table):
     radio: Annotated[Literal["none", "uart", "esp-now"], _Folded] | None = _choice(
         None, '"none", "uart" or "esp-now"'
     )
+    radio_uart: int = _whole(0, 0, 1, "which of a Pico's UARTs has the modem")
+    radio_at: str = _choice("", 'the modem\'s serial port, like "/dev/ttyUSB1"')
     baud: int = _whole(9600, 1200, 115_200, "the modem's baud rate")
     channel: int = _whole(1, 1, 13, "the Wi-Fi channel")
     controls: Annotated[Literal["none", "buttons", "levers", "entrance-exit"], _Folded] = _choice(

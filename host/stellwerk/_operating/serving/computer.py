@@ -10,6 +10,7 @@ from stellwerk._operating.clients.status import Command, Notice
 from stellwerk._operating.serving.heartbeat import Heartbeat
 from stellwerk._operating.serving.hosted import HostedBox, box_for
 from stellwerk._operating.serving.line_links import LineLinks
+from stellwerk._operating.serving.served_radio import ServedRadio
 from stellwerk._operating.views.sight import Sight
 from stellwerk_fw.box.assembly import fit_out
 from stellwerk_fw.box.bus_runtime import BusRuntime
@@ -45,7 +46,10 @@ def _sections_on(wiring: Wiring, bus: Bus) -> dict[str, str]:
 
 
 class Computer(HostedBox):
-    """Its owner gives it time. With no `line_keys`, no other box is reached."""
+    """Its owner gives it time. With no `line_keys`, no other box is reached.
+
+    With no `radio_key`, no onboard unit is.
+    """
 
     def __init__(
         self,
@@ -53,6 +57,7 @@ class Computer(HostedBox):
         store: Keeper,
         lent: Connections,
         line_keys: Mapping[str, bytes] | None = None,
+        radio_key: bytes = b"",
     ) -> None:
         self._buses, (build, wires) = wiring.remotes.buses, pack_wiring(wiring)
         self.field = field = Field(build, wires_in(wires))
@@ -68,6 +73,7 @@ class Computer(HostedBox):
         if self._lines:
             self._lines.is_eager = True
             self._links = LineLinks(wiring, line_keys, self._lines, lent) if line_keys else None
+        self.radio = ServedRadio(wiring, radio_key, self.runtime, lent) if radio_key else None
         super().__init__(wiring.tables, self.runtime)
         able = (
             bus.traction_of(driver, _sections_on(wiring, bus))
@@ -92,7 +98,7 @@ class Computer(HostedBox):
         return refusal
 
     def link_troubles(self) -> list[str]:
-        return self._links.troubles() if self._links else []
+        return [text for each in (self._links, self.radio) if each for text in each.troubles()]
 
     def treadles(self) -> set[str]:
         """Those that a train is on, or has been on since the last call."""

@@ -8,12 +8,11 @@ from stellwerk._building.wiring.lines import LineLink, plain_name
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._buses.brokers import open_channels
 from stellwerk._buses.interface import Connections
-from stellwerk._buses.stream import Line, ReconnectingStream
+from stellwerk._operating.serving.serial_port import SerialPort
 from stellwerk_fw.box.neighbours import Neighbours
 from stellwerk_fw.link.block import EPOCH_BYTES
 
 _TOPICS = "stellwerk/block/"
-_BYTES_AT_ONCE = 1024
 
 
 def topic_of(line: str) -> str:
@@ -22,23 +21,6 @@ def topic_of(line: str) -> str:
 
 class _Carrier(Protocol):
     trouble: str
-
-
-class _SerialPort:
-    def __init__(self, link: LineLink, lent: Connections) -> None:
-        self.trouble = ""
-        self._stream = ReconnectingStream(Line(link.at, link.keys.baud, 1, 0), lent.wake)
-        self.send = self._stream.write
-        lent.close_later(self._stream.close)
-
-    def hear(self) -> bytes:
-        try:
-            self._stream.any()
-        except OSError as error:
-            self.trouble = str(error) if str(error).startswith("cannot") else ""
-            return b""
-        self.trouble = ""
-        return self._stream.read(_BYTES_AT_ONCE)
 
 
 class LineLinks:
@@ -55,7 +37,7 @@ class LineLinks:
         for at, links in places.items():
             names = [link.name for link in links]
             if links[0].carrier == "uart":
-                port = _SerialPort(links[0], lent)
+                port = SerialPort(at, links[0].keys.baud, lent)
                 own = {numbers[name]: keys[name] for name in names}
                 neighbours.link(own, epoch, port.hear, port.send)
                 self._carriers.append((f"The port {at}", names, port))

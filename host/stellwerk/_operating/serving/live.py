@@ -60,6 +60,7 @@ class LiveBox:
         tell: Callable[[str], None],
         on_crash: Callable[[], None],
         line_keys: Mapping[str, bytes] | None = None,
+        radio_key: bytes = b"",
     ) -> None:
         self.tables, self._on_crash = wiring.tables, on_crash
         # A terminal that is not read must not hold up the box.
@@ -77,7 +78,7 @@ class LiveBox:
             opened.callback(self._store.close)
             self._ports = Ports(self._woken.set)
             opened.callback(self._ports.close)
-            self._computer = Computer(wiring, self._store, self._ports, line_keys)
+            self._computer = Computer(wiring, self._store, self._ports, line_keys, radio_key)
             self._store.on_written = self._woken.set
             # The names have a writer of their own, so that no latch waits for them.
             writer = opened.enter_context(ThreadPoolExecutor(1))
@@ -94,6 +95,7 @@ class LiveBox:
         self.sight, self.trouble, self._told = self._computer.sight(), "", ""
         self._advice = ""
         self._link_troubles: list[str] = []
+        self._radio_ms = 0
         self._asked: SimpleQueue[tuple[Command, Future[Notice | None]]] = SimpleQueue()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -162,6 +164,7 @@ class LiveBox:
         while not self._is_ending:
             now_ms = self._now_ms()
             self._scan(now_ms - last_ms)
+            self._work_radio()
             last_ms = now_ms
             self._do_chores(now_ms + period_ms)
         if traction := self._computer.traction:
@@ -272,12 +275,18 @@ class LiveBox:
     def _do_chores(self, due_ms: int) -> None:
         while (left_ms := due_ms - self._now_ms()) > 0:
             self._woken.clear()
+            self._work_radio()
             if self._computer.runtime.do_chore():
                 continue
             # A command has a scan of its own, so that a cancel does not queue behind others.
             if not (self._asked.empty() or self._is_ending) or self._computer.has_news:
                 return
             self._woken.wait(left_ms / 1000)
+
+    def _work_radio(self) -> None:
+        if radio := self._computer.radio:
+            before_ms, self._radio_ms = self._radio_ms, self._now_ms()
+            radio.work(self._radio_ms - before_ms)
 
     def _warn(self, mistake: Mistake) -> None:
         self._tell(_on_one_line(mistake))

@@ -13,6 +13,7 @@ from stellwerk._operating.driving.picture import picture_of
 from stellwerk._operating.serving.computer import Computer
 from stellwerk._operating.serving.names_file import NamesFile
 from stellwerk_fw.box.hosted_trains import answer
+from stellwerk_fw.link.radio import MOST_TRAINS
 
 _LOOK_EVERY_S = 0.1
 
@@ -34,6 +35,8 @@ class ServedDesk:
             ask = partial(answer, computer.runtime.authorities(chart.line))
             drive = Drive(computer.traction, chart, ask)
         self.desk = Desk(layout, computer.status(), tell, drive, roster)
+        if computer.radio:
+            self.desk.numbers |= set(range(1, MOST_TRAINS + 1))  # those are the onboard units'
         self.desk.routes = tables.control.routes
         self.names, self._computer = names, computer
         names.load(self.desk)

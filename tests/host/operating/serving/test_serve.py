@@ -19,7 +19,12 @@ from command_line import as_json, stellwerk
 from mosquitto import Mosquitto, Peer, free_port
 from places import ROOT
 from serving import PATIENCE_S, eventually, running
+from stellwerk._building.flashing.keys import read_key
+from stellwerk._building.tables.box import pack_tables
+from stellwerk._building.tables.maps import pack_maps
 from stellwerk._buses.dcc_ex.model import Served, Station
+from stellwerk._describing.control.derive import read_control_table
+from stellwerk_fw.link.radio import ANYONE, CALL, RadioEnd
 
 pytestmark = pytest.mark.slow
 
@@ -92,6 +97,21 @@ class Page:
 def serving(layout, *more):
     with running("serve", layout, "--port", 0, "--no-browser", *more) as (process, line):
         yield Page(line.split()[-1]), process
+
+
+@pytest.mark.long
+def test_a_modem_on_a_serial_port_calls_for_trains_with_the_layouts_key(layout):
+    far, near = os.openpty()
+    tty.setraw(near)
+    board = layout.with_suffix(".box.toml")
+    board.write_text(f'radio_at = "{os.ttyname(near)}"\n' + board.read_text())
+    with serving(layout), open(far, "rb", 0) as air, open(near):
+        maps = pack_maps(pack_tables(read_control_table(layout)))
+        end = RadioEnd(read_key(layout.with_suffix(".key")), maps.line[-4:], bytes)
+        calls = eventually(
+            lambda: select.select([air], [], [], 1)[0] and end.deframer.feed(air.read(99))
+        )
+        assert end.unsealed(calls[0])[:2] == bytes((CALL, ANYONE))
 
 
 @pytest.mark.long
