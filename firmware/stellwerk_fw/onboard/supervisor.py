@@ -67,7 +67,8 @@ if TYPE_CHECKING:
 _HOLD_WITHIN_M = 10.0
 # A train that is lost asks again after this far.
 _CREEP_M = 1000.0
-# Once found, it creeps on this far while its first authority is fetched and planned.
+# Once found, it creeps on this far while its first authority is fetched and planned. If that
+# ends where the head may be, it creeps on by twice its doubt as well.
 _HANDOVER_M = 15.0
 # Further than this from the end of its authority, that is not what stops a train.
 _NEAR_END_M = 100.0
@@ -88,7 +89,7 @@ class Supervisor:
         self._brakes = Brakes()
         self._cab = CabSignal(not stock.unattended)
         self._standstill = Standstill()
-        self._creep_left_m = self._rested_s = 0.0
+        self._creep_left_m = self._spare_creep_m = self._rested_s = 0.0
 
     def begin(self) -> None:
         """The senses have been given a new position or direction."""
@@ -119,7 +120,11 @@ class Supervisor:
     def plan(self) -> bool:
         """One short step of planning, between cycles. False if there is none to do."""
         position, authority = self._senses.position, self._senses.authority
-        if not position or (self._creep_left_m and not authority.is_fresh):
+        if not position:
+            return False
+        # A box cannot tell whose train is beyond a joint that the head may be on either side of.
+        is_ahead = authority.leaves or authority.end_m > position.high_m
+        if self._creep_left_m and not (authority.is_fresh and is_ahead):
             return False
         return self.planner.work(position, authority, self._adhesion())
 
@@ -144,13 +149,17 @@ class Supervisor:
             self._creep_left_m = _CREEP_M
         if self._creep_left_m:
             self._creep_left_m = max(self._creep_left_m - senses.run_m, 0.0)
-        if senses.is_found:
+            if not self._creep_left_m and position and senses.authority.is_fresh:
+                self._creep_left_m, self._spare_creep_m = self._spare_creep_m, 0.0
+        if position and senses.is_found:
             self.begin()
             self._creep_left_m = _HANDOVER_M
+            self._spare_creep_m = 2 * (position.high_m - position.low_m)
         self.fault = self.fault or senses.fault
         if position and senses.has_moved:
             self.planner.shift(position.shifted_m)
-            if senses.authority.ends_at_danger and position.low_m > senses.authority.end_m:
+            is_past = position.low_m > senses.authority.end_m and not self._creep_left_m
+            if is_past and senses.authority.ends_at_danger:
                 self.fault = self.fault or PASSED_AUTHORITY
 
     def _find_steps(self) -> None:

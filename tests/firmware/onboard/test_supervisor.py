@@ -173,3 +173,17 @@ def test_a_plan_holds_until_the_interval_has_grown_however_wide_it_was(train, wi
     assert not supervisor.plan()
     position.high_m = position.low_m + holds_to_m + 0.5
     assert supervisor.plan()
+
+
+def test_a_train_that_is_found_on_a_joint_creeps_over_it_and_only_so_far(train):
+    senses, supervisor = train.senses, train.supervisor
+    senses.follow = lambda _: None
+    senses.position.high_m = senses.position.low_m + 10
+    senses.authority.end_m, senses.authority.ends_at_danger = senses.position.low_m - 1, True
+    senses.is_found = True
+    train.run(CYCLE_S)
+    senses.is_found, senses.has_moved, senses.run_m = False, True, 5
+    train.run(6 * CYCLE_S)
+    assert (supervisor.fault, supervisor.planner.plan) == (cab_codes.ALL_WELL, None)
+    train.run(CYCLE_S)
+    assert supervisor.fault == cab_codes.PASSED_AUTHORITY

@@ -89,3 +89,31 @@ def test_a_class_that_is_too_lively_is_told_two_values_that_work(tmp_path):
     )
     for changes in ([(lively[0], gentler)], [lively, ("creep_speed = 15", faster)]):
         assert "spur-geared" in classes_for(read_layout(copy_of("g-scale", tmp_path, *changes)))
+
+
+def _oval(lengths):
+    pieces = [
+        f'track.T{at} = {{ ends = ["j{at}", "j{(at + 1) % len(lengths)}"], length = {length} }}'
+        for at, length in enumerate(lengths)
+    ]
+    head = 'format = 2\nscale = 22.5\ntrains = "g-scale-trains.toml"'
+    return "\n".join([head, *pieces, "[supervision]\n"])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("lengths", [(75, 65, 75, 65), (50, 12, 90, 12, 48), (130, 130), (400, 90)])
+def test_with_all_that_check_suggests_a_cold_train_gets_going_from_anywhere(tmp_path, lengths):
+    path, text = copy_of("g-scale", tmp_path), _oval(lengths)
+    for about, key in (("never find", "balise_spacing"), ("mallet cannot creep", "creep_speed")):
+        path.write_text(text)
+        for warning in warnings(path, about):
+            text += re.search(rf"{key} = \d+", warning.fix)[0] + "\n"
+    path.write_text(text)
+    for at, length in enumerate(lengths):
+        for joint in (at, (at + 1) % len(lengths)):
+            with worked(path) as (rig, do):
+                do(f"train T mallet on T{at} towards j{joint} at {length / 3:.0f}; restart T")
+                do("drive T careful; expect train T located within 10min; wait 20s")
+                train = rig.fleet.supervised["T"]
+                assert train.display.reason == "all-well", (at, joint)
+                assert train.speed_mps > 5

@@ -22,7 +22,7 @@ SHIPPED += sorted(Path(__file__).parent.glob("*/*.scn"))
 
 def case(path):
     """Supervised trains take long."""
-    is_long = path.parent.name in ("train", "onboard", "automatic") or path.stem in (
+    is_long = path.parent.name in ("train", "onboard", "units", "automatic") or path.stem in (
         "demo",
         "shuttle",
         "call-on",
