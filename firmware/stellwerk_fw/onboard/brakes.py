@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # An air brake that is ordered on and off too quickly does neither.
 _SHORTEST_APPLICATION_S = 1.5
+_LONG_UNPOWERED_S = 10.0
 
 
 class Brakes:
@@ -25,7 +26,9 @@ class Brakes:
     def __init__(self) -> None:
         self.emergency = self.service = ALL_WELL
         self.outputs = 0
-        self._is_too_fast = False
+        # Since the cycle that cut its traction.
+        self.unpowered_s = 0.0
+        self._is_too_fast = self._is_cut = False
         self._applied_s = 0.0
 
     def decide(
@@ -57,6 +60,9 @@ class Brakes:
 
         self.outputs = 0 if self.emergency else EMERGENCY_RELEASED
         if not (self.emergency or self.service):
-            self.outputs |= SERVICE_RELEASED | TRACTION
+            self.outputs |= SERVICE_RELEASED | (TRACTION if speed_mps <= steps.traction_mps else 0)
+        unpowered_s = min(self.unpowered_s + seconds, _LONG_UNPOWERED_S) if self._is_cut else 0.0
+        self._is_cut = not self.outputs & TRACTION
+        self.unpowered_s = unpowered_s if self._is_cut else 0.0
         if speed_mps > (steps.permitted_mps + steps.service_mps) / 2:
             self.outputs |= WARNING

@@ -11,6 +11,12 @@ PERMITTED_SHARE = 0.99
 PERMITTED_GAP_MPS = 0.15
 # Slower than this, a train is not let go.
 WALKING_MPS = 0.4
+_LIVELY_SHARE = 0.05
+
+
+def is_lively(stock: Stock) -> bool:
+    """Its engine can add so much before it is cut that finer margins are worth their work."""
+    return stock.pull_mps2 * stock.cut_s > _LIVELY_SHARE * stock.top_mps
 
 
 def driver_s(stock: Stock) -> float:

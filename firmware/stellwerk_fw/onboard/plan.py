@@ -34,6 +34,7 @@ _SLOWING_MPS2 = 5
 _FALL_MPS2 = 6  # the pull of the steepest fall under the train
 _TARGET_M = 7
 _TARGET = 8
+_OWN_FALL_MPS2 = 9  # and of the cell's own gradient
 
 
 class Plan:
@@ -144,10 +145,11 @@ class Plan:
             last = least
         if end_m > start_m:
             slope = (last - first) / (end_m - start_m)
+            own_mps2 = -stock.slope_gravity * track.gradients[here]
             cell = (start_m, end_m, first, slope, last, slowing_mps2, fall_mps2, end_m, last)
             if not self.pages or len(self.pages[-1]) == _CELLS_ON_A_PAGE:
                 self.pages.append([])
-            self.pages[-1].append(array("f", cell))
+            self.pages[-1].append(array("f", cell + (own_mps2,)))
 
     def _by_gradients_ahead(self, place_m: float, index: int, adhesion: float) -> float:
         track, stopping_m = self._track, self._stock.stopping_m
@@ -230,6 +232,14 @@ class Plan:
                 far_mps2 = fall_mps2
                 near_mps2 = fall_mps2 if start_m <= near_m else near_mps2
         return near_mps2, far_mps2
+
+    def falls_throughout(self, from_m: float, to_m: float, least_mps2: float) -> bool:
+        from_m, to_m = from_m + self.offset_m, to_m + self.offset_m
+        for cell in self._cells_to(to_m):
+            is_between = cell[_END_M] > from_m and cell[_START_M] <= to_m
+            if is_between and cell[_OWN_FALL_MPS2] < least_mps2:
+                return False
+        return True
 
     def outlook(self, place_m: float) -> "tuple[float, float, float]":
         """The deceleration counted on here, the distance to the next target, and its square."""

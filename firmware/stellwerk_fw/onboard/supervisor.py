@@ -91,6 +91,10 @@ class Supervisor:
         self._standstill = Standstill()
         self._creep_left_m = self._spare_creep_m = self._rested_s = 0.0
 
+    @property
+    def unpowered_s(self) -> float:
+        return self._brakes.unpowered_s
+
     def begin(self) -> None:
         """The senses have been given a new position or direction."""
         self.planner.forget()
@@ -167,7 +171,8 @@ class Supervisor:
         if position and plan:
             self._creep_left_m = 0.0
             plan.forget_behind(position.tail_m)
-            self.steps.follow(plan, position, self._senses.motion.fastest_mps)
+            is_unpowered = self.unpowered_s > self._stock.cut_s
+            self.steps.follow(plan, position, self._senses.motion.fastest_mps, is_unpowered)
         elif self._creep_left_m:
             self.steps.creep(self._adhesion())
         else:

@@ -87,6 +87,7 @@ class Unit:
         seconds = ticks_between(self._now_us, now_us) / 1e6 if self._now_us >= 0 else 0.0
         self._now_us = now_us
         self._handles.read(switches)
+        wheel.unpowered_s = supervisor.unpowered_s
         wheel.read(count, edge_us, now_us, seconds)
         if tag:
             self.recorder.note(NOTED_BALISE, tag)

@@ -4,6 +4,7 @@ from builtins import max, min  # noqa: A004, UP029 (a board finds a global much 
 from math import sqrt
 
 from stellwerk_fw.link.cab_codes import TICKS_HALF, TICKS_MASK
+from stellwerk_fw.onboard.margins import is_lively
 from stellwerk_fw.onboard.schima import Stock
 
 _AT_REST_S = 1.0
@@ -22,16 +23,17 @@ def ticks_between(earlier: int, later: int) -> int:
 class Wheel:
     """In each `read` the train moved between `least_m` and `most_m`; cab A leads if positive.
 
-    `fall_mps2` is the most that the gradient here can add to its speed.
+    `fall_mps2` is the most that the gradient here can add to its speed. Traction has been cut
+    for `unpowered_s`.
     """
 
     def __init__(self, stock: Stock) -> None:
         self.least_m = self.most_m = self.counted_m = 0.0
-        self.speed_mps = self.fastest_mps = 0.0
+        self.speed_mps = self.fastest_mps = self.unpowered_s = 0.0
         self.still_s = 2 * _AT_REST_S
         self.is_silent = False
         self._stock = stock
-        self.fall_mps2 = stock.slope_gravity * stock.steepest
+        self.fall_mps2 = self.far_fall_mps2 = stock.slope_gravity * stock.steepest
         self._slowest_mps = self._last_sure_mps = self._lag_s = self._doubt_s = self._doubted_s = (
             0.0
         )
@@ -47,6 +49,7 @@ class Wheel:
     def size_up(self) -> None:
         """What the train can do, as it is now made up."""
         stock = self._stock
+        self._is_lively = is_lively(stock)
         best = 1.25 * max(stock.adhesions)
         slope_mps2 = stock.slope_gravity * stock.steepest
         self.gain_mps2 = 1.1 * (stock.pull_mps2 + slope_mps2)
@@ -134,10 +137,18 @@ class Wheel:
                 self._floor_mps = max(self._slowest_mps - self._loss_mps2 * seconds, 0.0)
                 self._credit_m = 0.0
             self._credit_m += max(least_m - self._floor_mps * seconds, 0.0)
-            since_mps = min(self.gain_mps2 * self._lag_s, self._unseen_mps)
+            since_mps = min(self._gain_here_mps2() * self._lag_s, self._unseen_mps)
             self.fastest_mps = 0.0 if self.at_rest else self.speed_mps / (1 - share) + since_mps
             self._slowest_mps = max(self.speed_mps / (1 + share) - self._loss_mps2 * self._lag_s, 0)
         self.least_m, self.most_m = (least_m, most_m) if self._sign > 0 else (-most_m, -least_m)
+
+    def _gain_here_mps2(self) -> float:
+        """A fall counts as early as the driver is shown it, or he would be braked as it came."""
+        stock = self._stock
+        if not self._is_lively:
+            return self.gain_mps2
+        may_pull = self.unpowered_s < stock.cut_s + 2 * self._lag_s
+        return 1.1 * (self.far_fall_mps2 + may_pull * stock.pull_mps2)
 
     def _listen_for_silence(self, pulses: int) -> None:
         """Even under the hardest braking, the wheel would have given more pulses by now."""

@@ -80,7 +80,7 @@ class WheelAndTags:
         """With no pulses, the train may be standing or the sensor may be dead."""
         wheel, starting = self.motion, self._starting
         has_power = bool(self._handles.switches & POWER)
-        wheel.fall_mps2 = steps.fall_mps2
+        wheel.fall_mps2, wheel.far_fall_mps2 = steps.fall_mps2, steps.far_fall_mps2
         self._idling.watch(wheel, is_released, has_power, seconds)
         starting.watch(wheel, steps, is_released and has_power, self._has_tag, seconds)
         if starting.unseen_m and self.position:

@@ -12,7 +12,7 @@ from stellwerk_fw.onboard.runaway import Runaway
 from stellwerk_fw.onboard.standstill import Standstill
 from stellwerk_fw.rules.codes import NEXT_CLEAR, PROCEED
 
-STEPS = SimpleNamespace(permitted_mps=10, service_mps=12, emergency_mps=14)
+STEPS = SimpleNamespace(permitted_mps=10, traction_mps=12, service_mps=12, emergency_mps=14)
 ALL_OFF = cab_codes.TRACTION | cab_codes.SERVICE_RELEASED | cab_codes.EMERGENCY_RELEASED
 
 
@@ -75,7 +75,10 @@ def test_the_service_brake_holds_for_a_while_and_down_to_the_permitted_speed(spe
 def test_only_a_train_that_is_surely_all_but_stopped_is_spared_a_trip(
     is_held, speed_mps, in_doubt, trips
 ):
-    brakes, none = Brakes(), SimpleNamespace(permitted_mps=0, service_mps=0, emergency_mps=0)
+    brakes, none = (
+        Brakes(),
+        SimpleNamespace(permitted_mps=0, traction_mps=0, service_mps=0, emergency_mps=0),
+    )
     decide(brakes, 0, hold=is_held)
     assert bool(decide(brakes, speed_mps, steps=none, in_doubt=in_doubt)[0]) == trips
 
@@ -237,3 +240,14 @@ def test_a_new_position_ends_a_roll():
     assert rolls(watch, -3)
     watch.begin()
     assert not watch.has_rolled
+
+
+def test_above_its_own_step_traction_is_withheld_with_the_brakes_off_and_that_is_timed():
+    brakes, steps = Brakes(), SimpleNamespace(**vars(STEPS) | {"traction_mps": 8})
+    seen = []
+    for speed_mps in (8, 9, 9, 9, 8):
+        motion = SimpleNamespace(fastest_mps=speed_mps, at_rest=False, in_doubt=False)
+        brakes.decide(motion, steps, 0, 0, False, 0.25)
+        assert not brakes.service
+        seen.append((bool(brakes.outputs & cab_codes.TRACTION), brakes.unpowered_s))
+    assert seen == [(True, 0), (False, 0), (False, 0.25), (False, 0.5), (True, 0)]

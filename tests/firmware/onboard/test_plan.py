@@ -188,7 +188,8 @@ def test_a_creep_is_slow_and_forbidding_allows_nothing():
     assert steps.slowing_mps2 == pytest.approx(safe / (2 * stock.stopping_m))
     steps.forbid()
     assert [name for name, value in vars(steps).items() if value and name[0] != "_"] == [
-        "fall_mps2"
+        "fall_mps2",
+        "far_fall_mps2",
     ]
 
 
@@ -367,3 +368,42 @@ def test_at_the_end_of_the_authority_nothing_is_permitted_however_hard_the_train
     steps = Steps(stock)
     steps.follow(plan, position, 0)
     assert (steps.permitted_mps, steps.emergency_mps) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("head_m", "kmh", "is_unpowered", "raised"),
+    [
+        (900, 40, True, ["permitted_mps", "service_mps"]),
+        (900, 40, False, []),
+        (520, 40, True, ["service_mps"]),
+        (200, 40, True, []),
+    ],
+)
+def test_room_for_the_engine_is_spared_only_on_a_fall_once_traction_has_died_away(
+    head_m, kmh, is_unpowered, raised
+):
+    unit = unit_on(
+        f"""
+        format = 1
+        track.A = {{ ends = ["a", "b"], length = 500, speed = {kmh} }}
+        track.B = {{ ends = ["b", "c"], length = 2000, speed = {kmh}, gradient = -12 }}
+        """
+    )
+    unit.stock.pull_mps2, unit.stock.cut_s, unit.stock.top_mps = 0.25, 4, 15
+    position = position_of(unit, head_m, head_m, (("A", "b"), ("B", "c")))
+    plan = Plan(unit.stock, position, 2400, False, 1 / 6)
+    list(plan.work_out())
+    powered, steps = Steps(unit.stock), Steps(unit.stock)
+    for _ in range(3):
+        powered.follow(plan, position, 5)
+        steps.follow(plan, position, 5, is_unpowered)
+    assert steps.traction_mps <= powered.service_mps
+    steps.traction_mps = powered.traction_mps
+    gains = {
+        name: getattr(steps, name) - getattr(powered, name)
+        for name in vars(steps)
+        if name.endswith("mps")
+    }
+    assert {name: gain for name, gain in gains.items() if gain} == pytest.approx(
+        dict.fromkeys(raised, 1)
+    )

@@ -59,6 +59,54 @@ def test_the_true_place_lies_in_the_interval_under_any_spin_or_slide(
                     assert place.low_m <= true_m <= place.high_m
 
 
+LAWNS = """
+format = 2
+scale = 22.5
+trains = "g-scale-trains.toml"
+supervision = { creep_speed = 15 }
+track.Top = { ends = ["a", "b"], length = 150 }
+track.Fall = { ends = ["b", "c"], length = 500, gradient = "-1:50" }
+track.Level = { ends = ["c", "d"], length = 90 }
+track.Gentle = { ends = ["d", "e"], length = 400, gradient = "-1:80", speed = 40 }
+track.Last = { ends = ["e", "f"], length = 200, gradient = "-1:50" }
+signal.S = { at = "e", into = "Last" }
+"""
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("kmh", [35, 50])
+def test_a_careful_driver_is_not_braked_where_a_fall_begins_or_ends(tmp_path, kmh):
+    path = copy_of("g-scale", tmp_path)
+    path.write_text(LAWNS.replace("length = 150", f"length = 150, speed = {kmh}"))
+    with worked(path) as (_, do):
+        do("rail wet; train T spur-geared on Top towards b at 100; drive T careful")
+        do("expect train T near S 30 within 4min; wait 5s; expect interventions T 0")
+
+
+@pytest.mark.long
+@given(
+    moves=st.lists(handles, min_size=1, max_size=8), wheel_error=st.sampled_from([-0.05, 0, 0.05])
+)
+@example(moves=[(0, 0, 10), (100, 0, 3)], wheel_error=-0.05)
+@settings(max_examples=settings().max_examples // 4)
+def test_a_driver_who_opens_up_while_coasting_down_a_fall_breaks_no_limit(
+    tmp_path, moves, wheel_error
+):
+    path = copy_of("g-scale", tmp_path)
+    path.write_text(LAWNS)
+    with worked(path) as (rig, do):
+        do("rail dry; train T spur-geared on Top towards b at 50; drive T careful")
+        do("expect train T on Fall within 30s; wait 18s")
+        train = rig.fleet.supervised["T"]
+        assert train.speed_mps > 8.5, "it is not above what is permitted under power"
+        train.manner, train.wheel.error = "by hand", wheel_error
+        while rig.now_ms < 130_000:
+            for power, brake, cycles in moves:
+                train.handles = (power / 100, brake / 100)
+                rig.run(100 * cycles)
+        assert train.body.ways[-1].piece.name != "Last"
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind", "routes"),

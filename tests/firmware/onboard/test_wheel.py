@@ -21,6 +21,7 @@ STOCK = SimpleNamespace(
     resistance_mps2=0,
     slope_gravity=10,
     steepest=0.01,
+    top_mps=20,
 )
 
 
@@ -179,3 +180,17 @@ def test_after_a_long_doubt_the_train_may_have_stopped_so_silence_is_no_fault():
     for speed_mps in (5, 1) * 40:
         axle.turn(speed_mps)
     assert not axle.turn(0, 30).is_silent
+
+
+@pytest.mark.parametrize(
+    ("top_mps", "fall_mps2", "unpowered_s", "gain_mps2"),
+    [(20, 0, 9, 0.66), (2, 0.1, 0, 0.66), (2, 0, 0.3, 0.55), (2, 0.1, 0.4, 0.11)],
+)
+def test_only_a_lively_train_is_credited_with_the_level_and_with_its_traction_being_cut(
+    monkeypatch, top_mps, fall_mps2, unpowered_s, gain_mps2
+):
+    monkeypatch.setattr(STOCK, "top_mps", top_mps)
+    axle = Axle(2)
+    axle.wheel.far_fall_mps2, axle.wheel.unpowered_s = fall_mps2, unpowered_s
+    wheel = axle.turn(2)
+    assert wheel.fastest_mps - wheel.speed_mps / 0.98 == pytest.approx(gain_mps2 * wheel._lag_s)
