@@ -4,9 +4,9 @@ PIO and DMA do the shifting. The processor only gets them ready again after each
 scans, so new inputs always appear just after a scan: the worst moment.
 """
 
-from time import ticks_us
+from time import ticks_diff, ticks_us
 
-from machine import Pin
+from machine import Pin, mem32
 from rp2 import DMA, PIO, StateMachine
 
 from stellwerk_fixture import pins
@@ -23,6 +23,11 @@ _MOVE_OSR_TO_Y = 0xA047
 _TALK_FIFO, _LISTEN_FIFO = 0x50200010, 0x50200028
 _TALK_DREQ, _LISTEN_DREQ = 0, 6
 _PATTERN_BYTES = 2
+# A board that starts reads its chain several times with no pause, and then loads the rest.
+_SCANS_AT_START = 8
+_PAUSE_US = 4000
+_DATA_IN_CONTROL = 0x40014004 + 8 * pins.CHAIN_DATA_IN
+_OUTOVER_SHIFT = 8
 
 
 class Chain:
@@ -35,7 +40,9 @@ class Chain:
         self._inputs, self._outputs, self._sampler = inputs, outputs, sampler
         self._ring = bytearray(inputs + outputs)
         # A scan reads the whole ring, and then writes the outputs.
-        self._heard = bytearray(_PATTERN_BYTES + inputs + 2 * outputs)
+        self._one_scan = self._heard = bytearray(_PATTERN_BYTES + inputs + 2 * outputs)
+        self._start_up = bytearray(len(self._one_scan) * _SCANS_AT_START)
+        self._scanned_us: Any = None
         sampler.latched = bytes(outputs)
 
         Pin(pins.CHAIN_LOAD, Pin.IN, Pin.PULL_UP)
@@ -59,7 +66,7 @@ class Chain:
         self._talk.config(write=_TALK_FIFO, count=len(self._ring), ctrl=control)
         control = self._listen.pack_ctrl(size=0, inc_read=False, treq_sel=_LISTEN_DREQ)
         self._listen.config(read=_LISTEN_FIFO, count=len(self._heard), ctrl=control)
-        self.start_afresh()
+        self.await_start_up()
         if outputs:
             self._latch.irq(self._after_scan, Pin.IRQ_RISING)
         else:
@@ -72,8 +79,24 @@ class Chain:
         self._talk.close()
         self._listen.close()
         PIO(0).remove_program()
+        self.hold_data(-1)
 
-    def start_afresh(self) -> None:
+    def hold_data(self, level: int) -> None:
+        """Sticks the data that the board reads at 0 or 1, as a broken ring does. -1 mends it."""
+        others = mem32[_DATA_IN_CONTROL] & ~(3 << _OUTOVER_SHIFT)
+        mem32[_DATA_IN_CONTROL] = others | (0 if level < 0 else 2 + level) << _OUTOVER_SHIFT
+
+    def await_start_up(self) -> None:
+        self._heard, self._scanned_us = self._start_up, None
+        self._start_afresh()
+
+    def end_start_up(self) -> None:
+        if self._scanned_us is not None and ticks_diff(ticks_us(), self._scanned_us) > _PAUSE_US:
+            self._take_outputs()
+            self._heard, self._scanned_us = self._one_scan, None
+            self._start_afresh()
+
+    def _start_afresh(self) -> None:
         """Only while the board is not shifting."""
         self._halt()
         for machine in self._machines:
@@ -92,19 +115,26 @@ class Chain:
         while listen.rx_fifo():
             listen.get()
 
-    def _after_scan(self, _: object) -> None:
-        sampler, missing = self._sampler, self._listen.count
-        end = len(self._heard) - missing
+    def _take_outputs(self) -> int:
+        """Returns how many bytes were heard."""
+        sampler, end = self._sampler, len(self._heard) - self._listen.count
         if end >= self._outputs:
             latched = self._heard[end - self._outputs : end]
             if latched != sampler.latched:
                 sampler.latched = self._ring[self._inputs :] = bytes(latched)
                 sampler.note()
+        return int(end)
+
+    def _after_scan(self, _: object) -> None:
+        if self._heard is self._start_up:
+            self._scanned_us = ticks_us()
+            return
+        end = self._take_outputs()
         is_too_long = self._machines[2].rx_fifo()
-        if missing or is_too_long:
+        if end < len(self._heard) or is_too_long:
             # A board that starts or stops writes only its outputs.
             self.has_missed = self.has_missed or bool(is_too_long) or end > self._outputs
-            self.start_afresh()
+            self._start_afresh()
         else:
             self._arm()
 
@@ -112,6 +142,9 @@ class Chain:
         if self.wanted is not None:
             self._ring[: self._inputs], self.wanted = self.wanted, None
             self.applied.append(ticks_us())
-        self._talk.read, self._listen.write = self._ring, self._heard
+        is_starting = self._heard is self._start_up
+        self._told = bytes(self._ring) * _SCANS_AT_START if is_starting else self._ring
+        self._talk.read, self._talk.count = self._told, len(self._told)
+        self._listen.write, self._listen.count = self._heard, len(self._heard)
         self._talk.active(1)
         self._listen.active(1)

@@ -1,11 +1,11 @@
 """The fixture's version, and its fixed pins. The host hands out the others."""
 
-VERSION = 1
+VERSION = 2
 
-RADIO_TX = 0
-RADIO_RX = 1
-TAG_TX = 8
-TAG_RX = 9  # the port claims it
+# Of each UART, TX and RX.
+UARTS = ((0, 1), (8, 9))
+I2C_SDA = 4
+I2C_SCL = 5
 CHAIN_DATA_IN = 16  # named as on the board under test
 CHAIN_LOAD = 17
 CHAIN_CLOCK = 18

@@ -17,8 +17,8 @@ _Rows = Sequence[Sequence[str]]
 
 
 def print_harness(wiring: Wiring, style: str) -> None:
-    title, rows = f"{title_of(wiring)}, wired to the fixture", cabling.Cabling(wiring).rows()
-    _print_rows(title, cabling.Row._fields, rows, list(cabling.NOTES), style)
+    title, harness = f"{title_of(wiring)}, wired to the fixture", cabling.Cabling(wiring)
+    _print_rows(title, cabling.Row._fields, harness.rows(), harness.notes(), style)
 
 
 def print_sheet(wiring: Wiring, style: str) -> None:

@@ -109,8 +109,15 @@ def campaign(
     only_buses: Annotated[
         bool, typer.Option("--buses", help="Spoil only the wires between the board and its chips.")
     ] = False,
+    fixture: FixturePort = None,
 ) -> None:
     """Spoil each wire in turn, and say which faults the box can see."""
+    if fixture:
+        from stellwerk_cli._test.accept import spoil_wires
+
+        raise typer.Exit(
+            spoil_wires(layout, on, fixture, board, only_buses=only_buses, as_json=as_json)
+        )
     from stellwerk_cli._test.commission import run_campaign
 
     raise typer.Exit(run_campaign(layout, on, board, only_buses=only_buses, as_json=as_json))
@@ -219,3 +226,20 @@ def fixture(port: Port = None) -> None:
     from stellwerk_cli._test.fixture import flash_fixture
 
     flash_fixture(port)
+
+
+@commands.command()
+def accept(
+    layout: LayoutFile,
+    on: Annotated[str, typer.Option(metavar="PORT", help="The board, with its service build.")],
+    fixture: Annotated[str, typer.Option(metavar="PORT", help="The second Pico, wired to it.")],
+    board: BoardFile = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The page to write, if not a dated one.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Test a board on the fixture in every way, and write a report to keep."""
+    from stellwerk_cli._test.accept import accept_board
+
+    raise typer.Exit(accept_board(layout, on, fixture, board, report, as_json=as_json))

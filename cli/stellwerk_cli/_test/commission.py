@@ -1,6 +1,8 @@
 """`stellwerk commission` and `stellwerk campaign`."""
 
+import sys
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
 from itertools import chain
@@ -16,7 +18,7 @@ from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.trains.reader import classes_for
 from stellwerk._simulating.commissioning.bus_campaign import LASTING, BusCampaign
 from stellwerk._simulating.commissioning.campaign import Campaign
-from stellwerk._simulating.commissioning.checks import checks_for
+from stellwerk._simulating.commissioning.checks import Check, checks_for
 from stellwerk._simulating.commissioning.cold_starts import cold_starts
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.micropython import MicroPython
@@ -33,7 +35,10 @@ def commission(path: Path, target: Target, reports: Reports) -> int:
     tables = pack_tables(read_control_table(path))
     if not (tables.control.routes or tables.control.layout.points):
         raise BadInputError(Mistake(str(path), "has no routes or points to test", "Add signals."))
-    checks = checks_for(tables.control)
+    layout, every = tables.control.layout, list(checks_for(tables.control))
+    checks: Iterable[Check] = [check for check in every if target.can_play(layout, check.lines)]
+    if left_out := len(every) - len(list(checks)):
+        print(f"Left out, as they cannot be run on pins: {left_out} tests.", file=sys.stderr)
     if isinstance(target, CPython | MicroPython):
         checks = chain(checks, cold_starts(tables.control, classes_for(tables.control.layout)))
     scenarios = (scenario_of(check.title, path, tables, check.lines) for check in checks)

@@ -32,26 +32,30 @@ class Reports:
 
     def __post_init__(self) -> None:
         for path in filter(None, (self.junit, self.html, self.vcd, self.record)):
-            if path.is_dir() or not path.parent.is_dir():
-                fix = "Name a file in a folder that exists."
-                raise BadInputError(Mistake(str(path), "cannot be written", fix))
+            check_writable(path)
 
     def write_files(self, results: list[Result], lost: str, unreadable: Unreadable) -> None:
         errors = {str(path): str(BadInputError(*found)) for path, found in unreadable.items()}
         if self.junit:
-            _write(self.junit, junit_xml(results, lost, errors))
+            write_text(self.junit, junit_xml(results, lost, errors))
         if self.html:
-            _write(
+            write_text(
                 self.html, report_page(results, "\n".join(filter(None, [lost, *errors.values()])))
             )
         if self.record:
-            _write(self.record, recording_of(results))
+            write_text(self.record, recording_of(results))
         if self.vcd:
             write_vcd(results, waves := io.StringIO())
-            _write(self.vcd, waves.getvalue())
+            write_text(self.vcd, waves.getvalue())
 
 
-def _write(path: Path, text: str) -> None:
+def check_writable(path: Path) -> None:
+    if path.is_dir() or not path.parent.is_dir():
+        fix = "Name a file in a folder that exists."
+        raise BadInputError(Mistake(str(path), "cannot be written", fix))
+
+
+def write_text(path: Path, text: str) -> None:
     try:
         path.write_text(text, encoding="utf-8", errors="backslashreplace")
     except OSError as error:

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import exp
+from random import Random
 
 from stellwerk._simulating.rig.real_time import Clock
 from stellwerk_fixture import pins
+from stellwerk_hil._emulator.i2c_bus import I2cBus
 from stellwerk_hil._emulator.pico import Pico
 from stellwerk_hil._fixture.cabling import Cabling
 
@@ -12,9 +15,14 @@ _LEVELS = {0: False, 1: True}
 _SLICE_MS = 2.0
 _UART_BYTE_NS = 100_000
 _PIO_STEPS = 8
+_RING_OSCILLATOR = 0x40060
+_SECOND_PIO = 7
+_FIRST_ANALOGUE_PIN = 26
+# The harness's 1 kΩ and 10 µF.
+_SMOOTHING_MS = 10.0
 # Emulation is slow, so time is skipped once both sleep and no wire has changed for this long.
 CALM_MS = 90
-_AWAKE_MS = 4
+_AWAKE_MS = 8
 _LONGEST_SKIP_MS = 500
 
 
@@ -30,14 +38,22 @@ class Pair(Clock):
         self._is_held = False
         self._skips_from_ms = 0.0
         self._uart_free_ns: dict[object, float] = {}
-        # The emulator would work through every servo pulse of the time skipped.
-        self._may_skip = not any(wire.kind == "servo" for wire in cabling.wiring.places)
+        # The fixture would miss the edges of pulses in the time skipped.
+        self._may_skip = not any(w.kind in ("servo", "pwm") for w in cabling.wiring.on("gpio"))
+        # The fixture runs on past its slice while it serves the I2C bus.
+        self._lag_ms = _SLICE_MS * (2 if cabling.addresses else 1)
+        self._pulled_up = {s.board_pin for s in cabling.strands.values() if s.name[:4] == "i2c."}
+        # Without random bits, each start of a block link would look like the last.
+        bits = Random(0).getrandbits
+        board.mcu.peripherals[_RING_OSCILLATOR].read_uint32 = lambda _: bits(1)
         for strand in cabling.strands.values():
-            is_beat = strand.name.endswith(".heartbeat") or strand.name.startswith("chain.")
+            is_beat = strand.name.endswith(".heartbeat") or strand.name.startswith(
+                ("chain.", "i2c.")
+            )
             pin = strand.fixture_pin
             fixture.mcu.gpio[pin].add_listener(partial(self._from_fixture, pin, is_beat))
-            pin = strand.board_pin
-            board.mcu.gpio[pin].add_listener(partial(self._from_board, pin, is_beat))
+            if (pin := strand.board_pin) not in self._pulled_up:
+                board.mcu.gpio[pin].add_listener(partial(self._from_board, pin, is_beat))
         fixture.mcu.gpio[pins.RESET].add_listener(self._on_reset_line)
         board.on_reset.append(self._let_go)
         self._join_buses()
@@ -52,7 +68,8 @@ class Pair(Clock):
                 pico.clock.tick(1e6 * min(most_ms - _AWAKE_MS, _LONGEST_SKIP_MS))
             self.stay_awake(_AWAKE_MS)
         else:
-            self.fixture.run(_SLICE_MS)
+            if (behind_ms := self.board.ms + _SLICE_MS - self.fixture.ms) > 0:
+                self.fixture.run(behind_ms)
             if self._is_held:
                 self.board.clock.tick(1e6 * _SLICE_MS)
             else:
@@ -69,10 +86,14 @@ class Pair(Clock):
         """The fixture has its slice first, so the board gets each edge at the right moment."""
         if not is_beat:
             self.stay_awake(CALM_MS)
-        if pin in self.wires:
-            action = partial(_put, self.board, self.wires[pin], level)
+        if pin in self.wires and not (is_beat and self._is_on_bus(pin)):
+            is_pulled_up = self.wires[pin] in self._pulled_up and level not in _LEVELS
+            action = partial(_put, self.board, self.wires[pin], 1 if is_pulled_up else level)
             lead_ns = max(self.fixture.clock.nanos - self.board.clock.nanos, 0)
             self.board.clock.create_alarm(action).schedule(lead_ns)
+
+    def _is_on_bus(self, pin: int) -> bool:
+        return bool(self.fixture.mcu.gpio[pin].function_select == _SECOND_PIO)
 
     def _from_board(self, pin: int, is_beat: bool, level: int, _: int) -> None:
         if not is_beat and self._may_skip:
@@ -82,7 +103,7 @@ class Pair(Clock):
                 _put(self.fixture, end, level)
                 self._step_pio()
             else:
-                lag_ns = self.board.clock.nanos + 1e6 * _SLICE_MS - self.fixture.clock.nanos
+                lag_ns = self.board.clock.nanos + 1e6 * self._lag_ms - self.fixture.clock.nanos
                 action = partial(_put, self.fixture, end, level)
                 self.fixture.clock.create_alarm(action).schedule(max(lag_ns, 0))
 
@@ -93,7 +114,7 @@ class Pair(Clock):
             self.stay_awake(CALM_MS)
 
     def _let_go(self) -> None:
-        for end in self.wires:
+        for end in (end for end, pin in self.wires.items() if pin not in self._pulled_up):
             self.fixture.mcu.gpio[end].release_input()
 
     def _join_buses(self) -> None:
@@ -105,13 +126,35 @@ class Pair(Clock):
             spi.on_transmit = lambda byte: self.board.clock.create_alarm(
                 partial(spi.complete_transmit, self._shift(byte))
             ).schedule(byte_ns)
-        if "radio" in used:
-            self._join_uart(self.fixture, 0, self.board, buses["radio"][0])
-            self._join_uart(self.board, buses["radio"][0], self.fixture, 0)
-        if "rfid" in used:
-            self._join_uart(self.fixture, 1, self.board, buses["rfid"][0])
+        for bus, (number, _) in self._cabling.uarts.items():
+            # A box needs some scans to act on what its neighbour says.
+            awake_ms = _AWAKE_MS if bus in ("radio", "rfid") else CALM_MS
+            self._join_uart(self.fixture, number, self.board, buses[bus][0], awake_ms)
+            if bus != "rfid":
+                self._join_uart(self.board, buses[bus][0], self.fixture, number, _AWAKE_MS)
+        if self._cabling.addresses:
+            self.i2c = I2cBus(self.board, buses["i2c"][0], self.fixture)
+            for end, pin in zip((pins.I2C_SDA, pins.I2C_SCL), buses["i2c"][1:], strict=True):
+                self.board.mcu.gpio[pin].add_listener(partial(self.i2c.work_by_hand, end))
+                _put(self.board, pin, 1)
+        if strand := self._cabling.strands.get("cab.regulator"):
+            self._smooth(strand.fixture_pin, strand.board_pin - _FIRST_ANALOGUE_PIN)
 
-    def _join_uart(self, sender: Pico, sending: int, receiver: Pico, receiving: int) -> None:
+    def _smooth(self, pin: int, channel: int) -> None:
+        share, goal, since_ms = 0.0, 0.0, 0.0
+
+        def charge(level: int | None = None, _: int = 0) -> None:
+            nonlocal share, goal, since_ms
+            share = goal + (share - goal) * exp((since_ms - self.fixture.ms) / _SMOOTHING_MS)
+            goal, since_ms = goal if level is None else float(level == 1), self.fixture.ms
+            self.board.mcu.adc.channel_values[channel] = round(4095 * share)
+
+        self.fixture.mcu.gpio[pin].add_listener(charge)
+        self.after_slice.append(charge)
+
+    def _join_uart(
+        self, sender: Pico, sending: int, receiver: Pico, receiving: int, awake_ms: int
+    ) -> None:
         uart = receiver.mcu.uart[receiving]
 
         def on_byte(byte: int) -> None:
@@ -119,7 +162,7 @@ class Pair(Clock):
             due_ns = max(self._uart_free_ns.get(uart, 0), now_ns) + _UART_BYTE_NS
             self._uart_free_ns[uart] = due_ns
             receiver.clock.create_alarm(partial(uart.feed_byte, byte)).schedule(due_ns - now_ns)
-            self.stay_awake((due_ns - now_ns) / 1e6 + 2 * _AWAKE_MS)
+            self.stay_awake((due_ns - now_ns) / 1e6 + awake_ms)
 
         sender.mcu.uart[sending].on_byte = on_byte
 

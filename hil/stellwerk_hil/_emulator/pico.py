@@ -82,6 +82,11 @@ class Pico:
         while not self._simulator.stopped:
             self._simulator._execute_batch()
 
+    def stop(self) -> None:
+        """Ends a `run` early, from within."""
+        self._stop.cancel()
+        self._simulator.stop()
+
     def run_until(self, done: Callable[[], object], limit_ms: float, step_ms: float = 1) -> None:
         end_ms = self.ms + limit_ms
         while not done():

@@ -20,6 +20,7 @@ _SOURCE = Path(__file__).with_suffix(".c")
 _CYCLE_NS = 8.0
 _MOST_CYCLES = 1 << 24
 _KNOWN = 8
+_TX_ABRT = 0x40
 _NEVER_DUE = 1 << 60
 # Programs poll these. To read one changes nothing, and it holds still until something else happens.
 _STEADY = frozenset(
@@ -27,9 +28,12 @@ _STEADY = frozenset(
         *(uart + 0x18 for uart in (0x40034000, 0x40038000)),
         *(spi + 0x0C for spi in (0x4003C000, 0x40040000)),
         *(i2c + at for i2c in (0x40044000, 0x40048000) for at in (0x34, 0x70, 0x74, 0x78)),
+        0xD0000004,
         *(0x50000000 + 0x40 * channel + 0x0C for channel in range(12)),
     ]
 )
+# To read these clears them, so only a nought holds still.
+_STEADY_AT_NOUGHT = frozenset(i2c + at for i2c in (0x40044000, 0x40048000) for at in (0x54, 0x80))
 
 
 class _State(ctypes.Structure):
@@ -107,8 +111,9 @@ class Sprinter:
                 cycles = int(idle_ns / _CYCLE_NS) or 1
             else:
                 budget = min(ceil(clock.nanos_to_next_alarm / _CYCLE_NS), _MOST_CYCLES) or 1
-                if first.next_due_fp < _NEVER_DUE or second.next_due_fp < _NEVER_DUE:
-                    budget = 1
+                for pio in (first, second):
+                    if pio.next_due_fp < _NEVER_DUE and not pio.stopped:
+                        budget = max(min(budget, -((pio.cycle_fp - pio.next_due_fp) >> 8)), 1)
                 cycles = self.execute(budget)
                 if not cycles:
                     continue
@@ -117,6 +122,13 @@ class Sprinter:
             if not second.stopped:
                 second.advance(cycles)
             state.known = 0
+
+    def _is_steady(self) -> bool:
+        address = self._state.wanted
+        if address in _STEADY_AT_NOUGHT:
+            i2c = self._mcu.find_peripheral(address)
+            return not (i2c.abort_source or i2c.int_raw & _TX_ABRT)
+        return address in _STEADY
 
     def execute(self, budget: int) -> int:
         """Gives the last instruction's cycles, which the PIOs have yet to be given."""
@@ -144,7 +156,7 @@ class Sprinter:
             clock.tick(cycles * _CYCLE_NS)
             if last:
                 return last
-        if state.wanted in _STEADY and state.known < _KNOWN and not has_entered:
+        if state.wanted and state.known < _KNOWN and not has_entered and self._is_steady():
             state.known_at[state.known] = state.wanted
             state.known_value[state.known] = mcu.read_uint32(state.wanted)
             state.known += 1

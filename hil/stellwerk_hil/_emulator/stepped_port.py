@@ -1,6 +1,7 @@
 """One Pico of a pair, as a real serial port that lets the pair's time pass while it is read."""
 
 import os
+import re
 import select
 import tty
 
@@ -10,6 +11,7 @@ from stellwerk_hil._emulator.pico import Pico
 
 _READ_WAITS = 10
 _ANSWER_MS = 10
+_NEWS = re.compile(rb"out |port |pulse ")
 
 
 class SteppedPort:
@@ -48,11 +50,16 @@ class SteppedPort:
         while left and select.select([self._far_end], [], [], 1)[0]:
             left -= self._pico.write(os.read(self._far_end, left))
         # Inputs on a chain change no pin until the board reads them.
-        self._pair.stay_awake(CALM_MS if data.startswith(b"drive") else _ANSWER_MS)
+        self._pair.stay_awake(
+            CALM_MS if data.startswith((b"drive", b"roll", b"ch")) else _ANSWER_MS
+        )
         return len(data)
 
     def _carry(self) -> None:
         if received := self._pico.received:
+            # Outputs on chips change no pin either.
+            if self._pico is self._pair.fixture and _NEWS.search(received):
+                self._pair.stay_awake(CALM_MS)
             count = os.write(self._far_end, received)
             del received[:count]
             self._waiting += count

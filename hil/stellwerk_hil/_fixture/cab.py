@@ -7,8 +7,9 @@ from stellwerk._building.tables.maps import Maps
 from stellwerk._common.link import Link
 from stellwerk._operating.clients.onboard import Display, OnboardClient
 from stellwerk._simulating.railway.sensors import tag_frame
+from stellwerk._simulating.railway.track import ViolationError
 from stellwerk._simulating.rig.real_time import Pace
-from stellwerk_fw.link.cab_codes import ACKNOWLEDGE, MAINTENANCE_RESET
+from stellwerk_fw.link.cab_codes import ACKNOWLEDGE, MAINTENANCE_RESET, POWER, TRACTION
 from stellwerk_fw.onboard.unit import CYCLE_MS
 from stellwerk_fw.onboard.wheel import ticks_between
 from stellwerk_hil._fixture.wired_board import WiredBoard
@@ -18,13 +19,17 @@ _PLAYED_AFTER_MS = 140
 # The unit's cycle is not in step with the rig's, and must not miss a press.
 _HELD_FOR_CYCLES = 2
 _CYCLES_PER_CHECK = 10
+# The simulated regulator is open or shut. Open is played as this share, to see it passed on.
+_REGULATOR, _NEAR = 0.75, 0.1
+_CYCLES_TO_FOLLOW = 5
 
 
 class FixtureCab(OnboardClient):
     def __init__(self, link: Link, maps: Maps, wired: WiredBoard, pace: Pace) -> None:
         super().__init__(link, maps)
         self._wired, self._fixture, self._pace = wired, wired.fixture, pace
-        self._cycles = 0
+        self._cycles = self._astray = 0
+        self._has_regulator, self._due = "cab.regulator" in wired.cabling.strands, 0.0
         self._zero_ms = self._edge_ms = 0.0
         self._count = self._driven = -1
         self._switches: deque[int] = deque(maxlen=_HELD_FOR_CYCLES)
@@ -47,12 +52,25 @@ class FixtureCab(OnboardClient):
         if self._cycles % _CYCLES_PER_CHECK == 0:
             self._pace.note_late(self._fixture.pulse().latest_edge_ms)
 
-        display, spoken = self.display(), self._fixture.take_heard()
+        display, spoken = self.display(), self._fixture.take_radio()
         while self._fixture.samples:
-            if not (sample := self._fixture.samples.popleft()).is_input:
-                self._wired.levels.take(sample.own, sample.ring)
+            if (sample := self._fixture.samples.popleft()).kind != "in":
+                self._wired.levels.take(sample)
         outputs = self._wired.levels.over(display.outputs.to_bytes(3, "little"))
+        if self._has_regulator:
+            outputs[0] = outputs[0] & ~TRACTION | TRACTION * self._pulls(display, switches)
         return display._replace(outputs=int.from_bytes(outputs[:2], "little")), spoken
+
+    def _pulls(self, display: Display, switches: int) -> bool:
+        """With the regulator shut, the motor's pin cannot show that traction is allowed."""
+        duty, is_allowed = self._wired.levels.duty, bool(display.outputs & TRACTION)
+        due = _REGULATOR * (is_allowed and bool(switches & POWER))
+        self._astray = (self._astray + 1) * (abs(duty - due) > _NEAR and due == self._due)
+        self._due = due
+        if self._astray > _CYCLES_TO_FOLLOW:
+            cause = f"train.motor has a duty of {duty:.0%}, but it should have {due:.0%}"
+            raise ViolationError("wrong output", cause)
+        return duty > 0 or (is_allowed and not switches & POWER)
 
     def _turn(self, pulses: int, start_ms: float, last_ms: float) -> None:
         gap_ms = (last_ms - self._edge_ms) / abs(pulses)
@@ -69,4 +87,6 @@ class FixtureCab(OnboardClient):
             switches |= pressed
         if switches != self._driven:
             self._driven = switches
-            self._fixture.drive(*self._wired.levels.for_inputs(bytes([switches])))
+            self._fixture.drive(*self._wired.levels.for_inputs(switches.to_bytes(2, "little")))
+            if self._has_regulator:
+                self._fixture.open_regulator(_REGULATOR * bool(switches & POWER))

@@ -4,31 +4,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
-from stellwerk._building.wiring.boards import BOARDS, BUS_WIRES
-from stellwerk._building.wiring.heads import PLAIN
+from stellwerk._building.driver_settings.lines import lines_by_uart
+from stellwerk._building.wiring.boards import BOARDS, BUS_WIRES, UARTS
+from stellwerk._building.wiring.circuit import MCP_ADDRESS, PCA_ADDRESS
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._building.wiring.wires import Wire
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk_fixture import pins
 
 FIXTURE_BOARD = BOARDS["pico"]
-NOTES = (
-    "Join the two grounds, but not the supplies. Put 1 kΩ in each wire but the reset line.",
-    "Leave the railway unconnected, and the shift registers off. Fit the board's own resistors.",
+# The kinds of wire that the fixture sets, and leaves so.
+LEVEL_INPUTS = ("input", "control", "spot")
+_CHAIN_PINS = (
+    pins.CHAIN_CLOCK,
+    pins.CHAIN_DATA_OUT,
+    pins.CHAIN_DATA_IN,
+    pins.CHAIN_LOAD,
+    pins.CHAIN_LATCH,
+    pins.CHAIN_ENABLE,
 )
-_BUS_PINS = {
-    "chain.clock": pins.CHAIN_CLOCK,
-    "chain.data-out": pins.CHAIN_DATA_OUT,
-    "chain.data-in": pins.CHAIN_DATA_IN,
-    "chain.load": pins.CHAIN_LOAD,
-    "chain.latch": pins.CHAIN_LATCH,
-    "chain.enable": pins.CHAIN_ENABLE,
-    "radio.tx": pins.RADIO_RX,
-    "radio.rx": pins.RADIO_TX,
-    "rfid.rx": pins.TAG_TX,
-}
-_TO_THE_BOARD = ("chain.data-in", "radio.rx", "rfid.rx")
 _FEWEST_CHIPS = 2
+_TAG_BAUD = 9600
 
 
 @dataclass(frozen=True)
@@ -39,6 +35,13 @@ class Strand:
     is_input: bool
 
 
+class Uart(NamedTuple):
+    """One of the fixture's."""
+
+    number: int
+    baud: int
+
+
 class Row(NamedTuple):
     wire: str
     board_pin: str
@@ -47,10 +50,15 @@ class Row(NamedTuple):
 
 
 class Cabling:
+    """`addresses` are those of the I2C chips, and `uarts` has the board's buses that need one."""
+
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
         self.inputs, self.outputs = len(wiring.chips("in")), len(wiring.chips("out"))
+        self.addresses = [MCP_ADDRESS + number for number in wiring.chips("mcp")]
+        self.addresses += (PCA_ADDRESS + number for number in wiring.chips("pca"))
         self._refuse_the_impossible()
+        self.uarts = self._share_out_uarts()
         self.strands = {strand.name: strand for strand in self._lay()}
 
     def pin_of(self, wire: Wire) -> int:
@@ -64,22 +72,30 @@ class Cabling:
         def of_kind(*kinds: str) -> list[Wire]:
             return [wire for wire in own if wire.kind in kinds]
 
+        def pins_of(*kinds: str) -> list[int]:
+            return [self.pin_of(wire) for wire in of_kind(*kinds)]
+
+        channels = sorted(of_kind("pulses"), key=lambda wire: (wire.byte, wire.role))
         plan: dict[str, Any] = {
             "used": [strand.fixture_pin for strand in self.strands.values()],
-            "drive": [self.pin_of(wire) for wire in of_kind("input", "control")],
+            "drive": pins_of(*LEVEL_INPUTS),
             "sample": [[self.pin_of(w), own[w].is_on_when_low(w)] for w in of_kind("output")],
-            "servos": [[self.pin_of(wire), self._midway_us(wire)] for wire in of_kind("servo")],
+            "servos": pins_of("servo"),
+            "traction": pins_of("analogue") + pins_of("pwm"),
+            "uarts": list(self.uarts.values()),
+            "i2c": self.addresses,
         }
         for wire in of_kind("heartbeat"):
             plan["heart"] = self.pin_of(wire)
         if "chain" in wiring.buses:
             plan["chain"] = [self.inputs, self.outputs]
             plan["sample"].append([pins.CHAIN_ENABLE, True])
-        if wiring.radio == "uart":
-            plan["baud"] = wiring.keys.baud
         if wiring.train:
-            plan["wheel"] = [self.pin_of(wire) for wire in of_kind("pulses")]
-        return plan
+            plan["wheel"] = list(map(self.pin_of, channels))
+        else:
+            pairs = zip(channels[::2], channels[1::2], strict=True)
+            plan["heads"] = [[a.byte, self.pin_of(a), self.pin_of(b)] for a, b in pairs]
+        return {key: value for key, value in plan.items() if value != [] or key == "used"}
 
     def rows(self) -> list[Row]:
         board = self.wiring.board
@@ -88,27 +104,62 @@ class Cabling:
                 strand.name,
                 f"{board.prefix}{strand.board_pin}",
                 f"GP{strand.fixture_pin}",
-                "the fixture" if strand.is_input else "the board",
+                "both"
+                if strand.name.startswith("i2c.")
+                else "the fixture"
+                if strand.is_input
+                else "the board",
             )
             for strand in self.strands.values()
         ]
         reset = "EN" if board.name == "esp32" else "RUN"
         return [*rows, Row("reset", reset, f"GP{pins.RESET}", "the fixture")]
 
-    def _midway_us(self, wire: Wire) -> int:
-        drive = self.wiring.drives[wire.element]
-        return (drive.normal_us + drive.reverse_us) // 2
+    def notes(self) -> list[str]:
+        bare = "the reset line and those of I2C" if self.addresses else "the reset line"
+        notes = [
+            f"Join the two grounds, but not the supplies. Put 1 kΩ in each wire but {bare}.",
+            "Leave the railway unconnected, and the chips off. Fit the board's own resistors.",
+        ]
+        if "cab.regulator" in self.strands:
+            notes.append("Put 10 µF from cab.regulator to ground, at the board's end.")
+        return notes
+
+    def _share_out_uarts(self) -> dict[str, Uart]:
+        wiring = self.wiring
+        uarts = {"radio": Uart(0, wiring.keys.baud)} if wiring.radio == "uart" else {}
+        if wiring.train:
+            uarts["rfid"] = Uart(1, _TAG_BAUD)
+        for bus, links in lines_by_uart(wiring).items():
+            free = {0, 1} - {uart.number for uart in uarts.values()}
+            if not free:
+                self._refuse("has only two UARTs", "Let two block lines share one.")
+            like = wiring.board.buses[bus][0]
+            uarts[bus] = Uart(like if like in free else min(free), links[0].keys.baud)
+        return uarts
+
+    def _lay_buses(self) -> Iterator[Strand]:
+        buses = self.wiring.board.buses
+        if "chain" in self.wiring.buses:
+            for role, *ends in zip(
+                BUS_WIRES["chain"], buses["chain"][1:], _CHAIN_PINS, strict=True
+            ):
+                yield Strand(f"chain.{role}", ends[0], ends[1], role == "data-in")
+        if self.addresses:
+            yield Strand("i2c.sda", buses["i2c"][1], pins.I2C_SDA, True)
+            yield Strand("i2c.scl", buses["i2c"][2], pins.I2C_SCL, True)
+        for bus, uart in self.uarts.items():
+            (_, board_tx, board_rx), (tx, rx) = buses[bus], pins.UARTS[uart.number]
+            if bus != "rfid":
+                yield Strand(f"{bus}.tx", board_tx, rx, False)
+            yield Strand(f"{bus}.rx", board_rx, tx, True)
 
     def _lay(self) -> Iterator[Strand]:
         """Like pin to like pin, wherever the fixture has that one free."""
-        wiring = self.wiring
-        taken = {pins.RESET, *([pins.TAG_RX] if wiring.train else [])}
-        for bus in sorted(wiring.buses):
-            for role, pin in zip(BUS_WIRES[bus], wiring.board.buses[bus][1:], strict=True):
-                if (name := f"{bus}.{role}") in _BUS_PINS:
-                    taken.add(_BUS_PINS[name])
-                    yield Strand(name, pin, _BUS_PINS[name], name in _TO_THE_BOARD)
-        own = wiring.on("gpio")
+        yield from (strands := list(self._lay_buses()))
+        taken = {pins.RESET, *(strand.fixture_pin for strand in strands)}
+        taken.update(pin for uart in self.uarts.values() for pin in pins.UARTS[uart.number])
+        own = self.wiring.on("gpio")
         free = [pin for pin in FIXTURE_BOARD.pins if pin not in taken]
         spare = [pin for pin in free if pin not in {place.pin for place in own.values()}]
         if len(own) > len(free):
@@ -120,14 +171,13 @@ class Cabling:
 
     def _refuse_the_impossible(self) -> None:
         wiring = self.wiring
-        if "i2c" in wiring.buses:
-            self._refuse("cannot stand in for I2C chips", "Use a chain, or a bench build.")
-        if any(head.name not in PLAIN for head in wiring.heads.values()):
-            self._refuse("cannot read these signal heads", 'Test with "arm", "relays" or "lamps".')
-        if wiring.train and wiring.keys.traction == "pwm":
-            self._refuse("cannot work a regulator's voltage", 'Test with traction = "relay".')
+        if wiring.board.is_computer or not wiring.buses.isdisjoint(UARTS):
+            self._refuse("cannot stand in for a layout bus", "Test a board with its own wires.")
         if 0 < self.inputs + self.outputs < _FEWEST_CHIPS:
             self._refuse("cannot stand in for a chain of one chip", "Put a wire on a second.")
+        for link in (link for link in wiring.lines.values() if link.carrier != "uart"):
+            cause = f'cannot be the far end of line {link.name}, whose link is "{link.carrier}"'
+            self._refuse(cause, 'Test with link = "uart".')
 
     def _refuse(self, cause: str, fix: str) -> NoReturn:
         raise BadInputError(Mistake("the fixture", cause, fix))

@@ -1,7 +1,7 @@
 """Talks to the fixture. It speaks unasked, so that the host need never poll it."""
 
 import json
-from collections import deque
+from collections import defaultdict, deque
 from typing import Any, NamedTuple
 
 from stellwerk._common.link import LinkError, Port
@@ -12,20 +12,22 @@ from stellwerk_fw.link.frames import FLAG_BYTE
 
 TICKS = 1 << 30
 _PATIENCE_MS = 3000
+_LAST_WORDS_MS = 20
 _LONGEST_LINE = 2000
-# With no train to hear them, the box's calls pile up.
-_MOST_HEARD = 128
+_MOST_HEARD = 4096
+_RADIO, _MOST_ON_AIR = 0, 128
+_NUMBERS_IN = {"in": 0, "out": 1, "port": 3, "pulse": 2, "duty": 1}
 # Outputs that one scan writes change a few microseconds apart.
 _TOGETHER_MS = 1.0
 
 
 class Sample(NamedTuple):
-    """At a time on the rig's clock: outputs that were seen, or inputs that were put on."""
+    """One of the fixture's lines, at a time on the rig's clock."""
 
     at_ms: float
-    own: int
-    ring: bytes
-    is_input: bool
+    kind: str
+    numbers: tuple[int, ...]
+    ring: bytes = b""
 
 
 class Pulse(NamedTuple):
@@ -37,7 +39,8 @@ class Fixture:
     def __init__(self, port: Port, clock: Clock) -> None:
         self.samples: deque[Sample] = deque()
         self._port, self._clock = port, clock
-        self._unread = self._heard = b""
+        self._unread = b""
+        self._heard: dict[int, bytes] = defaultdict(bytes)
         self._hellos: list[list[str]] = []
         self._zero: tuple[float, int] | None = None
         self._send("")
@@ -48,24 +51,47 @@ class Fixture:
         self.samples.clear()
         self._send("setup " + json.dumps(plan, separators=(",", ":")))
         self.pulse()
-        self._heard = b""
+        self._heard.clear()
 
-    def drive(self, own: int, ring: bytes = b"") -> None:
-        self._send(f"drive {own} {ring.hex()}")
+    def drive(self, own: int, on_chips: bytes = b"") -> None:
+        self._send(f"drive {own} {on_chips.hex()}")
+
+    def roll(self, edges: list[tuple[int, int]]) -> None:
+        """Each is an axle head's number, and its levels."""
+        self._send("roll " + " ".join(str(head << 2 | levels) for head, levels in edges))
+
+    def open_regulator(self, share: float) -> None:
+        self._send(f"regulator {round(1000 * share)}")
+
+    def power_chip(self, number: int, *, on: bool) -> None:
+        self._send(f"chip {number} {int(on)}")
+
+    def hold_chain(self, level: int) -> None:
+        self._send(f"chain {level}")
 
     def hold_reset(self, *, held: bool) -> None:
         self._send(f"reset {int(held)}")
         self.pulse()
 
-    def speak(self, data: bytes) -> None:
-        self._send(f"radio {data.hex()}")
+    def speak(self, uart: int, data: bytes) -> None:
+        self._send(f"serial {uart} {data.hex()}")
 
-    def take_heard(self) -> bytes:
-        """Whole radio frames only."""
+    def has_frame(self, uart: int) -> bool:
+        return FLAG_BYTE in self._heard[uart].lstrip(bytes([FLAG_BYTE]))
+
+    def take_heard(self, uart: int, most: int = _MOST_HEARD) -> bytes:
+        """Whole frames only, from the last bytes that came."""
         self.listen()
         flag = bytes([FLAG_BYTE])
-        *frames, self._heard = self._heard.split(flag)
+        *frames, self._heard[uart] = self._heard[uart][-most:].split(flag)
         return b"".join(flag + frame + flag for frame in frames if frame)
+
+    def take_radio(self) -> bytes:
+        """With no train to hear them, the box's calls pile up, and the old ones are dropped."""
+        return self.take_heard(_RADIO, _MOST_ON_AIR)
+
+    def say_on_radio(self, data: bytes) -> None:
+        self.speak(_RADIO, data)
 
     def turn_wheel(self, step: int, edges_ms: list[float]) -> None:
         self._send(f"wheel {step} " + " ".join(str(self._stamp(ms)) for ms in edges_ms))
@@ -92,10 +118,11 @@ class Fixture:
         """Reads what has come. True if any sample waits."""
         try:
             if waiting := self._port.in_waiting:
-                *lines, rest = (self._unread + self._port.read(waiting)).split(b"\n")
-                self._unread = rest[:_LONGEST_LINE]
-                for line in lines:
+                self._unread += self._port.read(waiting)
+                while b"\n" in self._unread:
+                    line, _, self._unread = self._unread.partition(b"\n")
                     self._take(line.decode(errors="replace"))
+                self._unread = self._unread[:_LONGEST_LINE]
         except OSError as error:
             raise LinkError(f"the link to the fixture is lost: {error}") from None
         return bool(self.samples)
@@ -112,23 +139,29 @@ class Fixture:
         else:
             try:
                 self._take_news(verb, words)
-            except (ValueError, IndexError):
-                raise LinkError(f"The fixture has failed: {printable(line[:200])}") from None
+            except (ValueError, LookupError):
+                said = f"{line} {self._last_words()}".strip()
+                raise LinkError(f"The fixture has failed: {printable(said[:400])}") from None
+
+    def _last_words(self) -> str:
+        """The rest of a traceback."""
+        for _ in range(_LAST_WORDS_MS):
+            self._clock.nap(1)
+        said = self._unread + self._port.read(self._port.in_waiting)
+        return " ".join(said.decode(errors="replace").split())
 
     def _take_news(self, verb: str, words: list[str]) -> None:
-        if verb == "radio":
-            self._heard = (self._heard + bytes.fromhex(words[0]))[-_MOST_HEARD:]
-        elif verb == "in":
-            self.samples.append(Sample(self._ms(int(words[0])), 0, b"", is_input=True))
-        elif verb == "out":
-            ring = bytes.fromhex("".join(words[2:]))
-            sample = Sample(self._ms(int(words[0])), int(words[1]), ring, is_input=False)
-            last = self.samples[-1] if self.samples else None
-            if last and not last.is_input and sample.at_ms - last.at_ms < _TOGETHER_MS:
-                self.samples.pop()
-            self.samples.append(sample)
-        else:
-            raise ValueError(verb)
+        if verb == "serial":
+            uart = int(words[0])
+            self._heard[uart] = (self._heard[uart] + bytes.fromhex(words[1]))[-_MOST_HEARD:]
+            return
+        end = 1 + _NUMBERS_IN[verb]
+        stamp, *numbers = (int(words[at]) for at in range(end))
+        sample = Sample(self._ms(stamp), verb, tuple(numbers), bytes.fromhex("".join(words[end:])))
+        last = self.samples[-1] if self.samples else None
+        if last and last.kind == verb == "out" and sample.at_ms - last.at_ms < _TOGETHER_MS:
+            self.samples.pop()
+        self.samples.append(sample)
 
     def _stamp(self, ms: float) -> int:
         zero_ms, zero_stamp = self._zero or (0, 0)

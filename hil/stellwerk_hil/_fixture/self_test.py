@@ -12,6 +12,8 @@ from stellwerk_hil._fixture.wired_board import WiredBoard
 _PROMPT_MS = 10_000
 _KNOCK_MS = 300
 _SETTLE_MS = 5
+# For the regulator's capacitor.
+_CHARGE_MS = 60
 _RAW_MODE, _RUN = b"\x01", b"\x04"
 # This runs on the board.
 _LOOK = """from machine import Pin
@@ -35,7 +37,7 @@ def faults_of(wired: WiredBoard) -> list[str]:
     def levels_with(high: int) -> str:
         fixture.drive(high)
         fixture.pulse()
-        wired.pause(_SETTLE_MS)
+        wired.pause(_CHARGE_MS if "cab.regulator" in cabling.strands else _SETTLE_MS)
         return _ask(wired, port, "L()")
 
     resting, followers = levels_with(0), {}

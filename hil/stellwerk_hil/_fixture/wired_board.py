@@ -1,9 +1,9 @@
 """A board and the fixture, each on its serial port, with the harness between them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from stellwerk._common.link import ClosablePort, Link, LinkError
+from stellwerk._common.link import ClosablePort, Figures, Link, LinkError
 from stellwerk._simulating.rig.real_time import Clock
 from stellwerk_hil._fixture.cabling import Cabling
 from stellwerk_hil._fixture.client import Fixture
@@ -21,13 +21,17 @@ class WiredBoard:
         self,
         cabling: Cabling,
         key: bytes,
+        line_keys: Mapping[str, bytes],
         clock: Clock,
         fixture_port: ClosablePort,
         open_board: Callable[[], ClosablePort],
         patience_s: float,
     ) -> None:
         self.cabling, self.key, self.clock = cabling, key, clock
+        self.line_keys = line_keys
         self.levels = Levels(cabling)
+        # The board's own, from each test that ran to its end.
+        self.figures: list[Figures] = []
         self._fixture_port, self._open_board = fixture_port, open_board
         self._patience_s = patience_s
         self._board_port: ClosablePort | None = None

@@ -3,11 +3,15 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stellwerk._common.mistakes import BadInputError, Mistake, shortened, suggestion
 from stellwerk._simulating.rig.cpython import CPython
 from stellwerk._simulating.rig.micropython import MicroPython, find_micropython
 from stellwerk._simulating.rig.target import Target
+
+if TYPE_CHECKING:
+    from stellwerk_hil._targets.wired import Wired
 
 _NAMES = ("cpython", "micropython", "emulator")
 
@@ -23,7 +27,7 @@ class BenchOptions:
 def choose_target(name: str, options: BenchOptions | None = None) -> Target:
     options = options or BenchOptions()
     if options.fixture:
-        return _wired(name, options.fixture, options)
+        return choose_wired(name, options.fixture, options)
     if options.board or options.train:
         fix = "Name the fixture's port with --fixture."
         raise BadInputError(Mistake("--board and --train", "are for a board on the fixture", fix))
@@ -51,7 +55,7 @@ def is_port(name: str) -> bool:
     return bool(re.fullmatch(r"(?i)/.+|(\\\\\.\\)?com\d+", name))
 
 
-def _wired(name: str, fixture: str, options: BenchOptions) -> Target:
+def choose_wired(name: str, fixture: str, options: BenchOptions) -> "Wired":
     if options.lockstep:
         cause = "is not possible on the fixture, where the board keeps its own time"
         raise BadInputError(Mistake("--lockstep", cause, "Leave it out."))

@@ -1,18 +1,23 @@
 """A service build, wired to the fixture. Every other unit runs on CPython."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from stellwerk._building.board_files.choosing import wiring_for
 from stellwerk._building.flashing.keys import key_beside, read_key
+from stellwerk._building.flashing.line_keys import line_key_beside, read_line_key
 from stellwerk._building.tables.box import BoxTables
 from stellwerk._building.tables.maps import Maps
 from stellwerk._building.wiring.model import Wiring
 from stellwerk._common.link import Link, LinkError
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._common.ports import open_port
+from stellwerk._describing.layout.model import Layout
 from stellwerk._describing.trains.stock import pack_stock
 from stellwerk._operating.clients.onboard import OnboardClient
+from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.railway.radio import Modem
 from stellwerk._simulating.rig.boards import Board
 from stellwerk._simulating.rig.cpython import CPython
@@ -31,6 +36,12 @@ from stellwerk_hil._fixture.wired_board import WiredBoard
 _PATIENCE_S = 1.0
 
 
+class FaultyHarnessError(LinkError):
+    def __init__(self, faults: list[str]) -> None:
+        super().__init__("\n".join(["The harness is faulty.", *faults]))
+        self.faults = faults
+
+
 class Wired(Target):
     """With `train`, the board is the onboard unit of a scenario's first train; else the box."""
 
@@ -43,21 +54,20 @@ class Wired(Target):
     def open_wired(self, cabling: Cabling) -> WiredBoard: ...
 
     def open_rig(self, tables: BoxTables) -> Rig:
-        wired = self._wired_for(tables)
-        self.key, self._is_cab_taken = wired.key, False
-        if not self._train:
-            return PinRig(tables, self, wired)
-        self.pace = Pace(wired.clock)
-        return Rig(tables, self)
+        return self.open_railway(JoinedBoxes(tables))
 
     def open_railway(self, railway: JoinedBoxes) -> Rig:
-        if (
-            any(tables.control.layout.block_lines for tables in railway.boxes.values())
-            or len(railway.boxes) > 1
-        ):
-            cause = "cannot carry the link to another box"
-            raise BadInputError(Mistake("--fixture", cause, "Use a bench build, without it."))
-        return super().open_railway(railway)
+        first, *others = railway.boxes.values()
+        wired, whole = self.wired_for(first), railway.whole if others else None
+        self.key, self._is_cab_taken = wired.key, False
+        if not self._train:
+            return PinRig(first, self, wired, others, whole)
+        self.pace = Pace(wired.clock)
+        return Rig(first, self, others, whole)
+
+    def can_play(self, layout: Layout, lines: Sequence[str]) -> bool:
+        """Nothing that a wire can do is a shunt of a counted section."""
+        return {f"occupy {quoted(name)}" for name in layout.counted}.isdisjoint(lines)
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
         wired = self._wired
@@ -76,17 +86,21 @@ class Wired(Target):
             wired, self._wired = self._wired, None
             wired.close()
 
-    def _wired_for(self, tables: BoxTables) -> WiredBoard:
+    def cabling_for(self, tables: BoxTables) -> Cabling:
+        path = tables.control.layout.path
+        return Cabling(
+            wiring_for(path, self._board_file, self._train, tables=tables, remember=False)
+        )
+
+    def wired_for(self, tables: BoxTables) -> WiredBoard:
         """The harness is tested once, before its first use."""
         if self._wired and self._wired.cabling.wiring.tables.data == tables.data:
             return self._wired
         self.close()
-        path = tables.control.layout.path
-        wiring = wiring_for(path, self._board_file, self._train, tables=tables, remember=False)
-        self._wired = wired = self.open_wired(Cabling(wiring))
+        self._wired = wired = self.open_wired(self.cabling_for(tables))
         try:
             if faults := faults_of(wired):
-                raise LinkError("\n".join(["The harness is faulty.", *faults]))
+                raise FaultyHarnessError(faults)
         except BaseException:
             self.close()
             raise
@@ -99,13 +113,25 @@ class TwoPorts(Wired):
         self._on, self._fixture = on, fixture
 
     def open_wired(self, cabling: Cabling) -> WiredBoard:
-        key, port = _key_for(cabling.wiring), open_port(self._fixture)
-        return WiredBoard(cabling, key, Clock(), port, lambda: open_port(self._on), _PATIENCE_S)
+        keys = _key_for(cabling.wiring), _line_keys_for(cabling.wiring)
+        port, open_board = open_port(self._fixture), partial(open_port, self._on)
+        return WiredBoard(cabling, *keys, Clock(), port, open_board, _PATIENCE_S)
 
 
 def _key_for(wiring: Wiring) -> bytes:
     path = key_beside(wiring.tables.control.layout.path)
     return bytes(KEY_BYTES) if wiring.radio == "none" else read_key(path)
+
+
+def _line_keys_for(wiring: Wiring) -> dict[str, bytes]:
+    keys = {}
+    for name in wiring.lines:
+        path = line_key_beside(wiring.tables.control.layout.path, name)
+        if not (key := read_line_key(path)):
+            fix = "Flash the board from this folder, or copy the key here."
+            raise BadInputError(Mistake(str(path), f"the key of line {name} is missing", fix))
+        keys[name] = key
+    return keys
 
 
 class _CabBoard(Board):
@@ -114,7 +140,7 @@ class _CabBoard(Board):
         self._wired, self._pace = wired, pace
 
     def power_on(self) -> Link:
-        self._wired.set_up(bytes(1))
+        self._wired.set_up(b"")
         return self._wired.start()
 
     def open_unit(self, maps: Maps) -> OnboardClient:
@@ -125,7 +151,7 @@ class _CabBoard(Board):
         return cab
 
     def connect(self, modem: Modem) -> None:
-        modem.wire = self._wired.fixture.speak
+        modem.wire = self._wired.fixture.say_on_radio
 
     def power_off(self) -> None:
         self._wired.hang_up()

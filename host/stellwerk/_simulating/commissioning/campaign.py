@@ -65,7 +65,8 @@ class Campaign:
     def __init__(self, tables: BoxTables, target: Target) -> None:
         self._tables = tables
         self._target = target
-        self._checks = list(checks_for(tables.control))
+        layout = tables.control.layout
+        self.checks = [c for c in checks_for(tables.control) if target.can_play(layout, c.lines)]
         self._sound: dict[Check, _Outcome] = {}
         self.faults = list(self._all_faults())
 
@@ -101,7 +102,7 @@ class Campaign:
     def _run(self, check: Check, fault: Fault) -> _Outcome:
         outcome = _Outcome()
         statements = scenario_of("", Path(), self._tables, (*check.lines, "wait 3s")).statements
-        with Rig(self._tables, self._target) as rig:
+        with self._target.open_rig(self._tables) as rig:
 
             def listen(event: Event) -> None:
                 outcome.alarms.update([event.text] if event.kind == "alarm" else [])
@@ -119,39 +120,43 @@ class Campaign:
                     outcome.all_was_accepted &= not failure.seen.startswith("it is refused")
                     outcome.ends_well &= step != len(check.lines) - 1
                 outcome.bell_was_heard |= rig.terminals.bell_rings
+            rig.finish()
             outcome.violations = list(map(str, rig.railway.violations))
         return outcome
 
-    def _about(self, element: str) -> tuple[Check, ...]:
+    def about(self, element: str) -> tuple[Check, ...]:
         """A few of each kind."""
-        found = [check for check in self._checks if check.element == element]
+        found = [check for check in self.checks if check.element == element]
         kinds = {check.title.partition(": ")[2]: check for check in reversed(found)}
         return tuple(dict.fromkeys([*kinds.values(), *reversed(found)]))[:_MOST_CHECKS]
 
+    def about_the_box(self) -> tuple[Check, ...]:
+        return (*self._general(), Check("low air", "box", ("air low",)))
+
+    def _general(self) -> tuple[Check, ...]:
+        kinds = {c.title.partition(": ")[2]: c for c in self.checks if not c.element}
+        points = next(iter(self._tables.control.layout.points), "")
+        return (*kinds.values(), *self.about(points)[:2])
+
     def _all_faults(self) -> Iterator[Fault]:
-        layout = self._tables.control.layout
-        general = tuple(
-            {c.title.partition(": ")[2]: c for c in self._checks if not c.element}.values()
-        )
-        general += self._about(next(iter(layout.points), ""))[:2]
-        low_air = Check("low air", "box", ("air low",))
+        layout, general = self._tables.control.layout, self._general()
         for wire in simulated_wires(self._tables, "arm"):
-            checks = (*general, low_air) if wire.byte == codes.BOX else self._about(wire.element)
+            checks = self.about_the_box() if wire.byte == codes.BOX else self.about(wire.element)
             if wire.kind in ("input", "output"):
                 for state in ("on", "off"):
                     yield Fault(
-                        f"{wire.name} stuck {state}", checks, partial(_stick, wire, state == "on")
+                        f"{wire.name} stuck {state}", checks, partial(stick, wire, state == "on")
                     )
             if wire.kind == "input":
                 yield Fault(f"{wire.name} bounces", checks, partial(_bounce, wire), step=2)
         for name, piece in layout.points.items():
             if piece.detection:
                 swap = partial(_swap, self._tables.numbering.points[name])
-                yield Fault(f"{name} has its contacts swapped", self._about(name), swap)
-        yield from self._faults_of_sensors()
+                yield Fault(f"{name} has its contacts swapped", self.about(name), swap)
+        yield from self.faults_of_sensors()
         for name in (name for name in layout.sections if name not in layout.counted):
             leaving = f"vacate {quoted(name)}"
-            passages = (c for c in self._checks if c.title.endswith("releases in order"))
+            passages = (c for c in self.checks if c.title.endswith("releases in order"))
             for check in [check for check in passages if leaving in check.lines][:1]:
                 step = check.lines.index(leaving)
                 yield Fault(
@@ -169,12 +174,12 @@ class Campaign:
         yield Fault("the serial line is noisy", general, _add_noise)
         yield Fault("the serial line is unplugged for a while", general, _unplug, step=2)
 
-    def _faults_of_sensors(self) -> Iterator[Fault]:
+    def faults_of_sensors(self) -> Iterator[Fault]:
         """Each under a train that runs over it."""
         control = self._tables.control
         runs = {
             control.routes[check.title[len("route ") :].rpartition(": ")[0]].path: check
-            for check in self._checks
+            for check in self.checks
             if check.title.endswith(RUN)
         }
         for number, site in enumerate(sensors_of(control.layout)):
@@ -195,7 +200,7 @@ class Campaign:
 
     def _faults_of_the_model(self) -> Iterator[Fault]:
         """The proof's, each with a train in the first section of a route."""
-        for check in (check for check in self._checks if check.title.endswith("releases in order")):
+        for check in (check for check in self.checks if check.title.endswith("releases in order")):
             route = self._tables.control.routes[check.title[len("route ") :].rpartition(": ")[0]]
             step = 1 + check.lines.index(f"occupy {quoted(route.sections[0])}")
             for what, cause in (
@@ -240,7 +245,7 @@ def _cut_track_power(rig: Rig) -> None:
     rig.run(_briefly_ms(rig) + 500)
 
 
-def _stick(wire: Wire, is_on: bool, rig: Rig) -> None:
+def stick(wire: Wire, is_on: bool, rig: Rig) -> None:
     def spoil(wires: bytearray) -> None:
         wires[wire.byte] = wires[wire.byte] & ~wire.mask | wire.mask * is_on
         if wire.role == "proceed" and not is_on:  # the arm has no other way to show an aspect
@@ -253,7 +258,7 @@ def _stick(wire: Wire, is_on: bool, rig: Rig) -> None:
 
 
 def _bounce(wire: Wire, rig: Rig) -> None:
-    _stick(wire, False, rig)
+    stick(wire, False, rig)
     rig.railway.changed = True
     rig.react()
     rig.terminals.spoil_inputs = None
@@ -262,7 +267,7 @@ def _bounce(wire: Wire, rig: Rig) -> None:
 def _lose_shunt(section: str, rig: Rig) -> None:
     """Under the train's tail; and the signaller then tries the points there."""
     number = rig.tables.numbering.sections[section]
-    _stick(Wire("", "", "input", "", number, codes.TRACK_CLEAR), True, rig)
+    stick(Wire("", "", "input", "", number, codes.TRACK_CLEAR), True, rig)
     rig.railway.changed = True
     rig.run(_LOST_SHUNT_MS)
     for piece in rig.layout.sections[section]:

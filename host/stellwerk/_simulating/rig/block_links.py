@@ -115,7 +115,7 @@ class BlockLinks:
         for line, note in post.client.notes() if flags & HAS_NOTES else ():
             post.on_note(line, note)
         if bells > port.bells_read:
-            self._note_bells(post, post.client.bell_codes(port.bells_read))
+            self.note_bells(post, post.client.bell_codes(port.bells_read))
             port.bells_read = bells
         for message in _messages_in(spoken):
             name = self._lines[tag_in(message)]
@@ -134,7 +134,7 @@ class BlockLinks:
             if port.post is post:
                 port.due_ms = 0
 
-    def _note_bells(self, post: Post, codes: list[BellCode]) -> None:
+    def note_bells(self, post: Post, codes: list[BellCode]) -> None:
         self.bell_codes[post] += codes
         for each in codes:
             self._tell("block", f"{post.title}{each}")

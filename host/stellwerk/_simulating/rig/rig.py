@@ -137,14 +137,7 @@ class Rig:
             self._sample()
             self.post.scan(self._period_ms, 0)
         refusal = self.box.command(command)
-        if tells_refusal or not refusal:
-            self._tell_of(command, refusal)
-        if command.verb == "release" and not refusal:
-            self.railway.take_signallers_word()
-        if command.verb == "call-on" and not refusal:
-            control = self.tables.control
-            entry = control.routes[command.name].entry
-            self.railway.track.called_on[entry] = control.calling_on[command.name]
+        self._take_answer(command, refusal, tells_refusal=tells_refusal)
         self.post.is_settled = False
         self.links.wake(self.post)
         self._take(
@@ -249,6 +242,18 @@ class Rig:
             self._scan_for(end_ms - self.railway.now_ms)
             self._work_desks()
         self.railway.advance(max(end_ms - self.railway.now_ms, 0))
+
+    def _take_answer(
+        self, command: Command, refusal: Notice | None, *, tells_refusal: bool
+    ) -> None:
+        if tells_refusal or not refusal:
+            self._tell_of(command, refusal)
+        if command.verb == "release" and not refusal:
+            self.railway.take_signallers_word()
+        if command.verb == "call-on" and not refusal:
+            control = self.tables.control
+            entry = control.routes[command.name].entry
+            self.railway.track.called_on[entry] = control.calling_on[command.name]
 
     def _tell_of(self, command: Command, refusal: Notice | None) -> None:
         text = f"{command} is refused: {refusal}" if refusal else str(command)
