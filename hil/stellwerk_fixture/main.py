@@ -125,12 +125,13 @@ class Fixture:
             Pin(number, Pin.IN, None)  # type: ignore[arg-type]
         self._used, self._chain, self._chips = plan["used"], None, []
         self._tags: list[tuple[int, bytes]] = []
+        # First, as the pin of a UART that only sends may have another use.
+        self._uarts = {number: _uart(number, baud) for number, baud in plan.get("uarts", ())}
         self._driven = [(number, Pin(number, Pin.OUT, value=0)) for number in plan.get("drive", ())]
         self._heads = {
             number: (Pin(first, Pin.OUT, value=0), Pin(second, Pin.OUT, value=0))
             for number, first, second in plan.get("heads", ())
         }
-        self._uarts = {number: _uart(number, baud) for number, baud in plan.get("uarts", ())}
         self._sampler: Sampler = self._keep(Sampler(plan.get("sample", []), plan.get("heart")))
         if "chain" in plan:
             self._chain = self._keep(Chain(plan["chain"][0], plan["chain"][1], self._sampler))

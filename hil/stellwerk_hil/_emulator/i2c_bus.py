@@ -13,6 +13,7 @@ from stellwerk_hil._emulator.pico import Pico
 _BYTE_MS = 9 / 400
 _LONGEST_HOLD_MS = 2.0
 _SECOND_PIO = 0x50300
+_TX_EMPTY = 0x10
 _NEVER_DUE = 1 << 60
 _LONGEST_DELAY = 32
 _SDA, _SCL = 1 << pins.I2C_SDA, 1 << pins.I2C_SCL
@@ -66,7 +67,12 @@ class I2cBus:
         self._set(_SDA, is_low=True)
         self._set(_SCL, is_low=True)
         is_taken = not self._exchange(address << 2 | is_read << 1 | 1) & 1
-        self._then(partial(self._controller.complete_connect, is_taken))
+        self._then(partial(self._connect, is_taken=is_taken))
+
+    def _connect(self, *, is_taken: bool) -> None:
+        self._controller.complete_connect(is_taken)
+        # An abort empties the queue, and the stock controller does not say so.
+        self._controller.int_raw |= 0 if is_taken else _TX_EMPTY
 
     def _on_write(self, byte: int) -> None:
         self._then(partial(self._controller.complete_write, not self._exchange(byte << 1 | 1) & 1))

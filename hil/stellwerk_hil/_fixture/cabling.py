@@ -158,7 +158,6 @@ class Cabling:
         """Like pin to like pin, wherever the fixture has that one free."""
         yield from (strands := list(self._lay_buses()))
         taken = {pins.RESET, *(strand.fixture_pin for strand in strands)}
-        taken.update(pin for uart in self.uarts.values() for pin in pins.UARTS[uart.number])
         own = self.wiring.on("gpio")
         free = [pin for pin in FIXTURE_BOARD.pins if pin not in taken]
         spare = [pin for pin in free if pin not in {place.pin for place in own.values()}]

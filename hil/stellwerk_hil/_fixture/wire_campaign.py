@@ -8,6 +8,7 @@ from typing import cast
 
 from stellwerk._building.wiring.circuit import PCA_ADDRESS
 from stellwerk._building.wiring.wires import Wire
+from stellwerk._operating.commands.words import quoted
 from stellwerk._simulating.commissioning.campaign import (
     Campaign,
     Fault,
@@ -24,13 +25,14 @@ from stellwerk_hil._fixture.cabling import Cabling
 from stellwerk_hil._fixture.pin_rig import PinRig
 from stellwerk_hil._fixture.retrying import in_time
 
-# Of several tests, the one that shows most is run on the board.
-_TELLING: tuple[Verdict, ...] = ("right-side", "detected", "not detectable", "stuck")
+# A fault is detected if any test detects it. So of several, the last in this order is run.
+_TELLING: tuple[Verdict, ...] = ("right-side", "not detectable", "detected", "stuck")
 _NO_WORSE: dict[Verdict, tuple[Verdict, ...]] = {
     "detected": ("detected",),
     "right-side": ("right-side", "detected"),
 }
 _NOTICING_MS = 300
+_MOST_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,8 @@ class WireCampaign:
             return tuple(c for c in checks if c.title.startswith(f"route {wire.element}:"))
         if wire.element == "box" or (wire.byte == BOX and wire.kind in ("input", "output")):
             return self._board.about_the_box()
-        return self._board.about(wire.element)
+        uses = (c for c in checks if f"occupy {quoted(wire.element)}" in c.lines)
+        return self._board.about(wire.element) or tuple(uses)[:_MOST_TRIED]
 
     def _is_pulsed(self, wire: Wire) -> bool:
         drive = self._wiring.drives.get(wire.element)

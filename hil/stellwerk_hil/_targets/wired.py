@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from stellwerk._building.board_files.choosing import wiring_for
@@ -34,6 +35,7 @@ from stellwerk_hil._fixture.self_test import faults_of
 from stellwerk_hil._fixture.wired_board import WiredBoard
 
 _PATIENCE_S = 1.0
+_SHORTEST_HOLD_S = 5
 
 
 class FaultyHarnessError(LinkError):
@@ -66,7 +68,12 @@ class Wired(Target):
         return Rig(first, self, others, whole)
 
     def can_play(self, layout: Layout, lines: Sequence[str]) -> bool:
-        """Nothing that a wire can do is a shunt of a counted section."""
+        """No wire can shunt a counted section. And a short hold is over before USB is back."""
+        asks_in_hold = any(
+            a == "power-cycle" and b.startswith("refused ") for a, b in pairwise(lines)
+        )
+        if asks_in_hold and layout.startup_s < _SHORTEST_HOLD_S:
+            return False
         return {f"occupy {quoted(name)}" for name in layout.counted}.isdisjoint(lines)
 
     def board(self, unit: str, files: dict[str, bytes]) -> Board:
