@@ -20,7 +20,7 @@ from stellwerk_fixture.i2c_programs import shift, watch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from stellwerk_fixture.i2c_chips import Chip
+    from typing import Any
 
 # The second PIO's address, in pages; the words of its first machine; and that one's bits in CTRL.
 _PIO1 = const(0x50300)
@@ -42,8 +42,8 @@ _POINTER = const(1)
 _WRITTEN = const(2)
 _READ = const(3)
 
-# By address. Those that are None do not answer.
-chips: "list[Chip | None]" = [None] * 128
+# The chips of i2c_chips.py, by address. Those that are None do not answer.
+chips: "list[Any]" = [None] * 128
 # The phase, and the address.
 _transfer = bytearray(2)
 

@@ -87,7 +87,11 @@ def test_a_board_that_does_worse_than_the_simulator_fails_the_campaign(layout):
     ("places", "faults"),
     [
         (("mcp0.A0", "mcp0.B0"), ["mcp0 loses its supply", "mcp0 is reset"]),
-        (("in0.0", "out0.0"), ["chain.data-in is stuck low", "chain.data-in is stuck high"]),
+        pytest.param(
+            ("in0.0", "out0.0"),
+            ["chain.data-in is stuck low", "chain.data-in is stuck high"],
+            marks=pytest.mark.longest,
+        ),
     ],
 )
 def test_the_campaign_spoils_the_chips(layout, places, faults):

@@ -151,9 +151,10 @@ def test_a_command_is_given_by_the_boards_own_controls(cabling_of, controls, com
 
 
 @pytest.mark.emulator
-def test_scenarios_pass_unchanged_with_the_fixture_as_the_chain():
+@pytest.mark.parametrize("before", [(), pytest.param(["trailed"], marks=pytest.mark.longest)])
+def test_scenarios_pass_unchanged_with_the_fixture_as_the_chain(before):
     target = TwoEmulators(None, None)
-    for name in ("trailed", "flank"):
+    for name in (*before, "flank"):
         result = run_scenario(read_scenario(EXAMPLES / f"scenarios/box/{name}.scn"), target)
         assert (result.failure, result.interpreter) == (None, "micropython 1.27.0")
     ((cause, effect, ms),) = reactions(waves_of(result), 500)

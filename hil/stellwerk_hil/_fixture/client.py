@@ -46,6 +46,11 @@ class Fixture:
         self._send("")
         self.pulse()
 
+    def start_afresh(self) -> None:
+        """Drops what an earlier test left unread. The two clocks drift, so they are set again."""
+        self._zero = None
+        self.pulse()
+
     def set_up(self, plan: dict[str, Any]) -> None:
         self.pulse()
         self.samples.clear()

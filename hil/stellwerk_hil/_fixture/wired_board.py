@@ -63,6 +63,7 @@ class WiredBoard:
 
     def set_up(self, inputs: bytes) -> None:
         """With the board held in reset, so that it sees none of this."""
+        self.fixture.start_afresh()
         self.hold()
         self.levels = Levels(self.cabling)
         self.fixture.set_up(self.cabling.plan())

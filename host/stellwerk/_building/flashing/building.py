@@ -119,7 +119,7 @@ def bench_files(
     board: Board, unit: str, files: dict[str, bytes], *, native: bool = True
 ) -> dict[str, bytes]:
     """Adds the bench firmware to a unit's data."""
-    modules = [f"{unit}.bench_main"] + ["box.radio_assembly"] * (unit == "box")
+    modules = [f"{unit}.bench_main"] + ["box.radio_assembly", "box.hosted_trains"] * (unit == "box")
     modules += [_HANDOVER] * (boxes.FILE in files)
     if unit == "box" and has_block_lines(files):
         modules += ["box.line_records", "box.bench_lines", _RADIO_WITH_LINES]
