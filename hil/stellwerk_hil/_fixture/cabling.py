@@ -117,9 +117,10 @@ class Cabling:
 
     def notes(self) -> list[str]:
         bare = "the reset line and those of I2C" if self.addresses else "the reset line"
+        chips = "chips" if self.addresses else "shift registers"
         notes = [
             f"Join the two grounds, but not the supplies. Put 1 kΩ in each wire but {bare}.",
-            "Leave the railway unconnected, and the chips off. Fit the board's own resistors.",
+            f"Leave the railway unconnected, and the {chips} off. Fit the board's own resistors.",
         ]
         if "cab.regulator" in self.strands:
             notes.append("Put 10 µF from cab.regulator to ground, at the board's end.")
