@@ -54,6 +54,7 @@ class Field(ABC):
     def __init__(self, tables: BoxTables) -> None:
         self.tables = tables
         self.occupied: set[str] = set()
+        self.is_dead = False
 
     @abstractmethod
     def scan(self, count: int) -> None: ...
@@ -62,6 +63,8 @@ class Field(ABC):
         numbers = self.tables.numbering
         inputs = bytearray([codes.AIR_OK] * numbers.wired)
         inputs[codes.BOX] |= codes.TRACK_POWER
+        if self.is_dead:
+            return inputs[:1] + bytes(numbers.wired - 1)
         for number in numbers.levers.values():
             inputs[number] = 0
         for name in self.occupied:
@@ -154,7 +157,7 @@ def measure_on_emulator(wiring: Wiring, *, native: bool = True) -> Measurement:
 def measure(field: Field) -> Measurement:
     """A start-up with every section occupied. All vehicles but one then vanish, and its start-up
     lock stays. Then come all the routes that fit together, and a train along each. Any that the
-    lock holds up come last, when it has gone.
+    lock holds up come last, when it has gone. Then every detector and contact fails at once.
     """
     box, control = field.box, field.tables.control
     field.occupied = set(field.tables.numbering.sections)
@@ -173,6 +176,8 @@ def measure(field: Field) -> Measurement:
         _leave_only(field, field.occupied - stray)
         routes += (late := _set_all(field, held_up))
         _run_trains(field, late)
+    field.is_dead, timing = True, control.layout.timing
+    field.scan(3 + ceil(timing.trail_ms / timing.scan_ms))
     last = box.link.meter()
     return Measurement(
         scan_worst_ms=max(figures.worst_us for figures in (first, loaded, last)) / 1000,

@@ -69,7 +69,7 @@ SUITES = [
     ),
     Suite(
         "store",
-        _modules(board="ledger sectors", box="flash_store journal latches unit"),
+        _modules(board="ledger sectors", box="alarms flash_store journal latches unit"),
         _tests(board="ledger", box="flash_store latches log stored_sections"),
     ),
     RULES,

@@ -3,6 +3,7 @@
 import struct
 from array import array
 
+# A power of two.
 CAPACITY = 64
 ENTRY = "<IIBH"  # serial number, seconds since start-up, code, element
 
@@ -12,9 +13,9 @@ class Journal:
         self.written = 0
         self.seconds = 0
         self._spare_ms = 0
-        self._times = array("i", bytes(4 * CAPACITY))
-        self._codes = bytearray(CAPACITY)
-        self._elements = array("H", bytes(2 * CAPACITY))
+        self.times = array("i", bytes(4 * CAPACITY))
+        self.codes = bytearray(CAPACITY)
+        self.elements = array("H", bytes(2 * CAPACITY))
 
     def tick(self, elapsed_ms: int) -> None:
         self._spare_ms += elapsed_ms
@@ -24,14 +25,14 @@ class Journal:
 
     def record(self, code: int, element: int) -> None:
         slot = self.written % CAPACITY
-        self._times[slot] = self.seconds
-        self._codes[slot] = code
-        self._elements[slot] = element
+        self.times[slot] = self.seconds
+        self.codes[slot] = code
+        self.elements[slot] = element
         self.written += 1
 
     def entry(self, serial: int) -> "tuple[int, int, int]":
         slot = serial % CAPACITY
-        return self._times[slot], self._codes[slot], self._elements[slot]
+        return self.times[slot], self.codes[slot], self.elements[slot]
 
     def since(self, serial: int) -> bytes:
         numbers = range(max(serial, self.written - CAPACITY), self.written)

@@ -2,7 +2,8 @@
 
 from array import array
 
-from stellwerk_fw.box.journal import Journal
+from stellwerk_fw.box.alarms import log_alarms
+from stellwerk_fw.box.journal import CAPACITY, Journal
 from stellwerk_fw.box.latches import (
     STORED_GIVEN,
     STORED_GIVEN_UP,
@@ -30,15 +31,11 @@ from stellwerk_fw.rules.codes import (
     LEVER_MISPLACED,
     LONGEST_SCAN_MS,
     NEW_LAYOUT,
-    POINTS_FAILED,
-    POINTS_TRAILED,
     RELEASE,
     RESET,
     RESET_DONE,
     ROW,
-    SECTION_LOST,
     SHUNT_COMPLETED,
-    SIGNAL_FAILED,
     STORE_UNREADABLE,
     TAKE,
     TIMED_CANCEL,
@@ -92,6 +89,8 @@ class Box:
         self.is_standing_still = False
         self.unsaved = False
         self._noticed = bytearray(elements)
+        # The first scan is the longest, and this is no news.
+        self._noticed[BOX] = SignalBox.in_startup_hold.mask
         stores_sections = table[SignalBox.kind.place] & SignalBox.stores_sections.mask
         self._noted = bytearray(table[SignalBox.sections.place + 1] if stores_sections else 0)
         self.lines: LineRecords | None = None
@@ -115,23 +114,17 @@ class Box:
     def take_note(self, elapsed_ms: int, command: int, element: int, reason: int) -> None:
         """Log what `decide` did, once the outputs are on their way. Allocates nothing."""
         self.journal.tick(elapsed_ms)
-        if reason == ACCEPTED and command == RESET:
-            self._count(RESET_DONE, element)
-        elif reason == ACCEPTED and command == RELEASE:
-            self._count(EMERGENCY_RELEASE, element)
-        elif reason == ACCEPTED and command == CALL_ON:
-            self.journal.record(CALLED_ON, element)
-        elif reason == ACCEPTED and COMPLETE <= command <= TAKE:
-            self.journal.record(SHUNT_COMPLETED + command - COMPLETE, element)
-            self.unsaved = self.unsaved or command != COMPLETE
-        elif reason == ACCEPTED and command == WHOLLY_ON:
-            self.journal.record(VOUCHED_WHOLLY_ON, element)
+        if command and reason == ACCEPTED:
+            self._note_command(command, element)
         if self._noted and _has_new_notes(self.table, self.state, self._noted):
             self.unsaved = True
         report = self.report
         changed = _next_news(BOX, report, self._noticed, self.table)
         while changed >= 0:
-            self._notice(changed)
+            if self.table[SignalBox.sections.place] <= changed < self._first_route:
+                self._notice_from(changed)
+            else:
+                self._notice(changed)
             changed = _next_news(changed, report, self._noticed, self.table)
 
     def refusal(self) -> "tuple[int, int]":
@@ -201,6 +194,37 @@ class Box:
     def _is_standing(self, route: int) -> int:
         return self.table[route * ROW + Route.kind.place] & Route.standing.mask
 
+    def _note_command(self, command: int, element: int) -> None:
+        if command == RESET:
+            self._count(RESET_DONE, element)
+        elif command == RELEASE:
+            self._count(EMERGENCY_RELEASE, element)
+        elif command == CALL_ON:
+            self.journal.record(CALLED_ON, element)
+        elif COMPLETE <= command <= TAKE:
+            self.journal.record(SHUNT_COMPLETED + command - COMPLETE, element)
+            self.unsaved = self.unsaved or command != COMPLETE
+        elif command == WHOLLY_ON:
+            self.journal.record(VOUCHED_WHOLLY_ON, element)
+
+    def _notice_from(self, element: int) -> None:
+        """All the sections, points and signals from this one on."""
+        journal = self.journal
+        found = log_alarms(
+            element,
+            self.report,
+            self._noticed,
+            self.table,
+            journal.written % CAPACITY,
+            journal.seconds,
+            journal.times,
+            journal.codes,
+            journal.elements,
+        )
+        journal.written += found >> 1
+        if found & 1:
+            self.unsaved = True
+
     def _notice(self, element: int) -> None:
         table = self.table
         changed = self.report[element] ^ self._noticed[element]
@@ -222,21 +246,6 @@ class Box:
                 self.journal.record(CROSSING_FAILED, element)
             if raised & Lever.misplaced.mask:  # no level crossing reports this bit
                 self.journal.record(LEVER_MISPLACED, element)
-        elif element < table[SignalBox.sections.place + 1]:
-            if changed & Section.lost.mask:
-                self.unsaved = True
-            if raised & Section.lost.mask:
-                self.journal.record(SECTION_LOST, element)
-        elif element < table[SignalBox.signals.place]:
-            if changed & (Points.trailed.mask | Points.unproved.mask):
-                self.unsaved = True
-            if raised & Points.trailed.mask:
-                self.journal.record(POINTS_TRAILED, element)
-            if raised & Points.failed.mask:
-                self.journal.record(POINTS_FAILED, element)
-        elif element < self._first_route:
-            if raised & Signal.failed.mask:
-                self.journal.record(SIGNAL_FAILED, element)
         else:
             if self._is_standing(element):
                 self.unsaved = True

@@ -20,7 +20,7 @@ class Chain:
         self._spi = spi
         self._disabled, self._load, self._latch = pins
         self.first_in, self.inputs, first_out, outputs = sizes
-        self.has_outputs = outputs > 0
+        self._outputs, self.has_outputs = outputs, outputs > 0
         self.is_sound = False
         self._field = field
         self._in = memoryview(field.raw_in)[self.first_in : self.first_in + self.inputs]
@@ -41,10 +41,13 @@ class Chain:
         self._load(0)
         self._load(1)
         self._spi.write_readinto(self._sent, self._received)
-        is_whole = _came_round(self._sent, self._received, self.inputs, self._out, len(self._out))
+        is_whole = _came_round(self._sent, self._received, self.inputs, self._out, self._outputs)
         in_doubt = _unpack(
             self._received, self._in, self.inputs, self._valid, self._held, self._filler
         )
+        if is_whole and not in_doubt:
+            self._doubts, self.is_sound = 0, True
+            return True
         # If all eight inputs of a chip really turn over at once, it is in doubt for two scans.
         self._doubts = min(self._doubts + 1, 3) if in_doubt else 0
         self.is_sound = bool(is_whole) and self._doubts < (3 if self.is_sound else 1)

@@ -1,6 +1,6 @@
 """All the wires of a unit, whichever chips and buses they are on."""
 
-from stellwerk_fw.drivers.mapping import gather, scatter
+from stellwerk_fw.drivers.mapping import fill, gather, scatter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,8 +47,7 @@ class Field:
     def _review(self) -> None:
         self.is_faulty = self.has_lost_outputs = False
         for chip in self.chips:
-            for at in range(chip.inputs):
-                self.valid[chip.first_in + at] = chip.is_sound
+            fill(self.valid, chip.first_in, chip.inputs, chip.is_sound)
             if not chip.is_sound:
                 self.is_faulty = True
                 self.has_lost_outputs = self.has_lost_outputs or chip.has_outputs

@@ -41,6 +41,12 @@ def scatter(at: int, wires: ptr16, end: int, source: ptr8, raw: ptr8, is_live: i
 
 
 @viper
+def fill(into: ptr8, start: int, size: int, value: int) -> None:
+    for at in range(size):
+        into[start + at] = value
+
+
+@viper
 def copy(source: ptr8, first: int, into: ptr8, start: int, size: int) -> int:
     """Returns whether that changed anything. A slice would allocate."""
     changed = 0

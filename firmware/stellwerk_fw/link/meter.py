@@ -20,7 +20,8 @@ class Meter:
         self._began_us = ticks_us()  # type: ignore[assignment]
 
     def end(self) -> None:
-        self._worst_us = max(self._worst_us, ticks_diff(ticks_us(), self._began_us))
+        ended_us = ticks_us()
+        self._worst_us = max(self._worst_us, ticks_diff(ended_us, self._began_us))
         self._scans = (self._scans + 1) & 0xFFFFFFF
         if self._weighs:
             self._most_bytes = max(self._most_bytes, gc.mem_alloc() - self._began_bytes)

@@ -78,6 +78,26 @@ def test_all_the_alarms_of_one_scan_are_logged(tmp_path):
     assert (box.counters, box.unsaved) == ([0, 0, 1], True)
 
 
+def test_a_flood_of_alarms_goes_round_the_ring_in_order_and_with_its_time(tmp_path):
+    box = IdleBox(LAYOUTS["remembering"], tmp_path)
+    numbers, both = box.numbers, e.Points.trailed.mask | e.Points.failed.mask
+    flood = [(codes.SECTION_LOST, number) for number in sorted(numbers.sections.values())]
+    flood += [
+        (code, number) for number in numbers.points.values() for code in POINTS_ALARMS.values()
+    ]
+    flood += [(codes.SIGNAL_FAILED, number) for number in numbers.signals.values()]
+    for second in range(1, CAPACITY):
+        first = box.journal.written
+        for code, number in flood:
+            flags = both if code in POINTS_ALARMS.values() else e.Signal.failed.mask
+            box.report[number] = flags * (second % 2)
+        box.take_note(1000, codes.NO_COMMAND, 0, codes.ACCEPTED)
+        assert list(struct.iter_unpack(ENTRY, box.journal.since(first))) == [
+            (serial, second, *entry) for serial, entry in enumerate(flood * (second % 2), first)
+        ]
+    assert box.journal.written > 2 * CAPACITY
+
+
 @pytest.mark.parametrize(
     ("command", "reason", "logged", "counters"),
     [

@@ -27,7 +27,7 @@ _COMPARISONS: dict[type, str] = {
     ast.GtE: "sge",
 }
 # The code is given no library to call, and no data beside it.
-_ATTRIBUTES = 'nounwind optsize "no-builtins" "no-jump-tables"="true"'
+_ATTRIBUTES = 'nounwind "no-builtins" "no-jump-tables"="true"'
 _REGISTERS = 4
 
 Functions = Mapping[str, ast.FunctionDef]
@@ -87,7 +87,10 @@ class _Function:
         parameters = ", ".join(
             f"{'i32' if kind == 'int' else pointer} %a.{name}" for name, kind in self._kinds.items()
         )
-        lines = [f"define internal i32 @f.{self._node.name}({parameters}) {_ATTRIBUTES} {{"]
+        # The core has few registers, and a loop runs quicker with all of them to itself.
+        has_loop = any(isinstance(each, ast.While | ast.For) for each in ast.walk(self._node))
+        attributes = f"{'noinline' if has_loop else 'inlinehint'} {_ATTRIBUTES}"
+        lines = [f"define internal i32 @f.{self._node.name}({parameters}) {attributes} {{"]
         for name in self._locals:
             first = f"%a.{name}" if name in self._kinds else "0"
             lines += [f"%v.{name} = alloca i32", f"store i32 {first}, ptr %v.{name}"]
