@@ -8,6 +8,7 @@ from stellwerk_fw.box.unit import Box
 from stellwerk_fw.drivers.mapping import copy
 from stellwerk_fw.rules.codes import ALL_STOP, STOP_PROVED, WIRING_FAULT
 from stellwerk_fw.rules.elements import Signal, SignalBox
+from stellwerk_fw.subset import ptr8, ptr16, viper
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,7 +25,6 @@ class OutputGuard:
         table = box.table
         at = table[SignalBox.signal_ms.spill] + SignalBox.signal_ms.place
         self._box, self._field = box, field
-        self._first_signal = table[SignalBox.signals.place]
         self._falling_ms = table[at] | table[at + 1] << 16
         self._was_failed = bytearray(len(box.inputs))
         self._first_lever, self._levers = levers[0], bytearray(levers[1] - levers[0])
@@ -32,9 +32,10 @@ class OutputGuard:
 
     def watch(self, elapsed_ms: int, command: int) -> int:
         """Between reading the inputs and the scan. Returns what to add to the box's own inputs."""
-        self._timer_ms = min(self._timer_ms + elapsed_ms, self._falling_ms)
-        is_over = self._timer_ms >= self._falling_ms
-        has_moved = copy(self._box.inputs, self._first_lever, self._levers, 0, len(self._levers))
+        is_over = self._timer_ms + elapsed_ms >= self._falling_ms
+        self._timer_ms = self._falling_ms if is_over else self._timer_ms + elapsed_ms
+        levers = self._levers
+        has_moved = levers and copy(self._box.inputs, self._first_lever, levers, 0, len(levers))
         if self._phase == _STUCK:
             self._enter(_TRYING_AGAIN if command or has_moved else _STUCK)
         elif self._phase == _TRYING_AGAIN:
@@ -48,19 +49,27 @@ class OutputGuard:
         self._field.is_cut = self._phase == _TRYING or self._phase == _STUCK
         return WIRING_FAULT | ALL_STOP if self._phase >= _STUCK else 0
 
-    def _note_failures(self) -> bool:
-        for signal in range(self._first_signal, len(self._was_failed)):
-            has_failed = self._box.report[signal] & Signal.failed.mask
-            is_new = has_failed and not self._was_failed[signal]
-            self._was_failed[signal] = has_failed
-            if has_failed and self._phase and self._box.inputs[signal] & STOP_PROVED:
-                self._suspect = signal
-                self._enter(_STUCK)
-                return True
-            if is_new:
-                self._enter(_TRYING)
-                return True
-        return False
+    def _note_failures(self) -> int:
+        box = self._box
+        signal = _next_suspect(box.table, box.report, box.inputs, self._was_failed, self._phase)
+        if signal and self._phase and box.inputs[signal] & STOP_PROVED:
+            self._suspect = signal
+            self._enter(_STUCK)
+        elif signal:
+            self._enter(_TRYING)
+        return signal
 
     def _enter(self, phase: int) -> None:
         self._phase, self._timer_ms = phase, 0
+
+
+@viper
+def _next_suspect(table: ptr16, report: ptr8, inputs: ptr8, was_failed: ptr8, phase: int) -> int:
+    """A signal that has newly failed, or one that proves stop now that the outputs are cut."""
+    for signal in range(table[SignalBox.signals.place], table[SignalBox.signals.place + 1]):
+        has_failed = report[signal] & Signal.failed.mask
+        had_failed = was_failed[signal]
+        was_failed[signal] = has_failed
+        if has_failed and (not had_failed or (phase and inputs[signal] & STOP_PROVED)):
+            return signal
+    return 0

@@ -28,6 +28,7 @@ class Chain:
         self._out = memoryview(field.raw_out)[first_out : first_out + outputs]
         self._sent = bytearray(b"\x4d\xb2" + bytes(outputs + self.inputs))
         self._received = bytearray(len(self._sent))
+        self._echo = memoryview(self._received)[self.inputs :]
         # These bytes are in the 74HC165s once the outputs have been written.
         self._filler = memoryview(self._sent)[2 + outputs :]
         self._held = bytearray(self.inputs)
@@ -41,7 +42,7 @@ class Chain:
         self._load(0)
         self._load(1)
         self._spi.write_readinto(self._sent, self._received)
-        is_whole = _came_round(self._sent, self._received, self.inputs, self._out, self._outputs)
+        is_whole = _came_round(self._sent, self._echo, self._out, self._outputs)
         in_doubt = _unpack(
             self._received, self._in, self.inputs, self._valid, self._held, self._filler
         )
@@ -67,13 +68,13 @@ class Chain:
 
 
 @viper
-def _came_round(sent: ptr8, received: ptr8, inputs: int, written: ptr8, outputs: int) -> int:
+def _came_round(sent: ptr8, echo: ptr8, written: ptr8, outputs: int) -> int:
     """Also turns the pattern over for the next time."""
     wrong = 0
     for at in range(outputs):
-        wrong |= received[inputs + at] ^ written[at]
+        wrong |= echo[at] ^ written[at]
     for at in range(2):
-        wrong |= received[inputs + outputs + at] ^ sent[at]
+        wrong |= echo[outputs + at] ^ sent[at]
         sent[at] ^= 0xFF
     return 0 if wrong else 1
 

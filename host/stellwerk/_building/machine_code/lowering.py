@@ -45,11 +45,20 @@ def takes_block(function: ast.FunctionDef) -> bool:
 def lowered(entry: str, functions: Functions, *, are_arrays_apart: bool) -> str:
     """A whole program, which begins with its way in. That gives 0 in place of None."""
     needed, texts = [entry], [_way_in(functions[entry])]
+    loops = {name: _loops_in(function) for name, function in functions.items()}
+    in_loops = (node for each in loops.values() for loop in each for node in ast.walk(loop))
+    often_called = {ast.unparse(node.func) for node in in_loops if isinstance(node, ast.Call)}
     for name in needed:
+        # The core has few registers, and an outer loop runs quicker with all of them to itself.
+        inlining = "noinline" if loops[name] and name not in often_called else "inlinehint"
         function = _Function(functions[name], functions)
-        texts.append(function.text("ptr noalias" if are_arrays_apart else "ptr"))
+        texts.append(function.text("ptr noalias" if are_arrays_apart else "ptr", inlining))
         needed += [callee for callee in function.callees if callee not in needed]
     return "\n".join(texts)
+
+
+def _loops_in(function: ast.FunctionDef) -> list[ast.AST]:
+    return [node for node in ast.walk(function) if isinstance(node, ast.While | ast.For)]
 
 
 def _kinds(function: ast.FunctionDef) -> dict[str, str]:
@@ -83,13 +92,11 @@ class _Function:
             raise self._error(node)
         self._block(node.body[1:] if ast.get_docstring(node) else node.body)
 
-    def text(self, pointer: str) -> str:
+    def text(self, pointer: str, inlining: str) -> str:
         parameters = ", ".join(
             f"{'i32' if kind == 'int' else pointer} %a.{name}" for name, kind in self._kinds.items()
         )
-        # The core has few registers, and a loop runs quicker with all of them to itself.
-        has_loop = any(isinstance(each, ast.While | ast.For) for each in ast.walk(self._node))
-        attributes = f"{'noinline' if has_loop else 'inlinehint'} {_ATTRIBUTES}"
+        attributes = f"{inlining} {_ATTRIBUTES}"
         lines = [f"define internal i32 @f.{self._node.name}({parameters}) {attributes} {{"]
         for name in self._locals:
             first = f"%a.{name}" if name in self._kinds else "0"
