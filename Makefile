@@ -115,7 +115,8 @@ soak-line: .venv/.product
 	  --hours 50 --seed $(SEED) --save build/soaks
 
 machine-code: .venv/.tools
-	$(BIN)/pytest -q -n $(JOBS) -p bare_core $(COVER_RULES)
+	$(BIN)/pytest -q -n $(JOBS) -p bare_core -m "not (long or longest)" $(COVER_RULES) \
+	  tests/firmware/drivers $(patsubst %,tests/firmware/box/test_%.py,entrance_exit latches log)
 
 mutants: .venv/.tools
 	$(BIN)/python tests/mutation/run.py --jobs $(JOBS) $(ONLY)

@@ -1,17 +1,23 @@
 """Machine code on an emulated Pico's core, with no MicroPython.
 
-As a plugin, `-p bare_core`, it runs each scan that the tests make on CPython there as well.
+As a plugin, `-p bare_core`, it runs each scan that the tests make on CPython there as well, and
+each call of the firmware's other viper functions.
 """
 
 import struct
+import sys
 from copy import copy
 from functools import cache
+from importlib import import_module
 
 import pytest
 
 from stellwerk._building.machine_code.lowering import lowered, takes_block
 from stellwerk._building.machine_code.modules import viper_functions
 from stellwerk._building.machine_code.thumb import thumb_code
+from stellwerk._building.staging.layout_uses import WIDE
+from stellwerk._building.staging.modules import staged_module
+from stellwerk._building.staging.rule_book import FIRMWARE
 from stellwerk._building.staging.rules import StagedRules
 from stellwerk_hil._emulator.image import emulator_image
 from stellwerk_hil._emulator.pico import Pico
@@ -90,10 +96,39 @@ def compiled_scan(rules):
     return Compiled("scan", functions, are_arrays_apart=True)
 
 
+def compiled_function(module, name):
+    """A table of 32-bit words needs other code."""
+
+    @cache
+    def compiled(uses):
+        return Compiled(name, viper_functions(staged_module(module, uses)), are_arrays_apart=False)
+
+    return lambda *given: compiled(WIDE * any(getattr(x, "typecode", "") == "I" for x in given))(
+        *given
+    )
+
+
+def doubled_functions():
+    """By the id of each viper function outside the rules."""
+    found = {}
+    for path in FIRMWARE.rglob("*.py"):
+        if "\n@viper\n" in path.read_text("utf-8"):
+            module = ".".join(path.relative_to(FIRMWARE.parent).with_suffix("").parts)
+            for name in viper_functions(staged_module(module, 0)):
+                source = getattr(import_module(module), name)
+                found[id(source)] = side_by_side(source, compiled_function(module, name))
+    return found
+
+
 @pytest.fixture(autouse=True, scope="session")
 def every_scan_as_machine_code_too():
     on_cpython = StagedRules.scan.func
     both = cache(lambda rules: side_by_side(on_cpython(rules), compiled_scan(rules)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(StagedRules, "scan", property(both))
+        doubled = doubled_functions()
+        for module in [each for name, each in sys.modules.items() if name.startswith("stellwerk")]:
+            for name, value in list(vars(module).items()):
+                if id(value) in doubled:
+                    patch.setattr(module, name, doubled[id(value)])
         yield
