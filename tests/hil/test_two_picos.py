@@ -19,8 +19,9 @@ from stellwerk_hil._emulator.pico import Pico
 
 pytestmark = [pytest.mark.emulator, pytest.mark.longest]
 
-# A scan and a collection of garbage together take longer than the usual 20 ms.
-_SCAN_MS = 25
+_SCAN_MS = 20
+# Long enough for the link's garbage to be collected.
+_IDLE_MS = 12_000
 _TIMING = f"startup_s = 0.1\nclear_s = 0.05\nscan_ms = {_SCAN_MS}"
 _BOARD = '[block.Valley]\ninstrument = "buttons"\nbell = true\n'
 _SLICE_MS = 5
@@ -91,6 +92,7 @@ def test_one_train_passes_and_the_link_holds_up_no_scan(tmp_path):
     failure = run_scenario(scenario, InService(boxes, _SCAN_MS, 8 * _SCAN_MS)).failure
     assert not failure, str(failure)
 
+    boxes.pass_time(_IDLE_MS)
     gaps_ms = [b - a for beats in boxes.beats_ms for a, b in pairwise(beats)]
     for client in boxes.clients:
         client.link.meter(weigh=True)
