@@ -70,7 +70,7 @@ SUITES = [
     Suite(
         "store",
         _modules(board="ledger sectors", box="alarms flash_store journal latches unit"),
-        _tests(board="ledger", box="flash_store latches log stored_sections"),
+        _tests(board="ledger", box="flash_store latches log stored_lines stored_sections"),
     ),
     RULES,
 ]

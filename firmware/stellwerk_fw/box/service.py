@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 # Signals are given this long to fall before an erase stops the processor.
 _STOPPED_SCANS = 3
 _CHORE_MS = 3
+# To check a block line's seal takes longer.
+_SEALED_CHORE_MS = 5
 
 
 class BoxLoop(Loop):
@@ -33,7 +35,8 @@ class BoxLoop(Loop):
         self._server = Server(runtime.box)
         self._server.log = store
         self._server.flags = 0 if build["proved"] else NOT_PROVED
-        super().__init__(self._server, runtime.box.table[SignalBox.scan_ms.place], _CHORE_MS)
+        chore_ms = _SEALED_CHORE_MS if "line_uarts" in build else _CHORE_MS
+        super().__init__(self._server, runtime.box.table[SignalBox.scan_ms.place], chore_ms)
         self._runtime, self._store = runtime, store
         self._answer = NOT_YET
         self._stopped_scans = 0

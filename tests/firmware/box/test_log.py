@@ -106,13 +106,15 @@ def test_a_flood_of_alarms_goes_round_the_ring_in_order_and_with_its_time(tmp_pa
         (codes.RESET, codes.POINTS_NOT_TRAILED, [], [0, 0, 0]),
         (codes.RELEASE, codes.NOT_LOCKED, [], [0, 0, 0]),
         (codes.SET, codes.ACCEPTED, [], [0, 0, 0]),
+        (codes.CALL_ON, codes.ACCEPTED, [(codes.CALLED_ON, 9)], [0, 0, 0]),
+        (codes.WHOLLY_ON, codes.ACCEPTED, [(codes.VOUCHED_WHOLLY_ON, 9)], [0, 0, 0]),
     ],
 )
 def test_only_accepted_resets_and_releases_are_counted(tmp_path, command, reason, logged, counters):
     box = IdleBox(BLOCK_LINE, tmp_path)
     box.news()
     box.take_note(20, command, 9, reason)
-    assert (box.news(), box.counters, box.unsaved) == (logged, counters, bool(logged))
+    assert (box.news(), box.counters, box.unsaved) == (logged, counters, any(counters))
 
 
 def test_an_entry_bears_the_whole_seconds_since_start_up(tmp_path):
