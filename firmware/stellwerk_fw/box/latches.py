@@ -2,8 +2,9 @@
 
 import os
 import struct
+from binascii import crc32
 
-from stellwerk_fw.checksum import CRC_BYTES, is_intact, sealed
+from stellwerk_fw.checksum import CRC_BYTES, is_intact
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,12 +38,18 @@ STORED_OF_LINE = 127
 
 
 def pack_latches(stored: "Stored") -> bytes:
-    """In one buffer, since a large station has no room for its entries one by one."""
-    data = bytearray(_HEAD_BYTES + _ENTRY_BYTES * len(stored[1]))
+    return bytes(_packed(stored))
+
+
+def _packed(stored: "Stored") -> bytearray:
+    """In one buffer, since a large station has no room for its entries one by one, or a copy."""
+    end = _HEAD_BYTES + _ENTRY_BYTES * len(stored[1])
+    data = bytearray(end + CRC_BYTES)
     struct.pack_into(_HEAD, data, 0, _MAGIC, FORMAT, *(stored[0] + [stored[2], stored[3]]))
     for index, (tag, latch) in enumerate(stored[1].items()):
         struct.pack_into(_ENTRY, data, _HEAD_BYTES + _ENTRY_BYTES * index, tag, latch)
-    return sealed(bytes(data))
+    struct.pack_into("<I", data, end, crc32(memoryview(data)[:end]))
+    return data
 
 
 def unpack_latches(data: bytes) -> "Stored | None":
@@ -76,6 +83,6 @@ class Store:
 
     def save(self, stored: "Stored") -> None:
         with open(self._path + ".new", "wb") as file:
-            file.write(pack_latches(stored))
+            file.write(_packed(stored))
         # MicroPython has no `replace`; its `rename` overwrites, which Windows' does not.
         getattr(os, "replace", os.rename)(self._path + ".new", self._path)
