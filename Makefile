@@ -19,7 +19,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo quick test long longest lint lint-page format-page types types-host coverage \
   coverage-rules coverage-onboard lowest fuzz explore soak-locos soak-automatic soak-line \
-  machine-code mutants prover-mutants rig bench clean
+  gates-in-turn ungated machine-code mutants prover-mutants rig bench clean
 
 demo: .venv/.product
 	@$(BIN)/stellwerk demo
@@ -27,7 +27,14 @@ demo: .venv/.product
 quick: lint
 	$(BIN)/pytest -q -n 2 -m "not (slow or long or longest or emulator)"
 
-test: lint types coverage
+# The gates take one core for minutes, so the rest runs beside them.
+test: lint types
+	$(MAKE) -j2 --no-print-directory gates-in-turn ungated
+
+gates-in-turn:
+	$(MAKE) -j1 --no-print-directory coverage-rules coverage-onboard
+
+ungated: .venv/.tools
 	$(PYTEST) -m "not (long or longest or emulator)" \
 	  $(addprefix --ignore ,$(COVER_RULES) $(COVER_ONBOARD))
 
