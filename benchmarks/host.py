@@ -7,6 +7,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import long_railway
+
 from stellwerk._common.examples import EXAMPLES
 
 LIVERPOOL_STREET = Path(__file__).parent.parent.parent / "shared/layouts/liverpool-street.toml"
@@ -27,6 +29,21 @@ def in_format_2(layout: Path, folder: Path) -> Path:
     copy = folder / layout.name
     copy.write_text(layout.read_text("utf-8").replace("format = 1", "format = 2", 1), "utf-8")
     return copy
+
+
+def long_railways(folder: Path) -> None:
+    for stations, statements, options in (
+        (10, 60, ()),
+        (100, 60, ()),
+        (100, 60, ("--on", "cpython")),
+        (100, 600, ("--record", folder / "run.json")),
+    ):
+        (folder / "layout.toml").write_text(long_railway.layout_of(stations))
+        (folder / "run.scn").write_text(long_railway.scenario_of(stations, statements))
+        seconds = best_seconds("run", folder / "run.scn", *options)
+        points = stations * long_railway.POINTS_A_STATION
+        name = f"run, {points} points, {statements} lines {' '.join(map(str, options[:1]))}"
+        print(f"{name:<40} {seconds:6.2f} s", flush=True)
 
 
 def main() -> None:
@@ -52,6 +69,8 @@ def main() -> None:
         print(f"Liverpool Street is left out: there is no {LIVERPOOL_STREET}")
     for name, arguments in cases.items():
         print(f"{name:<40} {best_seconds(*arguments):6.2f} s", flush=True)
+    with TemporaryDirectory() as folder:
+        long_railways(Path(folder))
     loop = EXAMPLES / "layouts" / "loop.toml"
     seconds = best_seconds("soak", loop, "--trains", 2, "--hours", 1, runs=3)
     print(f"{'soak, the loop with two trains':<40} {3600 / seconds:6.0f} times real time")

@@ -320,8 +320,11 @@ def _restore(table: ptr16, state: ptr32, element: int, latch: int) -> None:
 @viper
 def _has_new_notes(table: ptr16, state: ptr32, noted: ptr8) -> int:
     is_new = 0
+    # CPython would look these up for each section.
+    place = Section.notes.place
+    shift = Section.stored.shift
     for section in range(table[SignalBox.sections.place], table[SignalBox.sections.place + 1]):
-        notes = state[section * ROW + Section.notes.place] >> Section.stored.shift
+        notes = state[section * ROW + place] >> shift
         if notes != noted[section]:
             noted[section] = notes
             is_new = 1

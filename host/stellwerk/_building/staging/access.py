@@ -1,6 +1,7 @@
 """The text that reads, writes or walks one field, given the text of its element's address."""
 
 import ast
+from functools import cache
 from typing import Any, get_args
 
 from stellwerk._building.staging.layout_uses import KINDS
@@ -21,6 +22,7 @@ def kind_named(annotation: ast.expr | None) -> type[Record] | None:
     return next((KINDS[name] for name in names if name in KINDS), None)
 
 
+@cache
 def kind_in(field: Field[Any]) -> type[Record] | None:
     """What it leads to, or lists."""
     for given in get_args(getattr(field, "__orig_class__", None)):

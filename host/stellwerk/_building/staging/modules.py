@@ -57,9 +57,12 @@ def _staged_source(path: Path, *, native: bool) -> str:
     tree = ast.parse(source)
     lines = source.splitlines()
     folded = _folded_names(tree, path)
-    for field in _misplaced_fields(tree, folded):
+    for field in _misplaced_fields(tree, folded) if folded else ():
         raise StagingError(f"{path}: {field} has moved, in or out of its row")
-    edits = [*_constants(tree, folded), *(_viper_marks(tree, lines) if native else ())]
+    edits = [
+        *(_constants(tree, folded) if folded else ()),
+        *(_viper_marks(tree, lines) if native else ()),
+    ]
     for line, start, end, text in sorted(edits, reverse=True):
         lines[line - 1] = lines[line - 1][:start] + text.encode() + lines[line - 1][end:]
     for node in _firmware_imports(tree):
@@ -106,10 +109,13 @@ def _folded_names(tree: ast.Module, path: Path) -> dict[str, object]:
 
 def _number(node: ast.AST, folded: dict[str, object]) -> int | None:
     """Such as that of `ROW`, `Route.row` or `Route.held.mask`."""
-    if not isinstance(node, ast.Name | ast.Attribute):
+    rest: list[str] = []
+    while isinstance(node, ast.Attribute):
+        rest.insert(0, node.attr)
+        node = node.value
+    if not (isinstance(node, ast.Name) and node.id in folded):
         return None
-    first, *rest = ast.unparse(node).split(".")
-    value = reduce(getattr, rest, folded[first]) if first in folded else None
+    value = reduce(getattr, rest, folded[node.id])
     return value if type(value) is int else None
 
 

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import Any
 
 from stellwerk._building.staging.access import kind_in
-from stellwerk._building.staging.layout_uses import is_left_out
+from stellwerk._building.staging.layout_uses import KINDS, is_left_out
 from stellwerk_fw.rules.codes import ROW
 from stellwerk_fw.rules.fields import TABLE, Element, Every, Field, Flag, List, Long, Path, Record
 
@@ -47,14 +48,8 @@ class Rows:
         row: list[int] = []
         spilled: list[int] = []
         in_row = in_spill = 0
-        for name, field in kind.fields.items():
-            if field.array != TABLE:
-                continue
+        for name, field, is_given, is_kept in _table_fields(kind.__name__, self._uses):
             words = spilled if field.spill else row
-            # The flags of a word are given, and not the word.
-            is_given = not any(
-                getattr(part, "word", None) is field for part in kind.fields.values()
-            )
             value = values.pop(name) if is_given else 0
             if value:
                 self.used.add(field)
@@ -62,7 +57,7 @@ class Rows:
                 words[field.place] |= field.mask if value else 0
             else:
                 words += self._words_of(field, value)
-            if not is_left_out(field, self._uses):
+            if is_kept:
                 in_row, in_spill = len(row), len(spilled)
         if values:
             raise TypeError(f"{kind.__name__} has no {', '.join(values)} in the table")
@@ -100,6 +95,18 @@ class Rows:
             self._stored[key] = at
             self.words[at : at + len(words)] = words
         return self._stored[key]
+
+
+@cache
+def _table_fields(kind_name: str, uses: int) -> list[tuple[str, Field[Any], bool, bool]]:
+    """With whether each is given, and whether it is kept. A word's flags are given, and not it."""
+    kind = KINDS[kind_name]
+    words = [getattr(part, "word", None) for part in kind.fields.values()]
+    return [
+        (name, field, all(word is not field for word in words), not is_left_out(field, uses))
+        for name, field in kind.fields.items()
+        if field.array == TABLE
+    ]
 
 
 def runs_of(numbers: Sequence[int]) -> list[int]:

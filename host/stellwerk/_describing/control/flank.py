@@ -46,13 +46,16 @@ def flank_of(
 
     For an overlap, `rest` is its route. Points that are `fixed` are needed so already.
     """
-    passed_through = set(care.given_up)
+    passed_through, is_eager = set(care.given_up), True
     while True:
-        search = _Search(layout, rest + path, fixed, passed_through, care)
+        search = _Search(layout, rest + path, fixed, passed_through, care, is_eager=is_eager)
         # From the far end first: what is found then is held for the last section that needs it.
         for step, leg in reversed(list(_unused_legs(path))):
             search.follow(leg, step)
         budget.spend(entry, len(search.seen) // 4)
+        if is_eager and search.both_ways and search.has_met_ties:
+            is_eager = False  # which of tied points is passed through depends on the order
+            continue
         if not search.both_ways:
             signals, boundaries = sorted(search.signals), sorted(search.boundaries)
             own = {passage.piece.section for passage in rest + path}
@@ -95,8 +98,14 @@ class _Search:
         fixed: dict[str, Lie],
         passed_through: set[str],
         care: Care,
+        *,
+        is_eager: bool,
     ) -> None:
-        self._layout, self._care = layout, care
+        """If `is_eager` it runs on at once through points that are needed both ways, or a long
+        line would be searched afresh for each of its loops.
+        """
+        self._layout, self._care, self._is_eager = layout, care, is_eager
+        self.has_met_ties = False
         self._own_ends = {joint for passage in path for joint in _ends(passage)}
         self._fixed = with_ties(layout, fixed | lies_of(path)) or fixed | lies_of(path)
         self._needed_for: dict[str, str] = {}
@@ -149,9 +158,10 @@ class _Search:
             return False
         if name not in self._fixed and self._care.spares(needs.items()):
             return False
+        self.has_met_ties |= len(needs) > 1
         for each, lie in needs.items():
             first = self._needed_for.setdefault(each, name)
             if self.points.setdefault(each, lie) != lie:
                 self.both_ways |= {name, first}
             self.steps.setdefault(each, step)
-        return True
+        return not (self._is_eager and name in self.both_ways)

@@ -16,8 +16,10 @@ from stellwerk._common.link import Link, LinkError
 from stellwerk._simulating.rig.boards import Board
 from stellwerk._simulating.rig.target import Target
 
-# About what a Pico has free.
-HEAP = "190k"
+# About what a Pico has free. A large layout gets more, for its tables and its state.
+HEAP_KB = 190
+_TABLES_THAT_FIT = 24_000
+_HEAP_FOR_EACH_BYTE = 8
 _PATIENCE_S = 10.0
 # Collecting often keeps the compiler from scattering the heap. Left alone, a traceback would go
 # down the serial line and be dropped as noise.
@@ -65,10 +67,10 @@ class MicroPython(Target):
         return _Board(self, unit, files)
 
     def start(
-        self, code: str, uses: int, folder: Path, port: int, errors: int
+        self, code: str, uses: int, folder: Path, port: int, errors: int, heap_kb: int = HEAP_KB
     ) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
-            [*self._command, "-X", f"heapsize={HEAP}", "-c", code],
+            [*self._command, "-X", f"heapsize={heap_kb}k", "-c", code],
             cwd=folder,
             env=os.environ | {"MICROPYPATH": str(self.library(uses))},
             stdin=port,
@@ -92,21 +94,26 @@ class _Board(Board):
     def __init__(self, target: MicroPython, unit: str, files: dict[str, bytes]) -> None:
         super().__init__(unit, files)
         self._target = target
+        beyond = sum(map(len, files.values())) - _TABLES_THAT_FIT
+        self._heap_kb = HEAP_KB + max(beyond, 0) * _HEAP_FOR_EACH_BYTE // 1024
         self._running: tuple[subprocess.Popen[bytes], serial.Serial] | None = None
 
     def power_on(self) -> Link:
         far_end, near_end = os.openpty()
+        os.set_blocking(far_end, False)
         errors = self.folder / "stderr.txt"
         try:
             port = serial.Serial(os.ttyname(near_end), timeout=0.2, write_timeout=_PATIENCE_S)
             code = _START.format(unit=self.unit)
             with errors.open("wb") as file:
-                process = self._target.start(code, self.uses, self.folder, far_end, file.fileno())
+                process = self._target.start(
+                    code, self.uses, self.folder, far_end, file.fileno(), self._heap_kb
+                )
             self._running = process, port
         finally:
             os.close(far_end)
             os.close(near_end)
-        return _ExplainingLink(port, errors)
+        return _ExplainingLink(port, errors, self._heap_kb)
 
     def power_off(self) -> None:
         if self._running:
@@ -119,9 +126,9 @@ class _Board(Board):
 class _ExplainingLink(Link):
     """Adds the firmware's last words to a failure."""
 
-    def __init__(self, port: serial.Serial, errors: Path) -> None:
+    def __init__(self, port: serial.Serial, errors: Path, heap_kb: int) -> None:
         super().__init__(port, patience_s=_PATIENCE_S, tries=3)
-        self._errors = errors
+        self._errors, self._heap_kb = errors, heap_kb
 
     def request(self, kind: int, payload: bytes = b"") -> bytes:
         try:
@@ -129,6 +136,6 @@ class _ExplainingLink(Link):
         except LinkError as error:
             words = self._errors.read_text(errors="replace").strip()
             if "MemoryError" in words and "heap is locked" not in words:
-                cause = f"this layout does not fit in MicroPython's heap of {HEAP}"
+                cause = f"this layout does not fit in MicroPython's heap of {self._heap_kb} KB"
                 raise LinkError(f"{cause}. Try --on cpython, or split the layout.") from None
             raise LinkError(f"{error}\n{words}".strip()) from None
