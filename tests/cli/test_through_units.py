@@ -2,7 +2,7 @@
 
 import pytest
 
-from boxes_in_a_row import station
+from boxes_in_a_row import JUNCTION, station
 from command_line import stellwerk
 from stellwerk._building.flashing.keys import read_key
 from stellwerk._building.tables.box import pack_tables
@@ -52,10 +52,23 @@ def test_the_unit_has_the_key_and_the_map_that_each_box_is_flashed_with(tmp_path
         (tagged(1), UNIT, "has a tag numbered 1, as a.toml has"),
         (tagged(2).replace("braking = 80", "braking = 70"), UNIT, "in `braking`"),
         (tagged(2).replace("Valley", "Hill"), UNIT, "shares no block line"),
+        (
+            JUNCTION.replace('scale = "1:87"', ""),
+            UNIT,
+            "lines Valley and Hill come into one section",
+        ),
         (tagged(2), (), "is for an onboard unit"),
     ],
-    ids=["tags", "settings", "apart", "box"],
+    ids=["tags", "settings", "apart", "junction", "box"],
 )
 def test_what_could_not_work_is_refused_before_anything_is_written(tmp_path, other, options, cause):
     assert cause in build(tmp_path, other, *options, status=2).stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.toml", "b.toml"]
+
+
+def test_check_says_on_two_lines_what_must_be_done_first(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.toml").write_text(tagged(1))
+    assert (
+        "as a.toml has\n    List the" in stellwerk("check", "a.toml", "b.toml", cwd=tmp_path).stdout
+    )

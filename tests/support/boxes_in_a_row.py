@@ -31,6 +31,20 @@ H = {{ at = "b", into = "P" }}
 [block]
 Valley = {{ at = "out", kind = "{kind}" }}
 """
+# Two lines end right at its points.
+JUNCTION = """
+format = 2
+scale = "1:87"
+buffers = ["end"]
+supervision = { stopping = 120, braking = 80 }
+track.Road = { ends = ["end", "a"], length = 150 }
+points.P = { toe = "a", normal = "out", reverse = "up", length = 20 }
+signal.S = { at = "a", into = "P" }
+signal.H = { at = "out", into = "P" }
+signal.U = { at = "up", into = "P" }
+block.Valley = { at = "out", kind = "automatic" }
+block.Hill = { at = "up", kind = "automatic" }
+"""
 DARK = ", track_circuit = false"
 
 

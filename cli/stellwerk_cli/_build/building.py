@@ -16,7 +16,7 @@ from stellwerk._building.flashing.line_keys import line_keys_for
 from stellwerk._common.ports import find_port
 from stellwerk._common.mistakes import BadInputError, Mistake, printable
 from stellwerk._building.board_files.choosing import wiring_for
-from stellwerk._building.tables.atlas import Atlas, pack_atlas, setting_clashes, tag_clashes, unjoined
+from stellwerk._building.tables.atlas import Atlas, shared_entrances, pack_atlas, setting_clashes, tag_clashes, unjoined
 from stellwerk._simulating.rig.joined_boxes import read_boxes
 from stellwerk._building.wiring.model import Wiring
 from stellwerk_fw.board.build import FILE as DESCRIPTION
@@ -57,7 +57,8 @@ def make_build(
 def _atlas_of(paths: list[Path]) -> Atlas:
     members = list(read_boxes(paths).boxes.values())
     layouts = [tables.control.layout for tables in members]
-    if mistakes := [*unjoined(layouts), *setting_clashes(layouts), *tag_clashes(layouts)]:
+    checks = (unjoined, setting_clashes, tag_clashes, shared_entrances)
+    if mistakes := [mistake for check in checks for mistake in check(layouts)]:
         raise BadInputError(*mistakes)
     return pack_atlas(members)
 

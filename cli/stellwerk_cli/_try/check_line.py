@@ -7,9 +7,9 @@ from pathlib import Path
 from stellwerk._building.board_files.neighbours import broker_warnings, carrier_mistakes
 from stellwerk._building.board_files.reader import read_wiring, usual_board_file
 from stellwerk._building.flashing.line_keys import line_key_beside, read_line_key
-from stellwerk._building.tables.atlas import setting_clashes, tag_clashes
+from stellwerk._building.tables.atlas import setting_clashes, shared_entrances, tag_clashes
 from stellwerk._building.wiring.model import Wiring
-from stellwerk._common.mistakes import BadInputError, Mistake, printable
+from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.control.derive import read_control_table
 from stellwerk._describing.control.model import ControlTable
 from stellwerk._describing.control.neighbours import line_warnings
@@ -42,8 +42,8 @@ def check_line(paths: list[Path], *, as_json: bool) -> None:
         print_report(report)
     for warning in warnings:
         print(f"warning: {warning}")
-    if clashes := [*setting_clashes(layouts), *tag_clashes(layouts)]:
-        print(printable(f"Before you flash an onboard unit for them all: {clashes[0]}"))
+    if clashes := [*setting_clashes(layouts), *tag_clashes(layouts), *shared_entrances(layouts)]:
+        print(f"Before you flash an onboard unit for them all: {clashes[0]}")
     joined = counted(sum(len(ends) == 2 for ends in lines.values()), "line")
     print(f"Between them: {joined}. No mistakes, {counted(len(warnings), 'warning')}.")
 

@@ -57,7 +57,7 @@ class Authorities:
         # A train that no track circuit sees is not where it says it is.
         is_coming = train.flags & IS_COMING and ways and line.next(ways[0] ^ 1) == BOUNDARY
         is_seen = is_coming or any([self._may_hold_train(line.section(way)) for way in ways])
-        if box.is_standing_still or not is_seen:
+        if box.is_standing_still or not (is_seen or self._may_be_over_boundary(ways, high_m)):
             return None
         if not (train.flags & UNSURE and train.claims):
             train.stand(line, ways, tail_m, high_m)
@@ -70,7 +70,7 @@ class Authorities:
         head = (low_m - start_m, high_m - start_m, own_m - start_m)
         walk = Walk(box, line, train, ways[0], head)
         yield True
-        is_open = not is_coming or walk.come_in(self._admits(line.section(ways[0])))
+        is_open = not is_coming or walk.come_in(*self._way_in_at(line.section(ways[0])))
         while is_open and not box.is_standing_still and walk.step(self.trains):
             yield True
         if is_on_open_road:
@@ -95,12 +95,19 @@ class Authorities:
         if not (train.claims or train.reserved):
             del self.trains[train.number]
 
-    def _admits(self, section: int) -> bool:
+    def _way_in_at(self, section: int) -> "tuple[bool, int]":
         if not self._box.lines:
-            return False
-        from stellwerk_fw.box.ways_in import admits
+            return False, 0
+        from stellwerk_fw.box.ways_in import way_in_at
 
-        return admits(self._box, self._box.lines.numbers, section)
+        return way_in_at(self._box, self._box.lines.numbers, section)
+
+    def _may_be_over_boundary(self, ways: "list[int]", high_m: float) -> bool:
+        """A short train may be wholly in the next box before its unit is sure of that."""
+        line = self.line
+        if not (self._box.lines and ways and line.next(ways[-1]) == BOUNDARY):
+            return False
+        return high_m > sum([line.length_m(way) for way in ways])
 
     def _is_on_open_road(self, train: Train, ways: "list[int]") -> bool:
         """A train that was called on keeps its pace until its tail is off the crossing."""

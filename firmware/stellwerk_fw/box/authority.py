@@ -75,34 +75,55 @@ class Walk:
         if following <= BOUNDARY or self.count == MOST_WAYS or self._facing == MOST_FACING:
             return False
         following = self._as_points_lie(following)
-        if not following or not self._may_enter(line.section(following), signal, length_m):
+        if not following:
             return False
-        if line.is_facing(following):
-            self.choices |= line.is_second(following) << self._facing
-            self._facing += 1
-        self._way = following
+        section, before = line.section(following), line.section(way)
+        if section != before and not self._may_enter(section, before, signal, length_m):
+            return False
+        self._take(following)
         self.count += 1
         self._low_m -= length_m
         self._high_m -= length_m
         self._own_m -= length_m
         return True
 
-    def come_in(self, is_admitted: bool) -> bool:
-        """Before the first step, for a train that may be outside yet. False if it must stay so."""
-        section = self._line.section(self._way)
+    def come_in(self, is_admitted: bool, signal: int) -> bool:
+        """Before the first step, for a train that may be outside yet. False if it must stay so.
+
+        `signal` stands on the boundary, or is 0. The first of the choices may be of points there.
+        """
+        line = self._line
+        is_second_leg = line.is_facing(self._way) and line.is_second(self._way)
+        lying = self._as_points_lie(self._way - 2 * is_second_leg)
+        self._take(lying or self._way)
+        section = line.section(self._way)
         flags = self._state[section + Section.flags.place]
-        if self._own_m > 0 and (flags & Section.occupied.mask or self._is_unseen(section)):
+        is_inside = self._own_m > 0 and (flags & Section.occupied.mask or self._is_unseen(section))
+        if signal:
+            if not is_inside:
+                self._note_aspect(self._state[signal + Signal.aspect.place], self._way)
+            is_let_in = lying and (is_inside or is_admitted)
+            if is_let_in and self._may_enter(section, section, signal, 0.0):
+                return True
+        elif is_inside:
             return True
-        self._is_under_train = False
-        is_taken = flags & (Section.occupied.mask | Section.route_locked.mask)
-        if is_admitted and not is_taken and self._reserve(section, section):
-            return True
-        self.short_m, self.flags = self._line.length_m(self._way), AT_DANGER
+        elif is_admitted and not flags & (Section.occupied.mask | Section.route_locked.mask):
+            self._is_under_train = False
+            if self._reserve(section, section):
+                return True
+        self.short_m = line.length_m(self._way)
+        self.flags |= AT_DANGER
         return False
 
     def room_m(self) -> float:
         """From the head to the end of the authority."""
         return self._line.length_m(self._way) - self.short_m - self._high_m
+
+    def _take(self, way: int) -> None:
+        if self._line.is_facing(way):
+            self.choices |= self._line.is_second(way) << self._facing
+            self._facing += 1
+        self._way = way
 
     def _note_aspect(self, aspect: int, following: int) -> None:
         """A shunt signal that a main route passes is not shown in the cab."""
@@ -152,10 +173,8 @@ class Walk:
                 return choice
         return 0
 
-    def _may_enter(self, section: int, signal: int, distance_m: float) -> bool:
-        state, before = self._state, self._line.section(self._way)
-        if section == before:
-            return True
+    def _may_enter(self, section: int, before: int, signal: int, distance_m: float) -> bool:
+        state = self._state
         kinds = self._table[section + Section.kind.place] | self._table[before + Section.kind.place]
         if kinds & Section.is_deck.mask and not self._train.is_hosted:
             return False  # an onboard unit could not tell that it had been turned

@@ -14,6 +14,7 @@ from stellwerk_fw.link.radio import (
     CALL_HEAD_BYTES,
     HAS_LEFT,
     HAS_SIGNAL,
+    IS_COMING,
     IS_ON_SIGHT,
     LAMPS,
     LEAVES,
@@ -191,7 +192,11 @@ class Authority:
         self._stamp = b""
         self.is_called_on, count = count >= AT_WALKING_PACE, count & ~AT_WALKING_PACE
         if (self._asked[0], count, choices) != self._laid:
-            ways = path.line.unpack(path.ways[first], count, choices)
+            line, way = path.line, path.ways[first]
+            if self._asked[1] & IS_COMING:  # there may be facing points right at the boundary
+                ways = line.unpack(line.next(way ^ 1) ^ 1, count + 1, choices)[1:]
+            else:
+                ways = line.unpack(way, count, choices)
             if not ways:
                 return
             path.lay(first, ways)
@@ -207,7 +212,9 @@ class Authority:
         self.leaves = bool(flags & LEAVES)
         self.next_lamps = flags & LAMPS if flags & HAS_SIGNAL else -1
         self.next_signal = 0
-        for index in range(self._index_at(path, min(position.high_m, end_m)), first + count):
+        # A signal on a boundary is that of the box beyond.
+        nearest = max(path.index_at(min(position.high_m, end_m)), first - 1)
+        for index in range(nearest, first + count - self.leaves):
             self.next_signal = path.line.signal_after(path.ways[index])
             if self.next_signal:
                 self._sight.note_aspect(flags, self.next_signal, path.ends[index], end_m)

@@ -36,7 +36,8 @@ class _Talk(Authority):
         super().__init__(stock, radio, sight)
         self._way_offset = first_way - 2
         self.first = self.last = -1
-        self.is_behind = False
+        # As `last`, but counting the ways that the path has dropped.
+        self.last_of_all = -1
         self.over_s = 0.0
         self._knock = framed(bytes((KNOCK, stock.number)) + radio.name)
 
@@ -134,16 +135,23 @@ class Handover:
         self.unsent = b"".join([talk.unsent for talk in self._callers]) + self._knock(False)
 
     def _hear_at(self, data: bytes, position: Position) -> None:
-        here, _ = self._sort_out(position)
-        changes = position.path.changes
-        self._callers = [here] if here.hear(data, position) else []
-        here, ahead = self._sort_out(position)
-        if ahead and position.path.changes != changes:
-            ahead.forget(position.low_m)  # it may now come by another line
-        for talk in self._talks.values():
-            if talk is not here and talk.hear(data, position):
+        """In running order, since each answer decides which box comes next."""
+        self._callers = []
+        heard: list[_Talk] = []
+        chain = self._sort_out(position)
+        while len(heard) < len(chain):
+            talk, changes = chain[len(heard)], position.path.changes
+            heard.append(talk)
+            if talk.hear(data, position):
                 self._callers.append(talk)
-        self._join(position, here, self._sort_out(position)[1])
+            if position.path.changes != changes:
+                for beyond in chain[len(heard) :]:
+                    beyond.forget(position.low_m)  # it may now come by another line
+            chain = self._sort_out(position)
+        for talk in self._talks.values():
+            if talk not in heard and talk.hear(data, position):
+                self._callers.append(talk)
+        self._join(position, chain)
 
     def _knock(self, is_invited: bool) -> bytes:
         for talk in self._talks.values():
@@ -152,35 +160,54 @@ class Handover:
                 return knock
         return b""
 
-    def _sort_out(self, position: Position) -> "tuple[_Talk, _Talk | None]":
-        """Gives each talk its ways. Returns that of the head's box, and of the box to come."""
-        path, low_m = position.path, position.low_m
-        head = path.index_at(low_m)
-        here = self._talk_with(path.ways[head], self._begun_m)
-        if here.leaves:
-            path.reach(here.end_m + 0.01)
+    def _sort_out(self, position: Position) -> "list[_Talk]":
+        """Gives each talk its ways. Returns that of the head's box, and of the boxes to come."""
+        path = position.path
+        head, reached_m = path.index_at(position.low_m), max(position.low_m, self._begun_m)
+        chain = [self._talk_with(path.ways[head], reached_m)]
         parts = self._parts_of(path)
         at = len([part for part in parts if part[2] < head])
-        is_asking = here.leaves and at + 1 < len(parts) and self._is_near(position, here)
+        while self._leads_on(position, chain, parts[at][2]):
+            parts = self._parts_of(path)
+            talk = self._talk_with(path.ways[parts[at + 1][1]], reached_m)
+            if talk in chain:
+                break
+            if talk.last_of_all < path.dropped + parts[at + 1][1]:
+                talk.forget(reached_m)  # what it has was for an earlier passage
+            chain.append(talk)
+            at += 1
         # Of a box that it passes twice, the part ahead counts.
         wanted = {
             part[0]: part
-            for part in parts[: at + 1 + is_asking]
-            if path.ends[part[2]] >= position.tail_m or part[1] <= head <= part[2]
+            for part in parts[: at + 1]
+            if path.ends[part[2]] >= position.tail_m or part[2] >= head
         }
         for part in wanted.values():
-            self._talk_with(path.ways[part[1]], low_m)
+            self._talk_with(path.ways[part[1]], reached_m)
         for box, talk in self._talks.items():
             _, talk.first, talk.last = wanted.get(box, (box, -1, -1))
-            if talk.last < 0 or (talk.is_behind and talk.first > head):
-                talk.forget(low_m)
-            talk.is_behind = talk.last < head
-        return here, self._talks[parts[at + 1][0]] if is_asking else None
+            if talk.last < 0:
+                talk.forget(reached_m)
+            talk.last_of_all = path.dropped + talk.last
+        return chain
 
-    def _is_near(self, position: Position, here: _Talk) -> bool:
-        """To the boundary. Asking sooner would only crowd the channel."""
-        stock = self._stock
-        return here.end_m - position.high_m < 2 * stock.stopping_m + _ASKING_S * stock.top_mps
+    def _leads_on(self, position: Position, chain: "list[_Talk]", last: int) -> bool:
+        """The last authority reaches another box, which is near. If so, the path reaches it too."""
+        stock, path, talk = self._stock, position.path, chain[-1]
+        # Asking sooner would only crowd the channel.
+        near_m = stock.stopping_m
+        if len(chain) == 1:
+            near_m += stock.stopping_m + _ASKING_S * stock.top_mps
+        following, owner_of = path.line.next(path.ways[last]), self._boxes.owner_of
+        is_border = following > BOUNDARY and owner_of(following) != owner_of(path.ways[last])
+        if not (talk.leaves and is_border and talk.end_m - position.high_m < near_m):
+            return False
+        if last + 1 == len(path.ways):
+            # Of facing points this is a guess until that box answers, so no train may run onto it.
+            if self._is_moving and position.high_m > talk.end_m and path.line.is_facing(following):
+                return False
+            path.append(following)
+        return True
 
     def _talk_with(self, way: int, head_m: float) -> _Talk:
         boxes = self._boxes
@@ -202,19 +229,23 @@ class Handover:
                 parts.append([box, index, index])
         return parts
 
-    def _join(self, position: Position, here: _Talk, ahead: "_Talk | None") -> None:
+    def _join(self, position: Position, chain: "list[_Talk]") -> None:
         """If the next box falls silent the train is braked, and may then go up to the boundary."""
-        is_relied_on = ahead in self._joined and self._is_moving
-        is_joined = ahead and ahead.is_for_moving and (ahead.is_fresh or is_relied_on)
-        last = ahead if ahead and is_joined else here
-        self._joined = [here] if last is here else [here, last]
+        relied_on = self._joined if self._is_moving else []
+        here = last = chain[0]
+        self._joined = [here]
+        for talk in chain[1:]:
+            if not (talk.is_for_moving and (talk.is_fresh or talk in relied_on)):
+                break
+            self._joined.append(talk)
+            last = talk
         path = position.path
         self.end_m, self.ends_at_danger = last.end_m, last.ends_at_danger
         self.leaves = last.leaves and path.line.next(path.ways[last.last]) == BOUNDARY
         farthest = path.index_at(position.low_m) + MOST_WAYS - 1
         if farthest < last.last and self.end_m > path.ends[farthest]:
             self.end_m, self.ends_at_danger, self.leaves = path.ends[farthest], False, False
-        shown = here if here.next_lamps >= 0 else last
+        shown = ([talk for talk in self._joined if talk.next_lamps >= 0] or [last])[0]
         self.next_lamps, self.next_signal = shown.next_lamps, shown.next_signal
         self.is_for_moving = here.is_for_moving
         self.is_called_on = any([t.is_called_on for t in self._talks.values() if t.last >= 0])

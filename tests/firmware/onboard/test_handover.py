@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from boxes_in_a_row import DARK, line_in, station
+from boxes_in_a_row import DARK, JUNCTION, line_in, station
 from stellwerk._simulating.scenario.failure import FailureError
 from stellwerk_fw.box.authority import MOST_WAYS
 
@@ -163,6 +163,13 @@ def test_round_two_boxes_a_train_comes_back_into_the_first(line_of):
         assert not line.said("not been heard")
 
 
+def test_what_a_box_gave_for_one_lap_is_not_taken_for_the_next(line_of):
+    with line_of(post(length=100), post(length=100, here="Hill", there="Valley")) as line:
+        line("train T railcar on T1 towards j2 at 70; offer Hill; wait 3s; in B set S-j2")
+        line("drive T careful; in B expect train T on T1 within 1min")
+        assert line.train.interventions == 0
+
+
 def test_two_authorities_together_are_no_longer_than_one_may_be(line_of):
     with line_of(post(30, 5), post(30, 5, "Hill", "Down")) as line:
         line("train T shunter on T0 towards j1 at 1; set S-j31; drive T power 0 brake 100")
@@ -202,3 +209,96 @@ def test_a_route_that_is_changed_to_another_line_is_not_joined_to_the_first(line
             display = line.train.display
             assert display.reason == "no-authority" or display.to_go_m < 150
         assert 100 < line.train.display.to_go_m < 150
+
+
+def with_home_on_the_boundary(ahead):
+    """Of plain track, facing points, or the leg of trailing points."""
+    if ahead == "plain":
+        return station().replace(
+            'H = { at = "b", into = "P" }', 'H = { at = "out", into = "Line" }'
+        )
+    bare = "\n".join(row for row in station().splitlines() if not row.startswith("Line"))
+    if ahead == "facing":
+        return bare.replace('"b"', '"out"')
+    turned = bare.replace('toe = "b", normal = "a1"', 'toe = "a1", normal = "out"')
+    return turned.replace('"b"', '"out"').replace('S2 = { at = "a2", into = "P" }', "")
+
+
+@pytest.mark.parametrize(
+    ("ahead", "road"),
+    [
+        ("facing", 2),
+        *(
+            pytest.param(each, 1, marks=pytest.mark.long)
+            for each in ("plain", "facing", "trailing")
+        ),
+    ],
+)
+def test_a_home_signal_on_the_boundary_stops_it_and_then_lets_it_in(line_of, ahead, road):
+    with line_of(station(length=100), with_home_on_the_boundary(ahead)) as line:
+        line(START.format("reckless") + "; expect train T told end-of-authority within 1min")
+        line("expect train T on Line within 1min; wait 25s; expect train T stopped for 2s")
+        assert (box_of(line), line.train.body.to_joint_m < 40) == ("A", True)
+        line(f"in B set H-end{road}; in B expect train T on Road{road} within 1min")
+        line("wait 5s; expect train T located")
+        assert line.train.display.to_go_m > 20
+
+
+@pytest.mark.long
+def test_a_home_signal_on_the_boundary_lets_in_no_shunt_from_the_next_box(line_of):
+    shunting = station(length=60).replace('into = "P" }', 'into = "P", kind = "shunt" }', 1)
+    with line_of(shunting, with_home_on_the_boundary("facing")) as line:
+        line("in B set H-end1; " + START.format("reckless").replace("S1-out", "S1-out/s"))
+        line("expect train T on Line within 1min; wait 25s; expect train T stopped for 2s")
+        assert box_of(line) == "A"
+
+
+@pytest.mark.long
+def test_a_box_that_cannot_tell_which_home_signal_is_a_trains_does_not_let_it_in(line_of):
+    with line_of(station(length=60), JUNCTION) as line:
+        line(START.format("reckless") + "; wait 8s; in B set H-end")
+        line("expect train T on Line within 1min; wait 20s; expect train T stopped for 2s")
+        assert box_of(line) == "A"
+
+
+def test_a_train_that_is_put_with_its_head_just_over_the_boundary_goes_on(line_of):
+    with line_of(station(), station()) as line:
+        line("in B train T railcar on Line towards b at 248; drive T careful")
+        line("in B expect train T near H 200 within 30s")
+
+
+@pytest.mark.long
+def test_it_runs_through_a_box_that_is_shorter_than_its_doubt(line_of):
+    row = post(1, 100, "Up", "Valley"), post(length=8), post(1, 100, "Hill", "Down")
+    with line_of(*row) as line:
+        line("train T railcar on T0 towards j1 at 20; set S-j2; wait 3s; in B set S-j2")
+        line("drive T careful; in C expect train T on T0 within 1min")
+
+
+def test_a_short_engine_is_not_stranded_when_it_is_over_the_boundary_before_it_knows(line_of):
+    """Its unit is told that it is further back than it is, as if its wheel had slid."""
+    with line_of(station(), station()) as line:
+        line("in B train T shunter on Line towards b at 238; wait 1s")
+        unit = line.train.unit.link.port._session.unit
+        unit.position.path.reach_back(unit.position.low_m - 30)
+        unit.position.low_m -= 12
+        unit.position.surer_m += 12
+        unit.take_position(unit.position)
+        line("drive T careful; in B expect train T near H 200 within 30s")
+
+
+def test_an_authority_round_two_short_boxes_ends_before_the_box_that_it_began_in(line_of):
+    with line_of(post(length=30), post(length=30, here="Hill", there="Valley")) as line:
+        line("train T shunter on T1 towards j2 at 20; offer Hill; wait 3s; in B set S-j2")
+        line("drive T power 0 brake 100; wait 10s")
+        assert 70 < line.train.display.to_go_m < 80
+
+
+@pytest.mark.long
+def test_a_unit_that_creeps_onto_the_next_boxs_facing_points_does_not_guess_its_way(line_of):
+    tags = (
+        "[balise]\nA = { on = 'Line', at = 50, tag = 101 }\nB = { on = 'Line', at = 96, tag = 102 }"
+    )
+    with line_of(station(length=100) + tags, with_home_on_the_boundary("facing")) as line:
+        line("train T shunter on Line towards out at 70; offer Valley; wait 3s; in B set H-end2")
+        line("restart T; drive T reckless; expect train T told off-the-map within 2min")

@@ -9,7 +9,7 @@ from stellwerk._building.tables.maps import Maps, halves, pack_maps, pack_track
 from stellwerk._common.mistakes import BadInputError, Mistake
 from stellwerk._describing.balises.placing import balises_of
 from stellwerk._describing.layout.joined import whole_of
-from stellwerk._describing.layout.model import Balise, Layout
+from stellwerk._describing.layout.model import Balise, BlockLine, Layout
 from stellwerk._describing.layout.neighbours import ends_of
 from stellwerk_fw import line
 from stellwerk_fw.checksum import sealed
@@ -69,6 +69,22 @@ def unjoined(layouts: Sequence[Layout]) -> Iterator[Mistake]:
         if not any(ends[name][1:] for name in layout.block_lines):
             cause = "shares no block line with the other layouts"
             yield Mistake(str(layout.path), cause, "Name every box on the way to it too.")
+
+
+def shared_entrances(layouts: Sequence[Layout]) -> Iterator[Mistake]:
+    """A box knows only the section at which a train asks to come in."""
+    for layout in layouts:
+        entered: dict[str, BlockLine] = {}
+        for each in (each for each in layout.block_lines.values() if each.home):
+            section = layout.joints[each.joint][0].section
+            other = entered.setdefault(section, each)
+            if other is not each and not (other.way_in and each.way_in):
+                cause = (
+                    f"lines {other.name} and {each.name} come into one section, with a "
+                    "home signal on the boundary, so no unit is let in from either"
+                )
+                fix = "Give each line a piece of track before its home signal."
+                yield Mistake(str(layout.path), cause, fix)
 
 
 def setting_clashes(layouts: Sequence[Layout]) -> Iterator[Mistake]:
