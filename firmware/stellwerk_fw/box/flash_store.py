@@ -126,9 +126,10 @@ class FlashStore(Store):
     def _keep_latches(self) -> bool:
         box = self._box
         changed: list[int] = []
-        for index, element in enumerate(self._elements):
-            if box.latch_of(element) != self._kept[index] and len(changed) < _BATCH:
-                changed.append(index)
+        index = box.next_unkept(self._elements, self._kept, 0)
+        while index >= 0 and len(changed) < _BATCH:
+            changed.append(index)
+            index = box.next_unkept(self._elements, self._kept, index + 1)
         elements = [self._elements[index] for index in changed]
         records = [self._record(0, _LATCH, element, box.tag_of(element)) for element in elements]
         taken = self._ledger.append(records)

@@ -151,6 +151,10 @@ class Box:
     def latch_of(self, element: int) -> int:
         return _latch_of(self.table, self.state, element)
 
+    def next_unkept(self, elements: "array[int]", kept: bytearray, first: int) -> int:
+        """From `first` on, the place of an element whose latch is not as `kept` has it, or -1."""
+        return _next_unkept(self.table, self.state, elements, kept, first, len(kept))
+
     def tag_of(self, element: int) -> int:
         table = self.table
         if self.lines and element in self.lines.numbers:
@@ -286,6 +290,16 @@ def _latch_of(table: ptr16, state: ptr32, element: int) -> int:
         if notes & Section.has_let_in.mask:
             latch |= STORED_LET_IN
     return latch
+
+
+@viper
+def _next_unkept(
+    table: ptr16, state: ptr32, elements: ptr16, kept: ptr8, first: int, end: int
+) -> int:
+    for index in range(first, end):
+        if int(_latch_of(table, state, elements[index])) != kept[index]:
+            return index
+    return -1
 
 
 @viper
