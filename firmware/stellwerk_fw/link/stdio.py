@@ -3,7 +3,10 @@
 import select
 import sys
 
+from stellwerk_fw.link.frames import FLAG_BYTE
 from stellwerk_fw.link.session import Session
+
+_BOARDS = ("rp2", "esp32")
 
 
 def serve(session: Session) -> None:
@@ -11,6 +14,9 @@ def serve(session: Session) -> None:
 
     The port must be non-blocking, or a read would wait until it had filled its buffer.
     """
+    if sys.platform in _BOARDS:
+        _serve_by_bytes(session)
+        return
     source, sink = sys.stdin.buffer, sys.stdout.buffer
     readable, writable = select.poll(), select.poll()
     readable.register(source, select.POLLIN)
@@ -30,3 +36,16 @@ def serve(session: Session) -> None:
                     piece = piece[sink.write(piece) or 0 :]
     except OSError:
         return
+
+
+def _serve_by_bytes(session: Session) -> None:
+    """A board's port always blocks, so a read of more than one byte would wait for them all."""
+    source, byte, chunk, length = sys.stdin.buffer, bytearray(1), bytearray(256), 0
+    while not session.is_stopping and source.readinto(byte):  # type: ignore[union-attr]
+        chunk[length] = byte[0]
+        length += 1
+        if length == len(chunk) or byte[0] == FLAG_BYTE:
+            session.receive(bytes(chunk[:length]))
+            length = 0
+            while session.unsent:
+                sys.stdout.buffer.write(session.unsent.pop(0))
