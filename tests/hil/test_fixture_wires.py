@@ -17,6 +17,7 @@ from stellwerk._simulating.scenario.runner import run_scenario
 from stellwerk_fw.link import messages
 from stellwerk_hil._fixture.cabling import Cabling
 from stellwerk_hil._targets import two_emulators
+from stellwerk_hil._targets.emulator import Emulator
 
 pytestmark = pytest.mark.emulator
 
@@ -140,6 +141,12 @@ def test_a_block_link_is_carried_and_a_line_left_clear_is_put_right(tmp_path):
             assert not result.failure, str(result.failure)
 
 
+def test_every_scenario_of_the_rig_is_there():
+    lines = (ROOT / "tests/hil/rig.txt").read_text().splitlines()
+    paths = [word for line in lines if line[0] != "#" for word in line.split() if "/" in word]
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
 TALK = """
 from machine import I2C, Pin
 bus = I2C(0, sda=Pin(4), scl=Pin(5), freq=400_000, timeout=1000)
@@ -194,3 +201,10 @@ def test_the_chips_answer_as_their_data_sheets_say(write_scenario, board):
 
 def prompt_only(pair):
     return file_system({}, len(pair.board.disk))
+
+
+def test_a_bench_build_on_a_pico_grants_a_plain_locomotive_its_way(write_scenario):
+    script = "loco L shunter on In towards a at 20; set A-north; throttle L 50;"
+    script += "expect train L on P within 1min"
+    result = run_scenario(read_scenario(write_scenario(JUNCTION, script)), Emulator())
+    assert not result.failure, str(result.failure)

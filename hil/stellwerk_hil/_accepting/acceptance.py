@@ -68,7 +68,9 @@ class Acceptance:
         slowest: dict[tuple[str, str], int] = {}
         for result in self.results:
             if is_drop(result.scenario.title) and not result.failure:
-                for cause, effect, ms in reactions(waves_of(result), _CAUSE_WITHIN_MS):
+                # A signal stops proving stop as it clears, which may be just before the drop.
+                waves = {w: wave for w, wave in waves_of(result).items() if w.role != "stop-proved"}
+                for cause, effect, ms in reactions(waves, _CAUSE_WITHIN_MS):
                     slowest[cause, effect] = max(ms, slowest.get((cause, effect), 0))
         return slowest
 
