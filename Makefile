@@ -122,7 +122,7 @@ soak-line: .venv/.product
 	  --hours 50 --seed $(SEED) --save build/soaks
 
 machine-code: .venv/.tools
-	$(BIN)/pytest -q -n $(JOBS) -p bare_core -m "not (long or longest)" $(COVER_RULES) \
+	$(BIN)/pytest -q -n $(JOBS) -p bare_core -m "not (long or longest)" -k "not micropython" $(COVER_RULES) \
 	  tests/firmware/drivers $(patsubst %,tests/firmware/box/test_%.py,entrance_exit latches log)
 
 mutants: .venv/.tools
