@@ -140,6 +140,7 @@ bench: .venv/.tools
 	$(BIN)/python benchmarks/panel.py
 	$(BIN)/python benchmarks/buses.py
 	$(BIN)/python benchmarks/block_lines.py
+	$(BIN)/python benchmarks/shared_channel.py
 	$(BIN)/python benchmarks/stopping.py
 	$(BIN)/python benchmarks/careful_runs.py
 	$(BIN)/python benchmarks/automatic.py
