@@ -61,6 +61,12 @@ def follow_trains_in() -> None:
             entrance.section.has_let_in = is_in_use
 
 
+def forget_trains_in() -> None:
+    """With no lock left, none is followed. Or a stray of a later power cut would pass for one."""
+    for entrance in box.entrances:
+        entrance.section.has_let_in = False
+
+
 def _follow_in_the_dark(entrance: Entrance, lead: Lead) -> None:
     behind = lead.behind
     ahead = lead.ahead

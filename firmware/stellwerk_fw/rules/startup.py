@@ -11,7 +11,7 @@ from stellwerk_fw.rules.codes import LONGEST_SCAN_MS, NEITHER, NORMAL, REVERSE
 from stellwerk_fw.rules.dark_track import see_strays_out
 from stellwerk_fw.rules.decks import find_decks
 from stellwerk_fw.rules.elements import Lead, Section, box
-from stellwerk_fw.rules.entrances import admit_trains, follow_trains_in
+from stellwerk_fw.rules.entrances import admit_trains, follow_trains_in, forget_trains_in
 from stellwerk_fw.rules.fields import in_place
 from stellwerk_fw.rules.ground_frames import recall_ground_frame
 from stellwerk_fw.rules.points import may_lie_for
@@ -84,6 +84,8 @@ def hold_startup(elapsed_ms: int) -> None:
                 section.locked_for_train = box.any_startup_lock = True
             elif not box.in_startup_hold:
                 section.has_stray = False
+    else:
+        forget_trains_in()
 
     # On dead track no vehicle can be found, so the hold waits.
     if box.in_startup_hold and is_track_dead():

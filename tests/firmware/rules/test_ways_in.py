@@ -173,3 +173,12 @@ def test_a_release_does_not_reach_back_to_a_train_that_comes_in_later(play):
         """occupy Near; power-cycle; wait 4s; release Up; wait 2s; occupy Far; wait 10s
         refused lever P reverse""",
     )
+
+
+def test_a_train_that_was_let_in_before_one_power_cut_does_not_excuse_a_stray_of_the_next(play):
+    play(
+        sketch("west In A> P.toe", "P.normal N north", "P.reverse R south") + BRIEF,
+        """occupy R; wait 1s; vacate R; power-cycle; wait 70s
+        set A-south; expect signal A proceed within 6s; occupy P; power-cycle; wait 10s
+        vacate P; expect section R locked for 4s""",
+    )
