@@ -127,8 +127,8 @@ class Supervisor:
         if not position:
             return False
         # A box cannot tell whose train is beyond a joint that the head may be on either side of.
-        is_ahead = authority.leaves or authority.end_m > position.high_m
-        if self._creep_left_m and not (authority.is_fresh and is_ahead):
+        is_in_doubt = authority.ends_at_danger and authority.end_m <= position.high_m
+        if self._creep_left_m and (is_in_doubt or not authority.is_fresh):
             return False
         return self.planner.work(position, authority, self._adhesion())
 

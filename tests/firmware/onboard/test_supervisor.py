@@ -187,3 +187,13 @@ def test_a_train_that_is_found_on_a_joint_creeps_over_it_and_only_so_far(train):
     assert (supervisor.fault, supervisor.planner.plan) == (cab_codes.ALL_WELL, None)
     train.run(CYCLE_S)
     assert supervisor.fault == cab_codes.PASSED_AUTHORITY
+
+
+def test_a_train_that_is_found_at_a_buffer_stop_creeps_no_further(train):
+    senses = train.senses
+    senses.authority.end_m, senses.authority.ends_at_danger = senses.position.high_m, False
+    senses.is_found = True
+    train.run(CYCLE_S)
+    senses.is_found = False
+    train.run(10)
+    assert (train.speed_mps, senses.position.high_m) == (0, pytest.approx(200, abs=0.1))
