@@ -69,6 +69,8 @@ class MicroPython(Target):
     def start(
         self, code: str, uses: int, folder: Path, port: int, errors: int, heap_kb: int = HEAP_KB
     ) -> subprocess.Popen[bytes]:
+        if os.isatty(port):
+            os.set_blocking(port, False)  # so that a bench build can read in blocks
         return subprocess.Popen(
             [*self._command, "-X", f"heapsize={heap_kb}k", "-c", code],
             cwd=folder,
@@ -100,7 +102,6 @@ class _Board(Board):
 
     def power_on(self) -> Link:
         far_end, near_end = os.openpty()
-        os.set_blocking(far_end, False)
         errors = self.folder / "stderr.txt"
         try:
             port = serial.Serial(os.ttyname(near_end), timeout=0.2, write_timeout=_PATIENCE_S)
