@@ -301,4 +301,5 @@ def test_a_unit_that_creeps_onto_the_next_boxs_facing_points_does_not_guess_its_
     )
     with line_of(station(length=100) + tags, with_home_on_the_boundary("facing")) as line:
         line("train T shunter on Line towards out at 70; offer Valley; wait 3s; in B set H-end2")
-        line("restart T; drive T reckless; expect train T told off-the-map within 2min")
+        line("restart T; drive T reckless; in B expect train T on Road2 within 2min")
+        line("expect train T told end-of-authority within 1min")
