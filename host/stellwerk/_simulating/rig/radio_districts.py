@@ -2,14 +2,14 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
-from stellwerk._building.tables.atlas import pack_atlas, settings_of
+from stellwerk._building.tables.atlas import Atlas, pack_atlas, settings_of
 from stellwerk._building.tables.box import BoxTables
-from stellwerk._building.tables.maps import Maps, pack_maps
-from stellwerk._describing.layout.model import Balise, Layout, Passage
+from stellwerk._building.tables.maps import pack_maps
+from stellwerk._describing.layout.model import Balise, Passage
 from stellwerk._simulating.railway.radio import Channel
 from stellwerk_fw import line
 from stellwerk_fw.link.radio import KEY_FILE
@@ -32,16 +32,6 @@ class Cell:
         return {line.FILE: self.maps.line, KEY_FILE: self.key}
 
 
-@dataclass(frozen=True)
-class UnitMap:
-    """The unit is known by the checksum of `home`."""
-
-    layout: Layout
-    maps: Maps
-    home: Maps
-    files: dict[str, bytes]
-
-
 class District:
     """Boxes that agree on how trains are supervised, so that one unit can run through them all."""
 
@@ -53,14 +43,14 @@ class District:
         return any(way in cell.maps.ways for cell in self.cells)
 
     @cached_property
-    def unit_map(self) -> UnitMap:
+    def unit_map(self) -> Atlas:
         cell = self.cells[0]
         if self._is_alone and not cell.tables.control.layout.block_lines:
             files = cell.files | {profile.FILE: cell.maps.profile}
-            return UnitMap(cell.tables.control.layout, cell.maps, cell.maps, files)
+            return Atlas(cell.tables.control.layout, cell.maps, cell.maps, files)
         atlas = pack_atlas([cell.tables for cell in self.cells], self._balises)
         keys = {KEY_FILE: b"".join(cell.key for cell in self.cells)}
-        return UnitMap(atlas.layout, atlas.maps, atlas.home, atlas.files | keys)
+        return replace(atlas, files=atlas.files | keys)
 
 
 def cells_of(boxes: Mapping[BoxTables, BoxRadio], channel: Channel, key: bytes) -> list[Cell]:
